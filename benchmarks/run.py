@@ -1,0 +1,23 @@
+"""Print the tables of docs/benchmarks.md: `python benchmarks/run.py SUITES [TABLE ...]`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import baselines
+
+TABLES = {"linearisations": baselines.linearisations, "hga": baselines.hga, "start-up": baselines.start_up}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", type=Path, help="the folder that holds ladder.csv and the other suites")
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
+    arguments = parser.parse_args()
+    if not (arguments.suites / "ladder.csv").is_file():
+        parser.error(f"{arguments.suites} has no ladder.csv; docs/benchmarks.md describes the folder")
+    if unknown := set(arguments.tables) - TABLES.keys():
+        parser.error(f"there is no table {', '.join(unknown)}; choose from {', '.join(TABLES)}")
+    for name in arguments.tables or TABLES:
+        print(f"## {name}\n")
+        TABLES[name](arguments.suites)

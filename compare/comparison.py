@@ -1,0 +1,117 @@
+"""The results of several solvers on one question, and the figures over them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from statistics import fmean
+from typing import Any
+
+from compare import validation
+from malbp.instance import Instance
+from malbp.problem import Question
+from malbp.result import Result, both_forms, gap
+
+FORMAT = "malbp-comparison"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Runs:
+    """One solver's runs."""
+
+    solver: str
+    results: tuple[Result, ...]
+
+    @property
+    def best(self) -> Result:
+        return min(self.results, key=_rank)
+
+    @property
+    def values(self) -> list[Fraction]:
+        return [result.value for result in self.results if result.value is not None]
+
+    @property
+    def average(self) -> Fraction | None:
+        return sum(self.values, Fraction(0)) / len(self.values) if self.values else None
+
+    @property
+    def mean_runtime(self) -> float:
+        return fmean(result.runtime for result in self.results)
+
+    @property
+    def proven(self) -> int:
+        return sum(result.status == "optimal" for result in self.results)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One result for each solver and run, in the order in which they ran."""
+
+    instance: Instance
+    question: Question
+    time_limit: float
+    results: tuple[Result, ...]
+    interrupted: bool = False
+
+    @cached_property
+    def contradictions(self) -> tuple[str, ...]:
+        return tuple(validation.contradictions(self.results))
+
+    @property
+    def consistent(self) -> bool:
+        return not self.contradictions
+
+    @property
+    def best(self) -> Result | None:
+        """The best line of any solver, and of equally good ones the most even."""
+        return min((result for result in self.results if result.stations), key=_rank, default=None)
+
+    @cached_property
+    def best_bound(self) -> Fraction | None:
+        """The greatest bound of any solver that no line refutes."""
+        reached = self.best.value if self.best else None
+        bounds = [result.lower_bound for result in self.results if result.lower_bound is not None]
+        return max((bound for bound in bounds if reached is None or bound <= reached), default=None)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.instance.name,
+            "question": self.question.to_dict(),
+            "time_limit": self.time_limit,
+            "consistent": self.consistent,
+            "contradictions": list(self.contradictions),
+            "interrupted": self.interrupted,
+            **both_forms("best_bound", self.best_bound),
+            "summary": [
+                {
+                    "solver": runs.solver,
+                    "runs": len(runs.results),
+                    "proven": runs.proven,
+                    **both_forms("best", min(runs.values, default=None)),
+                    **both_forms("average", runs.average),
+                    **both_forms("worst", max(runs.values, default=None)),
+                    "gap": gap(runs.best.value, self.best_bound),
+                    "mean_runtime": runs.mean_runtime,
+                }
+                for runs in by_solver(self)
+            ],
+            "results": [result.to_dict() for result in self.results],
+        }
+
+
+def by_solver(comparison: Comparison) -> list[Runs]:
+    solvers = dict.fromkeys(result.solver for result in comparison.results)
+    return [Runs(solver, tuple(r for r in comparison.results if r.solver == solver)) for solver in solvers]
+
+
+def _rank(result: Result) -> tuple[bool, Fraction, float, Fraction]:
+    return (
+        result.value is None,
+        result.value or Fraction(0),
+        result.utilization_std or 0.0,
+        -(result.lower_bound or Fraction(0)),
+    )

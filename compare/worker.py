@@ -1,0 +1,121 @@
+"""The process in which a solver runs. It takes jobs on standard input, and reports on standard output."""
+
+from __future__ import annotations
+
+import logging
+import os
+import pickle
+import queue
+import select
+import signal
+import threading
+from contextlib import suppress
+from dataclasses import fields
+from typing import Any, BinaryIO
+
+from compare.jobs import Job, Message
+from malbp import harness
+from malbp.errors import InputError, SolverError
+from malbp.result import Result
+from malbp.run import Run
+
+
+class Worker(logging.Handler):
+    def __init__(self, inbox: BinaryIO, outbox: BinaryIO) -> None:
+        super().__init__()
+        self._inbox, self._outbox = inbox, outbox
+        self._sending = threading.Lock()
+        self._jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+        self._run: Run | None = None
+        self._stopped = False
+
+    def serve(self) -> None:
+        threading.Thread(target=self._listen, daemon=True).start()
+        while True:
+            job = self._jobs.get()
+            try:
+                self._report(Message.DONE, self._solve(job))
+            except (InputError, SolverError) as error:
+                self._send(Message.FAILED, str(error))
+            except Exception as error:
+                self._send(Message.FAILED, f"its warm-up failed: {type(error).__name__}: {error}")
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._send(Message.NOTICE, record.getMessage())
+
+    def _solve(self, job: Job) -> Result:
+        self._run, solver = harness.prepare(
+            job.instance,
+            job.question,
+            job.choice,
+            job.settings,
+            listener=lambda result, _: self._report(Message.UPDATE, result),
+        )
+        self._send(Message.STARTED, None)
+        if self._stopped:
+            self._run._interrupt()
+        try:
+            return harness.execute(self._run, solver)
+        except SolverError as error:
+            if error.result is None:
+                raise
+            return error.result
+
+    def _listen(self) -> None:
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                message, content = pickle.load(self._inbox)
+                self._stopped = message is Message.STOP
+                if message is Message.RUN:
+                    self._jobs.put(content)
+                elif self._run:
+                    self._run._interrupt()
+        _end()
+
+    def _report(self, message: Message, result: Result) -> None:
+        self._send(message, {f.name: getattr(result, f.name) for f in fields(result) if f.name != "instance"})
+
+    def _send(self, message: Message, content: Any) -> None:
+        try:
+            with self._sending:
+                self._outbox.write(pickle.dumps((message, content)))
+                self._outbox.flush()
+        except OSError:
+            _end()
+
+
+def _end() -> None:
+    """`compare` is gone: end this process, and all that the solver started."""
+    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
+
+
+def _follow_parent() -> None:
+    """Leave a guard that ends this process group once `compare` is gone, however it went.
+
+    The listener alone would not do: it cannot act while a solver's native code holds the GIL.
+    """
+    if hasattr(os, "fork") and os.getpgrp() == os.getpid() and os.fork() == 0:
+        os.close(1)
+        os.close(2)
+        hung_up = select.poll()
+        hung_up.register(0, select.POLLHUP)
+        hung_up.poll()
+        os.killpg(0, signal.SIGKILL)
+
+
+def main() -> None:
+    _follow_parent()
+    # Whatever a solver prints goes to standard error, and cannot garble the messages.
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    worker = Worker(inbox, outbox)
+    logger = logging.getLogger("malbp")
+    logger.handlers, logger.propagate = [worker], False
+    worker.serve()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The exact solvers. Internal: reach them through `malbp.solve`."""

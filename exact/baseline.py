@@ -1,0 +1,90 @@
+"""The course of a baseline's run, apart from its model: bound, start, size check, then a watched search."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import psutil
+
+from exact.frame import Frame, Numbering, first_line, make_frame
+from malbp import Problem, Run, Skip
+from malbp.bounds import common_bound
+
+_POLL = 0.01
+_GRACE = 0.5  # seconds that a search gets to wind down, before it is left to do so on its own
+
+
+class Stopped(Exception):
+    """The run ended while the model was being built."""
+
+
+@dataclass
+class Search:
+    """What a back end needs for its search. It sets `cancel` once there is something to cancel."""
+
+    frame: Frame
+    run: Run
+    cancel: Callable[[], object] = field(default=lambda: None)
+
+    def check(self) -> None:
+        if self.run.should_stop():
+            raise Stopped
+
+
+def run_baseline(
+    problem: Problem, run: Run, search: Callable[[Search], None], numbering: Numbering, bytes_each: int
+) -> None:
+    """`bytes_each` is the memory that the back end needs for each term of its model."""
+    bound = common_bound(problem)
+    run.offer_bound(*bound)
+    start = first_line(problem, bound[0], run.start, run.should_stop) if run.options.start else run.start
+    if start:
+        run.offer_line(start)
+    if run.should_stop():
+        return
+    frame = make_frame(problem, numbering, start, bound)
+    if start and frame.upper == frame.lower:
+        return
+    check_memory(frame, bytes_each, run.memory_limit)
+    _watch(search, Search(frame, run))
+
+
+def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> None:
+    """Without a limit, a baseline may use all the memory that is free."""
+    crews = len(frame.stations) * frame.problem.max_per_station**2
+    arcs = sum(len(frame.windows[before]) + len(frame.windows[after]) for before, after in frame.arcs())
+    needed = (4 * frame.assignments + crews + arcs) * bytes_each
+    available = limit or psutil.virtual_memory().available
+    if needed > available:
+        raise Skip(
+            f"the model is too large for memory: with {frame.assignments:,} assignment variables it needs about "
+            f"{needed / 1e9:,.2f} GB, and {available / 1e9:,.2f} GB is {'allowed' if limit else 'free'}"
+        )
+
+
+def _watch(target: Callable[[Search], None], search: Search) -> None:
+    """Search in a thread, so that this one stays free to notice Ctrl-C and the time limit."""
+    failures: list[Exception] = []
+
+    def work() -> None:
+        try:
+            target(search)
+        except Stopped:
+            pass
+        except Exception as error:
+            failures.append(error)
+
+    thread = threading.Thread(target=work, name="malbp-baseline", daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive() and not search.run.should_stop():
+            thread.join(_POLL)
+    finally:
+        for _ in range(int(_GRACE / _POLL)):
+            if thread.is_alive():
+                search.cancel()
+                thread.join(_POLL)
+    if failures:
+        raise failures[0]

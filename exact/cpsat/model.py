@@ -1,0 +1,145 @@
+"""Constraints (1) to (6) in CP-SAT. `x[i, j]`: task i is at station j. `y[j, k]`: station j has k workers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Literal, TypeAlias
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+
+from exact.frame import Frame
+from malbp.problem import Line
+
+Linearisation: TypeAlias = Literal["implied", "product"]
+
+
+class Model:
+    """`check` is called often while the model is built, and may raise to end that."""
+
+    def __init__(self, frame: Frame, linearisation: Linearisation, check: Callable[[], None]) -> None:
+        self.cp = CpModel()
+        self._frame = frame
+        self._check = check
+        self._tasks_at = frame.tasks_by_station()
+        self._x = {(i, j): self.cp.new_bool_var("") for j in self._stations() for i in self._tasks_at[j]}
+        self._y = {(j, k): self.cp.new_bool_var("") for j in self._stations() for k in frame.crews(j)}
+        self._low, self._high = frame.objective(frame.lower), frame.objective(frame.upper)
+        self._z = self.cp.new_int_var(self._low, self._high, "objective")
+        self._station_of = [self.cp.new_int_var(window[0], window[-1], "") for window in frame.windows]
+
+        self.cp.minimize(self._z)  # (1)
+        self._workforce()
+        self._precedence()
+        self._assignment()
+        self._greatest_capacity()
+        if frame.problem.workers is not None:
+            {"implied": self._implied_capacity, "product": self._product_capacity}[linearisation]()
+        self._one_crew()
+        self._open_stations()
+        if frame.start:
+            self._hint(frame.start)
+
+    def line(self, value: Callable[[IntVar], int]) -> Line:
+        """The line of a solution, given its `value` function."""
+        tasks: dict[int, list[int]] = {}
+        for task, station in enumerate(self._station_of):
+            tasks.setdefault(value(station), []).append(task)
+        return [(next(k for k in self._frame.crews(j) if value(self._y[j, k])), tasks[j]) for j in sorted(tasks)]
+
+    def _stations(self) -> Iterator[int]:
+        for station in self._frame.stations:
+            self._check()
+            yield station
+
+    def _load(self, j: int) -> LinearExprT:
+        tasks = self._tasks_at[j]
+        return LinearExpr.weighted_sum([self._x[i, j] for i in tasks], [self._frame.problem.times[i] for i in tasks])
+
+    def _open(self, j: int) -> LinearExprT:
+        return LinearExpr.sum([self._y[j, k] for k in self._frame.crews(j)])
+
+    def _workforce(self) -> None:
+        """(2): the crews add up to the workforce, or to the objective when that is the workers."""
+        placed = LinearExpr.weighted_sum(list(self._y.values()), [k for _, k in self._y])
+        self.cp.add(placed == (self._frame.problem.workers or self._z))
+
+    def _precedence(self) -> None:
+        """(3): no task is at an earlier station than its predecessor."""
+        for i, window in enumerate(self._frame.windows):
+            self._check()
+            self.cp.add(self._station_of[i] == LinearExpr.weighted_sum([self._x[i, j] for j in window], list(window)))
+        for before, after in self._frame.arcs():
+            self.cp.add(self._station_of[before] <= self._station_of[after])
+
+    def _assignment(self) -> None:
+        """(4): each task is at one station."""
+        for i, window in enumerate(self._frame.windows):
+            self._check()
+            self.cp.add_exactly_one(self._x[i, j] for j in window)
+
+    def _greatest_capacity(self) -> None:
+        """(5) at the longest cycle time allowed. With the cycle time given, this is all of (5)."""
+        for j in self._stations():
+            capacity = sum(self._frame.capacities[k] * self._y[j, k] for k in self._frame.crews(j))
+            self.cp.add(self._load(j) <= capacity)
+
+    def _implied_capacity(self) -> None:
+        """(5) as implications: a crew of k carries at most floor(k·C), which is one variable for each k."""
+        frame = self._frame
+        least = frame.problem.capacities(frame.lower)
+        capacity = {k: self.cp.new_int_var(least[k], frame.capacities[k], "") for k in frame.crews(0)}
+        for k, variable in capacity.items():
+            self.cp.add(frame.steps * variable <= k * self._z)
+            self.cp.add(frame.steps * (variable + 1) > k * self._z)
+        for j in self._stations():
+            for k in frame.crews(j):
+                self.cp.add(self._load(j) <= capacity[k]).only_enforce_if(self._y[j, k])
+
+    def _product_capacity(self) -> None:
+        """(5) with a variable for each product of y[j, k] and the objective's excess over its lower bound."""
+        frame, span = self._frame, self._high - self._low
+        excess = {pair: self.cp.new_int_var(0, span, "") for pair in self._y}
+        for j in self._stations():
+            for k in frame.crews(j):
+                self.cp.add(excess[j, k] == 0).only_enforce_if(~self._y[j, k])
+                self.cp.add(excess[j, k] == self._z - self._low).only_enforce_if(self._y[j, k])
+            capacity = sum(k * (self._low * self._y[j, k] + excess[j, k]) for k in frame.crews(j))
+            self.cp.add(frame.steps * self._load(j) <= capacity)
+
+    def _one_crew(self) -> None:
+        """(6), and no gaps in the numbering: each line then has one form, which breaks the symmetry."""
+        frame = self._frame
+        for j in self._stations():
+            if frame.numbering == "stations":
+                self.cp.add_at_most_one(self._y[j, k] for k in frame.crews(j))
+                if j:
+                    self.cp.add(self._open(j) <= self._open(j - 1))
+            elif frame.problem.workers is not None:
+                self.cp.add_exactly_one(self._y[pair] for pair in frame.covering(j))
+            else:
+                employed = self.cp.new_bool_var("")
+                self.cp.add_exactly_one([~employed, *(self._y[pair] for pair in frame.covering(j))])
+                self.cp.add(self._z > j).only_enforce_if(employed)
+                self.cp.add(self._z <= j).only_enforce_if(~employed)
+
+    def _open_stations(self) -> None:
+        """A task needs a crew that is large enough for it, and a crew needs a task."""
+        frame = self._frame
+        least = [frame.least_crew(i) for i in range(len(frame.windows))]
+        for j in self._stations():
+            for i in self._tasks_at[j]:
+                self.cp.add_bool_or([~self._x[i, j], *(self._y[j, k] for k in frame.crews(j)[least[i] - 1 :])])
+            self.cp.add(LinearExpr.sum([self._x[i, j] for i in self._tasks_at[j]]) >= self._open(j))
+
+    def _hint(self, start: Line) -> None:
+        stations = list(self._frame.numbered(start))
+        station_of = {i: j for j, _, tasks in stations for i in tasks}
+        crews = {(j, k) for j, k, _ in stations}
+        for i, window in enumerate(self._frame.windows):
+            self._check()
+            self.cp.add_hint(self._station_of[i], station_of[i])
+            for j in window:
+                self.cp.add_hint(self._x[i, j], station_of[i] == j)
+        for pair, variable in self._y.items():
+            self.cp.add_hint(variable, pair in crews)
+        self.cp.add_hint(self._z, self._high)

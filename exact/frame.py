@@ -1,0 +1,162 @@
+"""What both baselines know before they build a model: bounds, a start, and where each task can be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from heuristics.construction import construct, cycle_time_of, workers_of
+from malbp import candidates
+from malbp.bounds import common_bound
+from malbp.problem import Line, Problem
+from malbp.staffing import place_the_rest
+
+Numbering: TypeAlias = Literal["workers", "stations"]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The index sets and constants of the model.
+
+    Stations are numbered from 0: one after another, or by their first worker, which leaves numbers unused.
+    The cycle time C enters as the whole number Z = ceil(`steps` · C). Two candidates differ by at least
+    1 / (K·(K-1)), so that many steps keep them all apart, and stay far below lcm(1..K).
+    """
+
+    problem: Problem
+    numbering: Numbering
+    lower: Fraction  # bounds on what is minimised
+    upper: Fraction
+    basis: str
+    start: Line | None
+    workers: int  # the workforce, or at most this many
+    capacities: list[int]  # at the longest cycle time that the model allows
+    windows: list[range]  # the stations that each task can be at
+    stations: range
+
+    @property
+    def steps(self) -> int:
+        most = self.problem.max_per_station
+        return 1 if self.problem.workers is None else max(1, most * (most - 1))
+
+    @property
+    def assignments(self) -> int:
+        return sum(map(len, self.windows))
+
+    def objective(self, value: Fraction) -> int:
+        return math.ceil(value * self.steps)
+
+    def bound(self, objective: int) -> Fraction:
+        """The bound that follows when the model's objective is at least `objective`."""
+        if self.problem.workers is None:
+            return Fraction(objective)
+        return candidates.above(Fraction(objective - 1, self.steps), self.problem.max_per_station)
+
+    def value(self, line: Line) -> Fraction:
+        return _value(self.problem, line)
+
+    def crews(self, station: int) -> range:
+        """Each earlier station has a worker or more, which limits this one's crew."""
+        return range(1, min(self.problem.max_per_station, self.workers - station) + 1)
+
+    def covering(self, worker: int) -> list[tuple[int, int]]:
+        """The (station, crew) pairs that employ this worker, when stations are numbered by workers."""
+        firsts = range(max(0, worker - self.problem.max_per_station + 1), worker + 1)
+        return [(station, crew) for station in firsts for crew in self.crews(station) if station + crew > worker]
+
+    def least_crew(self, task: int) -> int:
+        time = self.problem.times[task]
+        return next(crew for crew, capacity in enumerate(self.capacities) if crew and capacity >= time)
+
+    def arcs(self) -> Iterator[tuple[int, int]]:
+        """The arcs that the windows do not already enforce."""
+        for task, predecessors in enumerate(self.problem.predecessors):
+            yield from ((p, task) for p in predecessors if self.windows[p][-1] > self.windows[task][0])
+
+    def tasks_by_station(self) -> list[list[int]]:
+        tasks: list[list[int]] = [[] for _ in self.stations]
+        for task, window in enumerate(self.windows):
+            for station in window:
+                tasks[station].append(task)
+        return tasks
+
+    def numbered(self, line: Line) -> Iterator[tuple[int, int, Sequence[int]]]:
+        """(station, crew, tasks) for each of the line's stations."""
+        station = 0
+        for crew, tasks in line:
+            yield station, crew, tasks
+            station += crew if self.numbering == "workers" else 1
+
+
+def first_line(
+    problem: Problem, bound: Fraction, given: Line | None, should_stop: Callable[[], bool] = lambda: False
+) -> Line:
+    """The constructed line, or the `given` one if that is better."""
+    constructed = construct(problem, bound, should_stop)
+    return min([given, constructed] if given else [constructed], key=lambda line: _value(problem, line))
+
+
+def make_frame(
+    problem: Problem, numbering: Numbering, start: Line | None, bound: tuple[Fraction, str] | None = None
+) -> Frame:
+    lower, basis = bound or common_bound(problem)
+    if start and problem.workers:
+        in_order = [(crew, sorted(tasks)) for crew, tasks in start]
+        start = place_the_rest(in_order, problem.times, problem.workers, problem.max_per_station)
+    upper = _value(problem, start) if start else _upper_bound(problem)
+    workers = problem.workers or int(upper)
+    capacities = problem.capacities(problem.cycle_time or upper)
+
+    # The workers up to a task's station do all its ancestors, and those from it on do all its descendants.
+    most = problem.max_per_station
+    rate = max(Fraction(capacities[crew], crew) for crew in range(1, most + 1)) or 1
+    tasks = range(len(problem.times))
+    heads = [max(1, math.ceil(work / rate)) for work in _work_with(problem.times, problem.predecessors, tasks)]
+    tails = [max(1, math.ceil(work / rate)) for work in _work_with(problem.times, problem.successors, tasks[::-1])]
+    count = workers if numbering == "workers" else min(workers, len(tasks))
+    windows = [
+        range(max(0, head - most) if numbering == "workers" else (head - 1) // most, min(count, workers - tail + 1))
+        for head, tail in zip(heads, tails, strict=True)
+    ]
+    return Frame(problem, numbering, lower, upper, basis, start, workers, capacities, windows, range(count))
+
+
+def _value(problem: Problem, line: Line) -> Fraction:
+    return Fraction(workers_of(line)) if problem.workers is None else cycle_time_of(line, problem)
+
+
+def _upper_bound(problem: Problem) -> Fraction:
+    """A value that some line reaches, known without building one.
+
+    With m stations filled in order, a capacity of total/m plus the longest task is enough. Given the cycle
+    time, each task can have its own crew, and two neighbouring full crews together exceed one capacity.
+    """
+    total, longest, most = sum(problem.times), max(problem.times), problem.max_per_station
+    if problem.workers is not None:
+        loads = {crew: min(total, total // (problem.workers // crew) + longest) for crew in range(1, most + 1)}
+        return min(Fraction(load, crew) for crew, load in loads.items())
+    assert problem.cycle_time is not None
+    alone = sum(max(1, math.ceil(time / problem.cycle_time)) for time in problem.times)
+    full = problem.capacities(problem.cycle_time)[-1]
+    return Fraction(min(alone, most * (2 * (total // (full + 1)) + 1)))
+
+
+def _work_with(times: Sequence[int], neighbours: Sequence[Sequence[int]], order: range) -> list[int]:
+    """For each task, the time of it and of all that it reaches through `neighbours`, which precede it."""
+    planes = [
+        int.from_bytes(np.packbits(np.array(times) >> bit & 1, bitorder="little").tobytes(), "little")
+        for bit in range(max(times).bit_length())
+    ]
+    reached, work = [0] * len(times), [0] * len(times)
+    for task in order:
+        tasks = 1 << task
+        for other in neighbours[task]:
+            tasks |= reached[other]
+        reached[task] = tasks
+        work[task] = sum((tasks & plane).bit_count() << bit for bit, plane in enumerate(planes))
+    return work

@@ -1,0 +1,1 @@
+"""The paper's model as a mixed-integer programme in Pyomo."""

@@ -1,0 +1,42 @@
+"""From a MIP solver's floating-point answers to exact lines and bounds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from exact.baseline import Search
+from exact.mip.model import Model
+from heuristics.construction import cycle_time_of
+
+# A solver's tolerances are about 1e-6 of a coefficient. Once that nears one step of the objective, its
+# bounds prove nothing, and only its lines are used.
+LARGEST_TRUSTED = 10**6
+
+
+class Answers:
+    def __init__(self, search: Search, model: Model) -> None:
+        self._run, self._frame, self._model = search.run, search.frame, model
+        self._value = self._frame.upper if self._frame.start else None
+        self._bound = self._frame.lower
+        self._objective = -math.inf
+        self._trusted = self._frame.steps * self._frame.capacities[-1] <= LARGEST_TRUSTED
+
+    @property
+    def proven(self) -> bool:
+        return self._value == self._bound
+
+    def offer_line(self, value: Callable[[Any], float]) -> None:
+        line, problem = self._model.line(value), self._frame.problem
+        if problem.cycle_time is not None and cycle_time_of(line, problem) > problem.cycle_time:
+            return  # it fits only within the solver's tolerance
+        reached = self._frame.value(line)
+        self._value = reached if self._value is None else min(self._value, reached)
+        self._run.offer_line(line)
+
+    def offer_bound(self, objective: float | None) -> None:
+        if self._trusted and objective is not None and self._objective < objective < math.inf:
+            self._objective = objective
+            self._bound = max(self._bound, self._frame.bound(math.ceil(objective - 0.1)))
+            self._run.offer_bound(self._bound)

@@ -1,0 +1,87 @@
+"""Solve the Pyomo model with HiGHS.
+
+The model goes through Pyomo's LP writer to highspy. Pyomo's own HiGHS interface hides the callbacks that
+report progress and allow a stop, and captures the terminal while it runs.
+"""
+
+from __future__ import annotations
+
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.lp_writer import LPWriter
+
+from exact.baseline import Search
+from exact.mip.answers import Answers
+from exact.mip.model import Model
+from malbp import SolverError
+
+_Status = highspy.HighsModelStatus
+
+# HiGHS has one pool of threads for the whole process, so one search runs at a time.
+_POOL = threading.Lock()
+
+
+def search_with_highs(search: Search, model: Model) -> None:
+    run, answers = search.run, Answers(search, model)
+    highs = highspy.Highs()
+    highs.setOptionValue("log_to_console", False)
+    variables = _load(highs, model, search.check)
+    column = {id(variable): index for index, variable in enumerate(variables)}
+
+    def offer_line(values: Any) -> None:
+        answers.offer_line(lambda variable: values[column[id(variable)]])
+
+    def at_interrupt(event: Any) -> None:
+        answers.offer_bound(event.data_out.mip_dual_bound)
+        if run.should_stop() or answers.proven:
+            event.interrupt()
+
+    highs.cbMipImprovingSolution.subscribe(lambda event: offer_line(event.data_out.mip_solution))
+    highs.cbMipInterrupt.subscribe(at_interrupt)
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.should_stop()))
+    options = {
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "random_seed": run.seed,
+        "threads": run.threads,
+        "presolve": "on" if run.options.presolve else "off",
+    }
+    with _POOL:
+        highspy.Highs.resetThreadScheduler(True)  # or a change of `threads` fails in silence
+        for name, value in (options | {"time_limit": run.time_left()}).items():
+            highs.setOptionValue(name, value)
+        if started := [index for index, variable in enumerate(variables) if variable.value is not None]:
+            values = np.array([variables[index].value for index in started], float)
+            highs.setSolution(len(started), np.array(started, np.int32), values)
+        search.check()
+        highs.run()
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        offer_line(highs.getSolution().col_value)
+    answers.offer_bound(info.mip_dual_bound)
+
+
+def _load(highs: Any, model: Model, check: Callable[[], None]) -> list[Any]:
+    """Hand the model over, and return Pyomo's variable for each of HiGHS's columns."""
+    with tempfile.TemporaryDirectory(prefix="malbp-") as folder:
+        path = Path(folder) / "model.lp"
+        with path.open("w") as file:
+
+            class Checked:
+                def write(self, text: str) -> None:
+                    check()
+                    file.write(text)
+
+            symbols = LPWriter().write(model.pyomo, Checked()).symbol_map
+        if highs.readModel(str(path)) == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS could not read the model")
+    return [symbols.bySymbol[name] for name in highs.getLp().col_names_]

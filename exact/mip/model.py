@@ -1,0 +1,162 @@
+"""Constraints (1) to (6) in Pyomo. `x[i, j]`: task i is at station j. `y[j, k]`: station j has k workers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeAlias
+
+import pyomo.environ as pyo
+
+from exact.frame import Frame
+from malbp.problem import Line
+
+Linearisation: TypeAlias = Literal["product", "big-m", "split-load"]
+
+
+class Model:
+    """`check` is called often while the model is built, and may raise to end that."""
+
+    def __init__(self, frame: Frame, linearisation: Linearisation, check: Callable[[], None]) -> None:
+        self._frame = frame
+        self._check = check
+        self._tasks_at = frame.tasks_by_station()
+        self._low, self._high = frame.objective(frame.lower), frame.objective(frame.upper)
+
+        m = self.pyomo = pyo.ConcreteModel("malbp")
+        m.x = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+        m.y = pyo.Var([(j, k) for j in frame.stations for k in frame.crews(j)], domain=pyo.Binary)
+        m.z = pyo.Var(domain=pyo.Integers, bounds=(self._low, self._high))
+        m.objective = pyo.Objective(expr=m.z)  # (1)
+        self._workforce()
+        self._assignment()
+        self._precedence()
+        self._greatest_capacity()
+        if frame.problem.workers is not None:
+            forms = {
+                "product": self._product_capacity,
+                "big-m": self._big_m_capacity,
+                "split-load": self._split_load_capacity,
+            }
+            forms[linearisation]()
+        self._one_crew()
+        self._open_stations()
+        if frame.start:
+            self._set_start(frame.start)
+
+    def line(self, value: Callable[[Any], float]) -> Line:
+        """The line of a solution, given the function from a variable to its value."""
+        m, tasks = self.pyomo, dict[int, list[int]]()
+        for i, window in enumerate(self._frame.windows):
+            tasks.setdefault(max((value(m.x[i, j]), j) for j in window)[1], []).append(i)
+        return [(max((value(m.y[j, k]), k) for k in self._frame.crews(j))[1], tasks[j]) for j in sorted(tasks)]
+
+    def _add(self, name: str, constraints: Iterable[Any]) -> None:
+        family = pyo.ConstraintList()
+        self.pyomo.add_component(name, family)
+        for constraint in constraints:
+            self._check()
+            family.add(constraint)
+
+    def _load(self, j: int) -> Any:
+        return pyo.quicksum(self._frame.problem.times[i] * self.pyomo.x[i, j] for i in self._tasks_at[j])
+
+    def _open(self, j: int, least: int = 1) -> Any:
+        return pyo.quicksum(self.pyomo.y[j, k] for k in self._frame.crews(j)[least - 1 :])
+
+    def _exclusive(self, j: int) -> list[tuple[int, int]]:
+        """(station, crew) pairs of which a line has at most one."""
+        frame = self._frame
+        return frame.covering(j) if frame.numbering == "workers" else [(j, k) for k in frame.crews(j)]
+
+    def _workforce(self) -> None:
+        """(2): the crews add up to the workforce, or to the objective when that is the workers."""
+        m = self.pyomo
+        self._add("workforce", [pyo.quicksum(k * m.y[j, k] for j, k in m.y) == (self._frame.problem.workers or m.z)])
+
+    def _precedence(self) -> None:
+        """(3): no task is at an earlier station than its predecessor."""
+
+        def station(i: int) -> Any:
+            return pyo.quicksum(j * self.pyomo.x[i, j] for j in self._frame.windows[i])
+
+        self._add("precedence", (station(before) <= station(after) for before, after in self._frame.arcs()))
+
+    def _assignment(self) -> None:
+        """(4): each task is at one station."""
+        x, windows = self.pyomo.x, self._frame.windows
+        self._add("assignment", (pyo.quicksum(x[i, j] for j in window) == 1 for i, window in enumerate(windows)))
+
+    def _greatest_capacity(self) -> None:
+        """(5) at the longest cycle time allowed. With the cycle time given, this is all of (5)."""
+        frame, y = self._frame, self.pyomo.y
+        self._add(
+            "greatest_capacity",
+            (self._load(j) <= sum(frame.capacities[k] * y[j, k] for k in frame.crews(j)) for j in frame.stations),
+        )
+
+    def _product_capacity(self) -> None:
+        """(5) with `excess[j, k]` for the product of y[j, k] and the objective's excess over its lower bound."""
+        frame, m, low = self._frame, self.pyomo, self._low
+        m.excess = pyo.Var(list(m.y), bounds=(0, self._high - low))
+        self._add("excess_needs_crew", (m.excess[pair] <= (self._high - low) * m.y[pair] for pair in m.y))
+        self._add("excess_limit", (sum(m.excess[p] for p in self._exclusive(j)) <= m.z - low for j in frame.stations))
+        self._add(
+            "capacity",
+            (
+                frame.steps * self._load(j) <= sum(k * (low * m.y[j, k] + m.excess[j, k]) for k in frame.crews(j))
+                for j in frame.stations
+            ),
+        )
+
+    def _big_m_capacity(self) -> None:
+        """(5) for each crew, lifted under each other crew by just what that one can carry more."""
+        frame, m = self._frame, self.pyomo
+
+        def lifted(j: int, k: int) -> Any:
+            big_m = {h: frame.steps * frame.capacities[h] - k * self._low for h in frame.crews(j) if h != k}
+            return k * m.z + sum(big * m.y[j, h] for h, big in big_m.items())
+
+        self._add("capacity", (frame.steps * self._load(j) <= lifted(j, k) for j, k in m.y))
+
+    def _split_load_capacity(self) -> None:
+        """(5) with `pace[j, k]`, which is station j's pace in steps if its crew is k, and 0 otherwise."""
+        frame, m = self._frame, self.pyomo
+        m.pace = pyo.Var(list(m.y), bounds=(0, self._high))
+        self._add("pace_needs_crew", (m.pace[pair] <= self._high * m.y[pair] for pair in m.y))
+        self._add("pace_limit", (sum(m.pace[p] for p in self._exclusive(j)) <= m.z for j in frame.stations))
+        self._add(
+            "capacity",
+            (frame.steps * self._load(j) <= sum(k * m.pace[j, k] for k in frame.crews(j)) for j in frame.stations),
+        )
+
+    def _one_crew(self) -> None:
+        """(6), and no gaps in the numbering: each line then has one form, which breaks the symmetry."""
+        frame = self._frame
+        used = [pyo.quicksum(self.pyomo.y[pair] for pair in self._exclusive(j)) for j in frame.stations]
+        if frame.numbering == "workers" and frame.problem.workers is not None:
+            self._add("one_crew", (use == 1 for use in used))
+        else:
+            self._add("one_crew", (used[j] <= (used[j - 1] if j else 1) for j in frame.stations))
+
+    def _open_stations(self) -> None:
+        """A crew needs a task, and a task needs a crew, which (5) does not say of one of (nearly) no time."""
+        frame, x = self._frame, self.pyomo.x
+        self._add(
+            "crew_needs_task",
+            (pyo.quicksum(x[i, j] for i in self._tasks_at[j]) >= self._open(j) for j in frame.stations),
+        )
+        least = [frame.least_crew(i) for i in range(len(frame.windows))]
+        telling = [
+            i for i, time in enumerate(frame.problem.times) if least[i] > 1 or time * 1000 <= frame.capacities[-1]
+        ]
+        self._add("task_needs_crew", (x[i, j] <= self._open(j, least[i]) for i in telling for j in frame.windows[i]))
+
+    def _set_start(self, start: Line) -> None:
+        m = self.pyomo
+        for variable in (*m.x.values(), *m.y.values()):
+            variable.set_value(0, skip_validation=True)
+        for j, k, tasks in self._frame.numbered(start):
+            m.y[j, k].value = 1
+            for i in tasks:
+                m.x[i, j].value = 1
+        m.z.value = self._high

@@ -1,0 +1,53 @@
+"""The Pyomo baseline as a solver, and its export."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from msgspec import Struct
+
+from exact.baseline import Search, check_memory, run_baseline
+from exact.frame import Numbering, first_line, make_frame
+from exact.mip.highs import search_with_highs
+from exact.mip.model import Linearisation, Model
+from exact.mip.other import find_backend, search_with_other
+from malbp import Problem, Run, Solver
+from malbp.bounds import common_bound
+
+_BYTES_A_TERM = 700
+
+
+class Options(Struct, frozen=True):
+    start: bool = True
+    linearisation: Linearisation = "product"
+    numbering: Numbering = "stations"
+    presolve: bool = True
+    backend: str = "highs"
+
+
+def solve(problem: Problem, run: Run) -> None:
+    if run.options.backend != "highs":
+        find_backend(run.options.backend)
+    run_baseline(problem, run, _search, run.options.numbering, _BYTES_A_TERM)
+
+
+def _search(search: Search) -> None:
+    model = Model(search.frame, search.run.options.linearisation, search.check)
+    (search_with_highs if search.run.options.backend == "highs" else search_with_other)(search, model)
+
+
+def export(problem: Problem, options: Options, path: Path) -> None:
+    """The objective of the written model is the cycle time in the instance's unit, or the workers."""
+    bound = common_bound(problem)
+    start = first_line(problem, bound[0], None) if options.start else None
+    frame = make_frame(problem, options.numbering, start, bound)
+    check_memory(frame, _BYTES_A_TERM, None)
+    model = Model(frame, options.linearisation, lambda: None).pyomo
+    if problem.workers is not None:
+        model.objective.set_value(float(problem.unit / frame.steps) * model.z)
+    format = path.suffix.lower()[1:]
+    sense = {"skip_objective_sense": True} if format == "mps" else {}  # not every reader knows that section
+    model.write(str(path), format=format, io_options={"symbolic_solver_labels": True, **sense})
+
+
+SOLVER = Solver(solve, summary="the paper's model in Pyomo, solved by HiGHS", options=Options, export=export)

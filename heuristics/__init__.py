@@ -1,0 +1,1 @@
+"""hGA, construction and smoothing. Internal: reach them through `malbp.solve`."""

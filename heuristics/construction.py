@@ -1,0 +1,101 @@
+"""A quick first line for the exact baselines, from priority rules. It needs no compiler and no search."""
+
+from __future__ import annotations
+
+import heapq
+from bisect import bisect_left, insort
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from malbp import candidates, sequences
+from malbp.problem import Line, Problem
+
+# Larger lines get one rule and one direction, so that the start stays quick.
+_MOST_TASKS_FOR_ALL_RULES = 2_000
+
+
+def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool] = lambda: False) -> Line:
+    """The best line of the rules, where `bound` is a lower bound. There is a line even when told to stop."""
+    rules = [(backward, weight) for weight in (1.0, 0.0, 0.25) for backward in (False, True)]
+    rules = rules if len(problem.times) <= _MOST_TASKS_FOR_ALL_RULES else rules[:1]
+    priorities = {rule: _priorities(problem, *rule) for rule in rules}
+    lines: list[Line] = []
+
+    def workers_at(cycle_time: Fraction, enough: Fraction | int) -> int:
+        capacities = problem.capacities(cycle_time)
+        best = _split(problem, range(len(problem.times)), capacities)
+        for (backward, _), priority in priorities.items():
+            if workers_of(best) <= enough or should_stop():
+                break
+            line = _split(problem, _fill_stations(problem, capacities, priority, backward), capacities)
+            best = min(best, line, key=workers_of)
+        if problem.workers is None or workers_of(best) <= problem.workers:
+            lines.append(best)
+        return workers_of(best)
+
+    if problem.cycle_time is not None:
+        workers_at(problem.cycle_time, bound)
+        return lines[0]
+    workers = problem.workers
+    assert workers is not None
+    candidates.first_accepted(lambda c: workers_at(c, workers) <= workers, bound, problem.max_per_station)
+    return min(lines, key=lambda line: cycle_time_of(line, problem))
+
+
+def workers_of(line: Line) -> int:
+    return sum(crew for crew, _ in line)
+
+
+def cycle_time_of(line: Line, problem: Problem) -> Fraction:
+    return max(Fraction(sum(problem.times[task] for task in tasks), crew) for crew, tasks in line)
+
+
+def _priorities(problem: Problem, backward: bool, weight: float) -> list[float]:
+    """A task's time, plus `weight` times the longest chain that waits for it."""
+    following = problem.predecessors if backward else problem.successors
+    tasks = range(len(problem.times))
+    chains = [0] * len(tasks)
+    for task in tasks if backward else reversed(tasks):
+        chains[task] = max((chains[other] + problem.times[other] for other in following[task]), default=0)
+    return [time + weight * chain for time, chain in zip(problem.times, chains, strict=True)]
+
+
+def _fill_stations(problem: Problem, capacities: list[int], priority: list[float], backward: bool) -> list[int]:
+    """A feasible sequence, from filling station after station with the best task that is ready and fits."""
+    times = problem.times
+    following = problem.predecessors if backward else problem.successors
+    waiting = [len(others) for others in (problem.successors if backward else problem.predecessors)]
+    ready = sorted((-priority[task], task) for task, count in enumerate(waiting) if not count)
+    crews = sorted({1, *range(len(capacities))[1:][-3:]})
+    sequence: list[int] = []
+
+    def fill(room: int) -> list[int]:
+        queue, released, tasks = ready[:200], dict[int, int](), []
+        while queue:
+            _, task = heapq.heappop(queue)
+            if times[task] <= room:
+                room -= times[task]
+                tasks.append(task)
+                for other in following[task]:
+                    released[other] = released.get(other, 0) + 1
+                    if released[other] == waiting[other]:
+                        heapq.heappush(queue, (-priority[other], other))
+        return tasks
+
+    while ready:
+        loads = [(fill(capacities[crew]), crew) for crew in crews]
+        tasks, _ = max(loads, key=lambda load: (sum(times[t] for t in load[0]) / load[1], bool(load[0])))
+        for task in tasks:
+            del ready[bisect_left(ready, (-priority[task], task))]
+            for other in following[task]:
+                waiting[other] -= 1
+                if not waiting[other]:
+                    insort(ready, (-priority[other], other))
+        sequence += tasks
+    return sequence[::-1] if backward else sequence
+
+
+def _split(problem: Problem, sequence: Sequence[int], capacities: list[int]) -> Line:
+    stations = sequences.split([problem.times[task] for task in sequence], capacities)
+    assert stations is not None, "the cycle time is below the longest task's bound"
+    return [(crew, sequence[first:end]) for crew, first, end in stations]

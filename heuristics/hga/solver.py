@@ -1,0 +1,98 @@
+"""hGA as a solver: its options, and the loop that drives the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from typing import Annotated, Literal
+
+import numpy as np
+import psutil
+from msgspec import Meta, Struct
+
+from heuristics.arrays import to_graph
+from heuristics.hga.decoding import make_decoder
+from heuristics.hga.evolution import Breeding, evolve, make_population
+from heuristics.jit import announcing
+from malbp import Problem, Run, Skip, Solver
+from malbp.bounds import common_bound
+from malbp.problem import Line
+
+_Rate = Annotated[float, Meta(ge=0, le=1)]
+
+# Tasks and crews to decode between two looks at the clock: a few milliseconds.
+_SLICE = 100_000
+
+
+class Options(Struct, frozen=True):
+    """The rates, the tournament and the elite are the paper's."""
+
+    population: Annotated[int, Meta(ge=2, le=10**7)] = 50
+    generations: Annotated[int, Meta(ge=0, le=10**10)] = 200
+    crossover_rate: _Rate = 0.8
+    mutation_rate: _Rate = 0.2
+    tournament_size: Annotated[int, Meta(ge=1, le=10**4)] = 2
+    elites: Annotated[int, Meta(ge=0, le=10**4)] = 1
+    precision: Annotated[float, Meta(gt=0, le=1e15)] | None = None
+    decoder: Literal["bisection", "optimal"] = "bisection"
+
+    def __post_init__(self) -> None:
+        if self.elites >= self.population:
+            raise ValueError("there must be fewer elites than the population")
+
+
+def solve(problem: Problem, run: Run) -> None:
+    if problem.workers is None:
+        raise Skip("hGA minimises the cycle time for a given workforce; give workers, or use an exact solver")
+    needed = 16 * run.options.population * len(problem.times)
+    if needed > (run.memory_limit or psutil.virtual_memory().available):
+        raise Skip(f"the population needs {needed / 1e9:.1f} GB of memory, too much; make it smaller")
+    run.offer_bound(*common_bound(problem))
+    for line in improvements(problem, run.options, run.seed):
+        if line:
+            run.offer_line(line)
+        if run.should_stop():
+            break
+
+
+def improvements(problem: Problem, options: Options, seed: int) -> Iterator[Line | None]:
+    """Run hGA. Yields each better line, and None after a slice of work that found none."""
+    assert problem.workers is not None
+    tasks, most = len(problem.times), problem.max_per_station
+    graph = to_graph(problem)
+    decoder = make_decoder(tasks, problem.workers, most, _precision(problem, options), options.decoder == "optimal")
+    breeding = Breeding(options.crossover_rate, options.mutation_rate, options.tournament_size, options.elites)
+    population = make_population(options.population, tasks)
+    rng = np.random.default_rng(seed)
+
+    born, last = 0, options.population * (options.generations + 1)
+    step = 1 + _SLICE // (tasks + problem.workers * most)
+    while born < last:
+        born, stations = evolve(graph, decoder, breeding, population, rng, born, min(born + step, last))
+        if not stations:
+            yield None
+            continue
+        sequence, cuts = population.best.tolist(), decoder.cuts.tolist()
+        yield [(int(decoder.crews[s]), sequence[cuts[s] : cuts[s + 1]]) for s in range(stations)]
+
+
+def _precision(problem: Problem, options: Options) -> float:
+    """The paper's prc, in the problem's unit.
+
+    Two cycle times differ by more than 1/K², so the default tells all apart. For whole seconds and K = 3
+    it is the paper's 0.1. Bisection in floats would never end with a precision near their own.
+    """
+    default = 1 / max(10, problem.max_per_station**2)
+    precision = default if options.precision is None else options.precision / float(problem.unit)
+    return max(precision, sum(problem.times) * 2.0**-48)
+
+
+@cache
+def warm_up() -> None:
+    pair = Problem((1, 2), ((), (0,)), ((1,), ()), 2, None, 2, Fraction(1))
+    with announcing("hGA"):
+        list(improvements(pair, Options(population=2, generations=1), 0))
+
+
+SOLVER = Solver(solve, summary="the genetic algorithm of Qian (2022)", options=Options, warm_up=warm_up)

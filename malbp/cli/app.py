@@ -1,0 +1,41 @@
+"""The subcommands of `malbp`. None imports a solver until it runs one."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+import malbp
+from malbp.cli import bounds, console, export, inspect, listings, solve, verify
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(solve.solve)
+app.command()(verify.verify)
+app.command()(bounds.bounds)
+app.command()(inspect.inspect)
+app.command()(export.export)
+app.command()(listings.instances)
+app.command()(listings.solvers)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        console.show(f"malbp {malbp.__version__}")
+        console.finish(console.Exit.SUCCESS)
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Balance manual assembly lines on which several workers may share a station.
+
+    Try `malbp solve kilbridge`. To run solvers side by side, see `compare --help`.
+    """
+
+
+def main() -> None:
+    console.run(app)

@@ -1,0 +1,46 @@
+"""`malbp export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from malbp import files, formats, registry
+from malbp.bounds import infeasibility
+from malbp.cli import console, flags
+from malbp.errors import InputError
+from malbp.problem import ask, pose
+from malbp.solver import Skip
+
+
+def export(
+    source: flags.Source,
+    outputs: Annotated[list[Path], Option("--output", "-o", metavar="FILE", help="A .lp or .mps file.")],
+    workers: flags.Workers = None,
+    cycle_time: flags.CycleTime = None,
+    max_per_station: flags.MaxPerStation = None,
+    solver: Annotated[
+        str, Option(metavar="NAME", help="Whose model to write, with any options: highs:start=false.")
+    ] = "highs",
+) -> None:
+    """Write the linearised model as an LP or MPS file, for any MIP solver."""
+    instance = formats.read(source)
+    question = ask(instance, workers, cycle_time, max_per_station)
+    for output in outputs:
+        files.check_output(output, (".lp", ".mps"), [formats.locate(source)])
+    if cause := infeasibility(instance, question):
+        console.warn(f"No line (infeasible): {cause}")
+        console.finish(console.Exit.NEGATIVE)
+    choice = registry.choose(solver)
+    write = registry.load(choice.name).export
+    if write is None:
+        raise InputError(f"{choice.name} has no model to export; use --solver highs")
+    for output in outputs:
+        try:
+            with files.replacing(output) as temporary:
+                write(pose(instance, question), registry.configure(choice), temporary)
+        except Skip as skip:
+            raise InputError(str(skip), source=source) from None
+        console.warn(f"Saved {output}")

@@ -1,0 +1,44 @@
+"""`malbp instances` and `malbp solvers`."""
+
+from __future__ import annotations
+
+from malbp import formats, registry
+from malbp.cli import console, flags
+from malbp.errors import SolverError
+from malbp.quantities import plain
+from malbp.reports import terminal
+from malbp.shipped import shipped
+
+
+def instances(as_json: flags.Json = False) -> None:
+    """List the lines that ship with malbp."""
+    lines = {name: formats.read(path) for name, path in shipped().items()}
+    entries = [
+        {
+            "name": name,
+            "tasks": len(line.tasks),
+            "arcs": len(line.arcs),
+            "total_time": plain(line.total_time),
+            "workers": line.workers,
+            "credit": line.credit,
+        }
+        for name, line in sorted(lines.items(), key=lambda item: len(item[1].tasks))
+    ]
+    if as_json:
+        console.show_json({"instances": entries})
+    else:
+        headings = ("Name", "Tasks", "Arcs", "Total time", "Workers", "Credit")
+        console.show(terminal.table(headings, [list(entry.values()) for entry in entries], left=(0, -1)))
+
+
+def solvers() -> None:
+    """List the installed solvers, with their options and defaults."""
+    for name in registry.names():
+        default = " (the default)" if name == registry.DEFAULT_SOLVER else ""
+        try:
+            summary, options = registry.load(name).summary, registry.option_defaults(name)
+        except SolverError as error:
+            summary, options = str(error), {}
+        console.show(terminal.text(f"{name}{default}: {summary}", "bold"))
+        console.show(*(f"    {option}={str(value).lower()}" for option, value in options.items()))
+    console.show("", "Options follow the solver's name: --solver hga:population=10:generations=100")

@@ -1,0 +1,74 @@
+"""Live progress on standard error: the incumbent, the bound and the time."""
+
+from __future__ import annotations
+
+import time
+from types import TracebackType
+
+from rich.live import Live
+from rich.text import Text
+
+from malbp.cli.console import console
+from malbp.reports import words
+from malbp.reports.terminal import text
+from malbp.result import Result
+
+_LOGGED_EVERY = 1.0  # seconds between lines in a log
+_HEARTBEAT = 60.0  # seconds until a line that has not changed is logged again
+
+
+class Progress:
+    """One line that updates in place on a terminal; elsewhere, a new line now and then."""
+
+    def __init__(self, *, quiet_for: float = 0.0) -> None:
+        self._console = console(stderr=True)
+        self._quiet_for = quiet_for
+        self._label = ""
+        self._result: Result | None = None
+        self._started = self._next_log = 0.0
+        self._logged = ""
+        self._live = Live(self, console=self._console, transient=True, refresh_per_second=5, redirect_stdout=False)
+
+    def __enter__(self) -> Progress:
+        if self._console.is_terminal:
+            self._live.start()
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self._live.stop()
+
+    def __rich__(self) -> Text:
+        elapsed = time.perf_counter() - self._started
+        clock = f", {elapsed:.1f} s" if self._result else ""
+        return text(f"{self._label}: {self._figures()}{clock}" if self._label else "")
+
+    def begin(self, label: str) -> None:
+        self._label, self._result, self._logged = label, None, ""
+        self._started = time.perf_counter()
+        self._next_log = self._started + self._quiet_for
+
+    def update(self, result: Result | None = None) -> None:
+        """Take in a run's state, or, without one, just let time pass."""
+        now = time.perf_counter()
+        if result:
+            self._result, self._started = result, now - result.runtime
+        if self._console.is_terminal or now < self._next_log or not (self._result and self._result.stations):
+            return
+        if self._figures() != self._logged or now > self._next_log + _HEARTBEAT:
+            self._logged, self._next_log = self._figures(), now + _LOGGED_EVERY
+            self._console.print(self.__rich__(), soft_wrap=True)
+
+    def end(self, result: Result) -> None:
+        label, self._label, self._result = self._label, "", result
+        figures = result.reason if result.status in ("skipped", "infeasible") else self._figures()
+        line = f"{label}: {result.status}, {figures}, {words.seconds(result.runtime)}"
+        self._console.print(text(line), soft_wrap=True)
+
+    def _figures(self) -> str:
+        if (result := self._result) is None:
+            return "starting"
+        incumbent, bound = (
+            "none" if value is None else words.objective(value, result.instance, result.question)
+            for value in (result.value, result.lower_bound)
+        )
+        return f"incumbent {incumbent}, bound {bound}"

@@ -1,0 +1,85 @@
+"""`malbp solve`."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from malbp import files, formats, harness, registry
+from malbp.cli import console, flags
+from malbp.cli.console import Exit
+from malbp.cli.progress import Progress
+from malbp.errors import SolverError, blaming
+from malbp.problem import ask
+from malbp.reports import terminal, words
+from malbp.result import Result
+from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
+
+
+def solve(
+    source: flags.Source,
+    workers: flags.Workers = None,
+    cycle_time: flags.CycleTime = None,
+    max_per_station: flags.MaxPerStation = None,
+    solver: Annotated[
+        str, Option(metavar="NAME", help="A solver, with any options: hga:population=10. See `malbp solvers`.")
+    ] = registry.DEFAULT_SOLVER,
+    start: Annotated[Path | None, Option(metavar="FILE", help="A solution to improve on.")] = None,
+    time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    memory_limit: flags.MemoryLimit = None,
+    outputs: Annotated[
+        list[Path] | None, Option("--output", "-o", metavar="FILE", help="Save the solution as .json.")
+    ] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Find the best line for a workforce, or the fewest workers for a cycle time."""
+    instance = formats.read(source)
+    question = ask(instance, workers, cycle_time, max_per_station)
+    settings = to_settings(time_limit, seed, threads, memory_limit)
+    choice = registry.choose(solver)
+    for output in outputs or ():
+        files.check_output(output, (".json",), [formats.locate(source), *([start] if start else [])])
+    line = None
+    if start:
+        with blaming(str(start)):
+            line = harness.to_line(instance, question, formats.read_solution(start))
+    if instance.notes:
+        console.warn(f"Read {source}: {'; '.join(instance.notes)}.")
+
+    with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:
+        run, loaded = harness.prepare(
+            instance, question, choice, settings, start=line, listener=lambda best, _: progress.update(best)
+        )
+        progress.begin(str(choice))
+        try:
+            result = harness.execute(run, loaded)
+        except SolverError as error:
+            if error.result is None:
+                raise
+            result = error.result
+
+    if as_json:
+        console.show_json(result.to_dict())
+        if result.reason:
+            console.warn(f"{result.solver}: {result.status}: {result.reason}")
+    else:
+        console.show(words.introduction(instance, question), terminal.summary(result))
+    for output in outputs or ():
+        if result.stations:
+            files.write_json(output, result.to_dict())
+        console.warn(f"Saved {output}" if result.stations else f"There is no line to save to {output}")
+    console.finish(_exit_status(result))
+
+
+def _exit_status(result: Result) -> Exit:
+    if result.interrupted:
+        return Exit.INTERRUPTED
+    if result.status == "skipped":
+        return Exit.BAD_INPUT
+    return Exit.SUCCESS if result.status in ("optimal", "feasible") else Exit.NEGATIVE

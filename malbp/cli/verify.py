@@ -1,0 +1,53 @@
+"""`malbp verify`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from malbp import formats, verifier
+from malbp.cli import console, flags
+from malbp.cli.console import Exit
+from malbp.errors import counted
+from malbp.reports import words
+from malbp.reports.terminal import text
+
+
+def verify(
+    source: flags.Source,
+    solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution file, from any source.")],
+    workers: Annotated[int | None, Option(metavar="W", help="The workforce to check against.")] = None,
+    cycle_time: Annotated[str | None, Option(metavar="C", help="The cycle time to check against.")] = None,
+    max_per_station: Annotated[int | None, Option(metavar="K", help="The most workers at a station.")] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Check a solution, and every figure that it claims about its stations.
+
+    Limits that no flag gives come from the question that the solution records, or else from the instance.
+    """
+    instance = formats.read(source)
+    verdict = verifier.verify(
+        instance,
+        formats.read_solution(solution),
+        workers=workers,
+        cycle_time=cycle_time,
+        max_per_station=max_per_station,
+    )
+    if as_json:
+        console.show_json(verdict.to_dict())
+    else:
+        if verdict.valid:
+            console.show(text(f"{solution} is valid.", "bold green"))
+        else:
+            console.show(text(f"{solution} is invalid: {counted(len(verdict.violations), 'violation')}", "bold red"))
+            console.show(*(f"  - {violation}" for violation in verdict.violations))
+        console.show(
+            f"Checked against {words.introduction(instance, verdict.question)}.",
+            f"Recomputed: cycle time {words.duration(verdict.cycle_time, instance)}, "
+            f"{counted(verdict.workers, 'worker')} at {counted(len(verdict.loads), 'station')}, "
+            f"utilization standard deviation {verdict.utilization_std:.4f}.",
+            "The stations cannot show that a line is optimal; `malbp bounds --solution` gives its gap.",
+        )
+    console.finish(Exit.SUCCESS if verdict.valid else Exit.NEGATIVE)

@@ -1,0 +1,76 @@
+"""Read and write files, with errors that a user can act on."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from malbp import limits
+from malbp.errors import InputError
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"it cannot be read ({_cause(error)}); check the path", source=str(path)) from None
+    if len(data) > limits.MAX_FILE_BYTES:
+        limit = limits.MAX_FILE_BYTES // 10**6
+        raise InputError(f"it is over the limit of {limit} MB; keep only the tasks in it", source=str(path))
+    return data
+
+
+def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse, before any work is done, an output that could not be written or would replace an input."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"the extension picks the format; use {' or '.join(suffixes)}", source=str(path))
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder; name a file", source=str(path))
+        if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
+            raise InputError("this is also an input, which would be lost; name another file", source=str(path))
+        probe = _beside(path)
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write to; it takes the place of `path` only once it is complete."""
+    temporary = _beside(path)
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path.resolve())
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_json(path: Path, document: Any) -> None:
+    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
+    with replacing(path) as temporary:
+        temporary.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+
+
+def _beside(path: Path) -> Path:
+    return path.resolve().with_name(f".malbp-{secrets.token_hex(6)}{path.suffix}")
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    remedy = "choose a folder that exists, has room and is writable"
+    return InputError(f"it cannot be written ({_cause(error)}); {remedy}", source=str(path))
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

@@ -1,0 +1,102 @@
+"""An instance while it is being read. Faults are gathered with their places, and reported together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from malbp import limits
+from malbp.errors import InputError, quote, suggest
+from malbp.instance import Instance, Task
+from malbp.network import build_network, check_size
+from malbp.quantities import to_fraction, to_time
+
+_MOST_PROBLEMS = 10_000
+
+
+@dataclass
+class _Entry:
+    place: str
+    id: str
+    name: str
+    time: Fraction = Fraction(0)
+    predecessors: list[str] = field(default_factory=list)
+
+
+class Draft:
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self._problems: list[str] = []
+        self._entries: list[_Entry] = []
+        self._by_id: dict[str, _Entry] = {}
+        self._arcs = 0
+        self._rounded: list[str] = []
+
+    def fault(self, place: str, problem: str) -> None:
+        self._problems.append(f"{place}: {problem}")
+        if len(self._problems) >= _MOST_PROBLEMS:
+            raise InputError(*self._problems)
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Gather an input error as a fault at `place`, and go on."""
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.fault(place, problem)
+
+    def add_task(self, place: str, id: str, time: object, name: str = "") -> None:
+        """A task with a bad time is still added, so that its id does not show up as unknown too."""
+        entry = _Entry(place, id, name)
+        self._entries.append(entry)
+        self._by_id.setdefault(id, entry)
+        if len(self._entries) > limits.MAX_TASKS:
+            raise InputError(f"there are more than the limit of {limits.MAX_TASKS:,} tasks; split the line")
+        what = f"the time of task {quote(id)}"
+        with self.at(place):
+            if time is None or time == "":
+                raise InputError(f"task {quote(id)} has no time; fill it in, with 0 if it takes none")
+            entry.time = to_time(time, what)
+            if entry.time != to_fraction(time, what):
+                self._rounded.append(id)
+
+    def add_arc(self, place: str, before: str, after: str) -> None:
+        """Call this once all tasks are added."""
+        self._arcs += 1
+        if self._arcs > limits.MAX_ARCS:
+            raise InputError(f"there are more than the limit of {limits.MAX_ARCS:,} arcs; drop implied ones")
+        for id, role, other in ((before, "predecessor", after), (after, "successor", before)):
+            if id not in self._by_id:
+                hint = suggest(id, self._by_id) if len(self._problems) < 5 else ""
+                remedy = "correct the id or add that task"
+                self.fault(place, f"task {quote(other)} has the unknown {role} {quote(id)}{hint}; {remedy}")
+                return
+        self._by_id[after].predecessors.append(before)
+
+    def finish(self, **settings: Any) -> Instance:
+        if not self._problems:
+            check_size(len(self._entries))
+        tasks = [Task(entry.id, entry.time, entry.predecessors, entry.name) for entry in self._entries]
+        if self._rounded:
+            self.notes.append(rounding_note(self._rounded))
+        try:
+            instance = Instance(tasks, notes=self.notes, **settings)
+        except InputError as error:
+            faults = error.problems if tasks else ()
+            try:  # once more, for messages with the places in the file
+                build_network(tasks, [entry.place for entry in self._entries])
+            except InputError as placed:
+                faults = faults and placed.problems
+            raise InputError(*self._problems, *faults) from None
+        if self._problems:
+            raise InputError(*self._problems)
+        return instance
+
+
+def rounding_note(ids: list[str]) -> str:
+    tasks = f"task {quote(ids[0])}" + (f" and {len(ids) - 1:,} more" if len(ids) > 1 else "")
+    return f"rounded the time of {tasks} to {limits.ROUNDED_DECIMALS} decimals"

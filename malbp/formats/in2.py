@@ -1,0 +1,40 @@
+"""Scholl's `.IN2`: the task count, one time a line, `i,j` arcs, and usually `-1,-1` with free text after."""
+
+from __future__ import annotations
+
+import re
+
+from malbp import limits
+from malbp.errors import InputError, counted, quote
+from malbp.formats.draft import Draft
+from malbp.formats.text import numbered_lines
+from malbp.instance import Instance
+from malbp.quantities import to_count
+
+_ARC = re.compile(r"(-?\d{1,9})\s*[,;\s]\s*(-?\d{1,9})")
+
+
+def parse(text: str, name: str) -> Instance:
+    lines = numbered_lines(text)
+    place, line = next(lines)
+    count = to_count(line, f"{place}: the number of tasks", limits.MAX_TASKS)
+    draft = Draft()
+    for task in range(1, count + 1):
+        place, line = next(lines, ("the end", ""))
+        if not line or _ARC.fullmatch(line):
+            raise InputError(
+                f"{place}: the file announces {counted(count, 'task')} but has {counted(task - 1, 'time')} "
+                "before this; correct the count, or give each time on its own line, with a decimal point"
+            )
+        draft.add_task(place, str(task), line)
+    for place, line in lines:
+        if not (arc := _ARC.fullmatch(line)):
+            remedy = "write it as i,j, check the number of tasks, and put any free text after -1,-1"
+            draft.fault(place, f"{quote(line)} is not an arc; {remedy}")
+        elif arc.groups() == ("-1", "-1"):
+            if next(lines, None):
+                draft.notes.append(f"skipped the free text after the end mark on {place}")
+            break
+        else:
+            draft.add_arc(place, str(int(arc[1])), str(int(arc[2])))
+    return draft.finish(name=name)

@@ -1,0 +1,46 @@
+"""Precedence graphs over the tasks 0 to n - 1. Nothing here recurses, so long chains are safe."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Sequence
+from typing import TypeAlias
+
+Neighbours: TypeAlias = Sequence[Sequence[int]]
+
+
+def reverse(neighbours: Neighbours) -> tuple[tuple[int, ...], ...]:
+    """Successors from predecessors, or the other way round."""
+    reversed_: list[list[int]] = [[] for _ in neighbours]
+    for task, others in enumerate(neighbours):
+        for other in others:
+            reversed_[other].append(task)
+    return tuple(map(tuple, reversed_))
+
+
+def topological_order(predecessors: Neighbours) -> list[int]:
+    """The feasible sequence nearest to the listed order. Tasks on or after a loop are left out."""
+    successors = reverse(predecessors)
+    waiting = [len(before) for before in predecessors]
+    ready = [task for task, count in enumerate(waiting) if not count]
+    order = []
+    while ready:
+        order.append(heapq.heappop(ready))
+        for successor in successors[order[-1]]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                heapq.heappush(ready, successor)
+    return order
+
+
+def find_loop(predecessors: Neighbours, ordered: Sequence[int]) -> list[int]:
+    """One loop among the tasks that `topological_order` left out, from its first listed task."""
+    stuck = set(range(len(predecessors))).difference(ordered)
+    walked: dict[int, int] = {}
+    task = min(stuck)
+    while task not in walked:
+        walked[task] = len(walked)
+        task = next(before for before in predecessors[task] if before in stuck)
+    loop = list(walked)[walked[task] :][::-1]
+    first = loop.index(min(loop))
+    return loop[first:] + loop[:first]

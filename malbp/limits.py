@@ -1,0 +1,16 @@
+"""The limits on input. Together they keep every product that a solver forms within 64 bits."""
+
+MAX_FILE_BYTES = 50_000_000
+MAX_JSON_DEPTH = 32
+MAX_TASKS = 50_000
+MAX_ARCS = 1_000_000
+MAX_WORKERS = 1_000_000
+MAX_PER_STATION = 1_000
+MAX_TIME = 10**9
+
+# A time with more than EXACT_DECIMALS decimals is floating-point noise, and is rounded to ROUNDED_DECIMALS.
+EXACT_DECIMALS = 9
+ROUNDED_DECIMALS = 6
+
+# The total time, written with as many decimals as the finest time, has at most this many digits.
+MAX_DIGITS = 15

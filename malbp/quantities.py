@@ -1,0 +1,94 @@
+"""Exact numbers: from what a user wrote, and back to what a user reads."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import TypeAlias
+
+from malbp import limits
+from malbp.errors import InputError, quote
+
+Number: TypeAlias = int | float | str | Decimal | Fraction
+
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(inf|infinity|nan)", re.IGNORECASE)
+_FRACTION = re.compile(r"([+-]?\d{1,40})\s*/\s*(\d{1,40})")
+
+
+def to_fraction(value: object, what: str) -> Fraction:
+    """The exact value of a number, or of text such as '12.5' or '85/4'. A float counts as it prints."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    text = str(value).strip() if isinstance(value, str | Decimal | numbers.Real) else ""
+    if (ratio := _FRACTION.fullmatch(text)) and int(ratio[2]):
+        return Fraction(int(ratio[1]), int(ratio[2]))
+    if len(text) > 400 or not _DECIMAL.fullmatch(text):
+        raise InputError(f"{what} is {quote(value)}, which is not a number; write it like 12 or 12.5")
+    try:
+        decimal = Decimal(text)
+    except InvalidOperation:
+        decimal = Decimal("inf")
+    if not decimal.is_finite():
+        raise InputError(f"{what} is {quote(value)}, which is not finite; give a number such as 12.5")
+    if decimal and abs(decimal.adjusted()) > 400:
+        raise InputError(f"{what} is {quote(value)}, which is out of range; give a number such as 12.5")
+    return Fraction(decimal) if decimal else Fraction(0)
+
+
+def to_time(value: object, what: str) -> Fraction:
+    """A task's time: a decimal from zero to the limit, without floating-point noise."""
+    time = to_fraction(value, what)
+    if time.numerator < 0:
+        raise InputError(f"{what} is {quote(value)}, which is negative; a time is zero or more")
+    if time > limits.MAX_TIME:
+        raise InputError(f"{what} is {quote(value)}, over the limit of {limits.MAX_TIME:,}; use a larger unit")
+    if 10**limits.EXACT_DECIMALS % time.denominator == 0:
+        return time
+    return round(time, limits.ROUNDED_DECIMALS)
+
+
+def to_cycle_time(value: object) -> Fraction:
+    cycle_time = to_fraction(value, "the cycle time")
+    most = limits.MAX_TIME * limits.MAX_TASKS
+    if not Fraction(1, 10**15) <= cycle_time <= most:
+        raise InputError(f"the cycle time is {quote(value)}; give a number above 0 and at most {most:,}")
+    return cycle_time
+
+
+def to_count(value: object, what: str, most: int, least: int = 1) -> int:
+    """A whole number from `least` to `most`."""
+    if type(value) is int and least <= value <= most:
+        return value
+    count = to_fraction(value, what)
+    if count.denominator != 1 or not least <= count <= most:
+        raise InputError(f"{what} is {quote(value)}; give a whole number from {least} to {most:,}")
+    return int(count)
+
+
+def to_workers(value: object) -> int:
+    return to_count(value, "the number of workers", limits.MAX_WORKERS)
+
+
+def to_max_per_station(value: object) -> int:
+    return to_count(value, "the most workers at a station", limits.MAX_PER_STATION)
+
+
+def plain(value: Fraction) -> int | float:
+    """The JSON number nearest to `value`."""
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def is_decimal(value: Fraction) -> bool:
+    """Whether `value` can be written exactly with a few decimals."""
+    return bool(10**limits.EXACT_DECIMALS % value.denominator == 0)
+
+
+def show(value: Fraction, *, exact: bool = True) -> str:
+    """'46' or '21.25'; with no short decimal form, '15.333 (46/3)', or '15.333' when not `exact`."""
+    decimal = Decimal(value.numerator) / value.denominator
+    if is_decimal(value):
+        return f"{decimal:f}"
+    rounded = f"{decimal:.{max(3, 3 - decimal.adjusted())}f}"
+    return f"{rounded} ({value})" if exact else rounded

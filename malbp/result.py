@@ -1,0 +1,99 @@
+"""What a run ends with: a verified line, a bound, and the figures that the harness computed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from malbp.instance import Instance
+from malbp.problem import Question
+from malbp.quantities import plain, show
+from malbp.solution import FORMAT, VERSION, Station
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error"]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result:
+    """The outcome of one run. Without a line, `stations` is empty and the line's figures are None.
+
+    `optimal` means that the proven `lower_bound` equals the cycle time, or the workers when the cycle
+    time was given. It says nothing of evenness. `loads` and `utilizations` go with `stations`.
+    """
+
+    instance: Instance
+    question: Question
+    solver: str
+    status: Status
+    reason: str | None = None
+    stations: tuple[Station, ...] = ()
+    loads: tuple[Fraction, ...] = ()
+    utilizations: tuple[float, ...] = ()
+    cycle_time: Fraction | None = None
+    workers: int | None = None
+    spare_workers: int | None = None
+    utilization_std: float | None = None
+    lower_bound: Fraction | None = None
+    bound_basis: str | None = None
+    runtime: float = 0.0
+    time_to_best: float | None = None
+    seed: int = 0
+    interrupted: bool = False
+
+    @property
+    def value(self) -> Fraction | None:
+        """What was minimised: the cycle time, or the workers when the cycle time was given."""
+        if self.question.cycle_time is None or self.workers is None:
+            return self.cycle_time
+        return Fraction(self.workers)
+
+    @property
+    def gap(self) -> float | None:
+        """(value - lower bound) / lower bound."""
+        return gap(self.value, self.lower_bound)
+
+    def __repr__(self) -> str:
+        line = "" if self.cycle_time is None else f", cycle time {show(self.cycle_time)}, {self.workers} workers"
+        return f"<Result of {self.solver}: {self.status}{line}{f' ({self.reason})' if self.reason else ''}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution document."""
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.instance.name,
+            "time_unit": self.instance.time_unit or None,
+            "question": self.question.to_dict(),
+            "solver": self.solver,
+            "status": self.status,
+            "reason": self.reason,
+            **both_forms("cycle_time", self.cycle_time),
+            **both_forms("lower_bound", self.lower_bound),
+            "bound_basis": self.bound_basis,
+            "gap": self.gap,
+            "workers": self.workers,
+            "spare_workers": self.spare_workers,
+            "utilization_std": self.utilization_std,
+            "runtime": self.runtime,
+            "time_to_best": self.time_to_best,
+            "seed": self.seed,
+            "interrupted": self.interrupted,
+            "stations": [
+                {"workers": s.workers, "tasks": list(s.tasks), "load": plain(load), "utilization": utilization}
+                for s, load, utilization in zip(self.stations, self.loads, self.utilizations, strict=True)
+            ],
+        }
+
+
+def gap(value: Fraction | None, bound: Fraction | None) -> float | None:
+    if value is None or bound is None or (value and not bound):
+        return None
+    return float((value - bound) / bound) if bound else 0.0
+
+
+def both_forms(name: str, value: Fraction | None) -> dict[str, float | str | None]:
+    """A figure as a JSON number, and under `name_exact` as a fraction."""
+    if value is None:
+        return {name: None, f"{name}_exact": None}
+    return {name: float(value), f"{name}_exact": str(value)}

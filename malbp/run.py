@@ -1,0 +1,175 @@
+"""A run in progress: the solver proposes lines and bounds, and the run times, verifies and keeps them."""
+
+from __future__ import annotations
+
+import math
+import operator
+import threading
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from malbp import bounds, candidates
+from malbp.instance import Instance
+from malbp.problem import Line, Question, pose
+from malbp.quantities import show
+from malbp.result import Result, Status
+from malbp.settings import Settings
+from malbp.solution import Station
+from malbp.staffing import place_the_rest
+from malbp.verifier import Verdict, judge
+
+# How the reason of a result starts when its solver claimed something false.
+FALSE_CLAIM = "false claim: "
+
+
+class Run:
+    """A solver's side of the harness. Its methods may be called from any thread, and do not raise.
+
+    Attributes: `seed`, `threads`, `memory_limit` (bytes, or None for the solver's own default), `options`,
+    and `start`, a valid line that the user gave, or None. Solvers are given a run, and never make one.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        question: Question,
+        solver: str,
+        settings: Settings,
+        options: Any = None,
+        listener: Callable[[Result, bool], object] | None = None,
+    ) -> None:
+        self.seed = settings.seed
+        self.threads = settings.threads
+        self.memory_limit = settings.memory_limit
+        self.options = options
+        self.start: Line | None = None
+
+        self._started = time.perf_counter()
+        self._deadline = self._started + settings.time_limit
+        self._instance = instance
+        self._question = question
+        self._problem = pose(instance, question)
+        self._unit = 1 if question.cycle_time else self._problem.unit
+        self._solver = solver
+        self._listener = listener  # called with the result so far, and whether its line is new
+        self._lock = threading.RLock()
+
+        self._stations: tuple[Station, ...] = ()
+        self._verdict: Verdict | None = None
+        self._value: Fraction | None = None
+        self._time_to_best: float | None = None
+        self._bound = Fraction(0)
+        self._basis = bounds.TOTAL_WORK
+        self._false_claim: str | None = None
+        self._listener_error: BaseException | None = None
+        self._interrupted = False
+
+    def time_left(self) -> float:
+        """Seconds until the time limit."""
+        return max(0.0, self._deadline - time.perf_counter())
+
+    def should_stop(self) -> bool:
+        """Whether the solver should return now: its time is up, or it was interrupted."""
+        return time.perf_counter() >= self._deadline
+
+    def offer_line(self, line: Line) -> None:
+        """Propose (crew, tasks) for each station. It is kept if it is valid and the best so far.
+
+        The line may leave workers over; they are then placed where they help most.
+        """
+        with self._lock:
+            try:
+                stations = self._to_stations(line)
+            except (TypeError, ValueError) as error:
+                self._refuse(f"its line is malformed: {error}")
+                return
+            verdict = judge(self._instance, stations, self._question)
+            if not verdict.valid:
+                self._refuse(f"its line fails the verifier: {'; '.join(verdict.violations[:5])}")
+                return
+            value = Fraction(verdict.workers) if self._question.cycle_time else verdict.cycle_time
+            if self._value is None or value < self._value:
+                self._time_to_best = time.perf_counter() - self._started
+            elif value > self._value or (
+                self._verdict is not None and verdict.utilization_std >= self._verdict.utilization_std
+            ):
+                return
+            self._stations, self._verdict, self._value = stations, verdict, value
+            self._changed(new_line=True)
+
+    def offer_bound(self, bound: Fraction | int, basis: str = bounds.SEARCH) -> None:
+        """State that no line has a smaller cycle time (or fewer workers) than `bound`, and why."""
+        with self._lock:
+            if self._question.cycle_time:
+                rounded = Fraction(math.ceil(bound))
+            else:
+                rounded = candidates.at_least(Fraction(bound), self._problem.max_per_station) * self._unit
+            if rounded > self._bound:
+                self._bound, self._basis = rounded, basis
+                self._changed(new_line=False)
+
+    def _to_stations(self, line: Line) -> tuple[Station, ...]:
+        problem, ids = self._problem, self._instance._network.ids
+        line = [(operator.index(crew), sorted(map(operator.index, tasks))) for crew, tasks in line]
+        if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(ids) for _, tasks in line):
+            raise ValueError(f"tasks are numbered from 0 to {len(ids) - 1}")
+        complete = sum(len(tasks) for _, tasks in line) == len(ids)
+        if problem.workers and complete and all(crew > 0 and tasks for crew, tasks in line):
+            line = place_the_rest(line, problem.times, problem.workers, problem.max_per_station)
+        return tuple([Station(crew, [ids[task] for task in tasks]) for crew, tasks in line])
+
+    def _changed(self, new_line: bool) -> None:
+        if self._value is not None and self._bound > self._value:
+            self._refuse(f"its bound of {show(self._bound)} exceeds its own line's {show(self._value)}")
+        elif self._listener and not self._listener_error:
+            try:
+                self._listener(self._result(), new_line)
+            except BaseException as error:  # it must not unwind through a solver's native code
+                self._listener_error = error
+                self._stop()
+
+    def _refuse(self, claim: str) -> None:
+        self._false_claim = self._false_claim or FALSE_CLAIM + claim
+        self._stop()
+
+    def _stop(self) -> None:
+        self._deadline = -math.inf
+
+    def _close(self) -> None:
+        """A thread that the solver left running is told to stop, and is no longer heard."""
+        with self._lock:
+            self._listener = None
+            self._stop()
+
+    def _interrupt(self) -> None:
+        self._interrupted = True
+        self._stop()
+
+    def _result(self, status: Status | None = None, reason: str | None = None) -> Result:
+        """The run so far. Without a `status`, it follows from the line and the bound."""
+        with self._lock:
+            if self._false_claim:
+                status, reason = "error", self._false_claim
+            if status is None and self._value is not None:
+                status = "optimal" if self._value == self._bound else "feasible"
+            figures: dict[str, Any] = {}
+            if self._verdict is not None:
+                names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
+                figures = {name: getattr(self._verdict, name) for name in names}
+            if status not in ("infeasible", "skipped") and not self._false_claim:
+                figures |= {"lower_bound": self._bound, "bound_basis": self._basis}
+            return Result(
+                instance=self._instance,
+                question=self._question,
+                solver=self._solver,
+                status=status or "unknown",
+                reason=reason,
+                stations=self._stations,
+                runtime=time.perf_counter() - self._started,
+                time_to_best=self._time_to_best,
+                seed=self.seed,
+                interrupted=self._interrupted,
+                **figures,
+            )

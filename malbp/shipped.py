@@ -1,0 +1,13 @@
+"""The lines that ship with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+# Found by position, not by import, so that nobody's own `instances` folder can take its place.
+_FOLDER = Path(__file__).parent.parent / "instances"
+
+
+def shipped() -> dict[str, Path]:
+    """Each shipped name and its file."""
+    return {path.stem: path for path in sorted(_FOLDER.glob("*.json"))}

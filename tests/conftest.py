@@ -1,0 +1,71 @@
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded and quick. MALBP_EXAMPLES=20 runs twenty times as many examples, from a new seed.
+settings.register_profile(
+    "malbp",
+    derandomize="MALBP_EXAMPLES" not in os.environ,
+    max_examples=100 * int(os.environ.get("MALBP_EXAMPLES", 1)),
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("malbp")
+
+
+@pytest.fixture
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("the public data sets are not beside the project")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run `malbp` or `compare` in this process, in an empty folder: returns (status, output, errors)."""
+    import logging
+
+    import compare.cli
+    import malbp.cli.app
+
+    monkeypatch.chdir(tmp_path)
+    logger = logging.getLogger("malbp")
+    monkeypatch.setattr(logger, "handlers", [])
+    monkeypatch.setattr(logger, "propagate", True)
+    monkeypatch.setattr(os, "_exit", sys.exit)
+
+    def run(command, *more):
+        name, *arguments = command.split()
+        monkeypatch.setattr(sys, "argv", [name, *arguments, *map(str, more)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            (compare.cli if name == "compare" else malbp.cli.app).main()
+        return (ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def plug_ins(tmp_path, monkeypatch):
+    """Install the solvers of `misbehaving.py` through entry points, here and in new processes."""
+    from malbp import registry
+
+    source = (Path(__file__).parent / "misbehaving.py").read_text()
+    names = [line[4:].partition("(")[0] for line in source.splitlines() if line.startswith("def ")]
+    site = tmp_path / "site"
+    info = site / "misbehaving-1.dist-info"
+    info.mkdir(parents=True)
+    (site / "misbehaving.py").write_text(source)
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: misbehaving\nVersion: 1\n")
+    points = "".join(f"{name} = misbehaving:{name}\n" for name in names)
+    (info / "entry_points.txt").write_text(f"[malbp.solvers]\n{points}absent = no_such_module:solve\n")
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setenv("PYTHONPATH", str(site))
+    registry._entry_points.cache_clear()
+    yield
+    registry._entry_points.cache_clear()

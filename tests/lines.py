@@ -1,0 +1,79 @@
+"""Random small lines, and the exhaustive search that solvers and bounds are held against."""
+
+import math
+import random
+from fractions import Fraction
+from functools import cache
+
+from hypothesis import strategies as st
+
+from malbp import Instance, Task
+
+TIMES = {
+    "small": lambda rng: rng.randint(1, 9),
+    "zeros": lambda rng: rng.choice([0, 0, 1, 2, 5, 7]),
+    "alike": lambda rng: rng.choice([20, 21, 22, 23, 25, 3]),
+    "equal": lambda rng: rng.choice([4, 4, 4, 6]),
+    "wide": lambda rng: rng.choice([rng.randint(1, 10), rng.randint(30, 200)]),
+    "decimal": lambda rng: Fraction(rng.randint(1, 300), 100),
+    "large": lambda rng: rng.randint(1, 10**6) + Fraction(rng.randint(0, 999), 1000),
+}
+
+
+def random_line(rng, tasks, kinds=tuple(TIMES)):
+    """Tasks are listed in a random order, so that nothing can rely on theirs."""
+    time, density = TIMES[rng.choice(kinds)], rng.choice([0, 0.1, 0.25, 0.5, 0.9])
+    listed = [
+        Task(f"t{task}", time(rng), [f"t{before}" for before in range(task) if rng.random() < density])
+        for task in range(tasks)
+    ]
+    rng.shuffle(listed)
+    return Instance(listed)
+
+
+def random_case(seed, most_tasks=7, kinds=tuple(TIMES)):
+    """An instance, and the arguments of a question about it: for workers twice as often as for a cycle time."""
+    rng = random.Random(seed)
+    tasks = rng.choice([rng.randint(1, most_tasks), most_tasks - 1, most_tasks])
+    instance, most = random_line(rng, tasks, kinds), rng.randint(1, 5)
+    if rng.random() < 2 / 3:
+        workers = rng.randint(1, rng.choice([tasks, 2 * tasks, tasks * most + 2]))
+        return instance, {"workers": workers, "max_per_station": most}
+    longest = max(task.time for task in instance.tasks) or 1
+    return instance, {"cycle_time": longest / most * Fraction(rng.randint(12, 40), 12), "max_per_station": most}
+
+
+def cases(most_tasks=7, kinds=tuple(TIMES)):
+    return st.integers(0, 2**32).map(lambda seed: random_case(seed, most_tasks, kinds))
+
+
+def optimum(instance, max_per_station, workers=None, cycle_time=None):
+    """Try every next station and every crew, with no bound and no dominance rule."""
+    bit = {task.id: 1 << index for index, task in enumerate(instance.tasks)}
+    needs = [(bit[task.id], sum(bit[before] for before in task.predecessors)) for task in instance.tasks]
+    everything = (1 << len(bit)) - 1
+    closed = [s for s in range(everything + 1) if all(before & ~s == 0 for own, before in needs if own & s)]
+    crews = range(1, max_per_station + 1)
+    scale = math.lcm(*crews) * math.lcm(*(task.time.denominator for task in instance.tasks))
+    work = {s: int(scale * sum(task.time for task in instance.tasks if bit[task.id] & s)) for s in closed}
+    following = {done: [s for s in closed if s != done and s & done == done] for done in closed}
+
+    @cache
+    def shortest(done, left):
+        if done == everything:
+            return 0 if left == 0 else math.inf
+        options = (
+            max((work[s] - work[done]) // crew, shortest(s, left - crew))
+            for s in following[done]
+            for crew in crews[:left]
+        )
+        return min(options, default=math.inf)
+
+    @cache
+    def fewest(done):
+        options = ((max(1, math.ceil((work[s] - work[done]) / (scale * cycle_time))), s) for s in following[done])
+        return min((crew + fewest(s) for crew, s in options if crew in crews), default=0)
+
+    if cycle_time is not None:
+        return fewest(0)
+    return Fraction(shortest(0, min(workers, len(bit) * max_per_station)), scale)

@@ -1,0 +1,70 @@
+"""Solvers that lie, crash and hang."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+
+def honest(problem, run):
+    print("chatter on standard output", flush=True)
+    run.offer_line([(1, range(len(problem.times)))])
+
+
+def false_optimum(problem, run):
+    honest(problem, run)
+    run.offer_bound(run._value)
+
+
+def false_bound(problem, run):
+    run.offer_bound(sum(problem.times))
+
+
+def bound_above_own_line(problem, run):
+    honest(problem, run)
+    run.offer_bound(sum(problem.times) + 1)
+
+
+def drops_a_task(problem, run):
+    run.offer_line([(problem.max_per_station, range(1, len(problem.times)))])
+
+
+def reverses_precedence(problem, run):
+    run.offer_line([(1, range(1, len(problem.times))), (1, [0])])
+
+
+def malformed(problem, run):
+    run.offer_line([(1, [-1, *range(len(problem.times) - 1)])])
+
+
+def tampers(problem, run):
+    honest(problem, run)
+    object.__setattr__(run._verdict, "cycle_time", run._verdict.cycle_time - 1)
+
+
+def raises(problem, run):
+    honest(problem, run)
+    raise ZeroDivisionError("oops")
+
+
+def crashes(problem, run):
+    honest(problem, run)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def hangs(problem, run):
+    honest(problem, run)
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)"])
+    Path("pids.tmp").write_text(f"{os.getpid()} {child.pid}")
+    Path("pids.tmp").rename("pids")
+    ctypes.PyDLL(None).sleep(300)  # holds the GIL
+
+
+def waits(problem, run):
+    honest(problem, run)
+    os.kill(os.getpid(), signal.SIGINT)
+    while not run.should_stop():
+        time.sleep(0.01)

@@ -1,0 +1,133 @@
+import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import compare
+import malbp
+from malbp import registry
+
+pytestmark = pytest.mark.usefixtures("plug_ins")
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+
+
+def wait_for(condition):
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("it never happened")
+
+
+def all_ended(folder):
+    def ended(pid):
+        try:
+            return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return all(ended(int(pid)) for pid in (folder / "pids").read_text().split())
+
+
+def test_all_solvers_side_by_side(cli):
+    status, output, errors = cli("compare --instance mitchell --time-limit 3600 --json -o saved.json")
+    document = json.loads(output)
+    assert (status, document["consistent"], document["best_bound_exact"]) == (0, True, "35/2")
+    assert [result["solver"] for result in document["results"]] == list(registry.OUR_SOLVERS)
+    assert all(malbp.verify(malbp.read("mitchell"), result) for result in document["results"])
+    assert document == json.loads(Path("saved.json").read_text())
+    assert "cpsat: optimal, incumbent 17.5, bound 17.5" in errors
+
+
+def test_the_table_of_several_runs(cli):
+    status, output, _ = cli("compare --instance tonge --solvers hga:generations=2,honest --runs 3")
+    assert status == 0
+    assert all(word in output for word in ("Best", "Average", "Worst", "Mean time", "Best line, by hga", "passed"))
+    assert "chatter" not in output
+
+
+def test_runs_take_consecutive_seeds():
+    line = malbp.read("tonge")
+    comparison = compare.run(line, solvers=["hga:generations=2"], runs=3, seed=5)
+    expected = [malbp.solve(line, solver="hga:generations=2", seed=seed).cycle_time for seed in (5, 6, 7)]
+    assert [result.cycle_time for result in comparison.results] == expected
+    [summary] = comparison.to_dict()["summary"]
+    assert (summary["best"], summary["average"], summary["worst"]) == pytest.approx(
+        (min(expected), sum(expected) / 3, max(expected))
+    )
+
+
+@pytest.mark.parametrize(
+    ("liar", "message"),
+    [
+        ("false_optimum", "the proven optima disagree"),
+        ("false_bound", "false_bound claims a lower bound of 46, but cpsat has a verified line"),
+        ("bound_above_own_line", "exceeds its own line"),
+        ("drops_a_task", "task '1' is missing"),
+        ("reverses_precedence", "before its predecessor"),
+        ("malformed", "malformed"),
+        ("tampers", "the line of tampers fails the verifier"),
+    ],
+)
+def test_a_solver_that_lies_is_caught(cli, liar, message):
+    status, output, _ = cli(f"compare --instance jackson --workers 4 --solvers {liar},cpsat")
+    assert status == 1
+    assert "CONTRADICTION" in output
+    assert message in output.partition("CONTRADICTION")[2]
+
+
+@posix_only
+def test_failing_solvers_keep_their_lines_and_do_not_stop_the_others(cli, tmp_path):
+    status, output, _ = cli(
+        "compare --instance jackson --solvers raises,crashes,hangs,absent,honest --time-limit 0.3 --json"
+    )
+    raises, crashes, hangs, absent, honest = json.loads(output)["results"]
+    assert status == 0
+    assert raises["stations"] == crashes["stations"] == hangs["stations"] == honest["stations"] != []
+    assert (raises["status"], crashes["status"], absent["status"]) == ("error",) * 3
+    assert "oops" in raises["reason"]
+    assert "crashed" in crashes["reason"]
+    assert "overran" in hangs["reason"]
+    assert "no_such_module" in absent["reason"]
+    wait_for(lambda: all_ended(tmp_path))
+
+
+@posix_only
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+def test_no_process_is_left_behind(tmp_path, ending):
+    command = [sys.executable, "-P", "-c", "from compare.cli import main; main()"]
+    process = subprocess.Popen(
+        [*command, "--instance", "tonge", "--solvers", "honest,hangs,hga", "--time-limit", "3600"],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    wait_for((tmp_path / "pids").exists)
+    process.send_signal(getattr(signal, ending))
+    output, _ = process.communicate(timeout=60)
+    wait_for(lambda: all_ended(tmp_path))
+    if ending == "SIGINT":
+        saved = json.loads((tmp_path / "compare-interrupted.json").read_text())
+        assert (process.returncode, "Best line" in output) == (130, True)
+        assert [bool(result["stations"]) for result in saved["results"]] == [True, True]
+
+
+@posix_only
+def test_ctrl_c_in_solve_returns_the_best_so_far(cli):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    status, output, _ = cli("malbp solve tonge --solver waits --json -o best.json")
+    assert (status, json.loads(output)["interrupted"]) == (130, True)
+    assert malbp.verify(malbp.read("tonge"), malbp.read_solution("best.json"))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_solve_raises_on_a_false_claim():
+    with pytest.raises(malbp.SolverError, match="fails the verifier") as caught:
+        malbp.solve(malbp.read("jackson"), solver="drops_a_task")
+    assert caught.value.result.stations == ()

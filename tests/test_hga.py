@@ -1,0 +1,116 @@
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from lines import cases, optimum
+
+import malbp
+from heuristics.arrays import to_graph
+from heuristics.hga import decoding, operators, solver
+from malbp import Instance
+from malbp.problem import ask, pose
+
+TABLE_1 = [21, 29, 39, 37, 33, 36, 37]  # the times of the sequence 1, 3, 6, 2, 4, 5, 7
+
+
+def decoder_for(times, workers, most, optimal=False):
+    decoder = decoding.make_decoder(len(times), workers, most, 0.1, optimal)
+    decoder.work[1:] = np.cumsum(times)
+    return decoder
+
+
+def decoded(times, workers, most, optimal):
+    decoder = decoder_for(times, workers, most, optimal)
+    stations = decoding.decode(np.array(times), np.arange(len(times)), decoder)
+    return decoder, [(int(decoder.crews[s]), times[decoder.cuts[s] : decoder.cuts[s + 1]]) for s in range(stations)]
+
+
+def test_table_1():
+    decoder = decoder_for(TABLE_1, 7, 3)
+    assert decoding.maximum_utilization(decoder, 40.0) == (7, 3)
+    assert decoder.crews[:3].tolist() == [3, 1, 3]
+    assert decoder.cuts[:4].tolist() == [0, 3, 4, 7]
+    loads = [decoding.load_of(decoder, station) for station in range(3)]
+    assert loads == [89, 37, 106]
+    assert [load / (40 * crew) for load, crew in zip(loads, [3, 1, 3], strict=True)] == pytest.approx(
+        [0.74, 0.93, 0.88], abs=0.0051
+    )
+
+
+def test_fitness_is_the_rounded_cycle_time_plus_the_deviation():
+    decoder = decoder_for(TABLE_1, 7, 3)
+    _, stations = decoding.maximum_utilization(decoder, 40.0)
+    assert decoding.fitness(decoder, stations) == pytest.approx(-(370 + np.std([89 / 3 / 37, 1, 106 / 3 / 37])))
+
+
+@given(st.lists(st.integers(0, 30), min_size=1, max_size=8).filter(any), st.integers(1, 5), st.integers(1, 20))
+def test_decoders_place_everyone_and_the_optimal_one_is_optimal(times, most, workers):
+    workers = min(workers, len(times) * most)
+    chain = Instance.from_times(times, itertools.pairwise(range(1, len(times) + 1)))
+    paces = []
+    for optimal in (False, True):
+        _, line = decoded(times, workers, min(most, workers), optimal)
+        assert [time for _, station in line for time in station] == times
+        assert sum(crew for crew, _ in line) == workers
+        assert all(station and 1 <= crew <= most for crew, station in line)
+        paces.append(max(Fraction(sum(station), crew) for crew, station in line))
+    assert paces[0] >= paces[1] == optimum(chain, most, workers)
+
+
+def test_order_crossover_reorders_only_between_the_cuts():
+    child = np.zeros(6, np.int64)
+    operators.order_crossover(np.arange(6), np.array([5, 3, 0, 1, 4, 2]), 1, 4, child, np.zeros(6, np.int64))
+    assert child.tolist() == [0, 3, 1, 2, 4, 5]
+
+
+@given(cases(9), st.integers(0, 99))
+def test_operators_keep_sequences_feasible(case, seed):
+    problem = pose(case[0], ask(case[0], 1))
+    graph, rng, count = to_graph(problem), np.random.default_rng(seed), len(problem.times)
+    mother, father, child, mutant, scratch = np.zeros((5, count), np.int64)
+    operators.encoding(graph, rng, mother, scratch)
+    operators.encoding(graph, rng, father, scratch)
+    first, end = sorted(rng.integers(0, count + 1, 2))
+    operators.order_crossover(mother, father, first, end, child, scratch)
+    mutant[:] = child
+    operators.insertion_mutation(graph, rng, mutant, scratch)
+    for sequence in (mother.tolist(), child.tolist(), mutant.tolist()):
+        assert sorted(sequence) == list(range(count))
+        assert all(set(problem.predecessors[task]) <= set(sequence[:at]) for at, task in enumerate(sequence))
+
+
+def test_the_seed_alone_decides_the_answer(monkeypatch):
+    def stations(seed):
+        return malbp.solve(malbp.read("tonge"), solver="hga", seed=seed).stations
+
+    first = stations(1)
+    monkeypatch.setattr(solver, "_SLICE", 1)
+    assert stations(1) == first != stations(2)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        "population=7",
+        "generations=1",
+        "crossover_rate=0",
+        "mutation_rate=1",
+        "tournament_size=5",
+        "elites=0",
+        "elites=4",
+        "precision=9",
+        "decoder=optimal",
+    ],
+)
+def test_each_option_has_an_effect(option):
+    line = malbp.read("tonge")
+    assert malbp.solve(line, solver=f"hga:{option}").stations != malbp.solve(line, solver="hga").stations
+
+
+def test_the_time_limit_ends_a_long_run():
+    result = malbp.solve(malbp.read("tonge"), solver="hga", options={"generations": 10**9}, time_limit=0.1)
+    assert result.runtime >= 0.1
+    assert result.stations

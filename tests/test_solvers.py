@@ -1,0 +1,112 @@
+"""One suite for every solver."""
+
+import random
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from lines import TIMES, cases, optimum, random_line
+
+import malbp
+from malbp import Instance, registry
+
+EXACT = [name for name in registry.OUR_SOLVERS if name != "hga"]
+VARIANTS = [
+    "hga:decoder=optimal",
+    "cpsat:start=false",
+    "cpsat:start=false:linearisation=product",
+    "cpsat:start=false:numbering=stations",
+    "highs:start=false",
+    "highs:start=false:linearisation=big-m",
+    "highs:start=false:linearisation=split-load",
+    "highs:start=false:numbering=workers",
+]
+
+
+@pytest.fixture(params=registry.OUR_SOLVERS)
+def solver(request):
+    return request.param
+
+
+@pytest.mark.parametrize("name", [*registry.OUR_SOLVERS, *VARIANTS])
+@settings(max_examples=settings().max_examples // 2)
+@given(case=cases(6, [kind for kind in TIMES if kind != "large"]))
+def test_against_exhaustive_search(name, case):
+    instance, question = case
+    result = malbp.solve(instance, solver=name, threads=1, **question)
+    if name.startswith("hga") and "cycle_time" in question and instance.total_time:
+        assert result.status == "skipped"
+        assert "workers" in result.reason
+        return
+    assert malbp.verify(instance, result, **question).violations == ()
+    assert result.lower_bound <= optimum(instance, **question) <= result.value
+    assert (result.status == "optimal") == (result.lower_bound == result.value)
+    assert result.status == "optimal" or name.startswith("hga")
+
+
+@pytest.mark.parametrize("name", registry.OUR_SOLVERS)
+@settings(max_examples=settings().max_examples // 4)
+@given(case=cases(6, ["large"]))
+def test_many_digits_never_give_a_false_bound(name, case):
+    instance, question = case
+    result = malbp.solve(instance, solver=name, threads=1, time_limit=2, **question)
+    assert result.status == "skipped" or result.lower_bound <= optimum(instance, **question) <= result.value
+
+
+@pytest.mark.parametrize("name", EXACT)
+@pytest.mark.parametrize(
+    ("line", "crew", "expected"),
+    [("jackson", 3, "46/3"), ("jackson", 1, "16"), ("mitchell", 3, "35/2"), ("mitchell", 1, "18")],
+)
+def test_published_optima(name, line, crew, expected):
+    result = malbp.solve(malbp.read(line), max_per_station=crew, solver=name)
+    assert (result.status, result.cycle_time, result.gap) == ("optimal", Fraction(expected), 0)
+
+
+def test_workers_who_cannot_be_placed_are_spare(solver):
+    result = malbp.solve(Instance.from_times([12.5, 30], [(1, 2)]), workers=9, solver=solver)
+    assert (result.status, result.cycle_time, result.workers, result.spare_workers) == ("optimal", 10, 6, 3)
+
+
+def test_a_line_without_work(solver):
+    result = malbp.solve(Instance.from_times([0, 0]), workers=4, solver=solver)
+    assert (result.status, result.cycle_time, result.workers, result.gap) == ("optimal", 0, 4, 0)
+
+
+def test_large_crews(solver):
+    instance = Instance.from_times([97, 89, 83, 7], [(1, 2), (2, 3)])
+    result = malbp.solve(instance, workers=70, max_per_station=45, solver=solver, time_limit=2)
+    assert result.lower_bound <= optimum(instance, 45, workers=70) <= result.cycle_time
+
+
+def test_a_task_too_long_is_named(solver):
+    instance = Instance.from_times({"weld": 31, "pack": 2})
+    result = malbp.solve(instance, cycle_time=10, solver=solver)
+    assert (result.status, result.stations) == ("infeasible", ())
+    assert "'weld' takes 31" in result.reason
+
+
+def test_the_callback_sees_each_better_line(solver):
+    seen = []
+    result = malbp.solve(malbp.read("mitchell"), workers=13, solver=solver, time_limit=3, on_improvement=seen.append)
+    ranks = [(line.cycle_time, line.utilization_std) for line in seen]
+    assert ranks == sorted(set(ranks), reverse=True)
+    assert seen[-1].stations == result.stations
+    assert result.time_to_best <= result.runtime
+
+
+def test_an_error_in_the_callback_reaches_the_caller(solver):
+    with pytest.raises(ZeroDivisionError):
+        malbp.solve(malbp.read("tonge"), solver=solver, on_improvement=lambda _: 1 / 0)
+
+
+def test_there_is_an_answer_however_short_the_time(solver):
+    instance = random_line(random.Random(1), 120, ["wide"])
+    result = malbp.solve(instance, workers=50, solver=solver, time_limit=1e-6)
+    assert malbp.verify(instance, result).valid
+
+
+def test_the_start_is_never_made_worse(solver):
+    instance = malbp.read("heskia")
+    start = malbp.solve(instance, solver="hga")
+    assert malbp.solve(instance, solver=solver, start=start, time_limit=0.2, seed=1).cycle_time <= start.cycle_time
