@@ -6,8 +6,17 @@ import argparse
 from pathlib import Path
 
 import baselines
+import native
 
-TABLES = {"linearisations": baselines.linearisations, "hga": baselines.hga, "start-up": baselines.start_up}
+TABLES = {
+    "suites": native.suites,
+    "ladder": native.ladder,
+    "evenness": native.evenness,
+    "large": native.large,
+    "linearisations": baselines.linearisations,
+    "hga": baselines.hga,
+    "start-up": baselines.start_up,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

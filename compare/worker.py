@@ -37,8 +37,6 @@ class Worker(logging.Handler):
                 self._report(Message.DONE, self._solve(job))
             except (InputError, SolverError) as error:
                 self._send(Message.FAILED, str(error))
-            except Exception as error:
-                self._send(Message.FAILED, f"its warm-up failed: {type(error).__name__}: {error}")
 
     def emit(self, record: logging.LogRecord) -> None:
         self._send(Message.NOTICE, record.getMessage())

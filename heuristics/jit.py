@@ -27,6 +27,10 @@ Floats: TypeAlias = NDArray[np.float64]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+# No kernel allocates, so none needs reference counting, which costs two atomic operations for each array in
+# each call.
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
 _ROOT = Path(__file__).parent.parent
 _KERNEL_FOLDERS = ("heuristics", "exact/native")
 
@@ -36,18 +40,19 @@ def kernel(function: _Function) -> _Function:
     folder = cache_folder()
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
-        return cast(_Function, numba.njit(cache=bool(folder), nogil=True, error_model="numpy")(function))
+        return cast(_Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
 
 
 def inner(function: _Function) -> _Function:
-    """A kernel that other kernels call, and that allocates nothing.
+    """A kernel that other kernels call. It is cached as a part of those."""
+    return cast(_Function, numba.njit(**_OPTIONS)(function))
 
-    It is compiled without reference counting, which would otherwise cost two atomic operations for each
-    array in each call.
-    """
-    return cast(_Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function))
+
+def inlined(function: _Function) -> _Function:
+    """An inner kernel on a hot path, where passing its arrays would cost more than its work."""
+    return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 @cache

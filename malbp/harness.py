@@ -75,7 +75,10 @@ def prepare(
     solver = registry.load(choice.name)
     options = registry.configure(choice)
     if solver.warm_up:
-        solver.warm_up()
+        try:
+            solver.warm_up()
+        except Exception as error:
+            raise SolverError(f"{choice}: its warm-up failed: {type(error).__name__}: {error}") from error
     run = Run(instance, question, str(choice), settings, options, listener)
     run.start = start
     return run, solver

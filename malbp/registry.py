@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import importlib.util
 import sys
 from collections.abc import Mapping
@@ -16,8 +17,8 @@ from malbp.solver import Solver
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-DEFAULT_SOLVER = "hga"
-OUR_SOLVERS = ("hga", "cpsat", "highs")
+DEFAULT_SOLVER = "native"
+OUR_SOLVERS = ("native", "hga", "cpsat", "highs")
 
 _OUR_PACKAGES = ("heuristics", "exact")
 
@@ -43,7 +44,10 @@ def choose(text: str, options: Mapping[str, Any] | None = None) -> Choice:
         option, _, value = parts.pop().partition("=")
         given[option.strip().replace("-", "_")] = value.strip()
     name = ":".join(parts)
-    if name not in _entry_points():
+    if (path := _file_of(name)) is not None:
+        if not path.is_file():
+            raise InputError("there is no such file; give a solver as path/to/file.py:name", source=str(path))
+    elif name not in _entry_points():
         raise InputError(
             f"there is no solver {quote(name)}{suggest(name, names())}; the solvers are {', '.join(names())}"
         )
@@ -61,7 +65,7 @@ def load(name: str) -> Solver:
         for package in _OUR_PACKAGES:
             _refuse_shadow(package)
     try:
-        loaded = _entry_points()[name].load()
+        loaded = _entry_points()[name].load() if (path := _file_of(name)) is None else _import(path, name)
     except Exception as error:
         raise SolverError(f"the solver {quote(name)} could not be imported: {error!r}") from error
     if isinstance(loaded, Solver):
@@ -97,6 +101,22 @@ def option_defaults(name: str) -> dict[str, Any]:
 
     kind = load(name).options
     return dict(msgspec.to_builtins(kind())) if kind else {}
+
+
+def _file_of(name: str) -> Path | None:
+    """The file of a solver that is named as `path/to/file.py:name`."""
+    path = name.rpartition(":")[0]
+    return Path(path) if path.endswith(".py") else None
+
+
+def _import(path: Path, name: str) -> Any:
+    module_name = f"_malbp_plug_in_{hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]}"
+    spec = importlib.util.spec_from_file_location(module_name, path)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.resolve().parent))  # for the file's own helpers
+    spec.loader.exec_module(module)
+    return getattr(module, name.rpartition(":")[2])
 
 
 @cache

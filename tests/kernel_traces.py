@@ -1,11 +1,21 @@
 """Print all that the kernels do on fixed cases, as JSON, with the kernels that Python itself ran."""
 
 import json
+import random
 import sys
 
 from lines import random_case
 
+from exact.native.attempt import Shape, attempt
+from exact.native.beam import BOTH
+from exact.native.evenness import most_even
+from exact.native.prices import make_order, make_prices
+from exact.native.target import Target
+from exact.native.tasks import BACK, FRONT, make_tasks
+from heuristics import plans
+from heuristics.arrays import to_graph
 from heuristics.hga import solver as hga
+from malbp.bounds import common_bound
 from malbp.problem import ask, pose
 
 
@@ -23,6 +33,26 @@ def traces():
                 population=5, generations=6, elites=seed % 3, decoder=("bisection", "optimal")[seed % 2]
             )
             yield list(hga.improvements(problem, options, seed))
+    for seed, problem in enumerate([*problems(16, 11), *list(problems(3, 140))]):
+        yield from native_passes(problem, seed)
+
+
+def native_passes(problem, seed):
+    graph, rng = to_graph(problem), random.Random(seed)
+    tasks = make_tasks(graph, True)
+    yield [array.tolist() for array in tasks]
+    bound = common_bound(problem)[0]
+    for value in (bound, bound * 9 / 8 if problem.workers else bound + 1):
+        target = Target(problem, tasks.times, value, True)
+        duals = target.solve_programme(lambda: True)
+        for ends, surveys in ((FRONT, True), (BACK, True), (FRONT, False), (BOTH, False)):
+            prices = None if surveys else make_prices(tasks, 50.0, ends, duals, rng)
+            shape = Shape(ends, 1 + seed % 3, 16 + 40 * (seed % 4), prices, make_order(tasks, prices, rng))
+            outcome = attempt(tasks, target, shape, 15, 10**7, bool)
+            yield outcome.work, outcome.refuted, outcome.too_wide, [a.tolist() for a in target.view(ends)[1]]
+        if outcome.plan:
+            yield plans.to_line(outcome.plan)
+            yield plans.to_line(most_even(problem, graph, tasks, outcome.plan, seed, 0.05))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,111 @@
+"""Bounds on what the remaining workers can carry, at one cycle time.
+
+A weighting gives each task a weight, and knows the most that a station of each crew can hold. A knapsack
+over the crews then gives the most that r workers can carry. A state whose unfinished tasks weigh more than
+that has no completion. Row 0 weighs tasks by their time; the others catch long tasks that pack badly.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.jit import Floats, Ints, inner, kernel
+
+# Weightings that fill less than this share of the workers' limit at the root are not worth their cost.
+_LEAST_FILL = 0.8
+_ROWS = 4
+
+
+class Limits(NamedTuple):
+    capacities: Ints  # [crew]
+    weights: Ints  # [row, task]
+    held: Ints  # [row, crew]
+    carried: Ints  # [row, workers]
+
+
+def make_limits(
+    times: Ints, capacities: list[int], workers: int, packing: bool, extra: tuple[Ints, Ints] | None = None
+) -> tuple[Limits, int]:
+    """The limits for up to `workers`, and the first row that already fails at the root, or -1.
+
+    `extra` is a further weighting: its weights, and what each crew holds.
+    """
+    rows = _ROWS if packing else 1
+    weights, held = np.empty((rows + 1, len(times)), np.int64), np.empty((rows + 1, len(capacities)), np.int64)
+    weights[0], held[0] = times, capacities
+    if extra:
+        weights[1], held[1] = extra
+    given = 2 if extra else 1
+    carried = np.empty((rows + 1, workers + 1), np.int64)
+    used, failing = weigh(weights[: given + rows - 1], held, carried, given, np.zeros(rows + 1))
+    return Limits(held[0], weights[:used], held[:used], carried[:used]), failing
+
+
+@kernel
+def weigh(weights: Ints, held: Ints, carried: Ints, given: int, fills: Floats) -> tuple[int, int]:
+    """Fill the rows after the `given` ones. Returns the rows in use, and the first that fails, or -1."""
+    used = choose_weightings(weights, held, carried.shape[1] - 1, given, fills) if len(weights) > given else given
+    failing = -1
+    for row in range(used):
+        total = 0
+        for task in range(weights.shape[1]):
+            total += weights[row, task]
+        carried[row, 0] = 0
+        for workers in range(1, carried.shape[1]):
+            most = 0
+            for crew in range(1, min(workers + 1, held.shape[1])):
+                most = max(most, carried[row, workers - crew] + held[row, crew])
+            carried[row, workers] = min(most, total)
+        if failing < 0 and carried[row, carried.shape[1] - 1] < total:
+            failing = row
+    return used, failing
+
+
+@inner
+def choose_weightings(weights: Ints, held: Ints, workers: int, given: int, fills: Floats) -> int:
+    """Keep the tightest of two families, as in malbp.bounds: counts of long tasks, and rounded sizes."""
+    times, capacities = weights[0], held[0]
+    count, most = len(times), len(capacities) - 1
+    used = given
+    for choice in range(count + 6 * min(most, 4)):
+        longest, size = choice + 1, 0
+        if choice >= count:
+            size = capacities[most - (choice - count) // 6] // (2 + (choice - count) % 6) + 1
+        elif times[choice] * 16 <= capacities[1] or (longest < count and times[longest] == times[choice]):
+            continue
+        total = longest
+        if size:
+            total = 0
+            for task in range(count):
+                total += times[task] // size
+        rate = 0.0
+        for crew in range(1, most + 1):
+            rate = max(rate, holds(times, capacities[crew], longest, size) / crew)
+        fill = total / (rate * workers) if rate else 0.0
+        row = used
+        if used == len(weights):
+            row = given
+            for other in range(given, used):
+                row = other if fills[other] < fills[row] else row
+        if fill <= max(_LEAST_FILL, fills[row]):
+            continue
+        fills[row], used = fill, max(used, row + 1)
+        for task in range(count):
+            weights[row, task] = times[task] // size if size else int(task < longest)
+        for crew in range(most + 1):
+            held[row, crew] = holds(times, capacities[crew], longest, size)
+    return used
+
+
+@inner
+def holds(times: Ints, capacity: int, longest: int, size: int) -> int:
+    """How many pieces of `size` fit a capacity; with no size, how many of the `longest` tasks do."""
+    if size:
+        return capacity // size
+    fitted, load = 0, 0
+    while fitted < longest and load + times[longest - 1 - fitted] <= capacity:
+        load += times[longest - 1 - fitted]
+        fitted += 1
+    return fitted

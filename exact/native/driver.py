@@ -1,0 +1,180 @@
+"""Close the gap between the bound and the incumbent, by choosing which pass to run next on which target."""
+
+from __future__ import annotations
+
+import math
+import random
+import threading
+from collections.abc import Callable
+from fractions import Fraction
+
+from exact.native import loads
+from exact.native.attempt import Outcome, Shape, attempt
+from exact.native.beam import BOTH, REMEMBER
+from exact.native.lanes import FIRST_EFFORT, Lane, make_lanes
+from exact.native.memory import widest
+from exact.native.options import Options
+from exact.native.prices import make_order, make_prices
+from exact.native.standing import Standing
+from exact.native.target import Target
+from exact.native.tasks import BACK, FRONT, Tasks
+from heuristics.jit import Floats
+from malbp import bounds, candidates
+
+_ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back": (BACK,)}
+
+LARGE = 2000  # tasks from which even the narrowest pass takes a while
+
+# In steps of the search, of which there are about a hundred in a microsecond.
+_PASS_COST = 5_000
+_ALONE = 150_000  # before other threads are worth starting
+_PROGRAMME_COST = 80  # for each pair of sizes
+
+
+class Driver:
+    def __init__(
+        self, standing: Standing, tasks: Tasks, options: Options, seed: int, threads: int, memory: int
+    ) -> None:
+        self._standing, self._problem, self._options = standing, standing.problem, options
+        self._tasks = tasks
+        self._rules = (
+            options.maximal * loads.MAXIMAL
+            | options.splitting * loads.SPLITTING
+            | options.subset_sums * loads.SUBSET_SUMS
+            | options.remember * REMEMBER
+        )
+        self._lanes = make_lanes(_ENDS[options.ends], options.surveys)
+        self._threads = min(threads, sum(not lane.from_below for lane in self._lanes))
+        self._budget = memory // self._threads
+        self._rng = random.Random(seed)
+        self._lock = threading.RLock()
+        self._targets: dict[Fraction, Target] = {}
+        self._strides = {False: Fraction(0), True: Fraction(0)}  # how far beyond the nearest target to aim
+        self._duals: Floats | None = None
+        self.work = 0
+        self._programme_cost = _PROGRAMME_COST * min(160, len(set(self._problem.times))) ** 2
+        self._next_programme = self._programme_cost if options.packing else math.inf
+        self._failure: BaseException | None = None
+
+    def search(self) -> None:
+        standing = self._standing
+        candidates.first_accepted(self._survives_the_root, standing.lower, standing.denominator)
+        if not standing.is_over():
+            # The bound is often the optimum, but on a large line a good line comes before that gamble.
+            first = standing.lower * Fraction(201, 200) if len(self._problem.times) > LARGE else standing.lower
+            candidates.first_accepted(self._found_quickly, first, standing.denominator)
+        self._serve(lambda: self._threads > 1 and self.work > _ALONE)
+        if standing.is_over():
+            return
+        helpers = [threading.Thread(target=self._help, name="malbp-native") for _ in range(self._threads - 1)]
+        for helper in helpers:
+            helper.start()
+        try:
+            self._serve()
+        finally:
+            standing.end()
+            for helper in helpers:
+                helper.join()
+        if self._failure:
+            raise self._failure
+
+    def _survives_the_root(self, value: Fraction) -> bool:
+        if self._standing.is_over() or value >= self._standing.upper:
+            return True
+        if basis := self._target(value).refuted_by:
+            self._standing.refute(value, basis)
+        return not basis
+
+    def _found_quickly(self, value: Fraction) -> bool:
+        """The opening: a bisection with passes of width one, which need not be finer than they are good."""
+        standing = self._standing
+        if (
+            standing.is_over()
+            or value >= standing.upper
+            or (value > standing.lower and value * 1.0005 >= standing.upper)
+        ):
+            return True
+        if self._pass(self._target(value), self._lanes[0].ends, 1, FIRST_EFFORT, surveys=False, vary=False).plan:
+            return True
+        standing.ensure_a_line()
+        return False
+
+    def _help(self) -> None:
+        try:
+            self._serve()
+        except BaseException as error:
+            self._failure = error
+            self._standing.end()
+
+    def _serve(self, until: Callable[[], bool] = lambda: False) -> None:
+        while not self._standing.is_over() and not until():
+            with self._lock:
+                lane = min((lane for lane in self._lanes if not lane.busy), key=lambda lane: lane.work)
+                lane.busy = True
+            self._step(lane)
+            lane.busy = False
+
+    def _step(self, lane: Lane) -> None:
+        """Run a lane's next pass. Success lengthens the stride, failure shortens it and then grows the lane."""
+        standing, most = self._standing, self._standing.denominator
+        lowest, highest = standing.lower, candidates.below(Fraction(standing.upper), most)
+        if lowest > highest:
+            return
+        stride = min(self._strides[lane.from_below], (highest - lowest) / 2)
+        if lane.surveys and not lane.from_below:
+            stride = Fraction(0)  # these work on the proof that would end the search
+        nearest = lowest if lane.from_below else highest
+        value = (
+            candidates.at_most(lowest + stride, most)
+            if lane.from_below
+            else candidates.at_least(highest - stride, most)
+        )
+        if lane.from_below and lowest == highest:
+            lane.work = math.inf  # the other surveys have the same target
+            return
+        width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
+        outcome = self._pass(self._target(value), lane.ends, width, int(lane.effort), surveys=lane.surveys)
+        succeeded = outcome.refuted if lane.from_below else outcome.plan is not None
+        if succeeded:
+            self._strides[lane.from_below] = max(2 * stride, Fraction(1, most * most), (highest - lowest) / 16)
+            return
+        lane.work += (outcome.work + _PASS_COST) / lane.share
+        if value != nearest:
+            self._strides[lane.from_below] = Fraction(stride / 4).limit_denominator(1024)
+        elif not outcome.abandoned:
+            lane.grow(outcome)
+
+    def _pass(self, target: Target, ends: int, width: int, effort: int, *, surveys: bool, vary: bool = True) -> Outcome:
+        standing = self._standing
+
+        def is_settled() -> bool:
+            return standing.is_over() or not standing.lower <= target.value < standing.upper
+
+        if self.work >= self._next_programme and not target.has_programme and not target.refuted_by:
+            self._next_programme = self.work + 2 * self._programme_cost
+            self._duals = target.solve_programme(is_settled)
+        if target.refuted_by:
+            standing.refute(target.value, target.refuted_by)
+            return Outcome(0, refuted=True)
+        capacity = target.capacities[-1] / self._problem.max_per_station
+        prices = None if surveys else make_prices(self._tasks, capacity, ends, self._duals, self._rng if vary else None)
+        order = make_order(self._tasks, prices, self._rng if vary else None)
+        outcome = attempt(
+            self._tasks, target, Shape(ends, width, effort, prices, order), self._rules, self._budget, is_settled
+        )
+        self.work += outcome.work + _PASS_COST
+        if outcome.plan:
+            standing.improve(outcome.plan)
+        elif outcome.refuted:
+            standing.refute(target.value, bounds.SEARCH)
+        return outcome
+
+    def _target(self, value: Fraction) -> Target:
+        """Targets are kept while they are open, with all that has been learnt about them."""
+        with self._lock:
+            if (target := self._targets.pop(value, None)) is None:
+                target = Target(self._problem, self._tasks.times, value, self._options.packing)
+            self._targets[value] = target
+            if len(self._targets) > 16:
+                del self._targets[next(iter(self._targets))]
+            return target

@@ -1,0 +1,296 @@
+"""Enumerate the loads that the next station can take.
+
+Among the completions of a state with the fewest workers, take those whose next station has work and the
+smallest crew, and among these one with the greatest load, the most tasks and the most dominant ones. That
+station passes every rule here, so the rules lose no optimum, alone or together.
+
+Each rule works by raising the `floor`, the least load that the station may end with.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.native.bits import ONE, has, highest, lowest, toggle, words_for
+from exact.native.frontier import Frontier, finish
+from exact.native.tasks import Tasks
+from heuristics.jit import Floats, Ints, inlined, inner
+
+# The rules that can be switched off, as bits.
+MAXIMAL, SPLITTING, SUBSET_SUMS = 1, 2, 4
+
+# Rows of `Loads.path`, which has a column for each depth.
+CHOSEN, LOAD, FLOOR, PRICE, NEEDS = range(5)
+# Entries of `Loads.at`.
+COUNT, DEPTH, NEXT, STEPS, SUMS = range(5)
+# What `next_load` returns.
+FOUND, NO_MORE, PAUSED = range(3)
+
+_SAMPLED_STATIONS = 8  # a sample has work for at least this many
+_ALWAYS_SAMPLED = 8  # of the longest tasks
+_MOST_SUM_WORDS = 320
+_MOST_SUM_ROWS = 1024
+_ALL = np.uint64(2**64 - 1)
+
+
+class Loads(NamedTuple):
+    """The candidates for the next station, in a feasible order, and a depth-first walk over them."""
+
+    order: Ints  # [side, rank]: the tasks in the order in which they are tried
+    rank: Ints  # [side, task]
+    candidates: Ints
+    place: Ints  # [task]: its position among the candidates
+    chain: Ints  # [task]: the time of its longest chain of candidates; zero between uses
+    queue: Ints  # a set of ranks; empty between uses
+    rest: Ints  # [position]: the time of the candidates from there on
+    rates: Floats  # [position]: their highest price for a unit of time
+    sums: NDArray[np.uint64]  # [position, word]: the set of their subset sums
+    path: Ints
+    at: Ints
+
+
+def make_loads(order: Ints, capacity: int, rules: int) -> Loads:
+    tasks, words = order.shape[1], capacity // 64 + 1
+    usable = rules & SUBSET_SUMS and words <= _MOST_SUM_WORDS
+    return Loads(
+        order,
+        np.argsort(order),
+        np.empty(tasks, np.int64),
+        np.zeros(tasks, np.int64),
+        np.zeros(tasks, np.int64),
+        np.zeros(words_for(tasks), np.int64),
+        np.empty(tasks + 1, np.int64),
+        np.empty(tasks + 1),
+        np.empty((min(tasks, _MOST_SUM_ROWS) + 1 if usable else 0, words), np.uint64),
+        np.empty((5, tasks + 1), np.int64),
+        np.zeros(5, np.int64),
+    )
+
+
+@inner
+def gather(tasks: Tasks, frontier: Frontier, loads: Loads, side: int, capacity: int) -> int:
+    """List the queued tasks and all that they release within `capacity`: always the first in rank that is ready."""
+    queue, waiting, chain = loads.queue, frontier.waiting[side], loads.chain
+    count, word = 0, 0
+    while word < len(queue):
+        if queue[word] == 0:
+            word += 1
+            continue
+        rank = 64 * word + lowest(queue[word])
+        toggle(queue, rank)
+        task = loads.order[side, rank]
+        loads.candidates[count], loads.place[task] = task, count
+        count += 1
+        length = chain[task] + tasks.times[task]
+        for arc in range(tasks.first[side, task], tasks.first[side, task + 1]):
+            other = tasks.releases[side, arc]
+            waiting[other] -= 1
+            chain[other] = max(chain[other], length)
+            if waiting[other] == 0 and chain[other] + tasks.times[other] <= capacity and not has(frontier.done, other):
+                toggle(queue, loads.rank[side, other])
+                word = min(word, loads.rank[side, other] >> 6)
+    for position in range(count):
+        task = loads.candidates[position]
+        for arc in range(tasks.first[side, task], tasks.first[side, task + 1]):
+            waiting[tasks.releases[side, arc]] += 1
+            chain[tasks.releases[side, arc]] = 0
+    loads.at[COUNT] = count
+    return count
+
+
+@inner
+def queue_ready(tasks: Tasks, frontier: Frontier, loads: Loads, side: int, capacity: int, enough: int) -> int:
+    """Queue the tasks that are ready, and return how many were left out.
+
+    Far more than `enough` would take longer to list than to search, so then a sample of all sizes is queued.
+    """
+    ready, count, work = loads.candidates, 0, 0
+    for word in range(len(loads.queue)):
+        bits = frontier.free[side, word] & ~frontier.done[word]
+        while bits:
+            bit = lowest(bits)
+            bits ^= ONE << bit
+            ready[count] = 64 * word + bit
+            work += tasks.times[ready[count]]
+            count += 1
+    stride = 1 if count < 2 * enough else max(1, min(count // enough, work // capacity // _SAMPLED_STATIONS))
+    position, queued = 0, 0
+    while position < count:
+        toggle(loads.queue, loads.rank[side, ready[position]])
+        queued += 1
+        position += stride if queued > _ALWAYS_SAMPLED else 1
+    return int(count - queued)
+
+
+@inner
+def look_ahead(tasks: Tasks, loads: Loads, rates: Floats) -> int:
+    """Work out what the candidates from each position on can add, ignoring precedence. Returns the effort."""
+    count, sums = int(loads.at[COUNT]), loads.sums
+    loads.rest[count], loads.rates[count] = 0, 0.0
+    for position in range(count - 1, -1, -1):
+        task = loads.candidates[position]
+        loads.rest[position] = loads.rest[position + 1] + tasks.times[task]
+        loads.rates[position] = max(loads.rates[position + 1], rates[task])
+    words = int(sums.shape[1])
+    loads.at[SUMS] = count < len(sums)
+    if not loads.at[SUMS]:
+        return count
+    for word in range(words):
+        sums[count, word] = word == 0
+    for position in range(count - 1, 0, -1):
+        time = tasks.times[loads.candidates[position]]
+        add_to_sums(sums[position + 1], sums[position], time)
+    return count + count * words // 16
+
+
+@inlined
+def add_to_sums(without: NDArray[np.uint64], with_: NDArray[np.uint64], time: int) -> None:
+    """The subset sums once a task of `time` may be added: the old ones, and those shifted by it."""
+    skipped = min(time >> 6, len(without))
+    up, down = np.uint64(time & 63), np.uint64(63 - (time & 63))
+    for word in range(skipped):
+        with_[word] = without[word]
+    if skipped < len(without):
+        with_[skipped] = without[skipped] | without[0] << up
+        target, same, upper = with_[skipped + 1 :], without[skipped + 1 :], without[1:]
+        for word in range(len(target)):
+            target[word] = same[word] | upper[word] << up | without[word] >> down >> np.uint64(1)
+
+
+@inlined
+def can_add(loads: Loads, position: int, least: int, most: int) -> bool:
+    """Whether some of the candidates from `position` on may sum to between `least` and `most`."""
+    if least <= 0:
+        return True
+    if least > most or loads.rest[position] < least:
+        return False
+    if not loads.at[SUMS]:
+        return True
+    word = least >> 6
+    bits = loads.sums[position, word] & _ALL << np.uint64(least & 63)
+    while word < most >> 6:
+        if bits:
+            return True
+        word += 1
+        bits = loads.sums[position, word]
+    return bool(bits & _ALL >> np.uint64(63 - (most & 63)))
+
+
+@inlined
+def start_walk(loads: Loads, floor: int) -> None:
+    loads.at[DEPTH], loads.at[NEXT] = 0, 0
+    loads.path[LOAD, 0], loads.path[FLOOR, 0], loads.path[PRICE, 0], loads.path[NEEDS, 0] = 0, floor, 0, 1
+
+
+@inlined
+def take(tasks: Tasks, frontier: Frontier, side: int, task: int, change: int) -> None:
+    """Put a task in the load (1), or take it out again (-1)."""
+    toggle(frontier.done, task)
+    finish(tasks, frontier, side, task, change)
+
+
+@inner
+def abandon_walk(tasks: Tasks, frontier: Frontier, loads: Loads, side: int) -> None:
+    for depth in range(loads.at[DEPTH]):
+        take(tasks, frontier, side, loads.candidates[loads.path[CHOSEN, depth]], -1)
+
+
+@inlined
+def dominance_floor(
+    tasks: Tasks, frontier: Frontier, loads: Loads, side: int, task: int, before: int, capacity: int
+) -> int:
+    """A ready task that dominates `task`, and was left out, must not fit in its place: the two could swap."""
+    for word in range(tasks.dominators.shape[2] - 1, -1, -1):  # the shortest such task is the one that binds
+        left_out = tasks.dominators[side, task, word] & frontier.free[side, word] & ~frontier.done[word]
+        while left_out:
+            bit = highest(left_out)
+            left_out ^= ONE << bit
+            other = 64 * word + bit
+            if loads.place[other] < before and loads.candidates[loads.place[other]] == other:
+                return int(capacity + 1 - tasks.times[other] + tasks.times[task])
+    return 0
+
+
+@inlined
+def next_load(
+    tasks: Tasks,
+    frontier: Frontier,
+    loads: Loads,
+    prices: Ints,
+    capacities: Ints,
+    side: int,
+    crew: int,
+    rules: int,
+    least_price: int,
+) -> int:
+    """Walk on to the next load with a price above `least_price`, for as long as `at[STEPS]` lasts.
+
+    A load that is found is in `frontier.done`, and in the path, until the next call.
+    """
+    path, at, candidates, waiting = loads.path, loads.at, loads.candidates, frontier.waiting[side]
+    count, depth, position, steps = at[COUNT], at[DEPTH], at[NEXT], at[STEPS]
+    capacity = capacities[crew]
+    outcome = PAUSED
+    while steps > 0:
+        steps -= 1
+        load, floor, price = path[LOAD, depth], path[FLOOR, depth], path[PRICE, depth]
+        room, scanned_from, deeper = capacity - load, position, False
+        while position < count:
+            task = candidates[position]
+            time = tasks.times[task]
+            if time > room or waiting[task]:
+                position += 1
+                continue
+            if (
+                floor > capacity
+                or load + loads.rest[position] < floor
+                or price + room * loads.rates[position] < least_price
+            ):
+                position = count + 1
+                break
+            steps -= 1
+            raised, needs = floor, path[NEEDS, depth]
+            promising = price + prices[task] + (room - time) * loads.rates[position + 1] >= least_price
+            if promising and can_add(loads, position + 1, floor - load - time, room - time):
+                raised = max(raised, dominance_floor(tasks, frontier, loads, side, task, position, capacity))
+                while capacities[needs] < load + time:
+                    needs += 1
+                if rules & SPLITTING and needs < crew and load + time > 0:
+                    # The tasks so far make a smaller station, so the others must not fit the rest of the crew.
+                    raised = max(raised, load + time + capacities[crew - needs] + 1)
+                deeper = raised == floor or (
+                    raised <= capacity and can_add(loads, position + 1, raised - load - time, room - time)
+                )
+            if rules & MAXIMAL:  # if this task is left out, it must not fit in the end: it could be added
+                floor = max(floor, capacity - time + 1)
+            if deeper:
+                path[CHOSEN, depth], path[FLOOR, depth] = position, floor
+                depth += 1
+                path[LOAD, depth], path[FLOOR, depth] = load + time, raised
+                path[PRICE, depth], path[NEEDS, depth] = price + prices[task], needs
+                take(tasks, frontier, side, task, 1)
+                break
+            position += 1
+        steps -= (min(position, count) - scanned_from) >> 3
+        if deeper:
+            position += 1
+            continue
+        if position == count and load >= floor and price > least_price:
+            position = count + 1
+            for earlier in range(depth):
+                member = candidates[path[CHOSEN, earlier]]
+                floor = max(floor, dominance_floor(tasks, frontier, loads, side, member, count, capacity))
+            if load >= floor:
+                outcome = FOUND
+                break
+        if depth == 0:
+            outcome = NO_MORE
+            break
+        depth -= 1
+        take(tasks, frontier, side, candidates[path[CHOSEN, depth]], -1)
+        position = path[CHOSEN, depth] + 1
+    at[DEPTH], at[NEXT], at[STEPS] = depth, position, steps
+    return outcome

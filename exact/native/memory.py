@@ -1,0 +1,166 @@
+"""The states that a pass remembers: those that wait in the next layers, and those that it has kept.
+
+A state is one row: a few fields, then the set of its finished tasks. Sets are compared word by word, so a
+clash of hashes can never drop a state.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exact.native.bits import words_for
+from heuristics.jit import Ints, inlined, inner
+
+# A state's fields. The key is the price of its unfinished tasks; STATION is 2 · crew + side of its last one.
+KEY, HASH, PARENT, STATION, SET = range(5)
+NO_LIMIT = 2**62
+
+
+class Memory(NamedTuple):
+    """Layer w, of the states that use w workers, waits at index w modulo (K + 1)."""
+
+    waiting: Ints  # [layer, state, field]; room for twice the width
+    waiting_index: NDArray[np.int32]  # [layer, slot]: open addressing; a state's number + 1
+    counts: Ints  # [layer]
+    limits: Ints  # [layer]: once the layer has overflowed, the key that a new state must beat
+    kept: Ints  # [state, field]
+    kept_index: NDArray[np.int32]
+    keys: Ints  # scratch
+
+
+def make_memory(tasks: int, workers: int, most: int, width: int, budget: int) -> Memory:
+    """Room for every layer at full width, or for as many states as `budget` bytes allow."""
+    fields = SET + words_for(tasks)
+    states = min(width * (workers + 1) + 2, max(2 * width + 2, _affordable(tasks, budget) - width * (2 * most + 3)))
+    return Memory(
+        np.empty((most + 1, 2 * width, fields), np.int64),
+        np.zeros((most + 1, _slots(2 * width)), np.int32),
+        np.zeros(most + 1, np.int64),
+        np.full(most + 1, NO_LIMIT),
+        np.empty((states, fields), np.int64),
+        np.zeros(_slots(states), np.int32),
+        np.empty(2 * width, np.int64),
+    )
+
+
+def widest(tasks: int, most: int, budget: int) -> int:
+    """The width at which the waiting layers take half of `budget` bytes."""
+    return max(1, _affordable(tasks, budget) // (4 * most + 6))
+
+
+def _affordable(tasks: int, budget: int) -> int:
+    """A state takes its row, and up to four slots of an index, whose entries have 31 bits."""
+    return min(budget // (8 * (SET + words_for(tasks)) + 16), 2**30)
+
+
+def _slots(states: int) -> int:
+    return 1 << (2 * states - 1).bit_length()
+
+
+@inlined
+def slot_for(index: NDArray[np.int32], states: Ints, hash: int, tasks: Ints) -> int:
+    """The slot that holds this set of tasks, or else the free one where it belongs."""
+    slot = hash & (len(index) - 1)
+    while index[slot]:
+        state = index[slot] - 1
+        same = states[state, HASH] == hash
+        word = 0
+        while same and word < len(tasks):
+            same = states[state, SET + word] == tasks[word]
+            word += 1
+        if same:
+            break
+        slot = (slot + 1) & (len(index) - 1)
+    return slot
+
+
+@inner
+def offer(memory: Memory, layer: int, key: int, hash: int, parent: int, station: int, tasks: Ints) -> None:
+    """Add a state to a waiting layer, unless it is there with as low a key."""
+    states, index = memory.waiting[layer], memory.waiting_index[layer]
+    slot = slot_for(index, states, hash, tasks)
+    if index[slot] == 0:
+        memory.counts[layer] += 1
+        index[slot] = memory.counts[layer]
+    elif states[index[slot] - 1, KEY] <= key:
+        return
+    state = index[slot] - 1
+    states[state, KEY], states[state, HASH] = key, hash
+    states[state, PARENT], states[state, STATION] = parent, station
+    for word in range(len(tasks)):
+        states[state, SET + word] = tasks[word]
+    if memory.counts[layer] == len(states):
+        trim(memory, layer)
+
+
+@inner
+def trim(memory: Memory, layer: int) -> None:
+    """Cut a waiting layer down to the width, keeping the lowest keys in their order."""
+    states, index, count = memory.waiting[layer], memory.waiting_index[layer], memory.counts[layer]
+    width = len(states) // 2
+    for state in range(count):
+        memory.keys[state] = states[state, KEY]
+    limit = select(memory.keys, count, width - 1)
+    ties = width
+    for state in range(count):
+        ties -= states[state, KEY] < limit
+    for slot in range(len(index)):
+        index[slot] = 0
+    kept = 0
+    for state in range(count):
+        if states[state, KEY] < limit or (states[state, KEY] == limit and ties > 0):
+            ties -= states[state, KEY] == limit
+            for field in range(states.shape[1]):
+                states[kept, field] = states[state, field]
+            index[slot_for(index, states, states[kept, HASH], states[kept, SET:])] = kept + 1
+            kept += 1
+    memory.counts[layer], memory.limits[layer] = kept, limit
+
+
+@inner
+def select(keys: Ints, count: int, rank: int) -> int:
+    """The key that has this rank among the first `count`. Numba's own quickselect is slow to compile."""
+    low, high = 0, count - 1
+    while low < high:
+        pivot, left, right = keys[(low + high) // 2], low, high
+        while left <= right:
+            while keys[left] < pivot:
+                left += 1
+            while keys[right] > pivot:
+                right -= 1
+            if left <= right:
+                keys[left], keys[right] = keys[right], keys[left]
+                left, right = left + 1, right - 1
+        if right < rank:
+            low = left
+        if rank < left:
+            high = right
+    return int(keys[rank])
+
+
+@inner
+def keep_layer(memory: Memory, layer: int, kept: int, forget: bool) -> tuple[int, int]:
+    """Move a waiting layer behind the `kept` states. Returns their new count, and the layer's limit.
+
+    A set that an earlier layer reached with fewer workers is dropped, unless we are to `forget`.
+    """
+    states = memory.waiting[layer]
+    if memory.counts[layer] > len(states) // 2:
+        trim(memory, layer)
+    total = kept
+    for state in range(memory.counts[layer]):
+        slot = 0 if forget else slot_for(memory.kept_index, memory.kept, states[state, HASH], states[state, SET:])
+        if forget or memory.kept_index[slot] == 0:
+            memory.kept_index[slot] = total + 1
+            for field in range(states.shape[1]):
+                memory.kept[total, field] = states[state, field]
+            total += 1
+    if memory.counts[layer]:
+        for slot in range(memory.waiting_index.shape[1]):
+            memory.waiting_index[layer, slot] = 0
+    limit = memory.limits[layer]
+    memory.counts[layer], memory.limits[layer] = 0, NO_LIMIT
+    return total, limit

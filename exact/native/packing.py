@@ -1,0 +1,169 @@
+"""The best weighting for bin packing with crews: the dual of Gilmore and Gomory's linear programme.
+
+The programme covers the tasks with station patterns at the least workers, ignoring precedence, and is solved
+by column generation. No proof rests on its floating point: the duals are cut down to whole weights, and an
+exact knapsack then finds the most that each crew can hold. Any weights at all are valid with those limits.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.jit import Floats, Ints, inner, kernel
+
+ONE_WORKER = 2**20  # the weight that a dual value of 1 gets
+_MOST_CELLS = 4096  # of a full crew's capacity
+_MOST_SIZES = 160
+_TINY = 1e-9
+
+
+class Programme(NamedTuple):
+    """Tasks are grouped by size, largest first. The knapsack takes a group in bundles of 1, 2, 4... tasks."""
+
+    sizes: Ints  # [group]
+    counts: Ints
+    capacities: Ints  # [crew]
+    bundles: Ints  # [bundle]: its group and its number of tasks
+    table: Ints  # [bundle, load]: the most weight within that load, from the earlier bundles
+    inverse: Floats  # of the basis
+    values: Floats  # of the basic columns
+    duals: Floats
+    column: Floats
+    direction: Floats
+    weights: Ints  # [0]: the best weights so far; [1]: the current ones
+    held: Ints  # [crew]: under the best weights
+    bound: Floats  # one entry: the workers that the best weights prove necessary
+
+
+def make_programme(times: Ints, capacities: list[int]) -> tuple[Programme, Ints]:
+    """The programme for these times, longest first, and each task's group, which is -1 if it counts nothing.
+
+    Times and capacities are measured in whole grains. Rounding both down keeps every load feasible.
+    """
+    grain = capacities[-1] // _MOST_CELLS + 1
+    while len(np.unique(times // grain)) > _MOST_SIZES:
+        grain += 1 + grain // 4
+    negated, groups, counts = np.unique(-(times // grain), return_inverse=True, return_counts=True)
+    sizes, rooms = -negated[negated < 0], np.array(capacities) // grain
+    count = len(sizes)
+    fitting = np.minimum(counts[:count], rooms[-1] // sizes)
+    bundles = [
+        (group, min(1 << power, most + 1 - (1 << power)))
+        for group, most in enumerate(fitting.tolist())
+        for power in range(most.bit_length())
+    ]
+    # The first basis has a pattern for each group alone, with a full crew.
+    programme = Programme(
+        sizes,
+        counts[:count].copy(),
+        rooms,
+        np.array(bundles, np.int64).reshape(-1, 2),
+        np.zeros((len(bundles) + 1, rooms[-1] + 1), np.int64),
+        np.diag(1 / fitting),
+        counts[:count] / fitting,
+        (len(rooms) - 1) / fitting,
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros((2, count + 1), np.int64),
+        np.zeros(len(rooms), np.int64),
+        np.zeros(1),
+    )
+    return programme, np.where(groups < count, groups, -1)
+
+
+@kernel
+def improve(programme: Programme, pivots: int) -> bool:
+    """Make up to so many pivots. Returns whether the programme is solved, or can be taken no further."""
+    duals, column, groups = programme.duals, programme.column, len(programme.sizes)
+    for _ in range(pivots):
+        # A smaller task can take a larger one's place for free. These columns keep the duals in order.
+        worst, reduced_cost = 0, 0.0
+        for group in range(groups):
+            column[group] = 0.0
+            drop = duals[group] - (duals[group + 1] if group + 1 < groups else 0.0)
+            if drop < reduced_cost:
+                worst, reduced_cost = group, drop
+        if reduced_cost < -_TINY:
+            column[worst] = -1.0
+            if worst + 1 < groups:
+                column[worst + 1] = 1.0
+        else:
+            reduced_cost = price(programme)
+        if reduced_cost >= -_TINY or not pivot(programme, reduced_cost):
+            return True
+    return False
+
+
+@inner
+def price(programme: Programme) -> float:
+    """Put the most promising pattern in `column`, and return its reduced cost. Keeps the best weights."""
+    table, weights, capacities = programme.table, programme.weights[1], programme.capacities
+    total = 0
+    for group in range(len(programme.sizes)):
+        weights[group] = int(max(0.0, min(programme.duals[group], float(len(capacities)))) * ONE_WORKER)
+        total += weights[group] * programme.counts[group]
+    for bundle in range(len(programme.bundles)):
+        group, tasks = programme.bundles[bundle, 0], programme.bundles[bundle, 1]
+        add_bundle(table[bundle], table[bundle + 1], tasks * programme.sizes[group], tasks * weights[group])
+
+    held, best = table[len(table) - 1], 1
+    for crew in range(2, len(capacities)):
+        if held[capacities[crew]] * best > held[capacities[best]] * crew:
+            best = crew
+    if total * best > programme.bound[0] * held[capacities[best]]:
+        programme.bound[0] = total * best / held[capacities[best]]
+        for group in range(len(programme.sizes)):
+            programme.weights[0, group] = weights[group]
+        for crew in range(len(capacities)):
+            programme.held[crew] = held[capacities[crew]]
+
+    load, reduced_cost = capacities[best], float(best)
+    for bundle in range(len(programme.bundles) - 1, -1, -1):
+        if table[bundle + 1, load] > table[bundle, load]:
+            group, tasks = programme.bundles[bundle, 0], programme.bundles[bundle, 1]
+            programme.column[group] += tasks
+            reduced_cost -= tasks * programme.duals[group]
+            load -= tasks * programme.sizes[group]
+    return reduced_cost
+
+
+@inner
+def add_bundle(without: Ints, with_: Ints, size: int, weight: int) -> None:
+    for load in range(size):
+        with_[load] = without[load]
+    target, same = with_[size:], without[size:]
+    for load in range(len(target)):
+        target[load] = max(same[load], without[load] + weight)
+
+
+@inner
+def pivot(programme: Programme, reduced_cost: float) -> bool:
+    """One step of the revised simplex method, in which `column` enters the basis. False if none can leave."""
+    inverse, values, direction = programme.inverse, programme.values, programme.direction
+    groups = len(values)
+    for row in range(groups):
+        direction[row] = 0.0
+    for group in range(groups):
+        if programme.column[group]:
+            for row in range(groups):
+                direction[row] += inverse[row, group] * programme.column[group]
+    leaving, step = -1, np.inf
+    for row in range(groups):
+        if direction[row] > 1e-7 and (values[row] + _TINY) / direction[row] < step:
+            leaving, step = row, (values[row] + _TINY) / direction[row]
+    if leaving < 0:
+        return False
+    pivot_row = inverse[leaving]
+    for group in range(groups):
+        pivot_row[group] /= direction[leaving]
+        programme.duals[group] += reduced_cost * pivot_row[group]
+    for row in range(groups):
+        factor, target = direction[row], inverse[row]
+        if row != leaving and factor:
+            values[row] = max(0.0, values[row] - step * factor)
+            for group in range(groups):
+                target[group] -= factor * pivot_row[group]
+    values[leaving] = step
+    return True

@@ -1,0 +1,63 @@
+"""The native search as a solver: the search, and then the smoothing."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cache
+
+from exact.native.attempt import Shape, attempt
+from exact.native.driver import LARGE, Driver
+from exact.native.evenness import most_even
+from exact.native.options import Options
+from exact.native.prices import make_order
+from exact.native.standing import Standing
+from exact.native.target import Target
+from exact.native.tasks import FRONT, make_tasks
+from heuristics import plans
+from heuristics.arrays import to_graph
+from heuristics.jit import announcing
+from malbp import Problem, Run, Solver
+
+DEFAULT_MEMORY = 2 * 10**9
+_INTERPRETER = 300 * 10**6  # bytes that Python, Numba and a large instance take before the search starts
+
+
+def solve(problem: Problem, run: Run) -> None:
+    standing = Standing(problem, run)
+    if run.start:
+        standing.improve(plans.to_plan(run.start, len(problem.times)))
+    if len(problem.times) > LARGE:
+        standing.ensure_a_line()
+        standing.publish()
+    tasks = make_tasks(standing.graph, run.options.dominance)
+    memory = run.memory_limit or DEFAULT_MEMORY
+    driver = Driver(standing, tasks, run.options, run.seed, run.threads, max(memory - _INTERPRETER, memory // 8))
+    try:
+        driver.search()
+        standing.ensure_a_line()
+        assert standing.plan is not None
+        standing.publish(
+            most_even(problem, standing.graph, tasks, standing.plan, run.seed, run.options.smoothing, driver.work)
+        )
+    finally:
+        standing.publish()
+
+
+@cache
+def warm_up() -> None:
+    """Call each kernel once."""
+    problem = Problem((2, 3, 2), ((), (0,), (1,)), ((1,), (2,), ()), 2, None, 1, Fraction(1))
+    graph = to_graph(problem)
+    with announcing("the native solver"):
+        tasks = make_tasks(graph, True)
+        for cycle_time in (4, 5):
+            target = Target(problem, tasks.times, Fraction(cycle_time), True)
+            target.solve_programme(bool)
+            plan = attempt(
+                tasks, target, Shape(FRONT, 4, 100, None, make_order(tasks, None, None)), 0, 10**6, bool
+            ).plan
+        assert plan is not None
+        most_even(problem, graph, tasks, plan, 0, 0.01)
+
+
+SOLVER = Solver(solve, summary="an exact search made for this problem", options=Options, warm_up=warm_up)

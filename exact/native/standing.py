@@ -1,0 +1,89 @@
+"""The incumbent and the bound, which the threads share, and their way to the harness."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from bisect import bisect_left, bisect_right
+from fractions import Fraction
+from itertools import accumulate
+
+from heuristics import plans
+from heuristics.arrays import to_graph
+from malbp import Problem, Run, bounds, candidates
+
+# Verifying a line costs more than most passes on a small problem, so lines that follow each other quickly
+# are passed on at most this often, in seconds, and for a tenth of the time at most.
+_INTERVAL = 0.02
+# Smoothing and passing on the last line take about this many times as long as passing on one line.
+_FINISHING = 2
+
+
+class Standing:
+    def __init__(self, problem: Problem, run: Run) -> None:
+        self.problem, self.graph = problem, to_graph(problem)
+        self.denominator = problem.max_per_station if problem.workers else 1  # the largest of a candidate
+        self.lower = candidates.at_least(bounds.simple_bound(problem)[0], self.denominator)
+        self.upper: Fraction | float = math.inf
+        self.plan: plans.Plan | None = None
+        self._run = run
+        self._lock = threading.RLock()
+        self._ended = False
+        self._publishing = 0.0  # seconds that the last line took
+        self._unpublished: plans.Plan | None = None
+        self._next_publication = time.perf_counter() + _INTERVAL
+
+    def is_over(self) -> bool:
+        if self._ended:
+            return True
+        if self._unpublished and time.perf_counter() > self._next_publication:
+            self.publish()
+        if self._run.time_left() <= _FINISHING * self._publishing:
+            self.end()
+        return self._ended
+
+    def end(self) -> None:
+        self._ended = True
+
+    def improve(self, plan: plans.Plan) -> None:
+        cycle_time, workers = plans.figures(self.graph.times, plan)
+        value = cycle_time if self.problem.workers else Fraction(workers)
+        with self._lock:
+            if value < self.upper:
+                self.upper, self.plan, self._unpublished = value, plan, plan
+                if self.lower >= self.upper:
+                    self.end()
+
+    def refute(self, value: Fraction, basis: str) -> None:
+        """There is no line of this value, and so none below it."""
+        with self._lock:
+            if value >= self.lower:
+                self.lower = candidates.above(value, self.denominator)
+                if self.lower >= self.upper:
+                    self.end()
+                self._run.offer_bound(self.lower, basis)
+
+    def publish(self, plan: plans.Plan | None = None) -> None:
+        """Pass on this line, or else the incumbent if it is new."""
+        with self._lock:
+            plan, self._unpublished = plan or self._unpublished, None
+        if plan:
+            started = time.perf_counter()
+            self._run.offer_line(plans.to_line(plan))
+            self._publishing = time.perf_counter() - started
+            self._next_publication = started + max(_INTERVAL, 10 * self._publishing)
+
+    def ensure_a_line(self) -> None:
+        """Without an incumbent, fill one full station after another with the tasks in their given order."""
+        problem, allowance = self.problem, Fraction(1, 16)
+        while self.plan is None:
+            capacities = problem.capacities(problem.cycle_time or self.lower * (1 + allowance))
+            work, first, line = [0, *accumulate(problem.times)], 0, []
+            while first < len(problem.times):
+                end = bisect_right(work, work[first] + capacities[-1]) - 1
+                line.append((bisect_left(capacities, work[end] - work[first], 1), range(first, end)))
+                first = end
+            if sum(crew for crew, _ in line) <= (problem.workers or math.inf):
+                self.improve(plans.to_plan(line, len(problem.times)))
+            allowance *= 2

@@ -1,0 +1,61 @@
+"""One yes-or-no question, 'do these capacities and workers allow a line?', and what is known about it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from exact.native import packing
+from exact.native.bounds import Limits, make_limits
+from exact.native.tasks import BACK, FRONT
+from heuristics.jit import Floats, Ints
+from malbp import Problem, bounds
+
+_PIVOTS = 100  # between two looks at the clock
+_MOST_SLICES = 100
+
+
+class Target:
+    """`value` is a cycle time, or a number of workers when the cycle time is given."""
+
+    def __init__(self, problem: Problem, times: Ints, value: Fraction, packs: bool) -> None:
+        self.value = value
+        self.workers = problem.workers or int(value)
+        self.capacities = problem.capacities(problem.cycle_time or value)
+        self.refuted_by: str | None = None
+        self.has_programme = False
+        self._times, self._packs = times, packs
+        self._weigh(None, 0)
+
+    def view(self, ends: int) -> tuple[Limits, Limits, int]:
+        """The limits for a pass from these ends, those for one from the other end, and the row to survey.
+
+        Surveys tighten the limits in place while other threads read them. That is safe: an entry is valid
+        before and after its one write.
+        """
+        by_end, row = self._state
+        return by_end[ends], by_end[BACK if ends == FRONT else FRONT], row
+
+    def solve_programme(self, abandon: Callable[[], bool]) -> Floats:
+        """Add the linear programme's weighting, and return its weights in workers."""
+        self.has_programme = True
+        programme, groups = packing.make_programme(self._times, self.capacities)
+        for _ in range(_MOST_SLICES):
+            if packing.improve(programme, _PIVOTS) or programme.bound[0] > self.workers or abandon():
+                break
+        # Lowering weights keeps them valid, and surveys need them in the order of the times.
+        weights: Ints = np.minimum.accumulate(programme.weights[0][groups])
+        if programme.bound[0]:
+            rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
+            tighter = programme.bound[0] > self._times.sum() / rate + 0.01
+            self._weigh((weights, programme.held), int(tighter))
+        return weights / packing.ONE_WORKER
+
+    def _weigh(self, extra: tuple[Ints, Ints] | None, surveyed_row: int) -> None:
+        both, failing = make_limits(self._times, self.capacities, self.workers, self._packs, extra)
+        front, back = (Limits(both.capacities, both.weights, both.held, both.carried.copy()) for _ in range(2))
+        self._state = (front, back, both), surveyed_row
+        if failing >= 0:
+            self.refuted_by = bounds.PACKING if failing else bounds.TOTAL_WORK

@@ -1,0 +1,102 @@
+"""The tasks as the search sees them: longest first, and from both ends of the line."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exact.native.bits import ONE, has, toggle, words_for
+from heuristics.arrays import Graph
+from heuristics.jit import Floats, Ints, inner, kernel
+
+FRONT, BACK = 0, 1
+
+# Dominance needs two tables of tasks² bits, and a row of each for every task that is tried.
+_MOST_FOR_DOMINANCE = 2048
+
+# A fixed random word for each task; a set's hash is the exclusive or of its tasks' words.
+_HASHES = np.random.default_rng(0).integers(0, 2**62, 4096)
+
+
+class Tasks(NamedTuple):
+    """From end `side`, task i comes just before `releases[side, first[side, i]:first[side, i + 1]]`."""
+
+    times: Ints
+    original: Ints  # each task's number in the problem
+    hashes: Ints
+    first: Ints
+    releases: Ints
+    dominators: Ints  # [side, task, word]; no words when the rule is off
+    followers: Floats  # [side, task]: the time of the longest chain that waits for the task
+
+
+def make_tasks(graph: Graph, dominance: bool) -> Tasks:
+    count = len(graph.times)
+    original = np.argsort(-graph.times, kind="stable")
+    words = words_for(count) if dominance and count <= _MOST_FOR_DOMINANCE else 0
+    tasks = Tasks(
+        graph.times[original],
+        original,
+        _HASHES[:count] if count <= len(_HASHES) else np.random.default_rng(0).integers(0, 2**62, count),
+        np.zeros((2, count + 1), np.int64),
+        np.empty((2, len(graph.after)), np.int64),
+        np.zeros((2, count, words), np.int64),
+        np.zeros((2, count)),
+    )
+    link(graph, tasks, np.zeros((2, count, words), np.int64), np.empty(count, np.int64))
+    return tasks
+
+
+@kernel
+def link(graph: Graph, tasks: Tasks, beyond: Ints, number: Ints) -> None:
+    """Fill in the arcs, and what follows from them. `beyond[side, i]` gets all tasks that wait for i."""
+    count = len(tasks.times)
+    for task in range(count):
+        number[tasks.original[task]] = task
+    for side in range(2):
+        starts = graph.after_from if side == FRONT else graph.before_from
+        others = graph.after if side == FRONT else graph.before
+        filled = 0
+        for task in range(count):
+            for arc in range(starts[tasks.original[task]], starts[tasks.original[task] + 1]):
+                tasks.releases[side, filled] = number[others[arc]]
+                filled += 1
+            tasks.first[side, task + 1] = filled
+        for step in range(count):
+            task = number[count - 1 - step if side == FRONT else step]
+            for arc in range(tasks.first[side, task], tasks.first[side, task + 1]):
+                other = tasks.releases[side, arc]
+                chain = tasks.followers[side, other] + tasks.times[other]
+                tasks.followers[side, task] = max(tasks.followers[side, task], chain)
+                for word in range(beyond.shape[2]):
+                    beyond[side, task, word] |= beyond[side, other, word]
+                if beyond.shape[2] and not has(beyond[side, task], other):
+                    toggle(beyond[side, task], other)
+    if beyond.shape[2]:
+        for side in range(2):
+            find_dominators(tasks, side, beyond)
+
+
+@inner
+def find_dominators(tasks: Tasks, side: int, beyond: Ints) -> None:
+    """Jackson's rule: i dominates j if it is no shorter, and all that waits for j also waits for i.
+
+    Of two tasks that are alike in both, the one with the lower number dominates.
+    """
+    count, words = len(tasks.times), beyond.shape[2]
+    no_shorter = 0
+    for task in range(count):
+        while no_shorter < count and tasks.times[no_shorter] >= tasks.times[task]:
+            no_shorter += 1
+        row = tasks.dominators[side, task]
+        for word in range((no_shorter + 63) >> 6):
+            row[word] = -1 if no_shorter >= 64 * (word + 1) else ~(-ONE << (no_shorter & 63))
+            for arc in range(tasks.first[side, task], tasks.first[side, task + 1]):
+                row[word] &= beyond[1 - side, tasks.releases[side, arc], word]
+        for other in range(task, no_shorter):
+            alike = has(row, other)
+            for word in range(words):
+                alike = alike and beyond[side, other, word] == beyond[side, task, word]
+            if alike:
+                toggle(row, other)

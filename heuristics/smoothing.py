@@ -1,0 +1,232 @@
+"""Even out a line's utilizations without raising its cycle time or changing its workforce.
+
+Each round anneals the tasks between the stations, and then cuts a random sequence of the line anew, which
+can change the crews and the number of stations. The effort is bounded, and nothing is proven.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from heuristics.arrays import Graph
+from heuristics.hga.operators import encoding, pick
+from heuristics.jit import Floats, Ints, inner, kernel
+from heuristics.plans import Plan, figures, make_plan, recount, to_line, to_plan
+from malbp.problem import Problem
+from malbp.staffing import place_the_rest
+
+_EFFORT, _EFFORT_A_TASK = 12_000, 100  # a unit takes about ten nanoseconds
+_BAND = 4  # a new cut lies within this many positions of the station that had its worker
+_NEAR = 6  # a task swaps with one of this many longer or shorter ones
+
+
+class Scratch(NamedTuple):
+    by_time: Ints
+    order: Ints
+    sequence: Ints
+    work: Ints  # [position]: the time of the sequence before it
+    lowest: Ints  # [workers]: the first position at which they may end
+    first: Ints  # [workers]: where their positions start in the tables below
+    costs: Floats
+    came_from: Ints  # 1024 · position + crew
+
+
+def make_scratch(times: Ints, workers: int, most: int) -> Scratch:
+    tasks = len(times)
+    cells = (workers + 1) * (2 * _BAND + 1) + tasks * most
+    return Scratch(
+        np.argsort(times, kind="stable"),
+        np.empty(tasks, np.int64),
+        np.empty(tasks, np.int64),
+        np.zeros(tasks + 1, np.int64),
+        np.empty(workers + 1, np.int64),
+        np.zeros(workers + 2, np.int64),
+        np.empty(cells),
+        np.empty(cells, np.int64),
+    )
+
+
+def even_out(problem: Problem, graph: Graph, plan: Plan, seed: int, multiple: float) -> Plan:
+    """A plan with all workers placed, after this `multiple` of the usual effort."""
+    tasks, most = len(problem.times), problem.max_per_station
+    cycle_time, workers = figures(graph.times, plan)
+    if problem.workers and workers < problem.workers:
+        plan = to_plan(place_the_rest(to_line(plan), problem.times, problem.workers, most), tasks)
+        cycle_time, workers = figures(graph.times, plan)
+    best, scratch = Plan(*np.array(plan)), make_scratch(graph.times, workers, most)
+    effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * tasks))
+    capacities = np.array(problem.capacities(cycle_time))
+    smooth(graph, capacities, best, make_plan(tasks), scratch, np.random.default_rng(seed), effort)
+    return best
+
+
+@kernel
+def smooth(
+    graph: Graph, capacities: Ints, best: Plan, plan: Plan, scratch: Scratch, rng: Generator, effort: int
+) -> None:
+    stations = copy_plan(graph.times, best, plan)
+    least = variance(plan, stations)[1]
+    spent, rounds = 0, 0
+    while spent < effort and least > 0:
+        heat = least * 2.0 * (1.0 - (rounds % 8) / 7.0) ** 2
+        spent += anneal(graph, capacities, plan, stations, scratch, rng, heat)
+        for again in range(2):
+            mean, spread = variance(plan, stations)
+            if spread < least * (1 - 1e-12):
+                least = spread
+                copy_plan(graph.times, plan, best)
+            if again == 0 and len(scratch.lowest) * len(capacities) < effort:
+                shuffle(graph, plan, stations, scratch, rng)
+                if rounds % 8 == 0:  # aim beside the mean, to leave this arrangement of crews
+                    mean += math.sqrt(spread) * (4.0 * rng.random() - 2.0)
+                spent += cut_anew(capacities, plan, stations, scratch, mean, spread)
+                stations = recount(graph.times, plan)
+        rounds += 1
+
+
+@inner
+def copy_plan(times: Ints, source: Plan, target: Plan) -> int:
+    for task in range(len(times)):
+        target.station_of[task], target.crews[task] = source.station_of[task], source.crews[task]
+    return recount(times, target)
+
+
+@inner
+def variance(plan: Plan, stations: int) -> tuple[float, float]:
+    """The mean and the variance of the paces."""
+    total, squares = 0.0, 0.0
+    for station in range(stations):
+        total += plan.loads[station] / plan.crews[station]
+    mean = total / stations
+    for station in range(stations):
+        deviation = plan.loads[station] / plan.crews[station] - mean
+        squares += deviation * deviation
+    return mean, squares / stations
+
+
+@inner
+def window(graph: Graph, station_of: Ints, task: int, stations: int) -> tuple[int, int]:
+    """The first and the last station that precedence allows the task."""
+    first, last = 0, stations - 1
+    for arc in range(graph.before_from[task], graph.before_from[task + 1]):
+        first = max(first, station_of[graph.before[arc]])
+    for arc in range(graph.after_from[task], graph.after_from[task + 1]):
+        last = min(last, station_of[graph.after[arc]])
+    return first, last
+
+
+@inner
+def anneal(
+    graph: Graph, capacities: Ints, plan: Plan, stations: int, scratch: Scratch, rng: Generator, heat: float
+) -> int:
+    """For each task, try a move to another station and a swap with a task of about its time."""
+    times, station_of, loads, crews = graph.times, plan.station_of, plan.loads, plan.crews
+    mean = variance(plan, stations)[0]
+    for trial in range(2 * len(times)):
+        task, other = scratch.by_time[trial // 2], -1
+        source = station_of[task]
+        first, last = window(graph, station_of, task, stations)
+        if first == last:
+            continue
+        if trial % 2:
+            other = scratch.by_time[(trial // 2 - _NEAR + pick(rng, 2 * _NEAR + 1)) % len(times)]
+            target, moved = station_of[other], times[task] - times[other]
+        else:
+            target, moved = first + pick(rng, last - first + 1), times[task]
+        if target == source or not first <= target <= last or (other < 0 and plan.sizes[source] == 1):
+            continue
+        if loads[target] + moved > capacities[crews[target]] or loads[source] - moved > capacities[crews[source]]:
+            continue
+        lost, gained = moved / crews[source], moved / crews[target]
+        shift = (gained - lost) / stations
+        change = lost * (lost - 2 * (loads[source] / crews[source] - mean))
+        change += gained * (gained + 2 * (loads[target] / crews[target] - mean)) - stations * shift * shift
+        if change > heat * rng.random():
+            continue
+        station_of[task] = target
+        if other >= 0:
+            first, last = window(graph, station_of, other, stations)
+            if not first <= source <= last:
+                station_of[task] = source
+                continue
+            station_of[other] = source
+        else:
+            plan.sizes[source] -= 1
+            plan.sizes[target] += 1
+        loads[source] -= moved
+        loads[target] += moved
+        mean += shift
+    return 8 * len(times)
+
+
+@inner
+def shuffle(graph: Graph, plan: Plan, stations: int, scratch: Scratch, rng: Generator) -> None:
+    """A random feasible sequence that passes through the stations in order."""
+    encoding(graph, rng, scratch.order, scratch.sequence)
+    filled, position = scratch.work, 0
+    for station in range(stations):
+        filled[station] = position
+        position += plan.sizes[station]
+    for task in scratch.order:
+        scratch.sequence[filled[plan.station_of[task]]] = task
+        filled[plan.station_of[task]] += 1
+    scratch.work[0] = 0
+    for position in range(len(scratch.sequence)):
+        scratch.work[position + 1] = scratch.work[position] + graph.times[scratch.sequence[position]]
+
+
+@inner
+def cut_anew(capacities: Ints, plan: Plan, stations: int, scratch: Scratch, mean: float, spread: float) -> int:
+    """The split of the sequence with the least sum of (pace - mean)² - spread. Returns the effort.
+
+    With the plan's own mean and variance its own split sums to zero, so the best split is no less even.
+    """
+    work, lowest, first, costs = scratch.work, scratch.lowest, scratch.first, scratch.costs
+    tasks, workers, most = len(work) - 1, len(lowest) - 1, len(capacities) - 1
+    rate = (capacities[most] + 1) / most
+    lowest[0], first[1], costs[0] = 0, 1, 0.0
+    used, start, effort = 0, 0, 0
+    for station in range(stations):
+        end = start + plan.sizes[station]
+        for _ in range(plan.crews[station]):
+            used += 1
+            low, high = max(1, start - _BAND), min(tasks, end + _BAND)
+            while work[tasks] - work[low] > (workers - used) * rate:
+                low += 1
+            while work[high] > used * rate:
+                high -= 1
+            lowest[used], first[used + 1] = low, first[used] + max(0, high - low + 1)
+            for position in range(low, high + 1):
+                cell = first[used] + position - low
+                costs[cell] = np.inf
+                for crew in range(1, min(most, used) + 1):
+                    offset = first[used - crew] - lowest[used - crew]
+                    for cut in range(min(position, first[used - crew + 1] - offset) - 1, lowest[used - crew] - 1, -1):
+                        load = work[position] - work[cut]
+                        effort += 1
+                        if load > capacities[crew]:
+                            break
+                        deviation = load / crew - mean
+                        cost = costs[offset + cut] + deviation * deviation - spread
+                        if cost < costs[cell]:
+                            costs[cell], scratch.came_from[cell] = cost, 1024 * cut + crew
+        start = end
+
+    count = 0
+    for writing in range(2):  # first count the stations, then write them from the last to the first
+        used, position, station = workers, tasks, count
+        while used > 0:
+            cut, crew = divmod(scratch.came_from[first[used] + position - lowest[used]], 1024)
+            if writing:
+                station -= 1
+                plan.crews[station] = crew
+                for member in range(cut, position):
+                    plan.station_of[scratch.sequence[member]] = station
+            else:
+                count += 1
+            used, position = used - crew, cut
+    return effort + 4 * tasks

@@ -1,0 +1,210 @@
+"""The native solver's proofs, part by part and as a whole, against exhaustive search."""
+
+import itertools
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from lines import cases, optimum, random_case, random_line
+
+import malbp
+from exact.native import driver, loads
+from exact.native.attempt import Shape, attempt
+from exact.native.beam import BOTH, REMEMBER
+from exact.native.memory import make_memory, widest
+from exact.native.prices import make_order, make_prices
+from exact.native.target import Target
+from exact.native.tasks import BACK, FRONT, make_tasks
+from heuristics import plans
+from heuristics.arrays import to_graph
+from malbp import Instance, candidates
+from malbp.problem import ask, pose
+
+RULES = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
+SWITCHES = [
+    {},
+    dict.fromkeys(RULES, False),
+    *({rule: False} for rule in RULES),
+    *({other: other == rule for other in RULES} for rule in RULES),
+    *({"ends": ends} for ends in ("front", "back", "both")),
+]
+ALL_RULES = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER
+
+
+def edges(instance, question):
+    """The problem, its optimum, and the next better value, if the longest task allows that one."""
+    problem = pose(instance, ask(instance, **question))
+    best = optimum(instance, **question) / (problem.unit if problem.workers else Fraction(1))
+    if problem.workers is None:
+        return problem, best, best - 1 if best > 1 else None
+    better = candidates.below(best, problem.max_per_station)
+    return problem, best, better if better * problem.max_per_station >= max(problem.times) else None
+
+
+@pytest.mark.parametrize("batch", range(4))
+def test_thousands_of_lines_with_each_rule_on_and_off(batch, monkeypatch):
+    monkeypatch.setattr(driver, "_PROGRAMME_COST", 0 if batch % 2 else driver._PROGRAMME_COST)
+    count = 5 * settings().max_examples
+    for seed in range(batch * count, (batch + 1) * count):
+        instance, question = random_case(seed, 8)
+        best = optimum(instance, **question)
+        for switches in (SWITCHES[0], *random.Random(seed).sample(SWITCHES[1:], 5)):
+            result = malbp.solve(instance, options=switches | {"smoothing": 0.02}, threads=1, **question)
+            assert (result.status, result.value) == ("optimal", best), (seed, switches)
+
+
+@settings(max_examples=settings().max_examples * 3)
+@given(cases(9), st.booleans())
+def test_a_whole_pass_is_exact_under_any_rules(case, programme):
+    """Small lines are mostly settled by the driver's first passes, so each kind of pass is tried directly."""
+    if not case[0].total_time:
+        return
+    problem, best, better = edges(*case)
+    graph, rng = to_graph(problem), random.Random(0)
+    for dominance, value in itertools.product((False, True), filter(None, (best, better))):
+        tasks = make_tasks(graph, dominance)
+        target = Target(problem, tasks.times, value, True)
+        duals = target.solve_programme(bool) if programme else None
+        for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, ALL_RULES)):
+            prices = make_prices(tasks, 10.0, ends, duals, rng)
+            shape = Shape(ends, 512, 10**6, prices, make_order(tasks, prices, rng))
+            outcome = attempt(tasks, target, shape, rules, 10**8, bool)
+            assert (outcome.plan is not None, outcome.refuted) == (value == best, value != best)
+            if outcome.plan:
+                cycle_time, workers = plans.figures(graph.times, outcome.plan)
+                assert cycle_time <= (problem.cycle_time or best)
+                assert workers <= target.workers
+        assert not (target.refuted_by and value == best)
+
+
+@settings(max_examples=settings().max_examples * 5)
+@given(cases(10), st.integers(0, 999))
+def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
+    if not case[0].total_time:
+        return
+    problem, best, _ = edges(*case)
+    tasks, rng = make_tasks(to_graph(problem), True), random.Random(seed)
+    target = Target(problem, tasks.times, best, True)
+    if seed % 2:
+        target.solve_programme(bool)
+        target._state = target._state[0], int(len(target.view(FRONT)[0].weights) > 1)
+    for _ in range(12):
+        prices = rng.choice([None, None, make_prices(tasks, 10.0, FRONT, None, rng)])
+        width, effort = rng.choice([1, 1, 2, 3]), rng.choice([8, 16, 1000])
+        shape = Shape(rng.choice([FRONT, BACK]), width, effort, prices, make_order(tasks, prices, rng))
+        assert not attempt(tasks, target, shape, ALL_RULES, rng.choice([1, 10**6]), bool).refuted
+    prices = make_prices(tasks, 10.0, FRONT, None, None)
+    for ends in (FRONT, BACK):  # with all that the surveys have taught
+        shape = Shape(ends, 1024, 10**6, prices, make_order(tasks, prices, None))
+        assert attempt(tasks, target, shape, ALL_RULES, 10**8, bool).plan
+
+
+@given(cases(9))
+def test_no_load_outweighs_its_crews_limit(case):
+    if not case[0].total_time:
+        return
+    problem, best, _ = edges(*case)
+    times = make_tasks(to_graph(problem), False).times
+    target = Target(problem, times, best, True)
+    target.solve_programme(bool)
+    limits = target.view(BOTH)[0]
+    subsets = np.array(list(itertools.product((0, 1), repeat=len(times))))
+    for crew, capacity in enumerate(target.capacities[1:], 1):
+        fitting = subsets[subsets @ times <= capacity]
+        assert ((fitting @ limits.weights.T).max(axis=0) <= limits.held[:, crew]).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_mid_sized_lines_against_the_baselines(seed):
+    rng = random.Random(seed)
+    instance = random_line(rng, rng.randint(13, 18), ["small", "alike", "wide", "decimal"])
+    question = {"workers": rng.randint(4, 12), "max_per_station": rng.randint(1, 3)}
+    native = malbp.solve(instance, **question)
+    witness = malbp.solve(instance, solver=("cpsat", "highs")[seed % 2], time_limit=2, **question)
+    assert native.status == "optimal"
+    assert witness.lower_bound <= native.cycle_time <= witness.cycle_time
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_sets_of_several_words(seed):
+    """A chain with side tasks is long, yet has few enough states to search with no rule at all."""
+    rng = random.Random(seed)
+    arcs = [(task, task + step) for task in range(1, 150) for step in (2, 3) if task + step <= 150]
+    instance = Instance.from_times([rng.randint(0, 400) for _ in range(150)], arcs)
+    question = {"workers": rng.randint(20, 90), "max_per_station": rng.randint(1, 4)}
+    plain = malbp.solve(instance, options=dict.fromkeys(RULES, False) | {"ends": "front"}, **question)
+    result = malbp.solve(instance, **question)
+    assert (plain.status, result.status, result.cycle_time) == ("optimal", "optimal", plain.cycle_time)
+
+
+@pytest.mark.parametrize("suite", ["ladder", "crews", "salbp1", "salbp2"])
+def test_the_suites_values(shared, suite):
+    folder = shared / "benchmarks"
+    header, *rows = [line.split(",") for line in (folder / f"{suite}.csv").read_text().splitlines()]
+    for path, given_, most, lower, upper in rows[:: 1 + len(rows) // 60]:
+        result = malbp.solve(malbp.read(folder / path), max_per_station=most, time_limit=0.2, **{header[1]: given_})
+        assert result.value >= Fraction(lower)
+        assert result.lower_bound <= Fraction(upper)
+
+
+@pytest.mark.parametrize(
+    ("name", "crews", "alone"), [("heskia", "439/3", 147), ("kilbridge", "46", 55), ("tonge", "195", 196)]
+)
+def test_published_optima(name, crews, alone):
+    for most, expected in ((3, Fraction(crews)), (1, alone)):
+        result = malbp.solve(malbp.read(name), max_per_station=most)
+        assert (result.solver, result.status, result.cycle_time) == ("native", "optimal", expected)
+
+
+@pytest.mark.parametrize(
+    ("times", "arcs", "workers", "basis"),
+    [
+        ([30, 1], [], 2, "longest task"),
+        ([4, 4, 3, 1], [], 3, "total work"),
+        ([11, 10, 10], [], 2, "packing"),
+        ([1, 10, 10, 3, 2], [(1, 2), (2, 4), (4, 3), (3, 5)], 2, "exhausted search"),
+    ],
+)
+def test_what_the_bound_rests_on(times, arcs, workers, basis):
+    result = malbp.solve(Instance.from_times(times, arcs), workers=workers, max_per_station=1)
+    assert (result.status, result.bound_basis) == ("optimal", basis)
+
+
+def test_one_thread_repeats_itself(monkeypatch):
+    def solve():
+        return malbp.solve(malbp.read("tonge"), workers=35, threads=1)
+
+    first = solve()
+    monkeypatch.setattr("exact.native.standing._INTERVAL", 0)  # as on a slower machine
+    assert (first.status, first.stations) == ("optimal", solve().stations)
+
+
+def test_a_wide_line_is_sampled_and_still_solved():
+    rng = random.Random(0)
+    instance = Instance.from_times([rng.randint(1, 100) for _ in range(3000)], [(t, t + 1500) for t in range(1, 1501)])
+    assert malbp.solve(instance, workers=1200).status == "optimal"
+
+
+@given(st.integers(1, 5000), st.integers(1, 5000), st.integers(1, 20), st.integers(2 * 10**6, 10**8))
+def test_a_pass_allocates_within_its_budget(tasks, workers, most, budget):
+    memory = make_memory(tasks, workers, most, widest(tasks, most, budget), budget)
+    assert sum(array.nbytes for array in memory) <= budget
+
+
+@pytest.mark.parametrize(("name", "workers"), [("jackson", 8), ("mitchell", 16), ("heskia", 7), ("kilbridge", 12)])
+def test_no_less_even_than_hga(name, workers):
+    line = malbp.read(name)
+    result = malbp.solve(line, workers)
+    rivals = [malbp.solve(line, workers, solver="hga", seed=seed) for seed in range(10)]
+    assert (result.cycle_time, result.utilization_std) <= min((r.cycle_time, r.utilization_std) for r in rivals)
+
+
+@given(cases(12))
+def test_smoothing_keeps_the_value_and_never_roughens(case):
+    instance, question = case
+    rough, smooth = (malbp.solve(instance, options={"smoothing": s}, threads=1, **question) for s in (0, 1))
+    assert smooth.value == rough.value
+    assert smooth.utilization_std <= rough.utilization_std
