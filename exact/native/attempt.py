@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -29,6 +30,7 @@ class Shape:
     effort: int
     prices: Ints | None
     order: Ints
+    allowance: float = math.inf  # of work
 
 
 @dataclass
@@ -37,7 +39,8 @@ class Outcome:
     plan: Plan | None = None
     refuted: bool = False
     abandoned: bool = False
-    too_wide: bool = False
+    depth: float = 0.0  # the share of the layers that it got through
+    too_wide: float = 0.0  # the share that overflowed
     too_long: bool = False
     out_of_room: bool = False
 
@@ -62,15 +65,15 @@ def attempt(
     work = 0
     while (state := beam.advance(tasks, limits, frontier, loads, memory, this, work + _SLICE)) == beam.RUNNING:
         work = int(this.at[beam.WORK])
-        if abandon():
+        if abandon() or work > shape.allowance:
             return Outcome(work, abandoned=True)
     at = this.at.tolist()
-    outcome = Outcome(at[beam.WORK])
+    outcome = Outcome(at[beam.WORK], depth=at[beam.LAYER] / workers)
     if state == beam.SOLVED:
         outcome.plan = make_plan(count)
         trace_back(tasks.original, memory.kept, at[beam.KEPT], outcome.plan)
         return outcome
-    outcome.too_wide, outcome.too_long = at[beam.TOO_WIDE] > 0, at[beam.TOO_LONG] > 0
+    outcome.too_wide, outcome.too_long = at[beam.TOO_WIDE] / workers, at[beam.TOO_LONG] > 0
     outcome.out_of_room = at[beam.OUT_OF_ROOM] > 0
     outcome.refuted = not (outcome.too_wide or outcome.too_long or outcome.out_of_room)
     if shape.prices is None:

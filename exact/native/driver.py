@@ -6,12 +6,13 @@ import math
 import random
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 from exact.native import loads
 from exact.native.attempt import Outcome, Shape, attempt
 from exact.native.beam import BOTH, REMEMBER
-from exact.native.lanes import FIRST_EFFORT, Lane, make_lanes
+from exact.native.lanes import Lane, make_lanes
 from exact.native.memory import widest
 from exact.native.options import Options
 from exact.native.prices import make_order, make_prices
@@ -94,7 +95,7 @@ class Driver:
             or (value > standing.lower and value * 1.0005 >= standing.upper)
         ):
             return True
-        if self._pass(self._target(value), self._lanes[0].ends, 1, FIRST_EFFORT, surveys=False, vary=False).plan:
+        if self._pass(self._target(value), replace(self._lanes[0], width=1), None).plan:
             return True
         standing.ensure_a_line()
         return False
@@ -132,19 +133,18 @@ class Driver:
         if lane.from_below and lowest == highest:
             lane.work = math.inf  # the other surveys have the same target
             return
-        width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
-        outcome = self._pass(self._target(value), lane.ends, width, int(lane.effort), surveys=lane.surveys)
+        outcome = self._pass(self._target(value), lane, self._rng)
         succeeded = outcome.refuted if lane.from_below else outcome.plan is not None
         if succeeded:
             self._strides[lane.from_below] = max(2 * stride, Fraction(1, most * most), (highest - lowest) / 16)
             return
-        lane.work += (outcome.work + _PASS_COST) / lane.share
+        lane.charge(outcome.work + _PASS_COST)
         if value != nearest:
             self._strides[lane.from_below] = Fraction(stride / 4).limit_denominator(1024)
         elif not outcome.abandoned:
             lane.grow(outcome)
 
-    def _pass(self, target: Target, ends: int, width: int, effort: int, *, surveys: bool, vary: bool = True) -> Outcome:
+    def _pass(self, target: Target, lane: Lane, rng: random.Random | None) -> Outcome:
         standing = self._standing
 
         def is_settled() -> bool:
@@ -157,11 +157,11 @@ class Driver:
             standing.refute(target.value, target.refuted_by)
             return Outcome(0, refuted=True)
         capacity = target.capacities[-1] / self._problem.max_per_station
-        prices = None if surveys else make_prices(self._tasks, capacity, ends, self._duals, self._rng if vary else None)
-        order = make_order(self._tasks, prices, self._rng if vary else None)
-        outcome = attempt(
-            self._tasks, target, Shape(ends, width, effort, prices, order), self._rules, self._budget, is_settled
-        )
+        prices = None if lane.surveys else make_prices(self._tasks, capacity, lane.ends, self._duals, rng)
+        width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
+        order = make_order(self._tasks, prices, rng)
+        shape = Shape(lane.ends, width, int(lane.effort), prices, order, lane.allowance(self.work))
+        outcome = attempt(self._tasks, target, shape, self._rules, self._budget, is_settled)
         self.work += outcome.work + _PASS_COST
         if outcome.plan:
             standing.improve(outcome.plan)
