@@ -7,6 +7,7 @@ from pathlib import Path
 
 import baselines
 import native
+import reading
 
 TABLES = {
     "suites": native.suites,
@@ -15,6 +16,7 @@ TABLES = {
     "large": native.large,
     "linearisations": baselines.linearisations,
     "hga": baselines.hga,
+    "reading": reading.growth,
     "start-up": baselines.start_up,
 }
 

@@ -11,10 +11,12 @@ from typer import Option
 
 from compare import runner, tables
 from compare.comparison import Comparison
-from malbp import files, formats, registry
-from malbp.cli import console, flags
+from malbp import files, registry
+from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
+from malbp.formats.hints import Hints
+from malbp.formats.sources import read_with
 from malbp.problem import ask
 from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
 
@@ -22,7 +24,9 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command(no_args_is_help=True)
+@inputs.reads_instances
 def compare(
+    hints: Hints,
     source: Annotated[
         str, Option("--instance", metavar="NAME|FILE", help="A shipped line (see `malbp instances`) or a file.")
     ],
@@ -46,17 +50,16 @@ def compare(
 
     Each runs in a process of its own, and stops at its proof. Ctrl-C prints and saves the best so far.
     """
-    instance = formats.read(source)
+    instance = read_with(source, hints)
     question = ask(instance, workers, cycle_time, max_per_station)
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    choices = runner.to_choices(solvers)
+    choices, runs = runner.to_choices(solvers), runner.to_runs(runs)
     for output in outputs or ():
-        files.check_output(output, (".json",), [formats.locate(source)])
-    if instance.notes:
-        console.warn(f"Read {source}: {'; '.join(instance.notes)}.")
+        files.check_output(output, (".json",), inputs.paths(source, hints))
+    inputs.announce(instance)
 
     with Progress() as progress:
-        comparison = runner.run_all(instance, question, choices, settings, runner.to_runs(runs), progress)
+        comparison = runner.run_all(instance, question, choices, settings, runs, progress)
 
     if as_json:
         console.show_json(comparison.to_dict())

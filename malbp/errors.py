@@ -5,6 +5,8 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -54,7 +56,11 @@ def quote(value: object) -> str:
     """A user's value as it appears in a message: short, and with control characters spelt out."""
     if isinstance(value, int) and value.bit_length() > 200:
         return "a number of over 60 digits"
-    text = repr(value) if isinstance(value, str) else str(value)
+    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator).bit_length() > 200:
+        return "a number of over 60 digits"
+    if isinstance(value, Fraction) and 10**9 % value.denominator == 0:
+        value = Decimal(value.numerator) / value.denominator
+    text = repr(value[:100]) if isinstance(value, str) else str(value)
     return text if len(text) <= 80 else text[:77] + "..."
 
 

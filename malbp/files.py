@@ -8,7 +8,7 @@ import secrets
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from malbp import limits
 from malbp.errors import InputError
@@ -16,14 +16,22 @@ from malbp.errors import InputError
 
 def read_bytes(path: Path) -> bytes:
     try:
-        with path.open("rb") as file:
-            data = file.read(limits.MAX_FILE_BYTES + 1)
+        file = path.open("rb")
     except (OSError, ValueError) as error:
         raise InputError(f"it cannot be read ({_cause(error)}); check the path", source=str(path)) from None
+    with file:
+        return read_stream(file, str(path))
+
+
+def read_stream(file: IO[Any], source: str | None) -> bytes:
+    try:
+        data = file.read(limits.MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"it cannot be read ({_cause(error)}); check the file", source=source) from None
     if len(data) > limits.MAX_FILE_BYTES:
         limit = limits.MAX_FILE_BYTES // 10**6
-        raise InputError(f"it is over the limit of {limit} MB; keep only the tasks in it", source=str(path))
-    return data
+        raise InputError(f"it is over the limit of {limit} MB; keep only the tasks in it", source=source)
+    return data.encode(errors="replace") if isinstance(data, str) else bytes(data)
 
 
 def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
@@ -58,9 +66,12 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_json(path: Path, document: Any) -> None:
-    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
+    write_text(path, json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def write_text(path: Path, text: str) -> None:
     with replacing(path) as temporary:
-        temporary.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+        temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
 def _beside(path: Path) -> Path:

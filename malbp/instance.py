@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from malbp import documents
 from malbp.errors import InputError, quote
 from malbp.network import Network, build_network
 from malbp.quantities import Number, is_decimal, plain, to_cycle_time, to_max_per_station, to_time, to_workers
+from malbp.reading import Reading
 
 FORMAT = "malbp-instance"
 VERSION = 1
@@ -70,7 +72,7 @@ class Instance:
     """A line to balance.
 
     `tasks` are `Task` objects, or mappings with the same fields. `workers` or `cycle_time` is the
-    question asked when `solve` is given neither. `notes` say how a file was read, and are not saved.
+    question asked when `solve` is given neither. `reading` says how a file was read, and is not saved.
     """
 
     tasks: tuple[Task, ...]
@@ -80,7 +82,7 @@ class Instance:
     cycle_time: Fraction | None
     max_per_station: int
     credit: str
-    notes: tuple[str, ...] = field(compare=False)
+    reading: Reading | None = field(compare=False)
 
     if TYPE_CHECKING:  # an attribute, but no field
         _network: ClassVar[Network]
@@ -95,7 +97,7 @@ class Instance:
         cycle_time: Number | None = None,
         max_per_station: int = DEFAULT_MAX_PER_STATION,
         credit: str = "",
-        notes: Iterable[str] = (),
+        reading: Reading | None = None,
     ) -> None:
         checked = _to_tasks(tasks)
         vars(self).update(
@@ -106,12 +108,18 @@ class Instance:
             cycle_time=None if cycle_time is None else to_cycle_time(cycle_time),
             max_per_station=to_max_per_station(max_per_station),
             credit=to_text(credit, "the credit"),
-            notes=tuple(notes),
+            reading=reading,
             _network=build_network(checked),
         )
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.tasks)} tasks, {len(self.arcs)} arcs>"
+
+    def _with_reading(self, reading: Reading) -> Instance:
+        """Like `dataclasses.replace`, but without checking the tasks again."""
+        copied = copy.copy(self)
+        vars(copied)["reading"] = reading
+        return copied
 
     @cached_property
     def total_time(self) -> Fraction:

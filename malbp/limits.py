@@ -14,3 +14,8 @@ ROUNDED_DECIMALS = 6
 
 # The total time, written with as many decimals as the finest time, has at most this many digits.
 MAX_DIGITS = 15
+
+# Tables. A workbook is a zip archive, and a sheet's size is that of the rectangle around its cells.
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_CELLS = 5_000_000
+MAX_COLUMNS = 2_500

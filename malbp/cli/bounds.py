@@ -10,15 +10,19 @@ from typer import Option
 
 from malbp import formats, verifier
 from malbp.bounds import infeasibility, lower_bounds
-from malbp.cli import console, flags
+from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
+from malbp.formats.hints import Hints
+from malbp.formats.sources import read_with
 from malbp.problem import ask
 from malbp.reports import terminal, words
 from malbp.result import both_forms, gap
 
 
+@inputs.reads_instances
 def bounds(
     source: flags.Source,
+    hints: Hints,
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
@@ -28,7 +32,7 @@ def bounds(
     as_json: flags.Json = False,
 ) -> None:
     """Report each lower bound by name, and say which binds."""
-    instance = formats.read(source)
+    instance = read_with(source, hints)
     value = None
     if solution:
         verdict = verifier.verify(
@@ -50,6 +54,7 @@ def bounds(
         value = Fraction(verdict.workers) if cycle_time else verdict.cycle_time
 
     question = ask(instance, workers, cycle_time, max_per_station)
+    inputs.announce(instance)
     if cause := infeasibility(instance, question):
         console.warn(f"No line (infeasible): {cause}")
         if as_json:

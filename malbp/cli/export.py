@@ -7,16 +7,20 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import files, formats, registry
+from malbp import files, registry
 from malbp.bounds import infeasibility
-from malbp.cli import console, flags
+from malbp.cli import console, flags, inputs
 from malbp.errors import InputError
+from malbp.formats.hints import Hints
+from malbp.formats.sources import read_with
 from malbp.problem import ask, pose
 from malbp.solver import Skip
 
 
+@inputs.reads_instances
 def export(
     source: flags.Source,
+    hints: Hints,
     outputs: Annotated[list[Path], Option("--output", "-o", metavar="FILE", help="A .lp or .mps file.")],
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
@@ -26,10 +30,11 @@ def export(
     ] = "highs",
 ) -> None:
     """Write the linearised model as an LP or MPS file, for any MIP solver."""
-    instance = formats.read(source)
+    instance = read_with(source, hints)
     question = ask(instance, workers, cycle_time, max_per_station)
     for output in outputs:
-        files.check_output(output, (".lp", ".mps"), [formats.locate(source)])
+        files.check_output(output, (".lp", ".mps"), inputs.paths(source, hints))
+    inputs.announce(instance)
     if cause := infeasibility(instance, question):
         console.warn(f"No line (infeasible): {cause}")
         console.finish(console.Exit.NEGATIVE)

@@ -9,7 +9,9 @@ from typer import Argument, Option
 _QUESTION = "The question"
 _RUN = "The run"
 
-Source = Annotated[str, Argument(metavar="NAME|FILE", help="A shipped line (see `malbp instances`) or a file.")]
+Source = Annotated[
+    str, Argument(metavar="NAME|FILE", help="A shipped line (see `malbp instances`), a file, or - for standard input.")
+]
 Workers = Annotated[
     int | None,
     Option("--workers", metavar="W", help="Find the shortest cycle time for W workers.", rich_help_panel=_QUESTION),

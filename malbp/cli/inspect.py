@@ -2,44 +2,90 @@
 
 from __future__ import annotations
 
-from malbp import formats
-from malbp.cli import console, flags
-from malbp.quantities import plain
-from malbp.reports import words
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from malbp import files
+from malbp.cli import console, flags, inputs
+from malbp.formats.hints import Hints
+from malbp.formats.sources import read_with
+from malbp.instance import Instance
+from malbp.quantities import plain, show
+from malbp.reports import terminal, words
+
+_PREVIEW = 5
 
 
-def inspect(source: flags.Source, as_json: flags.Json = False) -> None:
+@inputs.reads_instances
+def inspect(
+    source: flags.Source,
+    hints: Hints,
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="FILE", help="Save the instance as .json, .csv, .xlsx or .alb."),
+    ] = None,
+    as_json: flags.Json = False,
+) -> None:
     """Show how a file was read, and the line's figures."""
-    instance = formats.read(source)
-    longest = max(instance.tasks, key=lambda task: task.time)
+    from malbp.formats import writers
+
+    instance = read_with(source, hints)
+    for output in outputs or ():
+        files.check_output(output, writers.SUFFIXES, inputs.paths(source, hints))
     if as_json:
-        console.show_json(
-            {
-                "name": instance.name,
-                "tasks": len(instance.tasks),
-                "arcs": len(instance.arcs),
-                "total_time": plain(instance.total_time),
-                "time_unit": instance.time_unit or None,
-                "longest_task": longest.id,
-                "longest_time": plain(longest.time),
-                "workers": instance.workers,
-                "cycle_time": None if instance.cycle_time is None else plain(instance.cycle_time),
-                "max_per_station": instance.max_per_station,
-                "notes": list(instance.notes),
-            }
-        )
-        return
-    facts = {
-        "Name": instance.name,
-        "Credit": instance.credit,
-        "Tasks": f"{len(instance.tasks):,}",
-        "Arcs": f"{len(instance.arcs):,}",
-        "Total time": words.duration(instance.total_time, instance),
-        "Longest task": f"{longest.id}, {words.duration(longest.time, instance)}",
-        "Time unit": instance.time_unit or "not given",
-        "Workers": instance.workers or "not given",
-        "Cycle time": instance.cycle_time and words.duration(instance.cycle_time, instance),
-        "Max per station": instance.max_per_station,
+        console.show_json(_to_document(instance))
+    else:
+        _show(instance)
+    for output in outputs or ():
+        lost = writers.write_instance(instance, output)
+        console.warn(f"Saved {output}" + (f", which does not hold {' or '.join(lost)}" if lost else ""))
+
+
+def _to_document(instance: Instance) -> dict[str, Any]:
+    longest = max(instance.tasks, key=lambda task: task.time)
+    return {
+        "name": instance.name,
+        "tasks": len(instance.tasks),
+        "arcs": len(instance.arcs),
+        "total_time": plain(instance.total_time),
+        "time_unit": instance.time_unit or None,
+        "longest_task": longest.id,
+        "longest_time": plain(longest.time),
+        "workers": instance.workers,
+        "cycle_time": None if instance.cycle_time is None else plain(instance.cycle_time),
+        "max_per_station": instance.max_per_station,
+        "reading": instance.reading and instance.reading.to_dict(),
     }
-    console.show(*(f"{label:<17}{fact}" for label, fact in facts.items() if fact))
-    console.show(*(f"{'Note':<17}{note}" for note in instance.notes))
+
+
+def _show(instance: Instance) -> None:
+    longest, reading = max(instance.tasks, key=lambda task: task.time), instance.reading
+    assert reading is not None
+    facts = [
+        ("Name", instance.name),
+        ("Credit", instance.credit),
+        ("Format", ", ".join(filter(None, (reading.format, reading.encoding, reading.separator)))),
+        ("Sheet", reading.sheet),
+        ("Header", reading.header_row and f"row {reading.header_row}"),
+        ("Ids", reading.time_column and (reading.id_column or "the row order, from 1")),
+        ("Names", reading.name_column),
+        ("Times", reading.time_column),
+        ("Time unit", instance.time_unit or "not given (--time-unit names it)"),
+        ("Precedence", reading.precedence),
+        *(("Skipped", skipped) for skipped in reading.skipped),
+        *(("Note", note) for note in reading.notes),
+        ("Tasks", f"{len(instance.tasks):,}"),
+        ("Arcs", f"{len(instance.arcs):,}"),
+        ("Total time", words.duration(instance.total_time, instance)),
+        ("Longest task", f"{longest.id}, {words.duration(longest.time, instance)}"),
+        ("Workers", instance.workers or "not given"),
+        ("Cycle time", instance.cycle_time and words.duration(instance.cycle_time, instance)),
+        ("Max per station", instance.max_per_station),
+    ]
+    rows = [(t.id, t.name, show(t.time), ", ".join(t.predecessors)) for t in instance.tasks[:_PREVIEW]]
+    console.show(*(f"{label:<17}{fact}" for label, fact in facts if fact), "")
+    console.show(terminal.table(("Id", "Name", words.with_unit("Time", instance), "Predecessors"), rows, (0, 1, 3)))
+    if len(instance.tasks) > _PREVIEW:
+        console.show(f"... and {len(instance.tasks) - _PREVIEW:,} more")

@@ -10,18 +10,22 @@ from typing import Annotated
 from typer import Option
 
 from malbp import files, formats, harness, registry
-from malbp.cli import console, flags
+from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
 from malbp.errors import SolverError, blaming
+from malbp.formats.hints import Hints
+from malbp.formats.sources import read_with
 from malbp.problem import ask
 from malbp.reports import terminal, words
 from malbp.result import Result
 from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
 
 
+@inputs.reads_instances
 def solve(
     source: flags.Source,
+    hints: Hints,
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
@@ -39,18 +43,17 @@ def solve(
     as_json: flags.Json = False,
 ) -> None:
     """Find the best line for a workforce, or the fewest workers for a cycle time."""
-    instance = formats.read(source)
+    instance = read_with(source, hints)
     question = ask(instance, workers, cycle_time, max_per_station)
     settings = to_settings(time_limit, seed, threads, memory_limit)
     choice = registry.choose(solver)
     for output in outputs or ():
-        files.check_output(output, (".json",), [formats.locate(source), *([start] if start else [])])
+        files.check_output(output, (".json",), inputs.paths(source, hints, start))
     line = None
     if start:
         with blaming(str(start)):
             line = harness.to_line(instance, question, formats.read_solution(start))
-    if instance.notes:
-        console.warn(f"Read {source}: {'; '.join(instance.notes)}.")
+    inputs.announce(instance)
 
     with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:
         run, loaded = harness.prepare(

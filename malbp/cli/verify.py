@@ -8,15 +8,19 @@ from typing import Annotated
 from typer import Argument, Option
 
 from malbp import formats, verifier
-from malbp.cli import console, flags
+from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.errors import counted
+from malbp.formats.hints import Hints
+from malbp.formats.sources import read_with
 from malbp.reports import words
 from malbp.reports.terminal import text
 
 
+@inputs.reads_instances
 def verify(
     source: flags.Source,
+    hints: Hints,
     solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution file, from any source.")],
     workers: Annotated[int | None, Option(metavar="W", help="The workforce to check against.")] = None,
     cycle_time: Annotated[str | None, Option(metavar="C", help="The cycle time to check against.")] = None,
@@ -27,7 +31,7 @@ def verify(
 
     Limits that no flag gives come from the question that the solution records, or else from the instance.
     """
-    instance = formats.read(source)
+    instance = read_with(source, hints)
     verdict = verifier.verify(
         instance,
         formats.read_solution(solution),
@@ -35,6 +39,7 @@ def verify(
         cycle_time=cycle_time,
         max_per_station=max_per_station,
     )
+    inputs.announce(instance)
     if as_json:
         console.show_json(verdict.to_dict())
     else:

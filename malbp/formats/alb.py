@@ -26,7 +26,7 @@ _PAIR = re.compile(r"([^\s,]+)(?:\s*,\s*|\s+)([^\s,]+)")
 
 
 def parse(text: str, name: str) -> Instance:
-    draft = Draft()
+    draft = Draft("alb")
     sections = _sections(text, draft)
     settings: dict[str, Any] = {}
     for heading, (setting, convert) in _SETTINGS.items():

@@ -13,6 +13,7 @@ from malbp.errors import InputError, quote, suggest
 from malbp.instance import Instance, Task
 from malbp.network import build_network, check_size
 from malbp.quantities import to_fraction, to_time
+from malbp.reading import Reading
 
 _MOST_PROBLEMS = 10_000
 
@@ -27,13 +28,27 @@ class _Entry:
 
 
 class Draft:
-    def __init__(self) -> None:
+    def __init__(self, format: str) -> None:
+        self.reading: dict[str, Any] = {"format": format}
         self.notes: list[str] = []
+        self.skipped: list[str] = []
         self._problems: list[str] = []
         self._entries: list[_Entry] = []
         self._by_id: dict[str, _Entry] = {}
-        self._arcs = 0
+        self.arcs = 0
         self._rounded: list[str] = []
+
+    @classmethod
+    def of(cls, instance: Instance, reading: Reading) -> Draft:
+        """A draft that goes on from an instance."""
+        draft = cls(reading.format)
+        draft.reading = reading.to_dict()
+        draft.notes, draft.skipped = draft.reading.pop("notes"), draft.reading.pop("skipped")
+        for task in instance.tasks:
+            draft.add_task(f"task {quote(task.id)}", task.id, task.time, task.name)
+        for before, after in instance.arcs:
+            draft.add_arc(f"task {quote(after)}", before, after)
+        return draft
 
     def fault(self, place: str, problem: str) -> None:
         self._problems.append(f"{place}: {problem}")
@@ -66,8 +81,8 @@ class Draft:
 
     def add_arc(self, place: str, before: str, after: str) -> None:
         """Call this once all tasks are added."""
-        self._arcs += 1
-        if self._arcs > limits.MAX_ARCS:
+        self.arcs += 1
+        if self.arcs > limits.MAX_ARCS:
             raise InputError(f"there are more than the limit of {limits.MAX_ARCS:,} arcs; drop implied ones")
         for id, role, other in ((before, "predecessor", after), (after, "successor", before)):
             if id not in self._by_id:
@@ -84,7 +99,9 @@ class Draft:
         if self._rounded:
             self.notes.append(rounding_note(self._rounded))
         try:
-            instance = Instance(tasks, notes=self.notes, **settings)
+            instance = Instance(
+                tasks, reading=Reading(**self.reading, notes=tuple(self.notes), skipped=tuple(self.skipped)), **settings
+            )
         except InputError as error:
             faults = error.problems if tasks else ()
             try:  # once more, for messages with the places in the file

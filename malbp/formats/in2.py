@@ -18,7 +18,7 @@ def parse(text: str, name: str) -> Instance:
     lines = numbered_lines(text)
     place, line = next(lines)
     count = to_count(line, f"{place}: the number of tasks", limits.MAX_TASKS)
-    draft = Draft()
+    draft = Draft("IN2")
     for task in range(1, count + 1):
         place, line = next(lines, ("the end", ""))
         if not line or _ARC.fullmatch(line):
@@ -33,7 +33,7 @@ def parse(text: str, name: str) -> Instance:
             draft.fault(place, f"{quote(line)} is not an arc; {remedy}")
         elif arc.groups() == ("-1", "-1"):
             if next(lines, None):
-                draft.notes.append(f"skipped the free text after the end mark on {place}")
+                draft.skipped.append(f"the free text after the end mark on {place}")
             break
         else:
             draft.add_arc(place, str(int(arc[1])), str(int(arc[2])))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from itertools import accumulate
 from typing import Any
@@ -15,6 +14,7 @@ from malbp.errors import InputError, quote
 from malbp.formats.draft import rounding_note
 from malbp.instance import Instance
 from malbp.quantities import to_fraction
+from malbp.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 
@@ -37,15 +37,13 @@ def parse(text: str) -> Any:
         raise InputError("a number in the JSON is far out of range; correct it") from None
 
 
-def parse_instance(text: str, name: str) -> Instance:
-    document = parse(text)
+def to_instance(document: Any, name: str) -> Instance:
     if isinstance(document, dict) and not document.get("name"):
         document["name"] = name
     instance = Instance.from_dict(document)
     written = (to_fraction(entry["time"], "a time") for entry in document["tasks"])
-    if rounded := [task.id for task, time in zip(instance.tasks, written, strict=True) if task.time != time]:
-        return replace(instance, notes=(rounding_note(rounded),))
-    return instance
+    rounded = [task.id for task, time in zip(instance.tasks, written, strict=True) if task.time != time]
+    return instance._with_reading(Reading(format="JSON", notes=(rounding_note(rounded),) if rounded else ()))
 
 
 def _to_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

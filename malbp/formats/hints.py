@@ -1,0 +1,36 @@
+"""What a user can say about a file, to settle how it is read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from malbp.errors import InputError, quote
+
+_CHOICES = {"order": ("listed", "free"), "decimal": (".", ",")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hints:
+    sheet: str | int | None = None
+    id_column: str | int | None = None
+    name_column: str | int | None = None
+    time_column: str | int | None = None
+    predecessor_column: str | int | None = None
+    successor_column: str | int | None = None
+    precedence: Any = None
+    precedence_sheet: str | int | None = None
+    order: str | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise InputError(f"--{name} is {quote(getattr(self, name))}; give {' or '.join(map(repr, choices))}")
+
+    def for_tables(self) -> list[str]:
+        """The flags in use that only make sense for a table."""
+        names = [name for name in vars(self) if name == "sheet" or name.endswith("_column")]
+        return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name) is not None]

@@ -1,0 +1,164 @@
+"""Find a source's bytes, tell its format from them, and hand it to that format's reader."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from malbp import files
+from malbp.errors import InputError, blaming, suggest
+from malbp.formats import alb, in2, json_text
+from malbp.formats.draft import Draft
+from malbp.formats.hints import Hints
+from malbp.formats.text import decode
+from malbp.instance import Instance
+from malbp.reading import Reading
+from malbp.shipped import shipped
+
+if TYPE_CHECKING:
+    from malbp.formats.grids.cells import Grid
+    from malbp.formats.table.links import Links
+
+STANDARD_INPUT = "-"
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TABLE_SUFFIXES = (".csv", ".tsv")
+
+
+def read_with(source: Any, hints: Hints) -> Instance:
+    if isinstance(source, Instance | Mapping):
+        return _amend(source if isinstance(source, Instance) else Instance.from_dict(source), hints)
+    label, data = _fetch(source)
+    name, suffix = Path(label or "").stem, Path(label or "").suffix.lower()
+    with blaming(label):
+        draft = Draft("table")
+        if data is None or data.startswith(_WORKBOOK_MARKS):
+            return _from_grids(to_grids(source, data, None, draft), hints, draft, name)
+        text, encoding, guessed = decode(data, hints.encoding)
+        format = _format_of(text, suffix)
+        if format == "table":
+            return _from_grids(to_grids(source, data, hints.encoding, draft), hints, draft, name)
+        if format == "JSON" and isinstance(document := json_text.parse(text), list):
+            return _from_grids(to_grids(document, None, None, draft), hints, draft, name)
+        parse = {"alb": alb.parse, "IN2": in2.parse}.get(format)
+        instance = parse(text, name) if parse else json_text.to_instance(document, name)
+        assert instance.reading is not None
+        notes = (_guess_note(encoding),) if guessed and format != "IN2" else ()
+        reading = replace(instance.reading, encoding=encoding, notes=notes + instance.reading.notes)
+        return _amend(instance._with_reading(reading), hints)
+
+
+def locate(source: str | os.PathLike[str]) -> Path:
+    """The file that a path or a shipped name stands for. A file of that name comes first."""
+    name, lines = os.fspath(source), shipped()
+    exists, is_folder = os.path.exists(name), os.path.isdir(name)  # noqa: PTH110, PTH112 - these never raise
+    if (exists and not is_folder) or name == STANDARD_INPUT:
+        return Path(name)
+    if name.lower() in lines:
+        return lines[name.lower()]
+    if is_folder:
+        raise InputError("this is a folder; name a file in it", source=name)
+    try:
+        nearby = [str(path) for path in Path(name).parent.iterdir()][:1000]
+    except (OSError, ValueError):
+        nearby = []
+    raise InputError(
+        f"there is no file or shipped line {name!r}{suggest(name, [*lines, *nearby])}; "
+        f"the shipped lines are {', '.join(lines)}"
+    )
+
+
+def to_grids(source: Any, data: bytes | None, encoding: str | None, draft: Draft) -> list[Grid]:
+    """The grids of a table's bytes, or of Python values when there are none."""
+    from malbp.formats.grids import delimited, values, workbook
+
+    if data is None:
+        return [values.read_grid(source)]
+    if data.startswith(_WORKBOOK_MARKS):
+        draft.reading["format"] = "workbook"
+        return workbook.read_grids(data)
+    text, encoding, guessed = decode(data, encoding)
+    draft.reading |= {"format": "text table", "encoding": encoding}
+    draft.notes += [_guess_note(encoding)] if guessed else []
+    return [delimited.read_grid(text)]
+
+
+def _fetch(source: Any) -> tuple[str | None, bytes | None]:
+    """What to call the source in messages, and its bytes if it has any."""
+    if isinstance(source, str) and source == STANDARD_INPUT:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("nothing is piped to standard input; name a file, or pipe one in")
+        return "standard input", files.read_stream(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
+    if isinstance(source, str | os.PathLike):
+        path = locate(source)
+        return str(path), files.read_bytes(path)
+    if callable(getattr(source, "read", None)) and not hasattr(source, "itertuples"):
+        label = name if isinstance(name := getattr(source, "name", None), str) else None
+        return label, files.read_stream(source, label)
+    return None, None
+
+
+def _format_of(text: str, suffix: str) -> str:
+    start = text[:2000].lstrip()
+    if re.match(r"<(\?xml|!doctype|html|table|meta|head|body)", start, re.IGNORECASE):
+        raise InputError("this is HTML or XML; open it in a spreadsheet program, and save it as xlsx or CSV")
+    if suffix == ".json" or re.match(r'\{\s*["}]|\[\s*\{', start):
+        return "JSON"
+    if suffix == ".alb" or re.match(r"<[a-z ]+>[ \t]*\n", start, re.IGNORECASE):
+        return "alb"
+    if count := re.match(r"(\d{1,9})[ \t]*\n", start):
+        # A column of times starts like this too, but has no arcs and need not have as many lines.
+        has_arcs = suffix not in _TABLE_SUFFIXES and re.search(r"^ *-?\d+ *, *-?\d+ *$", text, re.MULTILINE)
+        if has_arcs or len(text[: 10**7].split()) == int(count[1]) + 1:
+            return "IN2"
+    return "IN2" if suffix == ".in2" else "table"
+
+
+def _guess_note(encoding: str) -> str:
+    return f"guessed the encoding {encoding} (--encoding overrides that)"
+
+
+def _from_grids(grids: list[Grid], hints: Hints, draft: Draft, name: str) -> Instance:
+    from malbp.formats.table.reader import read_table
+
+    return draft.finish(name=name, **read_table(grids, hints, _read_links(hints), draft))
+
+
+def _read_links(hints: Hints) -> Links | None:
+    if hints.precedence is None:
+        return None
+    from malbp.formats.table.links import read_links
+    from malbp.formats.table.reader import pick_sheet
+
+    label, data = _fetch(hints.precedence)
+    with blaming(label):
+        grids = to_grids(hints.precedence, data, hints.encoding, Draft("table"))
+        if hints.precedence_sheet is not None:
+            grids = [pick_sheet(grids, hints.precedence_sheet)]
+        elif len(grids := [grid for grid in grids if grid.rows and not grid.hidden] or grids[:1]) != 1:
+            names = ", ".join(repr(grid.sheet) for grid in grids[:30])
+            raise InputError(f"{len(grids)} sheets could hold the precedence; choose with --precedence-sheet: {names}")
+        links = read_links(grids[0], f"{label or 'the precedence'}, ")
+    links.kind += f" in {label}" if label else ""
+    return links
+
+
+def _amend(instance: Instance, hints: Hints) -> Instance:
+    """Apply the hints to an instance that did not come from a table."""
+    if flags := hints.for_tables():
+        raise InputError(f"{flags[0]} is for tables, and this is none; leave it out")
+    if hints.time_unit is None and hints.precedence is None and hints.order is None:
+        return instance
+    from malbp.formats.table.reader import add_precedence
+    from malbp.formats.vocabulary import unit_named
+
+    draft = Draft.of(instance, instance.reading or Reading(format="values"))
+    add_precedence([task.id for task in instance.tasks], _read_links(hints), hints, draft, [], True)
+    unit = instance.time_unit if hints.time_unit is None else unit_named(hints.time_unit) or hints.time_unit
+    kept = ("name", "workers", "cycle_time", "max_per_station", "credit")
+    return draft.finish(time_unit=unit, **{name: getattr(instance, name) for name in kept})

@@ -1,0 +1,1 @@
+"""From grids of cells to an instance: find the table, its columns and its precedence."""

@@ -1,0 +1,184 @@
+"""Precedence that stands apart from the tasks: an edge list or a matrix, in another sheet or file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from malbp.errors import InputError, quote
+from malbp.formats import vocabulary
+from malbp.formats.draft import Draft
+from malbp.formats.grids.cells import Grid
+from malbp.formats.table.references import Ids, explain, loosely
+from malbp.formats.vocabulary import Role, role_of
+
+_YES = {"1", "1.0", "x", "true", "yes", "y", "✓", "✔", "√", "●", "○", "×"}
+MARKS = _YES | {"", "0", "0.0", "-", "–", ".", "false", "no", "n"}
+
+_ARROW = re.compile(r"-+>|=>|→|>")
+
+
+@dataclass
+class Links:
+    """Pairs of cells, each of which refers to tasks: those of the first come before those of the second."""
+
+    kind: str
+    pairs: list[tuple[str, str, str]] = field(default_factory=list)  # with their place first
+    faults: list[tuple[str, str]] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    declared: bool = False  # its headers or its form say that it is precedence
+    positional: int = 0  # the size of a matrix without labels, whose cells are positions from 0
+
+    def sample(self) -> list[str]:
+        return (
+            []
+            if self.positional
+            else [cell for _, *cells in self.pairs[:: 1 + len(self.pairs) // 150] for cell in cells]
+        )
+
+
+def read_links(grid: Grid, prefix: str = "") -> Links:
+    """`prefix` goes before each place."""
+    links = _matrix(grid, prefix) or _edge_list(grid, prefix)
+    links.skipped = [prefix + place for place in links.skipped]
+    return links
+
+
+def add_links(links: Links, listed: Sequence[str], ids: Ids, draft: Draft) -> None:
+    for fault in links.faults:
+        draft.fault(*fault)
+    if links.positional not in (0, len(listed)):
+        raise InputError(f"the matrix has {links.positional} rows for {len(listed)} tasks; label its rows and columns")
+    for place, first, second in links.pairs:
+        if links.positional:
+            draft.add_arc(place, listed[int(first)], listed[int(second)])
+        else:
+            add_arcs(draft, place, list(ids.listed_in(first)), list(ids.listed_in(second)), ids)
+    draft.notes += links.notes
+    draft.skipped += links.skipped
+
+
+def add_arcs(draft: Draft, place: str, befores: list[str], afters: list[str], ids: Ids) -> None:
+    for part in (*befores, *afters):
+        if part not in ids and (cause := explain(part)):
+            draft.fault(place, cause)
+            return
+    for before in befores:
+        for after in afters:
+            draft.add_arc(place, before, after)
+
+
+def marked(links: Links, place: str, row: str, columns: Sequence[str], cells: Sequence[str]) -> None:
+    """Take in one row of a matrix, which has a 1 where the row comes before the column."""
+    for column, cell in zip(columns, cells, strict=False):
+        if not cell or cell == "0":
+            continue
+        if cell.casefold() not in MARKS:
+            links.faults.append(
+                (place, f"the matrix has {quote(cell)} under {quote(column)}; write 1, or 0 or nothing")
+            )
+        elif cell.casefold() in _YES and loosely(row) != loosely(column):
+            links.pairs.append((place, row, column))
+        elif cell.casefold() in _YES and not links.notes:
+            links.notes.append("ignored the marks on the matrix's diagonal")
+
+
+def _matrix(grid: Grid, prefix: str) -> Links | None:
+    links, rows = Links("matrix", declared=True), grid.rows
+    if len(rows) > 2 and all(len(cells) == len(rows) and MARKS.issuperset(cells) for _, cells in rows):
+        links.positional = len(rows)
+        positions = list(map(str, range(len(rows))))
+        for position, (number, cells) in zip(positions, rows, strict=True):
+            marked(links, prefix + grid.place(number), position, positions, cells)
+        return links
+    for index, (_, header) in enumerate(rows[:10]):
+        body = rows[index + 1 :]
+        start = next((column for column, cell in enumerate(body[0][1]) if cell), 0) if body else 0
+        labels = [cell for cell in header[start + 1 :] if cell]
+        if len(labels) < 2 or len(labels) < len(body) - 1:
+            continue
+        firsts = {loosely(cells[start]) for _, cells in body if len(cells) > start}
+        if sum(loosely(label) in firsts for label in labels) >= max(2, 0.7 * len(labels)):
+            links.skipped = [grid.place(number) for number, _ in rows[:index]]
+            for number, cells in body:
+                row = cells + [""] * (start + 1 - len(cells))
+                if any(cell not in ("", "0") for cell in row[len(header) :]) or not row[start]:
+                    links.faults.append(
+                        (prefix + grid.place(number), "this row does not fit the matrix's labels; correct it")
+                    )
+                marked(links, prefix + grid.place(number), row[start], header[start + 1 :], row[start + 1 :])
+            return links
+    return None
+
+
+def _edge_list(grid: Grid, prefix: str) -> Links:
+    links = Links("edge list")
+    rows, ends = grid.rows, None
+    for index, (_, cells) in enumerate(rows[:10]):
+        if ends := _headed_ends(cells):
+            links.skipped, links.declared = [grid.place(number) for number, _ in rows[:index]], True
+            rows = rows[index + 1 :]
+            break
+    else:
+        # Unknown headers and titles: words above rows of numbers or codes. Others are reported as unknown ids.
+        wordy = 0
+        while wordy < min(5, len(rows) - 1) and _is_words(rows[wordy][1]):
+            wordy += 1
+        if grid.has_header or (wordy and not _is_words(rows[wordy][1])):
+            wordy = 1 if grid.has_header else wordy
+            links.skipped, rows = [grid.place(number) for number, _ in rows[:wordy]], rows[wordy:]
+            links.notes.append("took each arc to run from the left column to the right one")
+    for number, cells in rows:
+        place = prefix + grid.place(number)
+        if ends:
+            first, second = (cells[column] if column < len(cells) else "" for column in ends)
+            links.pairs.append((place, first, second))
+        elif (chain := list(_chain(cells))) != ["-1", "-1"]:
+            if len(chain) < 2:
+                remedy = "write two ids, as 1,2 or 1 -> 2, or head two columns 'from' and 'to'"
+                links.faults.append((place, f"{quote(' '.join(filter(None, cells)))} is not an arc; {remedy}"))
+            links.pairs += [(place, first, second) for first, second in pairwise(chain)]
+    return links
+
+
+def _headed_ends(cells: list[str]) -> tuple[int, int] | None:
+    """The columns of the earlier and of the later task, if the headers tell."""
+    named = [(column, cell) for column, cell in enumerate(cells[:30]) if cell]
+    if len(named) < 2 or any(_ARROW.search(cell) or cell[-1].isdigit() for _, cell in named):
+        return None
+    tasks = [column for column, cell in named if role_of(cell) in (Role.TASK, Role.ID, Role.NUMBER, Role.NAME)]
+    starts = [column for column, cell in named if vocabulary.is_start_of_arc(cell)]
+    starts = starts or [column for column, cell in named if role_of(cell) is Role.PREDECESSORS]
+    ends = [
+        column
+        for column, cell in named
+        if role_of(cell) is Role.SUCCESSORS or (vocabulary.is_end_of_arc(cell) and (starts or len(cell) > 2))
+    ]
+    others = sorted(
+        (column for column, _ in named if column not in starts + ends), key=lambda column: column not in tasks
+    )
+    pair = (starts or others)[:1] + (ends or others)[:1]
+    return (pair[0], pair[1]) if (starts or ends) and len(set(pair)) == 2 else None
+
+
+def _is_words(cells: list[str]) -> bool:
+    return not any(letter.isdigit() for cell in cells for letter in cell) and any(
+        len(word) > 2 or not word.isascii() for cell in cells for word in re.findall(r"\w+", cell)
+    )
+
+
+def _chain(cells: list[str]) -> Iterator[str]:
+    filled = [cell for cell in cells if cell]
+    if _ARROW.search(text := ", ".join(filled)):
+        parts = [part.strip(" ,;") for part in _ARROW.split(text)]
+    elif len(filled) == 1:
+        parts = re.split(r"\s*[,;]\s*|\s+", text.strip("()[]"))
+    else:
+        parts = (
+            [filled[0].lstrip("(["), filled[1].rstrip(")]")] if filled[0][0] in "([" and len(filled) == 2 else filled
+        )
+    if len(parts) == 2 or _ARROW.search(text):
+        yield from parts

@@ -1,0 +1,239 @@
+"""Put a table's parts together: choose the sheet, read the tasks, and add the precedence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+from malbp import limits
+from malbp.errors import InputError, quote, suggest
+from malbp.formats.draft import Draft
+from malbp.formats.grids.cells import Grid
+from malbp.formats.grids.delimited import SEPARATORS
+from malbp.formats.hints import Hints
+from malbp.formats.table.columns import ROW_ORDER, Columns, find_columns
+from malbp.formats.table.layout import Table, find_table
+from malbp.formats.table.links import Links, add_arcs, add_links, marked, read_links
+from malbp.formats.table.references import Ids, loosely
+from malbp.formats.table.rows import describe, task_rows
+from malbp.formats.table.times import TimeColumn, is_time
+from malbp.formats.vocabulary import Role
+
+_MOST_SHEETS = 200
+
+
+def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: Draft) -> dict[str, Any]:
+    """Fill the draft, and return the instance's settings. `links` are those of --precedence."""
+    link_grid = None if hints.precedence_sheet is None or links else pick_sheet(grids, hints.precedence_sheet)
+    grid = _task_sheet([grid for grid in grids if grid is not link_grid], hints)
+    table = find_table(grid)
+    if len(table.body) > 2 * limits.MAX_TASKS:
+        raise InputError(
+            f"there are {len(table.body):,} rows, over the limit of {limits.MAX_TASKS:,} tasks; split the line"
+        )
+    if not table.body:
+        raise InputError("there are no tasks; add a row for each, under a header such as id, time, predecessors")
+    if not links and not link_grid and not _has_own_links(table, hints):
+        link_grid = _link_sheet([other for other in grids if other is not grid and not other.hidden], table)
+    if link_grid:
+        links = read_links(link_grid)
+        links.kind += f" in sheet {link_grid.sheet!r}"
+
+    columns = find_columns(table, hints, links.sample() if links else ())
+    times = TimeColumn(
+        table.headers[columns.time], [cells[columns.time] for _, cells in table.body], hints, grid.separator
+    )
+    draft.notes += [*columns.notes, *times.notes]
+    draft.skipped += [
+        f"{'the hidden ' * other.hidden}sheet {other.sheet!r}"
+        for other in grids
+        if other.rows and other is not grid and other is not link_grid
+    ]
+    draft.skipped += [describe(number, cells) for number, cells in table.titles]
+    rows = task_rows(table, columns, times, draft.skipped, draft.notes)
+    used = {columns.id, columns.time, columns.name, *columns.links}
+    draft.skipped += [
+        f"the column {quote(table.label(column))}" if header else table.label(column)
+        for column, header in enumerate(table.headers)
+        if column not in used and any(cells[column] for _, cells in rows)
+    ]
+
+    listed = _add_tasks(table, columns, times, rows, draft)
+    sources = _add_own_links(table, columns, rows, listed, draft)
+    given = bool(columns.links)
+    draft.reading |= {
+        "sheet": grid.sheet,
+        "separator": SEPARATORS.get(grid.separator or "", grid.separator),
+        "header_row": table.header_row or None,
+        "id_column": None if columns.id == ROW_ORDER else table.label(columns.id),
+        "name_column": None if columns.name is None else table.label(columns.name),
+        "time_column": table.label(columns.time),
+    }
+    add_precedence([id for id in listed if id], links, hints, draft, sources, given)
+    return {"time_unit": times.unit}
+
+
+def add_precedence(
+    listed: Sequence[str], links: Links | None, hints: Hints, draft: Draft, sources: list[str], given: bool
+) -> None:
+    """Add what comes from outside the task table, and insist on some precedence."""
+    if links:
+        add_links(links, listed, Ids(listed), draft)
+        sources.append(f"precedence from the {links.kind}")
+    if hints.order == "listed":
+        for before, after in pairwise(dict.fromkeys(listed)):
+            draft.add_arc("--order listed", before, after)
+        sources.append("each task after the one listed before it")
+    elif draft.arcs and hints.order == "free":
+        draft.notes.append("--order free has no effect, since precedence is given")
+    elif not draft.arcs and (given or links or hints.order or len(listed) < 2):
+        sources.append("no precedence, so any order")
+    elif not draft.arcs:
+        draft.fault(
+            "the table",
+            "no precedence is given; pass --order listed if the tasks must be done in the order listed, --order free "
+            "if in any order, --predecessor-column if a column has it, or --precedence FILE",
+        )
+    draft.reading["precedence"] = ", and ".join(sources) or None
+
+
+def pick_sheet(grids: Sequence[Grid], wanted: str | int) -> Grid:
+    """A sheet by its name, or else by its number from 1."""
+    names = [grid.sheet or "" for grid in grids]
+    if not any(names):
+        raise InputError(f"there is no sheet {quote(wanted)}, as this is no workbook; leave the option out")
+    for spellings in (names, list(map(loosely, names)), [str(number + 1) for number in range(len(names))]):
+        for spelling in (str(wanted), loosely(str(wanted))):
+            if spelling in spellings:
+                return grids[spellings.index(spelling)]
+    listing = ", ".join(map(quote, names[:30]))
+    raise InputError(f"there is no sheet {quote(wanted)}{suggest(str(wanted), names)}; the sheets are {listing}")
+
+
+def _task_sheet(grids: Sequence[Grid], hints: Hints) -> Grid:
+    if hints.sheet is not None:
+        return pick_sheet(grids, hints.sheet)
+    visible = [grid for grid in grids if grid.rows and not grid.hidden][:_MOST_SHEETS]
+    if len(visible) == 1:
+        return visible[0]
+    if not visible:
+        raise InputError("there are no tasks: nothing is filled in, or only in hidden sheets, which --sheet can name")
+    tables = [find_table(grid) for grid in visible]
+    linking = [grid for grid in visible if read_links(grid).declared and not _is_headed(find_table(grid))]
+    plausible = [table for table in tables if table.grid not in linking and (_is_headed(table) or _reads(table))]
+    # Two columns of ids also read as ids and times, so a sheet that refers to another is no task table.
+    plausible = [
+        table
+        for table in plausible
+        if _is_headed(table)
+        or not any(other is not table and _refers_to(table.grid, other) for other in plausible[:10])
+    ]
+    if any(map(_is_headed, plausible)):  # beside these, a list of settings is no rival
+        plausible = [table for table in plausible if table.header_row is not None]
+    if len(plausible) == 1:
+        return plausible[0].grid
+    names = ", ".join(quote(table.grid.sheet) for table in (plausible or tables)[:30])
+    problem = f"{len(plausible)} sheets have a task table" if plausible else "no sheet has a clear task table"
+    raise InputError(f"{problem}; choose one with --sheet: {names}")
+
+
+def _is_headed(table: Table) -> bool:
+    timed = [column for column, role in enumerate(table.roles) if role in (Role.TIME, Role.CYCLE_TIME)]
+    return any(is_time(cells[column]) for _, cells in table.body[:20] for column in timed)
+
+
+def _reads(table: Table) -> bool:
+    """Whether a table without known headers has the cells of a task table."""
+    if not 1 < len(table.body) <= limits.MAX_TASKS or len(table.headers) < 2:
+        return False
+    try:
+        find_columns(table, Hints())
+    except InputError as error:
+        return "no column holds times" not in str(error)
+    return True
+
+
+def _has_own_links(table: Table, hints: Hints) -> bool:
+    lists = [column for column, role in enumerate(table.roles) if role in (Role.PREDECESSORS, Role.SUCCESSORS)]
+    named = hints.predecessor_column is not None or hints.successor_column is not None
+    return named or any(cells[column] for _, cells in table.body for column in lists)
+
+
+def _refers_to(grid: Grid, table: Table) -> bool:
+    links = read_links(grid)
+    if not (sample := links.sample()) or len(links.faults) > len(links.pairs):
+        return False
+    for column in range(min(len(table.headers), 8)):
+        ids = Ids(cells[column] for _, cells in table.body)
+        if sum(all(part in ids for part in ids.listed_in(cell)) for cell in sample) >= 0.8 * len(sample):
+            return True
+    return False
+
+
+def _link_sheet(grids: Sequence[Grid], table: Table) -> Grid | None:
+    found = []
+    for grid in grids[:_MOST_SHEETS]:
+        with suppress(InputError):
+            if (
+                grid.rows
+                and not _is_headed(find_table(grid))
+                and (read_links(grid).declared or _refers_to(grid, table))
+            ):
+                found.append(grid)
+    if len(found) > 1:
+        names = ", ".join(quote(grid.sheet) for grid in found[:30])
+        raise InputError(f"{len(found)} sheets could hold the precedence; choose one with --precedence-sheet: {names}")
+    return found[0] if found else None
+
+
+def _add_tasks(
+    table: Table, columns: Columns, times: TimeColumn, rows: list[tuple[int, list[str]]], draft: Draft
+) -> list[str]:
+    """Returns each row's id, which is empty where it has none."""
+    listed = [
+        str(position if columns.id == ROW_ORDER else cells[columns.id]) for position, (_, cells) in enumerate(rows, 1)
+    ]
+    if all(id.removesuffix(".0").isdigit() for id in listed):  # whole numbers that went through floats
+        listed = [id.removesuffix(".0") for id in listed]
+    for id, (number, cells) in zip(listed, rows, strict=True):
+        place = table.grid.place(number)
+        if table.grid.separator and not table.grid.separator.startswith(" ") and any(cells[table.named_width :]):
+            draft.fault(place, 'there are more cells than headers; put a list or a decimal comma in quotes: "1,2"')
+        if not id:
+            draft.fault(place, f"there is no id under {quote(table.label(columns.id))}; fill it in, or remove the row")
+            continue
+        time: object = 0
+        with draft.at(place):
+            time = times.value(cells[columns.time], f"the time of task {quote(id)}")
+        draft.add_task(place, id, time, "" if columns.name is None else str(cells[columns.name]))
+    return listed
+
+
+def _add_own_links(
+    table: Table, columns: Columns, rows: list[tuple[int, list[str]]], listed: list[str], draft: Draft
+) -> list[str]:
+    """Add the arcs of the table's own columns, and say where they came from."""
+    ids, matrix = Ids(listed), Links("matrix")
+    labels = [table.headers[column] for column in columns.matrix]
+    # Where spaces separate the cells, the last column's list runs on into unnamed ones.
+    running = table.named_width - 1 if (table.grid.separator or "").startswith(" ") else None
+    for id, (number, cells) in zip(listed, rows, strict=True):
+        place = table.grid.place(number)
+        if running is not None and running not in columns.links and any(cells[running + 1 :]):
+            draft.fault(place, "there are more cells than headers; separate the columns by tabs or commas")
+        for column in (*columns.predecessors, *columns.successors) if id else ():
+            others = [
+                part
+                for cell in (cells[column:] if column == running else [cells[column]])
+                if cell
+                for part in ids.listed_in(cell)
+            ]
+            add_arcs(draft, place, *((others, [id]) if column in columns.predecessors else ([id], others)), ids)
+        if id and labels:
+            marked(matrix, place, id, labels, [cells[column] for column in columns.matrix])
+    add_links(matrix, listed, ids, draft)
+    sources = [f"predecessors from {table.listing(columns.predecessors)}"] if columns.predecessors else []
+    sources += [f"successors from {table.listing(columns.successors)}"] if columns.successors else []
+    return sources + (["precedence from the matrix"] if columns.matrix else [])

@@ -1,0 +1,104 @@
+"""Tell the tasks from the headings, totals and notes among a table's rows.
+
+A row is skipped only when it cannot be a task. In doubt it stays, and at worst gives an error.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+
+from malbp.errors import InputError, quote
+from malbp.formats import vocabulary
+from malbp.formats.table.columns import ROW_ORDER, Columns
+from malbp.formats.table.layout import Table
+from malbp.formats.table.times import TimeColumn, is_time
+
+
+def describe(number: int, cells: list[str]) -> str:
+    return f"row {number} ({quote(next(cell for cell in cells if cell)[:30])})"
+
+
+def task_rows(
+    table: Table, columns: Columns, times: TimeColumn, skipped: list[str], notes: list[str]
+) -> list[tuple[int, list[str]]]:
+    def id_of(cells: list[str]) -> str:
+        return "" if columns.id == ROW_ORDER else cells[columns.id]
+
+    is_foreign = _odd_one_out([id_of(cells) for _, cells in table.body if id_of(cells) and cells[columns.time]])
+    lists = [*columns.predecessors, *columns.successors]
+    mentioned = {part.strip() for _, cells in table.body for c in lists for part in re.split("[,;]", cells[c])}
+    labelled = [
+        column
+        for column in range(min(len(table.headers), 20))
+        if column != columns.time and column not in columns.links
+    ]
+
+    tasks: list[tuple[int, list[str]]] = []
+    whole = part = Fraction(0)  # the time of all tasks so far, and of those since the last skipped row
+    previous, after_total = table.header_row or 0, False
+    for position, (number, cells) in enumerate(table.body):
+        id, time = id_of(cells), _time(times, cells[columns.time])
+        labels = [cells[column] for column in labelled if cells[column] and not cells[column].isdigit()]
+        linked = any(not vocabulary.means_nothing(cells[c][:40]) and cells[c] != "0" for c in lists)
+        last, apart, previous = position == len(table.body) - 1, number > previous + 1, number
+        adds_up = bool(time) and len(tasks) > 1 and any(abs((time or 0) - s) <= s / 2000 for s in (whole, part))
+        # Without a usual id, a row has to earn its place.
+        stray = is_foreign(id) if id else columns.id != ROW_ORDER
+        alone = sum(map(bool, cells)) == 1
+        if cells == table.headers:
+            is_task = False
+        elif (linked and not stray) or (id and id in mentioned):
+            is_task = True
+        elif _is_total(id, labels, adds_up=adds_up and not linked, stray=stray, last=last):
+            is_task, after_total = False, True
+        elif linked:
+            is_task = True
+        elif (after_total or apart) and labels and vocabulary.is_summary(labels[0]):  # such as 'Takt time, 45'
+            is_task = not (stray or id in ("", labels[0]))
+        elif not cells[columns.time] or (time == 0 and not labels and not id):
+            is_heading = stray and (alone or not id or after_total)
+            is_footnote = alone and not id.isdigit() and (after_total or (apart and last))
+            is_task = not (is_heading or is_footnote)
+        else:
+            is_task = not (after_total and stray and not is_time(cells[columns.time]))
+        if not is_task:
+            skipped.append(describe(number, cells))
+            part = Fraction(0)
+            continue
+        if adds_up and last and len(tasks) > 2 and not linked:
+            notes.append(f"kept {describe(number, cells)} as a task, though its time is the sum of the others")
+        tasks.append((number, cells))
+        whole, part, after_total = whole + (time or 0), part + (time or 0), False
+    return tasks
+
+
+def _is_total(id: str, labels: list[str], *, adds_up: bool, stray: bool, last: bool) -> bool:
+    """A total says so in words, or is the sum of the rows before it; it takes a second sign to be sure."""
+    if any(map(vocabulary.is_total, labels[:2])) and (stray or not id or vocabulary.is_total(id)):
+        return True
+    return adds_up and (any(map(vocabulary.mentions_total, labels[:2])) or (stray and (last or not labels)))
+
+
+def _time(times: TimeColumn, cell: str) -> Fraction | None:
+    try:
+        value = times.value(cell, "")
+    except InputError:
+        return None
+    return value if isinstance(value, Fraction) else None
+
+
+def _odd_one_out(ids: list[str]) -> Callable[[str], bool]:
+    """If the ids are numbers, codes or single letters: a test for text that is clearly none."""
+
+    def is_code(id: str) -> bool:
+        return (
+            len(id) == 1
+            or (len(id) <= 2 and id.isascii())
+            or (len(id) <= 16 and " " not in id and any(map(str.isdigit, id)))
+        )
+
+    kinds = Counter(is_code(id) for id in ids[:2000] if is_code(id) or not vocabulary.is_total(id))
+    return (lambda id: not is_code(id)) if kinds[True] > max(1, kinds[False]) else (lambda _: False)

@@ -1,0 +1,199 @@
+"""The words of task tables, in the languages that we know. For all others, the cells decide.
+
+An entry matches a whole word or phrase; `*` stands for the rest of a word, and `_` for a space. Entries in
+Chinese, Japanese, Korean and Thai match anywhere.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from enum import Enum, auto
+from fractions import Fraction
+from functools import cache, lru_cache
+
+_UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
+_LONGEST_HEADER = 120
+
+
+class Role(Enum):
+    """What a header says of its column. The first that matches counts."""
+
+    PREDECESSORS = auto()
+    SUCCESSORS = auto()
+    OTHER = auto()  # known to be none of ours
+    CYCLE_TIME = auto()  # a task's time only if there is no other
+    TIME = auto()
+    PLACE = auto()  # stations, machines and people
+    NAME = auto()
+    ID = auto()
+    NUMBER = auto()
+    TASK = auto()  # an id in one file, and a description in the next
+    UNKNOWN = auto()
+
+
+_ROLES = {
+    Role.PREDECESSORS: """
+        predec* preceden* preceding preceded* precedessor* pred preds prev previous prior prereq* depends*
+        dependenc* requires after follows *vorganger* vorgaenger* anterior* anteced* antecess* anteces*
+        prealable* voorganger* poprzed* predchud* predchoz* oncul* oncel* onceki foregang* edelta* elozo*
+        megeloz* pendahulu* sebelum* trước предшеств* предыдущ* поперед* προηγ*
+        紧前 緊前 前置 先行 前序 前驱
+        前工序 前工程 선행
+        ก่อน""",
+    Role.SUCCESSORS: """
+        success* succ succs suces* follower* following followed_by next precedes dependents nachfolg* suivant*
+        siguiente* seguinte* opvolger* nastepn* naslednik* ardil* sonraki pengikut последующ* следующ* наступн*
+        紧后 緊後 后续 後續 後続 后置 后继 후행 후속""",
+    Role.OTHER: """
+        *deviation* stdev stddev std_dev* sd sigma varian* *abweichung ecart* desvia* desvio cumul* kumul* acumul*
+        running start end finish idle slack takt source cost* price rating allowance* percent* target per_hour
+        capacity output qty quantity frequency weight skill* level date remark* comment* note notes unit units
+        标准差 標準偏差 표준편차 累计 累計 누적 备注 備考 비고""",
+    Role.CYCLE_TIME: "cycle* ct c_t ciclo taktzeit zykluszeit total_time 节拍 サイクル 사이클",
+    Role.TIME: """
+        *time times duration* dur sam smv t ti *zeit *zeiten *dauer temps duree tiempo* duracion tempo* duracao durata
+        *tijd *duur czas* cas doba sure suresi zaman* tid aika kesto ido *ideje timp waktu durasi masa thời_gian
+        время времени длительн* продолжит* трудоемк* час тривал* χρον* διαρκεια زمن وقت זמן समय
+        时间 時間 工时 工時 工数 时长 耗时 시간 공수 เวลา""",
+    Role.PLACE: """
+        station* *station workstation* arbeitsplatz machine* maschine* maquina* equipment tool* worker* operator
+        operators crew manpower section zone side 工位 设备 設備 작업자""",
+    Role.NAME: """
+        name names *name desc descr* title label text bezeichnung *beschreibung benennung nom libelle designation
+        nombre nome omschrijving naam nazwa opis nazev popis aciklama* tanim* adi nama keterangan uraian tên mô_tả
+        наименован* назван* описан* содержан* назва опис
+        名称 名稱 描述 内容 內容 说明 作業名 工程名 내용 작업명 공정명 설명""",
+    Role.ID: "id ids identif* code codigo codice kod kodu kode key код 代码 代号 コード 코드 记号 記号 기호",
+    Role.NUMBER: """
+        no nr n num number nummer numero numer lp stt sl sr sn s_n seq sequence index idx pos row номер
+        编号 編號 序号 序號 工序号 番号 번호 순번""",
+    Role.TASK: """
+        task* operation* op ops element* activit* job step process work node *vorgang arbeitsgang aufgabe *schritt
+        tache poste tarea* operacion* actividad* tarefa* operacao atividade* operazion* attivita compito taak
+        zadanie operacj* czynnosc is islem gorev elemen* operasi công_đoạn операц* задач* работ* элемент*
+        工序 任务 任務 作业 作業 要素 工程 タスク 작업 공정 งาน""",
+}
+
+_TOTAL = """
+    total totals totale totaal totalt subtotal* sub_total sum summe gesamt* zwischensumme insgesamt somme suma soma
+    somma razem celkem toplam jumlah summa yhteensa osszesen tổng* итого всего сумма разом усього συνολο المجموع
+    合计 合計 总计 總計 小计 小計 総計 합계 총계 소계 รวม"""
+_SUMMARY = """
+    cycle_time takt* efficiency operators workers manpower output target average mean stations prepared_by
+    approved_by checked_by note notes"""
+_BESIDE_TOTAL = "grand overall general genel geral time times work content tiempo temps tempo de of cong"
+_NOTHING = """
+    none no nil null nan na n_a nothing start end keine kein keiner ohne aucun aucune neant ninguna ninguno
+    nenhum nenhuma nessuno nessuna geen brak yok tidak_ada không нет немає 无 無 なし 無し 없음 ไม่มี"""
+_FROM = "from source src before first tail von de desde da van od от 从 前"
+_TO = "to target dst then head nach bis a vers hasta para naar do до 到 后 後"
+
+# Each unit's length in seconds, and its spellings.
+_UNITS = {
+    "ms": (Fraction(1, 1000), "ms msec millisecond* мс 毫秒 ミリ秒"),
+    "cmin": (Fraction(3, 5), "cmin centiminute*"),
+    "TMU": (Fraction(36, 1000), "tmu tmus"),
+    "s": (
+        Fraction(1),
+        "s sec secs second seconds seconde* secondi sek sekund* seg segundo* sn saniye detik giây с сек* 秒 초 วินาที",
+    ),
+    "min": (Fraction(60), "min mins minut* mn dk dak dakika menit perc phút мин* хв* sam smv 分钟 分鐘 分 분 นาที"),
+    "h": (Fraction(3600), "h hr hrs hour hours stunde* heure* hora* ore saat ч часы часов 小时 小時"),
+}
+
+
+def fold(text: str) -> str:
+    """Words in lower case, without accents, joined by single spaces: 'Durée_(Sec)' gives 'duree sec'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", text[:_LONGEST_HEADER]).replace("№", " no ").replace("#", " no ")
+    letters = unicodedata.normalize("NFKD", spaced.replace("°", "o").casefold().replace("ı", "i"))
+    plain = unicodedata.normalize("NFC", "".join(letter for letter in letters if not unicodedata.combining(letter)))
+    return " ".join("".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in plain).split())
+
+
+@cache
+def _pattern(entries: str) -> re.Pattern[str]:
+    def expression(entry: str) -> str:
+        core = re.escape(fold(entry))
+        if _UNSPACED.match(entry):
+            return core
+        return (r"\S*" if entry[0] == "*" else "") + core + (r"\S*" if entry[-1] == "*" else "")
+
+    anywhere = "|".join(expression(entry) for entry in entries.split() if _UNSPACED.match(entry))
+    words = "|".join(expression(entry) for entry in entries.split() if not _UNSPACED.match(entry))
+    return re.compile(rf"(?<!\S)(?:{words})(?!\S)" + (f"|{anywhere}" if anywhere else ""))
+
+
+@lru_cache(maxsize=4096)
+def role_of(header: str) -> Role:
+    folded = fold(header)
+    if "%" in header:
+        return Role.OTHER
+    for role, entries in _ROLES.items():
+        if _pattern(entries).search(folded):
+            # 'Number of predecessors' holds counts, and 'Operation (min)' holds times.
+            if role in (Role.PREDECESSORS, Role.SUCCESSORS) and re.search(r"count|(number|no) of|anzahl", folded):
+                return Role.OTHER
+            return Role.TIME if role is Role.TASK and _bracketed_unit(header) else role
+    return Role.TIME if unit_named(header) or _bracketed_unit(header) else Role.UNKNOWN
+
+
+@lru_cache(maxsize=256)
+def unit_named(text: str) -> str | None:
+    """The unit that is all of this text."""
+    folded = fold(text).removeprefix("in ")
+    return next((unit for unit, (_, spellings) in _UNITS.items() if _pattern(spellings).fullmatch(folded)), None)
+
+
+def unit_in(header: str) -> str | None:
+    """The unit that a header names: 'Time (s)', 'durationSec', 'smv'."""
+    if unit := _bracketed_unit(header):
+        return unit
+    folded = fold(header)
+    if folded.startswith(("min time", "min duration")):  # the least time, not minutes
+        return None
+    for word in reversed(folded.split()):
+        if unit := unit_named(word):
+            return unit
+    endings = {"秒": "s", "초": "s", "分": "min", "分钟": "min", "分鐘": "min", "분": "min"}
+    return next((unit for ending, unit in endings.items() if folded.endswith(ending)), None)
+
+
+def _bracketed_unit(header: str) -> str | None:
+    inside = re.findall(r"[(\[（]([^()\[\]（）/]{1,20})(?:/[^()]{1,20})?[)\]）]", header[:_LONGEST_HEADER])
+    return next(filter(None, map(unit_named, inside)), None)
+
+
+def seconds_in(unit: str) -> Fraction | None:
+    return _UNITS[unit][0] if unit in _UNITS else None
+
+
+def mentions_total(text: str) -> bool:
+    return bool(_pattern(_TOTAL).search(fold(text)))
+
+
+def is_total(text: str) -> bool:
+    """'Total' and 'Grand total (s):' are, but 'Total inspection' may be a task."""
+    words = fold(text).split()
+    fitting = (_pattern(_TOTAL).fullmatch(w) or _pattern(_BESIDE_TOTAL).fullmatch(w) or unit_named(w) for w in words)
+    return mentions_total(text) and all(fitting)
+
+
+def is_summary(text: str) -> bool:
+    return bool(_pattern(_SUMMARY).match(fold(text)))
+
+
+@lru_cache(maxsize=256)
+def means_nothing(text: str) -> bool:
+    """Whether a cell says 'none', in words or with a dash."""
+    if not text.strip("-–—−―ー_./∅Øø[](){} "):
+        return True
+    return len(text) < 12 and text[0] != "#" and bool(_pattern(_NOTHING).fullmatch(fold(text)))
+
+
+def is_start_of_arc(header: str) -> bool:
+    return bool(_pattern(_FROM).match(fold(header)))
+
+
+def is_end_of_arc(header: str) -> bool:
+    return bool(_pattern(_TO).match(fold(header)))

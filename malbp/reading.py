@@ -1,0 +1,41 @@
+"""How a file was read: every choice that the reader made, and all that it skipped."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+_MOST_IN_A_LINE = 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What does not apply to the file's format is None."""
+
+    format: str
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    id_column: str | None = None
+    name_column: str | None = None
+    time_column: str | None = None
+    precedence: str | None = None
+    notes: tuple[str, ...] = ()  # choices that deserve a look
+    skipped: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        """The choices in one line; empty when there were none to make."""
+        parts = [f"sheet {self.sheet!r}"] if self.sheet else []
+        if self.time_column:
+            parts.append(f"ids from {repr(self.id_column) if self.id_column else 'the row order'}")
+            parts.append(f"times from {self.time_column!r}")
+        parts += [self.precedence] if self.precedence else []
+        if self.skipped:
+            more = len(self.skipped) - _MOST_IN_A_LINE
+            rest = [f"and {more:,} more, which `malbp inspect` lists"] if more > 0 else []
+            parts.append(f"skipped {', '.join([*self.skipped[:_MOST_IN_A_LINE], *rest])}")
+        return "; ".join([*parts, *self.notes])
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"notes": list(self.notes), "skipped": list(self.skipped)}
