@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from compare import runner, tables
+from compare import runner, saving, tables
 from compare.comparison import Comparison
 from malbp import files, registry
 from malbp.cli import console, flags, inputs
@@ -42,7 +42,13 @@ def compare(
     threads: flags.Threads = None,
     memory_limit: flags.MemoryLimit = None,
     outputs: Annotated[
-        list[Path] | None, Option("--output", "-o", metavar="FILE", help="Save the comparison as .json.")
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the report as .html or .json, or the table as .csv, .md or .tex.",
+        ),
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -55,7 +61,7 @@ def compare(
     settings = to_settings(time_limit, seed, threads, memory_limit)
     choices, runs = runner.to_choices(solvers), runner.to_runs(runs)
     for output in outputs or ():
-        files.check_output(output, (".json",), inputs.paths(source, hints))
+        files.check_output(output, saving.SUFFIXES, inputs.paths(source, hints))
     inputs.announce(instance)
 
     with Progress() as progress:
@@ -64,11 +70,11 @@ def compare(
     if as_json:
         console.show_json(comparison.to_dict())
         if not comparison.consistent:
-            console.show(tables.verdict(comparison), stderr=True)
+            console.show(tables.verdict(comparison.contradictions), stderr=True)
     else:
         console.show(tables.summary(comparison))
     for output in outputs or ([_unused_name()] if comparison.interrupted and comparison.best else []):
-        files.write_json(output, comparison.to_dict())
+        saving.save(comparison, output)
         console.warn(f"Saved {output}")
     console.finish(_exit_status(comparison))
 

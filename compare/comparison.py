@@ -10,6 +10,7 @@ from typing import Any
 
 from compare import validation
 from malbp.instance import Instance
+from malbp.machine import machine, versions
 from malbp.problem import Question
 from malbp.result import Result, both_forms, gap
 
@@ -41,6 +42,11 @@ class Runs:
         return fmean(result.runtime for result in self.results)
 
     @property
+    def mean_time_to_best(self) -> float | None:
+        times = [result.time_to_best for result in self.results if result.time_to_best is not None]
+        return fmean(times) if times else None
+
+    @property
     def proven(self) -> int:
         return sum(result.status == "optimal" for result in self.results)
 
@@ -52,6 +58,7 @@ class Comparison:
     instance: Instance
     question: Question
     time_limit: float
+    threads: int
     results: tuple[Result, ...]
     interrupted: bool = False
 
@@ -75,6 +82,14 @@ class Comparison:
         bounds = [result.lower_bound for result in self.results if result.lower_bound is not None]
         return max((bound for bound in bounds if reached is None or bound <= reached), default=None)
 
+    def _repr_html_(self) -> str:
+        from compare import tables
+        from malbp.reports import html
+
+        return html.fragment(
+            tables.gap_table(self), *([f"CONTRADICTION: {c}" for c in self.contradictions] or [tables.PASSED])
+        )
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
@@ -82,6 +97,9 @@ class Comparison:
             "instance": self.instance.name,
             "question": self.question.to_dict(),
             "time_limit": self.time_limit,
+            "threads": self.threads,
+            "versions": dict(versions()),
+            "machine": dict(machine()),
             "consistent": self.consistent,
             "contradictions": list(self.contradictions),
             "interrupted": self.interrupted,

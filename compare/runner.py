@@ -90,4 +90,4 @@ def run_all(
                     results.append(process.run(job, stop, observer.update if observer else lambda _: None))
                     if observer:
                         observer.end(results[-1])
-    return Comparison(instance, question, settings.time_limit, tuple(results), stop.is_set())
+    return Comparison(instance, question, settings.time_limit, settings.threads, tuple(results), stop.is_set())

@@ -9,16 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 from malbp.errors import InputError, quote
 from malbp.quantities import show, to_fraction
+from malbp.units import seconds_in
 
 if TYPE_CHECKING:
+    from malbp.instance import Instance
     from malbp.solution import Solution
     from malbp.verifier import Verdict
 
 _COUNTS = ("workers", "spare_workers")
-_RATIOS = ("utilization", "utilization_std", "gap")
+_RATIOS = ("utilization", "utilization_std", "efficiency", "gap")
 
 
-def false_claims(solution: Solution, verdict: Verdict) -> Iterator[str]:
+def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
     claims = solution._claims
     figures: dict[str, Fraction | float] = {
         "cycle_time": verdict.cycle_time,
@@ -26,6 +28,10 @@ def false_claims(solution: Solution, verdict: Verdict) -> Iterator[str]:
         "workers": verdict.workers,
         "utilization_std": verdict.utilization_std,
     }
+    if verdict.cycle_time and verdict.workers > 0:
+        figures["efficiency"] = sum(verdict.loads, Fraction(0)) / (verdict.workers * verdict.cycle_time)
+        if seconds := seconds_in(instance.time_unit):
+            figures["output_per_hour"] = 3600 / (seconds * verdict.cycle_time)
     if verdict.question.workers is not None:
         figures["spare_workers"] = verdict.spare_workers
     yield from _mismatches("the solution", claims, figures)

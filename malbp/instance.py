@@ -122,6 +122,10 @@ class Instance:
         return copied
 
     @cached_property
+    def _by_id(self) -> dict[str, Task]:
+        return {task.id: task for task in self.tasks}
+
+    @cached_property
     def total_time(self) -> Fraction:
         return sum(self._network.times) * self._network.unit
 

@@ -10,6 +10,8 @@ from malbp.instance import Instance
 from malbp.problem import Question
 from malbp.quantities import plain, show
 from malbp.solution import FORMAT, VERSION, Station
+from malbp.units import seconds_in
+from malbp.verifier import Verdict
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error"]
 
@@ -20,6 +22,7 @@ class Result:
 
     `optimal` means that the proven `lower_bound` equals the cycle time, or the workers when the cycle
     time was given. It says nothing of evenness. `loads` and `utilizations` go with `stations`.
+    `history` has the (seconds, value, bound) of the run's steps forward.
     """
 
     instance: Instance
@@ -40,6 +43,7 @@ class Result:
     time_to_best: float | None = None
     seed: int = 0
     interrupted: bool = False
+    history: tuple[tuple[float, Fraction | None, Fraction], ...] = ()
 
     @property
     def value(self) -> Fraction | None:
@@ -52,6 +56,30 @@ class Result:
     def gap(self) -> float | None:
         """(value - lower bound) / lower bound."""
         return gap(self.value, self.lower_bound)
+
+    @property
+    def efficiency(self) -> float | None:
+        """The share of the placed workers' time that is work."""
+        return (
+            float(self.instance.total_time / self.cycle_time) / self.workers
+            if self.cycle_time and self.workers
+            else None
+        )
+
+    @property
+    def output_per_hour(self) -> float | None:
+        """None when the time unit is not known."""
+        seconds = seconds_in(self.instance.time_unit)
+        return float(3600 / (seconds * self.cycle_time)) if seconds and self.cycle_time else None
+
+    def _repr_html_(self) -> str:
+        from malbp.reports import html, tables, words
+
+        if not self.stations:
+            return html.fragment(None, words.headline(self))
+        return html.fragment(
+            tables.stations(self), f"{words.headline(self)}. {words.performance(self)}", words.proof(self)
+        )
 
     def __repr__(self) -> str:
         line = "" if self.cycle_time is None else f", cycle time {show(self.cycle_time)}, {self.workers} workers"
@@ -75,6 +103,8 @@ class Result:
             "workers": self.workers,
             "spare_workers": self.spare_workers,
             "utilization_std": self.utilization_std,
+            "efficiency": self.efficiency,
+            "output_per_hour": self.output_per_hour,
             "runtime": self.runtime,
             "time_to_best": self.time_to_best,
             "seed": self.seed,
@@ -83,7 +113,16 @@ class Result:
                 {"workers": s.workers, "tasks": list(s.tasks), "load": plain(load), "utilization": utilization}
                 for s, load, utilization in zip(self.stations, self.loads, self.utilizations, strict=True)
             ],
+            "history": [
+                [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history
+            ],
         }
+
+
+def line_figures(verdict: Verdict) -> dict[str, Any]:
+    """The fields of a result that the verifier computes."""
+    names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
+    return {name: getattr(verdict, name) for name in names}
 
 
 def gap(value: Fraction | None, bound: Fraction | None) -> float | None:

@@ -14,7 +14,7 @@ from malbp import bounds, candidates
 from malbp.instance import Instance
 from malbp.problem import Line, Question, pose
 from malbp.quantities import show
-from malbp.result import Result, Status
+from malbp.result import Result, Status, line_figures
 from malbp.settings import Settings
 from malbp.solution import Station
 from malbp.staffing import place_the_rest
@@ -62,6 +62,7 @@ class Run:
         self._time_to_best: float | None = None
         self._bound = Fraction(0)
         self._basis = bounds.TOTAL_WORK
+        self._history: list[tuple[float, Fraction | None, Fraction]] = []
         self._false_claim: str | None = None
         self._listener_error: BaseException | None = None
         self._interrupted = False
@@ -121,6 +122,12 @@ class Run:
         return tuple([Station(crew, [ids[task] for task in tasks]) for crew, tasks in line])
 
     def _changed(self, new_line: bool) -> None:
+        # Steps within 2% of each other's time count as one, which keeps the history short.
+        now, history = time.perf_counter() - self._started, self._history
+        if len(history) > 1 and now < 1.02 * history[-2][0]:
+            history.pop()
+        if not history or history[-1][1:] != (self._value, self._bound):
+            history.append((now, self._value, self._bound))
         if self._value is not None and self._bound > self._value:
             self._refuse(f"its bound of {show(self._bound)} exceeds its own line's {show(self._value)}")
         elif self._listener and not self._listener_error:
@@ -154,12 +161,9 @@ class Run:
                 status, reason = "error", self._false_claim
             if status is None and self._value is not None:
                 status = "optimal" if self._value == self._bound else "feasible"
-            figures: dict[str, Any] = {}
-            if self._verdict is not None:
-                names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
-                figures = {name: getattr(self._verdict, name) for name in names}
+            figures = {} if self._verdict is None else line_figures(self._verdict)
             if status not in ("infeasible", "skipped") and not self._false_claim:
-                figures |= {"lower_bound": self._bound, "bound_basis": self._basis}
+                figures |= {"lower_bound": self._bound, "bound_basis": self._basis, "history": tuple(self._history)}
             return Result(
                 instance=self._instance,
                 question=self._question,

@@ -10,4 +10,4 @@ _FOLDER = Path(__file__).parent.parent / "instances"
 
 def shipped() -> dict[str, Path]:
     """Each shipped name and its file."""
-    return {path.stem: path for path in sorted(_FOLDER.glob("*.json"))}
+    return {path.stem: path for path in sorted([*_FOLDER.glob("*.json"), *_FOLDER.glob("*.csv")])}

@@ -41,6 +41,7 @@ class Solution:
     _claims: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     _station_claims: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
     _question: Question | None = field(default=None, repr=False, compare=False)
+    _labels: tuple[str, ...] = field(default=(), repr=False, compare=False)  # a table's names for the stations
 
     def __post_init__(self) -> None:
         vars(self).update(stations=tuple(self.stations))
@@ -68,7 +69,7 @@ class Solution:
             tuple(stations),
             {name: value for name, value in document.items() if name != "stations"},
             tuple(dict(entry) for entry in entries),
-            _to_question(document.get("question")),
+            to_question(document.get("question")),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,7 +77,7 @@ class Solution:
         return {"format": FORMAT, "version": VERSION, "stations": stations}
 
 
-def _to_question(entry: Any) -> Question | None:
+def to_question(entry: Any) -> Question | None:
     if entry is None:
         return None
     if not isinstance(entry, Mapping):

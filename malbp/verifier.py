@@ -83,10 +83,10 @@ def verify(
         )
     if max_per_station is not None:
         question = replace(question, max_per_station=to_max_per_station(max_per_station))
-    verdict = judge(instance, solution.stations, question)
+    verdict = judge(instance, solution.stations, question, solution._labels)
     if not solution.stations:
         return verdict
-    return replace(verdict, violations=(*verdict.violations, *false_claims(solution, verdict)))
+    return replace(verdict, violations=(*verdict.violations, *false_claims(instance, solution, verdict)))
 
 
 def to_solution(solution: Solution | Result | Mapping[str, Any]) -> Solution:
@@ -99,8 +99,9 @@ def to_solution(solution: Solution | Result | Mapping[str, Any]) -> Solution:
     return Solution.from_dict(solution.to_dict())
 
 
-def judge(instance: Instance, stations: Sequence[Station], question: Question) -> Verdict:
-    """Check the stations alone."""
+def judge(instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str] = ()) -> Verdict:
+    """Check the stations alone. Messages call them by their `labels`, or else count them from 1."""
+    labels = labels or [str(number) for number in range(1, len(stations) + 1)]
     ratios = {task.id: task.time.as_integer_ratio() for task in instance.tasks}
     scale = math.lcm(*{denominator for _, denominator in ratios.values()})
     time_of = {id: numerator * (scale // denominator) for id, (numerator, denominator) in ratios.items()}
@@ -121,14 +122,14 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question) -
     whole = max(slowest_load, 1) * multiple
     spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
 
-    violations = [*_misplaced_tasks(instance, stations), *_wrong_crews(stations, question)]
+    violations = [*_misplaced_tasks(instance, stations, labels), *_wrong_crews(stations, question, labels)]
     if stations:
         violations += _wrong_workforce(workers, len(instance.tasks), question)
     if question.cycle_time is not None and cycle_time > question.cycle_time:
         violations += [
             f"station {number} has a pace of {show(load / crew)}, slower than the cycle time of "
             f"{show(question.cycle_time)}"
-            for number, (load, crew) in enumerate(zip(exact_loads, crews, strict=True), 1)
+            for number, load, crew in zip(labels, exact_loads, crews, strict=True)
             if load / crew > question.cycle_time
         ]
     return Verdict(
@@ -143,36 +144,36 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question) -
     )
 
 
-def _misplaced_tasks(instance: Instance, stations: Sequence[Station]) -> Iterator[str]:
+def _misplaced_tasks(instance: Instance, stations: Sequence[Station], labels: Sequence[str]) -> Iterator[str]:
     if not stations:
         yield "the solution has no stations"
         return
     places: dict[str, list[int]] = {task.id: [] for task in instance.tasks}
-    for number, station in enumerate(stations, 1):
+    for number, station in enumerate(stations):
         for id in station.tasks:
             if id in places:
                 places[id].append(number)
             else:
-                yield f"station {number} has task {quote(id)}, which is not in the instance"
+                yield f"station {labels[number]} has task {quote(id)}, which is not in the instance"
     for task in instance.tasks:
         found = places[task.id]
         if not found:
             yield f"task {quote(task.id)} is missing: it is at no station"
             continue
         if len(found) > 1:
-            listed = ", ".join(map(str, found))
+            listed = ", ".join(labels[number] for number in found)
             yield f"task {quote(task.id)} is assigned {len(found)} times, at stations {listed}"
         for before in task.predecessors:
             if places[before] and places[before][-1] > found[0]:
                 yield (
-                    f"task {quote(task.id)} is at station {found[0]}, before its predecessor "
-                    f"{quote(before)} at station {places[before][-1]}"
+                    f"task {quote(task.id)} is at station {labels[found[0]]}, before its predecessor "
+                    f"{quote(before)} at station {labels[places[before][-1]]}"
                 )
 
 
-def _wrong_crews(stations: Sequence[Station], question: Question) -> Iterator[str]:
+def _wrong_crews(stations: Sequence[Station], question: Question, labels: Sequence[str]) -> Iterator[str]:
     most = question.max_per_station
-    for number, station in enumerate(stations, 1):
+    for number, station in zip(labels, stations, strict=True):
         if not station.tasks:
             yield f"station {number} is empty: it has no tasks"
         if station.workers < 1:

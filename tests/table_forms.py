@@ -105,7 +105,9 @@ def workbook(sheets, kind="xlsx"):
     if kind == "ods":
         with pd.ExcelWriter(buffer, engine="odf") as writer:
             for name, rows in sheets.items():
-                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+                pd.DataFrame(itertools.zip_longest(*rows)).T.to_excel(
+                    writer, sheet_name=name, header=False, index=False
+                )
         return buffer.getvalue()
     book = xlwt.Workbook() if kind == "xls" else openpyxl.Workbook()
     for name, rows in sheets.items():

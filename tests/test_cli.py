@@ -47,7 +47,7 @@ def test_inspect_and_listings(cli):
         ("malbp solve jackson -o plan.doc", "extension"),
         ("malbp solve good.json --workers 1 -o good.json", "also an input"),
         ("malbp verify jackson absent.json", "absent.json: it cannot be read"),
-        ("malbp verify jackson good.csv", "not valid JSON"),
+        ("malbp verify jackson good.csv", "'task' and 'station'"),
     ],
 )
 def test_bad_input_exits_2_with_one_message(cli, command, message):

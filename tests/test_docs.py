@@ -30,3 +30,17 @@ def test_links(page):
 def test_ci_runs_the_readmes_test_command():
     [command] = re.findall(r"^python3 .*pytest$", (ROOT / "README.md").read_text(encoding="utf-8"), re.M)
     assert command in (ROOT / ".ci/run").read_text()
+
+
+def test_the_walkthrough_prints_what_it_shows(cli):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8"), re.S)
+    output = ""
+    for kind, block in blocks:
+        if kind == "csv" and not Path("today.csv").exists():
+            Path("today.csv").write_text(block)
+        elif kind == "sh":
+            outcomes = [cli(command) for command in block.splitlines()]
+            assert [status for status, _, _ in outcomes] == [0] * len(outcomes)
+            output = "".join(printed for _, printed, _ in outcomes)
+        elif kind == "text":
+            assert [line for line in block.splitlines() if line not in output] == []

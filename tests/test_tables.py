@@ -33,7 +33,7 @@ def brief(instance):
 
 
 @pytest.mark.parametrize(
-    "row", csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()), ids=lambda row: row["file"]
+    "row", list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines())), ids=lambda row: row["file"]
 )
 def test_the_samples(cli, row):
     status, output, errors = cli("malbp inspect --json", SAMPLES / row["file"])

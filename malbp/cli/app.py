@@ -7,10 +7,11 @@ from typing import Annotated
 import typer
 
 import malbp
-from malbp.cli import bounds, console, export, inspect, listings, solve, verify
+from malbp.cli import bounds, console, export, inspect, listings, solve, sweep, verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(solve.solve)
+app.command()(sweep.sweep)
 app.command()(verify.verify)
 app.command()(bounds.bounds)
 app.command()(inspect.inspect)

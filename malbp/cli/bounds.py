@@ -16,6 +16,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.problem import ask
 from malbp.reports import terminal, words
+from malbp.reports.tables import TextTable
 from malbp.result import both_forms, gap
 
 
@@ -37,7 +38,7 @@ def bounds(
     if solution:
         verdict = verifier.verify(
             instance,
-            formats.read_solution(solution),
+            formats.read_solution(solution, instance),
             workers=workers,
             cycle_time=cycle_time,
             max_per_station=max_per_station,
@@ -91,7 +92,7 @@ def bounds(
         for bound in found
     ]
     headings = ("Bound", "Value", *(["Gap"] if solution else []), "Binds", "Why")
-    console.show(words.introduction(instance, question), "", terminal.table(headings, rows, (0, -2, -1)), "")
+    console.show(words.introduction(instance, question), "", terminal.table(TextTable(headings, rows, (0, -2, -1))), "")
     console.show(f"The lower bound is {words.objective(binding.value, instance, question)}: {binding.name} binds.")
     if value is not None:
         reached = words.objective(value, instance, question)

@@ -30,9 +30,16 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader such as `head` has gone, but the output files are still to be written."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        self._buffer.clear()
+
+
 def console(*, stderr: bool = False) -> Console:
     piped = not (sys.stderr if stderr else sys.stdout).isatty()
-    return Console(stderr=stderr, highlight=False, width=_PIPED_WIDTH if piped else None)
+    return _Console(stderr=stderr, highlight=False, width=_PIPED_WIDTH if piped else None)
 
 
 def show(*parts: RenderableType, stderr: bool = False) -> None:
@@ -46,7 +53,11 @@ def show(*parts: RenderableType, stderr: bool = False) -> None:
 
 
 def show_json(document: Any) -> None:
-    sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+    try:
+        sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _Console().on_broken_pipe()
 
 
 def warn(message: str, style: str = "") -> None:

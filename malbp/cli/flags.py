@@ -45,3 +45,12 @@ MemoryLimit = Annotated[
     str | None, Option("--memory-limit", metavar="SIZE", help="Memory for a solver: 500MB, 2GB.", rich_help_panel=_RUN)
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else on standard output.")]
+Solver = Annotated[
+    str,
+    Option(
+        "--solver",
+        metavar="NAME",
+        help="A solver, with any options: hga:population=10. See `malbp solvers`.",
+        rich_help_panel=_RUN,
+    ),
+]

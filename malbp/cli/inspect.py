@@ -14,6 +14,7 @@ from malbp.formats.sources import read_with
 from malbp.instance import Instance
 from malbp.quantities import plain, show
 from malbp.reports import terminal, words
+from malbp.reports.tables import TextTable
 
 _PREVIEW = 5
 
@@ -86,6 +87,8 @@ def _show(instance: Instance) -> None:
     ]
     rows = [(t.id, t.name, show(t.time), ", ".join(t.predecessors)) for t in instance.tasks[:_PREVIEW]]
     console.show(*(f"{label:<17}{fact}" for label, fact in facts if fact), "")
-    console.show(terminal.table(("Id", "Name", words.with_unit("Time", instance), "Predecessors"), rows, (0, 1, 3)))
+    console.show(
+        terminal.table(TextTable(("Id", "Name", words.with_unit("Time", instance), "Predecessors"), rows, (0, 1, 3)))
+    )
     if len(instance.tasks) > _PREVIEW:
         console.show(f"... and {len(instance.tasks) - _PREVIEW:,} more")

@@ -7,6 +7,7 @@ from malbp.cli import console, flags
 from malbp.errors import SolverError
 from malbp.quantities import plain
 from malbp.reports import terminal
+from malbp.reports.tables import TextTable
 from malbp.shipped import shipped
 
 
@@ -20,7 +21,7 @@ def instances(as_json: flags.Json = False) -> None:
             "arcs": len(line.arcs),
             "total_time": plain(line.total_time),
             "workers": line.workers,
-            "credit": line.credit,
+            "credit": line.credit or "a made-up example",
         }
         for name, line in sorted(lines.items(), key=lambda item: len(item[1].tasks))
     ]
@@ -28,7 +29,8 @@ def instances(as_json: flags.Json = False) -> None:
         console.show_json({"instances": entries})
     else:
         headings = ("Name", "Tasks", "Arcs", "Total time", "Workers", "Credit")
-        console.show(terminal.table(headings, [list(entry.values()) for entry in entries], left=(0, -1)))
+        rows = [[str(value or "-") for value in entry.values()] for entry in entries]
+        console.show(terminal.table(TextTable(headings, rows, (0, -1))))
 
 
 def solvers() -> None:

@@ -47,6 +47,9 @@ class Progress:
         self._started = time.perf_counter()
         self._next_log = self._started + self._quiet_for
 
+    def relabel(self, label: str) -> None:
+        self._label = label
+
     def update(self, result: Result | None = None) -> None:
         """Take in a run's state, or, without one, just let time pass."""
         now = time.perf_counter()

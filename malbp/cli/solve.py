@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from malbp import files, formats, harness, registry
+from malbp.baseline import to_baseline
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
-from malbp.errors import SolverError, blaming
+from malbp.errors import InputError, SolverError, blaming
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.problem import ask
-from malbp.reports import terminal, words
+from malbp.reports import saving, terminal, words
 from malbp.result import Result
 from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
+from malbp.solution import Solution
 
 
 @inputs.reads_instances
@@ -29,30 +31,47 @@ def solve(
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
-    solver: Annotated[
-        str, Option(metavar="NAME", help="A solver, with any options: hga:population=10. See `malbp solvers`.")
-    ] = registry.DEFAULT_SOLVER,
+    solver: flags.Solver = registry.DEFAULT_SOLVER,
     start: Annotated[Path | None, Option(metavar="FILE", help="A solution to improve on.")] = None,
+    today: Annotated[
+        Path | None,
+        Option("--baseline", metavar="FILE", help="Today's line (task, station, workers), to show before and after."),
+    ] = None,
     time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
     seed: flags.Seed = 0,
     threads: flags.Threads = None,
     memory_limit: flags.MemoryLimit = None,
     outputs: Annotated[
-        list[Path] | None, Option("--output", "-o", metavar="FILE", help="Save the solution as .json.")
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the plan as .html, .xlsx, .csv or .json, or its chart as .svg, .png or .pdf. Can be repeated.",
+        ),
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Find the best line for a workforce, or the fewest workers for a cycle time."""
     instance = read_with(source, hints)
+    baseline = None
+    if today:
+        with blaming(str(today)):
+            baseline = to_baseline(instance, formats.read_solution(today, instance), max_per_station)
+        if workers is None and cycle_time is None and not (instance.workers or instance.cycle_time):
+            workers = baseline.result.workers
     question = ask(instance, workers, cycle_time, max_per_station)
     settings = to_settings(time_limit, seed, threads, memory_limit)
     choice = registry.choose(solver)
     for output in outputs or ():
-        files.check_output(output, (".json",), inputs.paths(source, hints, start))
+        files.check_output(output, saving.SUFFIXES, inputs.paths(source, hints, start, today))
     line = None
     if start:
         with blaming(str(start)):
-            line = harness.to_line(instance, question, formats.read_solution(start))
+            line = harness.to_line(instance, question, formats.read_solution(start, instance))
+    elif baseline:
+        with suppress(InputError):  # where today's line is allowed, the answer is then no worse
+            line = harness.to_line(instance, question, Solution(baseline.result.stations))
     inputs.announce(instance)
 
     with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:
@@ -68,14 +87,14 @@ def solve(
             result = error.result
 
     if as_json:
-        console.show_json(result.to_dict())
+        console.show_json(saving.plan_document(result, baseline))
         if result.reason:
             console.warn(f"{result.solver}: {result.status}: {result.reason}")
     else:
-        console.show(words.introduction(instance, question), terminal.summary(result))
+        console.show(words.introduction(instance, question), terminal.summary(result, baseline))
     for output in outputs or ():
         if result.stations:
-            files.write_json(output, result.to_dict())
+            saving.save_plan(result, output, baseline)
         console.warn(f"Saved {output}" if result.stations else f"There is no line to save to {output}")
     console.finish(_exit_status(result))
 

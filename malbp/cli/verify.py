@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,9 +11,10 @@ from typer import Argument, Option
 from malbp import formats, verifier
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
-from malbp.errors import counted
+from malbp.errors import InputError, counted
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
+from malbp.quantities import to_fraction
 from malbp.reports import words
 from malbp.reports.terminal import text
 
@@ -21,7 +23,10 @@ from malbp.reports.terminal import text
 def verify(
     source: flags.Source,
     hints: Hints,
-    solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution file, from any source.")],
+    solution: Annotated[
+        Path,
+        Argument(metavar="SOLUTION", help="A solution document, a saved plan, or a table of task, station, workers."),
+    ],
     workers: Annotated[int | None, Option(metavar="W", help="The workforce to check against.")] = None,
     cycle_time: Annotated[str | None, Option(metavar="C", help="The cycle time to check against.")] = None,
     max_per_station: Annotated[int | None, Option(metavar="K", help="The most workers at a station.")] = None,
@@ -32,9 +37,10 @@ def verify(
     Limits that no flag gives come from the question that the solution records, or else from the instance.
     """
     instance = read_with(source, hints)
+    plan = formats.read_solution(solution, instance)
     verdict = verifier.verify(
         instance,
-        formats.read_solution(solution),
+        plan,
         workers=workers,
         cycle_time=cycle_time,
         max_per_station=max_per_station,
@@ -53,6 +59,10 @@ def verify(
             f"Recomputed: cycle time {words.duration(verdict.cycle_time, instance)}, "
             f"{counted(verdict.workers, 'worker')} at {counted(len(verdict.loads), 'station')}, "
             f"utilization standard deviation {verdict.utilization_std:.4f}.",
-            "The stations cannot show that a line is optimal; `malbp bounds --solution` gives its gap.",
         )
+        with suppress(InputError):
+            saved = to_fraction(plan._claims.get("saved_cycle_time"), "the saved cycle time")
+            if saved and abs(verdict.cycle_time / saved - 1) > 1e-6:
+                console.show(f"The cycle time was {float(saved):.6g} when the plan was saved.")
+        console.show("The stations cannot show that a line is optimal; `malbp bounds --solution` gives its gap.")
     console.finish(Exit.SUCCESS if verdict.valid else Exit.NEGATIVE)

@@ -10,8 +10,9 @@ from typing import Any, Literal
 from malbp import files
 from malbp.errors import blaming
 from malbp.formats import json_text
+from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
-from malbp.formats.sources import read_with
+from malbp.formats.sources import WORKBOOK_MARKS, read_with, to_grids
 from malbp.formats.text import decode
 from malbp.instance import Instance
 from malbp.solution import Solution
@@ -43,8 +44,18 @@ def read(
     return read_with(source, Hints(**hints))
 
 
-def read_solution(source: str | os.PathLike[str]) -> Solution:
-    """Read a solution document. It is not checked against any instance: `verify` does that."""
+def read_solution(source: str | os.PathLike[str], instance: Instance | None = None) -> Solution:
+    """Read a solution document, a saved plan, or a table of tasks, stations and workers.
+
+    Nothing is checked: `verify` does that. With the `instance`, a table's cell may list several tasks.
+    """
     path = Path(source)
     with blaming(str(path)):
-        return Solution.from_dict(json_text.parse(decode(files.read_bytes(path)).text))
+        data = files.read_bytes(path)
+        if not data.startswith(WORKBOOK_MARKS):
+            text = decode(data).text
+            if path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "[")):
+                return Solution.from_dict(json_text.parse(text))
+        from malbp.formats.plans import read_plan
+
+        return read_plan(to_grids(path, data, None, Draft("table")), instance)

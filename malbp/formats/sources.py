@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 STANDARD_INPUT = "-"
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 
@@ -37,7 +37,7 @@ def read_with(source: Any, hints: Hints) -> Instance:
     name, suffix = Path(label or "").stem, Path(label or "").suffix.lower()
     with blaming(label):
         draft = Draft("table")
-        if data is None or data.startswith(_WORKBOOK_MARKS):
+        if data is None or data.startswith(WORKBOOK_MARKS):
             return _from_grids(to_grids(source, data, None, draft), hints, draft, name)
         text, encoding, guessed = decode(data, hints.encoding)
         format = _format_of(text, suffix)
@@ -79,7 +79,7 @@ def to_grids(source: Any, data: bytes | None, encoding: str | None, draft: Draft
 
     if data is None:
         return [values.read_grid(source)]
-    if data.startswith(_WORKBOOK_MARKS):
+    if data.startswith(WORKBOOK_MARKS):
         draft.reading["format"] = "workbook"
         return workbook.read_grids(data)
     text, encoding, guessed = decode(data, encoding)

@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 import unicodedata
 from enum import Enum, auto
-from fractions import Fraction
 from functools import cache, lru_cache
 
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
@@ -86,20 +85,24 @@ _BESIDE_TOTAL = "grand overall general genel geral time times work content tiemp
 _NOTHING = """
     none no nil null nan na n_a nothing start end keine kein keiner ohne aucun aucune neant ninguna ninguno
     nenhum nenhuma nessuno nessuna geen brak yok tidak_ada không нет немає 无 無 なし 無し 없음 ไม่มี"""
+_STATION = """
+    station* *station workstation* ws st arbeitsplatz platz poste puesto estacion estacao posto postazione stazione
+    stanowisko istasyon* stasiun trạm станци* пост рабочее_место 工位 工作站 工站 ステーション 작업장 스테이션"""
+_CREW = """
+    worker* operators operator_count crew* manpower headcount people persons staff* mitarbeiter werker personen
+    operateurs effectif operarios operadores trabajadores operatori pracownic* isci* рабочих рабочие работник* человек
+    人数 人數 人员 人員 인원 작업자"""
 _FROM = "from source src before first tail von de desde da van od от 从 前"
 _TO = "to target dst then head nach bis a vers hasta para naar do до 到 后 後"
 
-# Each unit's length in seconds, and its spellings.
+# The spellings of the units in malbp/units.py.
 _UNITS = {
-    "ms": (Fraction(1, 1000), "ms msec millisecond* мс 毫秒 ミリ秒"),
-    "cmin": (Fraction(3, 5), "cmin centiminute*"),
-    "TMU": (Fraction(36, 1000), "tmu tmus"),
-    "s": (
-        Fraction(1),
-        "s sec secs second seconds seconde* secondi sek sekund* seg segundo* sn saniye detik giây с сек* 秒 초 วินาที",
-    ),
-    "min": (Fraction(60), "min mins minut* mn dk dak dakika menit perc phút мин* хв* sam smv 分钟 分鐘 分 분 นาที"),
-    "h": (Fraction(3600), "h hr hrs hour hours stunde* heure* hora* ore saat ч часы часов 小时 小時"),
+    "ms": ("ms msec millisecond* мс 毫秒 ミリ秒"),
+    "cmin": ("cmin centiminute*"),
+    "TMU": ("tmu tmus"),
+    "s": ("s sec secs second seconds seconde* secondi sek sekund* seg segundo* sn saniye detik giây с сек* 秒 초 วินาที"),
+    "min": ("min mins minut* mn dk dak dakika menit perc phút мин* хв* sam smv 分钟 分鐘 分 분 นาที"),
+    "h": ("h hr hrs hour hours stunde* heure* hora* ore saat ч часы часов 小时 小時"),
 }
 
 
@@ -142,7 +145,7 @@ def role_of(header: str) -> Role:
 def unit_named(text: str) -> str | None:
     """The unit that is all of this text."""
     folded = fold(text).removeprefix("in ")
-    return next((unit for unit, (_, spellings) in _UNITS.items() if _pattern(spellings).fullmatch(folded)), None)
+    return next((unit for unit, spellings in _UNITS.items() if _pattern(spellings).fullmatch(folded)), None)
 
 
 def unit_in(header: str) -> str | None:
@@ -162,10 +165,6 @@ def unit_in(header: str) -> str | None:
 def _bracketed_unit(header: str) -> str | None:
     inside = re.findall(r"[(\[（]([^()\[\]（）/]{1,20})(?:/[^()]{1,20})?[)\]）]", header[:_LONGEST_HEADER])
     return next(filter(None, map(unit_named, inside)), None)
-
-
-def seconds_in(unit: str) -> Fraction | None:
-    return _UNITS[unit][0] if unit in _UNITS else None
 
 
 def mentions_total(text: str) -> bool:
@@ -197,3 +196,11 @@ def is_start_of_arc(header: str) -> bool:
 
 def is_end_of_arc(header: str) -> bool:
     return bool(_pattern(_TO).match(fold(header)))
+
+
+def is_station(header: str) -> bool:
+    return bool(_pattern(_STATION).search(fold(header))) and role_of(header) not in (Role.TIME, Role.CYCLE_TIME)
+
+
+def is_crew(header: str) -> bool:
+    return bool(_pattern(_CREW).search(fold(header)))

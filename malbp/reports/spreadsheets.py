@@ -20,17 +20,16 @@ _LONGEST_CELL = 32_767
 
 
 def write(path: Path, sheets: Mapping[str, Rows]) -> None:
-    """Each sheet's first row is its header. In a CSV file, an empty line separates the sheets."""
+    """Each sheet's first row is its header. A CSV file takes one sheet."""
     (_write_xlsx if path.suffix.lower() == ".xlsx" else _write_csv)(path, sheets)
 
 
 def _write_csv(path: Path, sheets: Mapping[str, Rows]) -> None:
     # Without the byte-order mark, Excel misreads every name that is not ASCII.
-    plain = all(value.isascii() for rows in sheets.values() for row in rows for value in row if isinstance(value, str))
+    [rows] = sheets.values()
+    plain = all(value.isascii() for row in rows for value in row if isinstance(value, str))
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", errors="backslashreplace", newline="") as file:
-        writer = csv.writer(file)
-        for position, rows in enumerate(sheets.values()):
-            writer.writerows([*([[]] if position else []), *(map(csv_cell, row) for row in rows)])
+        csv.writer(file).writerows(map(csv_cell, row) for row in rows)
 
 
 def csv_cell(value: Value) -> str:

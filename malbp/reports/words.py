@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from malbp import bounds
 from malbp.errors import counted
-from malbp.instance import Instance
+from malbp.instance import Instance, Task
 from malbp.problem import Question
-from malbp.quantities import show
+from malbp.quantities import is_decimal, show
 from malbp.result import Result
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -49,9 +49,18 @@ def seconds(time: float | None) -> str:
     return f"{time * 1000:.1f} ms" if time < 0.1 else f"{time:.2f} s"
 
 
+def exact(value: Fraction) -> str:
+    """A fraction is not in lowest terms, so that no spreadsheet takes it for a date."""
+    return show(value) if is_decimal(value) else f"{value.numerator * 100}/{value.denominator * 100}"
+
+
 def introduction(instance: Instance, question: Question) -> str:
+    return f"{overview(instance)}; {question}"
+
+
+def overview(instance: Instance) -> str:
     size = f"{counted(len(instance.tasks), 'task')}, total time {duration(instance.total_time, instance)}"
-    return f"{instance.name or 'The line'}: {size}; {question}"
+    return f"{instance.name or 'The line'}: {size}"
 
 
 def proof(result: Result) -> str:
@@ -69,3 +78,59 @@ def proof(result: Result) -> str:
 def evenness(result: Result) -> str:
     figure = f"Evenness: the utilizations have a standard deviation of {result.utilization_std:.4f}"
     return f"{figure} (not proven optimal)." if result.utilization_std else f"{figure}."
+
+
+def label(task: Task) -> str:
+    return f"{task.id} {task.name}" if task.name and task.name != task.id else task.id
+
+
+def share(value: float | None) -> str:
+    return "-" if value is None else f"{value:.1%}"
+
+
+def output(result: Result) -> str:
+    per_hour = result.output_per_hour
+    return "-" if per_hour is None else f"{per_hour:,.1f}" if per_hour >= 1 else f"{per_hour:.3g}"
+
+
+def headline(result: Result) -> str:
+    if result.cycle_time is None or result.workers is None:
+        return f"No line ({result.status}): {result.reason}"
+    spare = f" ({result.spare_workers:,} spare)" if result.spare_workers else ""
+    return (
+        f"Cycle time {duration(result.cycle_time, result.instance)} with "
+        f"{counted(result.workers, 'worker')}{spare} at {counted(len(result.stations), 'station')}"
+    )
+
+
+def performance(result: Result) -> str:
+    hourly = "" if result.output_per_hour is None else f"; output {output(result)} an hour"
+    return f"Line efficiency {share(result.efficiency)}{hourly}."
+
+
+def run(result: Result) -> str:
+    ended = " (interrupted)" if result.interrupted else f" ({result.reason})" if result.reason else ""
+    return f"Solver {result.solver}: {result.status} after {seconds(result.runtime)}{ended}."
+
+
+def limit(result: Result) -> str:
+    """What limits the line, in a plain sentence."""
+    instance, most = result.instance, result.question.max_per_station
+    longest = max(instance.tasks, key=lambda task: task.time)
+    work = duration(instance.total_time, instance)
+    if result.status != "optimal":
+        slowest = result.utilizations.index(max(result.utilizations)) + 1
+        return f"Station {slowest} sets the pace; a longer search may find a better line."
+    if result.question.workers and result.cycle_time == longest.time / most:
+        return (
+            f"The longest task limits the line: {label(longest)} takes {duration(longest.time, instance)}, shared by "
+            f"at most {counted(most, 'worker')}, so more workers will not help until it is shortened, split or given a "
+            "larger crew."
+        )
+    gain = (
+        "fewer workers need a longer cycle time" if result.question.cycle_time else "a faster line needs more workers"
+    )
+    if result.bound_basis in (bounds.TOTAL_WORK, bounds.LONGEST_TASK):
+        return f"The amount of work limits the line: {work} cannot be shared out more tightly, so {gain} or less work."
+    cause = "sizes" if result.bound_basis == bounds.PACKING else "sizes and order"
+    return f"The tasks' {cause} limit the line: no stations fit them with less idle time, so {gain} or smaller tasks."

@@ -17,6 +17,7 @@ from malbp.formats.table.links import MARKS
 from malbp.formats.table.references import Ids, comes_before, loosely
 from malbp.formats.table.times import TimeColumn, is_time
 from malbp.formats.vocabulary import Role
+from malbp.units import seconds_in
 
 ROW_ORDER = -1  # stands for a column that numbers the tasks from 1
 
@@ -169,10 +170,10 @@ class _Finder:
             )
             for c in columns
         }
-        finest = min(columns, key=lambda column: vocabulary.seconds_in(read[column].unit) or 10**6)
+        finest = min(columns, key=lambda column: seconds_in(read[column].unit) or 10**6)
 
         def same(column: int) -> bool:
-            lengths = [vocabulary.seconds_in(read[c].unit) for c in (column, finest)]
+            lengths = [seconds_in(read[c].unit) for c in (column, finest)]
             if self.cells(column) == self.cells(finest):
                 return lengths[0] == lengths[1]
             if not lengths[0] or not lengths[1] or lengths[0] == lengths[1]:

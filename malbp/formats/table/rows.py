@@ -18,7 +18,8 @@ from malbp.formats.table.times import TimeColumn, is_time
 
 
 def describe(number: int, cells: list[str]) -> str:
-    return f"row {number} ({quote(next(cell for cell in cells if cell)[:30])})"
+    first = next(cell for cell in cells if cell)
+    return f"row {number} ({quote(first if len(first) <= 30 else first[:27] + '...')})"
 
 
 def task_rows(

@@ -13,6 +13,7 @@ from malbp.formats import vocabulary
 from malbp.formats.grids.cells import ClockCell, DateCell, NumberCell
 from malbp.formats.hints import Hints
 from malbp.quantities import to_fraction
+from malbp.units import seconds_in
 
 _NUMBER = r"[+-]?(?:\d[\d.,' ]{0,40}|[.,]\d{1,40})(?<![' ])(?:[eE][+-]?\d{1,3})?"
 _AMOUNT = re.compile(rf"({_NUMBER}) ?([^\W\d_]{{1,12}}\.?|['\"])? ?")
@@ -98,7 +99,7 @@ class TimeColumn:
             value = to_fraction(number if exact or len(amounts) == 3 else self._number(number, what), what)
             source = unit or self._bare_unit or ""
             if value and source != self.unit:
-                length, target = vocabulary.seconds_in(source), vocabulary.seconds_in(self.unit)
+                length, target = seconds_in(source), seconds_in(self.unit)
                 if length is None or target is None:
                     raise InputError(
                         f"{what} is {quote(cell)}, but only some times have a unit; give this one its unit, or name "

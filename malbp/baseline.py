@@ -1,0 +1,55 @@
+"""Today's line, as the 'before' of a result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from malbp import limits
+from malbp.errors import InputError
+from malbp.instance import Instance
+from malbp.problem import Question
+from malbp.result import Result, line_figures
+from malbp.solution import Solution
+from malbp.verifier import judge
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """It has every task once, but may break the precedence or other limits, as real lines do."""
+
+    result: Result
+    violations: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        document = self.result.to_dict()
+        kept = (
+            "cycle_time",
+            "cycle_time_exact",
+            "workers",
+            "efficiency",
+            "output_per_hour",
+            "utilization_std",
+            "stations",
+        )
+        return {name: document[name] for name in kept} | {"violations": list(self.violations)}
+
+
+def to_baseline(instance: Instance, today: Solution, max_per_station: int | None) -> Baseline:
+    question = Question(None, None, max_per_station or instance.max_per_station)
+    verdict = judge(instance, today.stations, question, today._labels)
+    listed = sorted(id for station in today.stations for id in station.tasks)
+    crews = [station.workers for station in today.stations]
+    if listed != sorted(task.id for task in instance.tasks) or min(crews) < 1 or sum(crews) > limits.MAX_WORKERS:
+        raise InputError(
+            *(f"{violation}; correct the baseline" for violation in verdict.violations or ["too many workers"])
+        )
+    result = Result(
+        instance=instance,
+        question=question,
+        solver="today",
+        status="feasible",
+        stations=today.stations,
+        **line_figures(verdict),
+    )
+    return Baseline(result, verdict.violations)

@@ -1,0 +1,60 @@
+"""Each chart draws on the Matplotlib axes that it is given, or on new ones, and returns them.
+
+Matplotlib is imported when the first one is drawn.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from malbp.errors import InputError, quote
+from malbp.result import Result
+from malbp.sweeps import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["precedence", "sweep", "yamazumi"]
+
+
+def yamazumi(result: Result, ax: Axes | None = None) -> Axes:
+    """The tasks stacked at each station, with the crews and the cycle time. Labels that do not fit are left out."""
+    from malbp.reports.drawing import yamazumi as chart
+
+    return chart.draw(result, ax or _new_axes(9.6, 4.8), _all_stations(result))
+
+
+def precedence(result: Result, ax: Axes | None = None) -> Axes:
+    """The precedence graph, with a column for each station."""
+    from malbp.reports.drawing import precedence as chart
+
+    part = _all_stations(result)
+    return chart.draw(
+        result, ax or _new_axes(min(1.7 * len(part) + 1, 60), min(0.6 * chart.rows_in(result, part) + 1, 60)), part
+    )
+
+
+def sweep(
+    swept: Sweep,
+    ax: Axes | None = None,
+    *,
+    figure: Literal["cycle_time", "output_per_hour", "efficiency"] = "cycle_time",
+) -> Axes:
+    """One figure against the workforce, beside that with one worker a station."""
+    from malbp.reports.drawing import curves
+
+    if figure not in ("cycle_time", "output_per_hour", "efficiency"):
+        raise InputError(f"the figure is {quote(figure)}; give 'cycle_time', 'output_per_hour' or 'efficiency'")
+    return curves.draw(swept, ax or _new_axes(8, 4), figure)
+
+
+def _all_stations(result: Result) -> range:
+    if not result.stations:
+        raise InputError(f"there is no line to draw ({result.status}): {result.reason}")
+    return range(len(result.stations))
+
+
+def _new_axes(width: float, height: float) -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(width, height))[1]

@@ -1,0 +1,124 @@
+"""Figures, text that fits and stays text, and files."""
+
+from __future__ import annotations
+
+import io
+import logging
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from malbp.reports.words import printable
+
+INK, GREY, RED = "#1c2733", "#7b8794", "#c0392b"
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")  # Okabe and Ito's, mostly
+PAGE_WIDTH = 9.6  # inches
+
+_FALLBACKS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "Noto Sans Thai",
+    "Noto Sans Devanagari",
+    "Noto Sans Bengali",
+    "Nirmala UI",
+)
+_serial = count()
+
+
+def make_axes(width: float, height: float) -> Axes:
+    """Axes with fixed margins, so that what fits in them is known before they are drawn. No window opens."""
+    figure = Figure(figsize=(width, height))
+    return figure.add_axes((0.75 / width, 0.6 / height, 1 - 0.9 / width, 1 - 0.95 / height))
+
+
+def plain(**style: Any) -> dict[str, Any]:
+    """The keywords for text that comes from a user: no mathematics, no TeX, and fonts for more scripts."""
+    return {"parse_math": False, "usetex": False, "fontfamily": _families(), **style}
+
+
+@cache
+def _families() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed), "sans-serif"]
+
+
+def tidy(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=8)
+
+
+def size_in_points(ax: Axes) -> tuple[float, float]:
+    box, scale = ax.get_window_extent(), 72 / ax.figure.dpi
+    return box.width * scale, box.height * scale
+
+
+def _ems(text: str) -> float:
+    """About how wide a text is. It errs on the wide side, since a browser may choose another font."""
+    return sum(
+        1.0
+        if unicodedata.east_asian_width(c) in "WF" or c in "MWmw@%ЖШЩЮшщжю"
+        else 0.36
+        if c in " .,:;ijltfrI'"
+        else 0.72
+        if c.isupper()
+        else 0.64
+        for c in text
+    )
+
+
+def fit(text: str, width: float, size: float, lines: int = 1) -> str:
+    """As much of a text as fits `lines` lines of `width` points, with an ellipsis if that is not all."""
+    rest, fitted = printable(" ".join(text[:300].split())), list[str]()
+    while rest and len(fitted) < lines:
+        end = next((end for end in range(len(rest)) if _ems(rest[: end + 1]) * size > width), len(rest))
+        if end < len(rest) and len(fitted) == lines - 1:
+            return "\n".join([*fitted, rest[: end - 2].rstrip() + "…"]) if end > 2 else "\n".join(fitted)
+        if end < len(rest) and " " in rest[1 : end + 1]:
+            end = rest.rindex(" ", 1, end + 1)
+        fitted.append(rest[:end])
+        rest = rest[end:].lstrip()
+    return "\n".join(fitted)
+
+
+def fits(text: str, width: float, size: float) -> bool:
+    return _ems(printable(text[:300])) * size <= width
+
+
+def to_svg(ax: Axes) -> str:
+    """For a page. Its text stays text, so the browser draws any script; its ids are unique within the page."""
+    buffer = io.StringIO()
+    with _saving(svg=True):
+        ax.figure.figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    svg = re.sub(r'<g id="[\w.]+"', "<g", buffer.getvalue())
+    return re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], count=2)
+
+
+def save(ax: Axes, path: Path) -> None:
+    with _saving(svg=path.suffix.lower() == ".svg"):
+        ax.figure.figure.savefig(path, dpi=150, facecolor="white")
+
+
+@contextmanager
+def _saving(*, svg: bool) -> Iterator[None]:
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": f"malbp-{next(_serial)}"}
+    with matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    if not svg and any("missing from" in str(warning.message) for warning in caught):
+        logging.getLogger("malbp").warning(
+            "No installed font has all the letters of the names; .svg and .html show them."
+        )

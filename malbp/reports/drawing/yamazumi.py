@@ -1,0 +1,84 @@
+"""The yamazumi chart: each station's tasks, stacked."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from malbp.errors import counted
+from malbp.reports import words
+from malbp.reports.drawing import canvas
+from malbp.result import Result
+
+_SIZE = 7.5  # points
+_GAP = 0.07  # on each side of a bar, in workers
+_SHADES = (("#d3e4f3", "#b9d4ec"), ("#8fbbe0", "#7aadd9"))  # for other stations, and for the slowest
+
+
+def breadth(crew: int) -> float:
+    """A bar's width grows with its crew, but no further than a page can bear."""
+    return min(crew, 4.0)
+
+
+def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: float | None = None) -> Axes:
+    """The stations in `part`. Several charts of a page share the `span` of their widths and their `top`."""
+    assert result.cycle_time is not None
+    tasks = {task.id: task for task in result.instance.tasks}
+    cycle_time = float(result.cycle_time)
+    span = span or sum(breadth(result.stations[index].workers) for index in part)
+    top = 1.1 * (top or cycle_time or 1)
+    width, height = canvas.size_in_points(ax)
+    across, up = width / span, height / top  # points for each unit
+
+    boxes, colours, centres, x = [], [], [], 0.0
+    for index in part:
+        station = result.stations[index]
+        left, right, y = x + _GAP, x + breadth(station.workers) - _GAP, 0.0
+        centres.append((left + right) / 2)
+        for position, id in enumerate(station.tasks):
+            rise = float(tasks[id].time) / station.workers
+            boxes.append([(left, y), (right, y), (right, y + rise), (left, y + rise)])
+            colours.append(_SHADES[result.utilizations[index] == 1][position % 2])
+            room, lines = (right - left) * across - 3, int(rise * up / (1.2 * _SIZE))
+            if lines and canvas.fits(id, room, _SIZE):
+                label = canvas.fit(words.label(tasks[id]), room, _SIZE, min(lines, 3))
+                label = label if label.startswith(id) and room > 36 else words.printable(id)
+                ax.text(
+                    centres[-1],
+                    y + rise / 2,
+                    label,
+                    **canvas.plain(
+                        size=_SIZE,
+                        ha="center",
+                        va="center_baseline" if "\n" not in label else "center",
+                        color=canvas.INK,
+                    ),
+                )
+            y += rise
+        x += breadth(station.workers)
+    ax.add_collection(
+        PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.7 if across > 4 else 0)
+    )
+
+    ax.axhline(cycle_time, color=canvas.RED, linewidth=1.2)
+    label = f"cycle time {words.printable(words.duration(result.cycle_time, result.instance))}"
+    ax.text(span, cycle_time + 3 / up, label, **canvas.plain(size=8.5, ha="right", va="bottom", color=canvas.RED))
+    _label_stations(result, ax, part, centres, across)
+    ax.set(xlim=(0, span), ylim=(0, top))
+    ax.set_ylabel(words.printable(words.with_unit("Pace", result.instance)), **canvas.plain(size=9))
+    canvas.tidy(ax)
+    return ax
+
+
+def _label_stations(result: Result, ax: Axes, part: range, centres: list[float], across: float) -> None:
+    def crew(index: int) -> str:
+        workers = result.stations[index].workers
+        return counted(workers, "worker") if across > 48 else f"×{workers}"
+
+    if across > 16:
+        ax.set_xticks(centres, [f"{index + 1}\n{crew(index)}" for index in part])
+    else:
+        step = 1 + int(40 * len(part) / (across * centres[-1]))
+        ax.set_xticks(centres[::step], [str(index + 1) for index in part[::step]])
+    ax.set_xlabel("Station and crew" if across > 16 else "Station", size=9, labelpad=2)
+    ax.tick_params(axis="x", length=0)

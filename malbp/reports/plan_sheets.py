@@ -1,0 +1,84 @@
+"""A plan as spreadsheet rows. `malbp/formats/plans.py` reads them back."""
+
+from __future__ import annotations
+
+from malbp.baseline import Baseline
+from malbp.formats.plans import FORMAT, VERSION
+from malbp.reports import tables, words
+from malbp.reports.spreadsheets import Rows, Value
+from malbp.result import Result
+
+
+def workbook(result: Result, baseline: Baseline | None) -> dict[str, Rows]:
+    """Crews stand only in the stations' sheet, so moving a task takes one change."""
+    advice = (
+        "To move a task, change its station in the sheet Tasks. Then run malbp verify; the figures here are as saved."
+    )
+    summary: list[list[Value]] = [[name, value] for name, value in _summary(result).items() if value is not None]
+    summary += [["proof", words.proof(result)], ["limit", words.limit(result)], ["editing", advice]]
+    stations = [_station(result, index) for index in range(len(result.stations))]
+    tasks = [task for index in range(len(result.stations)) for task in _tasks(result, index)]
+    sheets: dict[str, Rows] = {
+        "Summary": [["figure", "value"], *summary],
+        "Stations": _rows(stations),
+        "Tasks": _rows(tasks),
+    }
+    if baseline:
+        change = tables.before_and_after(baseline.result, result)
+        sheets["Before and after"] = [change.headings, *change.rows]
+    return sheets
+
+
+def flat(result: Result) -> dict[str, Rows]:
+    """One rectangular table: each task, with its station's figures and the line's summary beside it."""
+    summary = _summary(result)
+    records = [
+        task | _station(result, index) | {"was at": index + 1} | summary
+        for index in range(len(result.stations))
+        for task in _tasks(result, index)
+    ]
+    return {"Plan": _rows(records)}
+
+
+def _rows(records: list[dict[str, Value]]) -> Rows:
+    return [list(records[0]), *(list(record.values()) for record in records)]
+
+
+def _summary(result: Result) -> dict[str, Value]:
+    instance, question = result.instance, result.question
+    return {
+        "line": instance.name,
+        words.with_unit("cycle time", instance): result.cycle_time,
+        "output per hour": result.output_per_hour,
+        "efficiency": result.efficiency,
+        "placed": result.workers,
+        "spare": result.spare_workers,
+        "status": result.status,
+        "lower bound": result.lower_bound,
+        "gap": result.gap,
+        "given workers": question.workers,
+        # As text that no spreadsheet takes for a date, since it may be a fraction.
+        "given cycle time": question.cycle_time and words.exact(question.cycle_time),
+        "max per station": question.max_per_station,
+        "format": FORMAT,
+        "version": VERSION,
+    }
+
+
+def _station(result: Result, index: int) -> dict[str, Value]:
+    crew, load = result.stations[index].workers, result.loads[index]
+    return {
+        "station": index + 1,
+        "workers": crew,
+        words.with_unit("load", result.instance): load,
+        words.with_unit("pace", result.instance): load / crew,
+        "utilization": result.utilizations[index],
+    }
+
+
+def _tasks(result: Result, index: int) -> list[dict[str, Value]]:
+    tasks, time = result.instance._by_id, words.with_unit("time", result.instance)
+    return [
+        {"task": id, "name": tasks[id].name, time: tasks[id].time, "station": index + 1}
+        for id in result.stations[index].tasks
+    ]

@@ -1,0 +1,102 @@
+"""Save a result or a sweep in the format that the file's extension names."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from malbp import files
+from malbp.baseline import Baseline
+from malbp.errors import InputError
+from malbp.reports import tables
+from malbp.result import Result
+from malbp.sweeps import Sweep
+
+if TYPE_CHECKING:
+    from malbp.reports.spreadsheets import Rows
+
+SUFFIXES = (".json", ".html", ".xlsx", ".csv", ".svg", ".png", ".pdf")
+
+
+def save(outcome: Result | Sweep, path: str | os.PathLike[str]) -> None:
+    """Write .json, .html, .xlsx or .csv, or the main chart as .svg, .png or .pdf."""
+    files.check_output(path := Path(path), SUFFIXES)
+    if isinstance(outcome, Sweep):
+        _save_sweep(outcome, path)
+    elif isinstance(outcome, Result):
+        save_plan(outcome, path, None)
+    else:
+        raise InputError(f"a {type(outcome).__name__} cannot be saved here; give the result of solve or sweep")
+
+
+def plan_document(result: Result, baseline: Baseline | None) -> dict[str, Any]:
+    return result.to_dict() | ({"baseline": baseline.to_dict()} if baseline else {})
+
+
+def save_plan(result: Result, path: Path, baseline: Baseline | None) -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        files.write_json(path, plan_document(result, baseline))
+    elif not result.stations:
+        raise InputError(f"there is no line to save ({result.status}): {result.reason}", source=str(path))
+    elif suffix in (".xlsx", ".csv"):
+        from malbp.reports import plan_sheets
+
+        _write_sheets(path, plan_sheets.flat(result) if suffix == ".csv" else plan_sheets.workbook(result, baseline))
+    else:
+        from malbp.reports import plan_page
+
+        if suffix == ".html":
+            files.write_text(path, plan_page.render(result, baseline))
+        else:
+            with files.replacing(path) as temporary:
+                plan_page.save_chart(result, temporary)
+
+
+def _save_sweep(swept: Sweep, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        files.write_json(path, swept.to_dict())
+    elif suffix in (".xlsx", ".csv"):
+        _write_sheets(path, {"Sweep": _sweep_rows(swept)})
+    else:
+        from malbp.reports import html
+        from malbp.reports.drawing import canvas, curves
+
+        figures = ["cycle_time", *["output_per_hour"] * any(r.output_per_hour for r in swept.results), "efficiency"]
+        drawn = (curves.draw(swept, canvas.make_axes(canvas.PAGE_WIDTH, 3.4), figure) for figure in figures)
+        if suffix == ".html":
+            values = {
+                "curves": map(canvas.to_svg, drawn),
+                "content": tables.sweep(swept),
+                "legend": tables.sweep_legend(swept),
+            }
+            files.write_text(path, html.render("sweep.html", title=f"Workforce sweep: {swept.instance.name}", **values))
+        else:
+            with files.replacing(path) as temporary:
+                canvas.save(next(drawn), temporary)
+
+
+def _sweep_rows(swept: Sweep) -> Rows:
+    figures = ("cycle_time", "output_per_hour", "efficiency", "status")
+    header = ["workers", *figures, "stations", "no_gain", *(f"one_per_station_{name}" for name in figures), "time_unit"]
+    rows = [
+        [
+            result.question.workers,
+            *(getattr(result, name) for name in figures),
+            len(result.stations),
+            int(result.question.workers in swept.no_gain),
+            *(getattr(alone, name) for name in figures),
+            swept.instance.time_unit,
+        ]
+        for result, alone in zip(swept.results, swept.one_per_station, strict=True)
+    ]
+    return [header, *rows]
+
+
+def _write_sheets(path: Path, sheets: dict[str, Rows]) -> None:
+    from malbp.reports import spreadsheets
+
+    with files.replacing(path) as temporary:
+        spreadsheets.write(temporary, sheets)

@@ -1,0 +1,119 @@
+"""The tables that the terminal, the page and the notebook all show, as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from malbp.quantities import show
+from malbp.reports import words
+from malbp.result import Result
+
+if TYPE_CHECKING:
+    from malbp.sweeps import Sweep
+
+
+class TextTable(NamedTuple):
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: tuple[int, ...] = (0,)  # the columns of words; the others hold figures
+
+    def is_left(self, column: int) -> bool:
+        return column in self.left or column - len(self.headings) in self.left
+
+
+def figure(value: Fraction | None) -> str:
+    return "-" if value is None else show(value, exact=False)
+
+
+def stations(result: Result) -> TextTable:
+    instance = result.instance
+    labels = {task.id: words.label(task) for task in instance.tasks}
+    separator = "; " if any(task.name for task in instance.tasks) else ", "
+    rows = [
+        (
+            str(index + 1),
+            str(station.workers),
+            show(result.loads[index]),
+            figure(result.loads[index] / station.workers),
+            f"{result.utilizations[index]:.1%}",
+            separator.join(labels[task] for task in station.tasks),
+        )
+        for index, station in enumerate(result.stations)
+    ]
+    load, pace = words.with_unit("Load", instance), words.with_unit("Pace", instance)
+    return TextTable(("Station", "Crew", load, pace, "Utilization", "Tasks"), rows, (-1,))
+
+
+def before_and_after(before: Result, after: Result) -> TextTable:
+    def change(old: float | Fraction | None, new: float | Fraction | None) -> str:
+        return f"{float(new) / float(old) - 1:+.1%}" if old and new is not None else ""
+
+    def column(result: Result) -> list[str]:
+        return [
+            figure(result.cycle_time),
+            words.output(result),
+            words.share(result.efficiency),
+            str(result.workers),
+            str(len(result.stations)),
+            f"{result.utilization_std:.4f}",
+        ]
+
+    names = (
+        words.with_unit("Cycle time", after.instance),
+        "Output an hour",
+        "Line efficiency",
+        "Workers",
+        "Stations",
+        "Evenness",
+    )
+    changes = [change(getattr(before, name), getattr(after, name)) for name in ("cycle_time", "output_per_hour")]
+    changes += [f"{100 * ((after.efficiency or 0) - (before.efficiency or 0)):+.1f} points"]
+    changes += [
+        f"{(after.workers or 0) - (before.workers or 0):+}",
+        f"{len(after.stations) - len(before.stations):+}",
+        "",
+    ]
+    rows = zip(names, column(before), column(after), changes, strict=True)
+    return TextTable(("", "Before", "After", "Change"), [row for row in rows if row[2] != "-"])
+
+
+def sweep(swept: Sweep) -> TextTable:
+    def cycle_time(result: Result) -> str:
+        return figure(result.cycle_time) + ("*" if result.status == "feasible" else "")
+
+    timed = any(result.output_per_hour for result in swept.results)
+    rows = []
+    for result, alone in zip(swept.results, swept.one_per_station, strict=True):
+        remarks = ["one more gains nothing"] if result.question.workers in swept.no_gain else []
+        remarks += [f"{result.spare_workers} spare"] if result.spare_workers else []
+        remarks += [f"gap {words.percent(result.gap)}"] if result.status == "feasible" else []
+        remarks += [] if result.stations else [result.status]
+        rows.append(
+            (
+                str(result.question.workers),
+                cycle_time(result),
+                *([words.output(result)] if timed else []),
+                words.share(result.efficiency),
+                str(len(result.stations) or "-"),
+                cycle_time(alone),
+                words.share(alone.efficiency),
+                "; ".join(remarks),
+            )
+        )
+    first = ("Workers", words.with_unit("Cycle time", swept.instance), *(["Output an hour"] if timed else []))
+    return TextTable((*first, "Efficiency", "Stations", "One a station", "Its efficiency", "Remarks"), rows, (-1,))
+
+
+def sweep_legend(swept: Sweep) -> str:
+    proven = all(result.status != "feasible" for result in (*swept.results, *swept.one_per_station))
+    return (
+        "'One a station' is the cycle time with one worker at each station. "
+        + (
+            "All cycle times are proven optimal."
+            if proven
+            else "* Not proven optimal, nor are the remarks that rest on it."
+        )
+        + (" Interrupted: these are the workforces so far." if swept.interrupted else "")
+    )

@@ -1,0 +1,242 @@
+import csv
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+from xml.etree import ElementTree
+
+import openpyxl
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import compare
+import malbp
+from compare import markup
+from malbp import Instance, Task
+from malbp.reports.tables import TextTable
+
+IDS = ["=1+1", "-a", "@b", "+c", "<i>", "$x^$", "底座"]
+NAME = "</svg><script>alert(1)</script> $\\bad{$ 装配 Сборка"
+
+
+@pytest.fixture
+def awkward(tmp_path):
+    tasks = [Task(id, 10 + n, IDS[:n][-1:], NAME if n % 2 else "=cmd()") for n, id in enumerate(IDS)]
+    line = Instance(tasks, name=NAME, time_unit="$<s>$", workers=4)
+    (tmp_path / "awkward.json").write_text(json.dumps(line.to_dict()))
+    return line
+
+
+def test_every_output_at_once(cli):
+    suffixes = ("html", "svg", "png", "pdf", "xlsx", "csv", "json")
+    assert cli("malbp solve kettle --workers 12 " + " ".join(f"-o plan.{s}" for s in suffixes))[0] == 0
+    assert sorted(path.name for path in Path().iterdir()) == sorted(f"plan.{s}" for s in suffixes)
+    assert (Path("plan.png").read_bytes()[1:4], Path("plan.pdf").read_bytes()[1:4]) == (b"PNG", b"PDF")
+    assert "Wire heater" in "".join(ElementTree.parse("plan.svg").getroot().itertext())
+    document, page = json.loads(Path("plan.json").read_text()), Path("plan.html").read_text(encoding="utf-8")
+    assert document["output_per_hour"] == pytest.approx(3600 / document["cycle_time"])
+    assert document["efficiency"] == pytest.approx(662.5 / 12 / document["cycle_time"])
+    assert all(
+        text in page for text in (f"{document['output_per_hour']:.1f}", "Proven optimal", "limit", "Test for leaks")
+    )
+    assert page.count("<svg") >= 2
+    assert not re.search(r'(src|href)="[^#]|url\([^#]|<script|<link', page)
+    assert pd.read_csv("plan.csv")["time (s)"].sum() == 662.5
+    assert [cli(f"malbp verify kettle plan.{s}")[0] for s in ("xlsx", "csv", "json")] == [0, 0, 0]
+
+
+def test_users_text_stays_text(cli, awkward):
+    assert cli("malbp solve awkward.json -o a.html -o a.svg -o a.png -o a.csv -o a.xlsx")[0] == 0
+    page = Path("a.html").read_text(encoding="utf-8")
+    assert "<script" not in page
+    assert "<i>" not in page
+    assert NAME in html.unescape(page)
+    assert "$x^$" in "".join(ElementTree.parse("a.svg").getroot().itertext())
+    cells = [cell for row in csv.reader(Path("a.csv").read_text(encoding="utf-8-sig").splitlines()) for cell in row]
+    assert not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
+    assert all(cell.data_type != "f" for sheet in openpyxl.load_workbook("a.xlsx") for row in sheet for cell in row)
+    assert [cli(f"malbp verify awkward.json a.{s}")[0] for s in ("csv", "xlsx")] == [0, 0]
+    assert "<script" not in malbp.solve(awkward)._repr_html_()
+
+
+def move(path, task, station):
+    if path.endswith(".csv"):
+        frame = pd.read_csv(path)
+        frame.loc[frame["task"] == task, "station"] = station
+        frame.to_csv(path, index=False)
+        return
+    book = openpyxl.load_workbook(path)
+    next(row for row in book["Tasks"] if row[0].value == task)[3].value = station
+    book.save(path)
+
+
+@pytest.mark.parametrize("path", ["plan.xlsx", "plan.csv"])
+def test_a_planner_moves_a_task(cli, path):
+    Path("a.csv").write_text("id,time,predecessors\na,8,\nb,2,a\nc,17,b\nd,3,c\n")
+    assert cli(f"malbp solve a.csv --workers 3 --max-per-station 2 -o {path}")[0] == 0
+    before = malbp.read_solution(path)
+    assert [(station.workers, station.tasks) for station in before.stations] == [(1, ("a", "b")), (2, ("c", "d"))]
+    move(path, "b", 2)
+    status, output, _ = cli(f"malbp verify a.csv {path}")
+    assert status == 0
+    assert "cycle time 11," in output
+    assert "was 10 " in output
+    move(path, "d", 1)
+    status, output, _ = cli(f"malbp verify a.csv {path}")
+    assert status == 1
+    assert "task 'd' is at station 1, before its predecessor 'c' at station 2" in output
+
+
+def test_a_plan_keeps_its_question(cli):
+    assert cli("malbp solve jackson --cycle-time 46/7 --max-per-station 4 -o a.csv -o a.xlsx")[0] == 0
+    for path in ("a.csv", "a.xlsx"):
+        question = json.loads(cli(f"malbp verify jackson {path} --json")[1])["question"]
+        assert question == {"workers": None, "cycle_time": "46/7", "max_per_station": 4}
+
+
+@pytest.mark.parametrize("name", ["plan-v1.csv", "plan-v1.xlsx"])
+def test_stored_plans_of_version_1_open_whole(name):
+    data = Path(__file__).parent / "data"
+    verdict = malbp.verify(malbp.read(data / "instance-v1.json"), malbp.read_solution(data / name))
+    assert (verdict.violations, verdict.cycle_time, verdict.question.workers) == ((), Fraction(85, 6), 3)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "task,station,workers\n3,10,2\n1,2,1\n2,2,1",
+        "Today\n\nStation;Operators;Operation\nWS10;2;3\nWS2;1;1\nWS2;;2",
+        'station,tasks,crew\nCutting,"1, 2",1\nAssembly,3,2',
+    ],
+)
+def test_todays_line_as_a_table(cli, table):
+    Path("a.csv").write_text("id,time (s),predecessors\n1,8,\n2,7,1\n3,3,2\n")
+    Path("today.csv").write_text(table)
+    assert json.loads(cli("malbp verify a.csv today.csv --json")[1])["cycle_time"] == 15
+    document = json.loads(cli("malbp solve a.csv --baseline today.csv --json -o a.html -o a.xlsx")[1])
+    assert (document["baseline"]["cycle_time"], document["cycle_time"], document["workers"]) == (15, 6, 3)
+    assert "-60.0%" in Path("a.html").read_text(encoding="utf-8")
+    assert "+150.0%" in cli("malbp solve a.csv --baseline today.csv")[1]
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("task,station,workers\n1,1,1\n2,1,2", "row 3: station 1 has 2 workers here, but 1 in row 2"),
+        ("task,station,workers\n1,1,1\n2,,1", "row 3: task '2' has no station"),
+        ("task,station,workers\n1,1,1.5", "row 2: the crew is"),
+        ("task,station,workers\n1,1,1", "task '2' is missing"),
+        ("task,time\n1,1", "'task' and 'station'"),
+    ],
+)
+def test_a_bad_baseline(cli, table, message):
+    Path("today.csv").write_text(table)
+    status, _, errors = cli("malbp solve jackson --baseline today.csv")
+    assert status == 2
+    assert "today.csv" in errors
+    assert message in errors
+
+
+def test_the_sweep_agrees_with_single_solves(cli):
+    document = json.loads(cli("malbp sweep kilbridge --workers 26-33 --json -o s.html -o s.csv -o s.png")[1])
+    line = malbp.read("kilbridge")
+    for most, key in ((3, "results"), (1, "one_per_station")):
+        expected = [str(malbp.solve(line, workers, max_per_station=most).cycle_time) for workers in range(26, 34)]
+        assert [result["cycle_time_exact"] for result in document[key]] == expected
+        assert all(malbp.verify(line, result) for result in document[key])
+    assert document["no_gain"] == list(range(document["no_gain"][0], 34))
+    assert document["results"][document["no_gain"][0] - 26]["cycle_time_exact"] == "55/3"
+    assert list(pd.read_csv("s.csv")["workers"]) == list(range(26, 34))
+    assert "one more gains nothing" in cli("malbp sweep kilbridge --workers 33")[1]
+    assert cli("malbp sweep kilbridge --workers 30-10")[0] == 2
+
+
+def test_a_weak_solver_still_gives_a_curve_that_never_rises():
+    line = malbp.read("tonge")
+    swept = malbp.sweep(line, range(30, 60), solver="hga:population=2:generations=0")
+    values, bounds = [r.cycle_time for r in swept.results], [r.lower_bound for r in swept.results]
+    assert (values, bounds) == (sorted(values, reverse=True), sorted(bounds, reverse=True))
+    assert all(malbp.verify(line, result) for result in (*swept.results, *swept.one_per_station))
+
+
+def test_charts_take_and_return_axes():
+    line = malbp.read("jackson")
+    result, swept = malbp.solve(line), malbp.sweep(line, range(2, 5))
+    comparison = compare.run(line, solvers="hga", runs=2)
+    charts = [(malbp.charts.yamazumi, result), (malbp.charts.precedence, result), (malbp.charts.sweep, swept)]
+    for chart, subject in [*charts, (compare.charts.progress, comparison), (compare.charts.spread, comparison)]:
+        ax = Figure().subplots()
+        assert chart(subject, ax) is ax
+        assert ax.has_data()
+        assert "<table" in subject._repr_html_()
+
+
+def test_matplotlib_is_imported_only_to_draw(tmp_path):
+    code = "import sys, malbp, compare; r = malbp.solve(malbp.read('jackson')); r._repr_html_(); malbp.save(r, 'a.csv')"
+    ran = subprocess.run([sys.executable, "-c", f"{code}; sys.exit('matplotlib' in sys.modules)"], cwd=tmp_path)
+    assert ran.returncode == 0
+
+
+def test_the_comparisons_reports(cli, awkward):
+    outputs = "-o r.html -o r.csv -o r.md -o r.tex"
+    assert (
+        cli(f"compare --instance awkward.json --solvers native,hga:mutation_rate=0.5 --runs 2 --seed 7 {outputs}")[0]
+        == 0
+    )
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("Cross-validation passed", "7, 8", f"malbp {malbp.__version__}", "cores"))
+    assert (page.count("<svg"), "<script" in page) == (2, False)
+    assert list(pd.read_csv("r.csv")["runs"]) == [2, 2]
+    assert r"hga:mutation\_rate=0.5 &" in Path("r.tex").read_text(encoding="utf-8")
+    assert "<script" not in Path("r.md").read_text(encoding="utf-8")
+
+
+def test_markup_is_escaped():
+    table = TextTable(["a"], [["[x] 5% & $y_1$ | \\"]])
+    assert r"{[}x{]} 5\% \& \$y\_1\$ \textbar{} \textbackslash{} \\" in markup.latex(table, [])
+    assert r"| \[x\] 5% &amp; \$y\_1\$ \| \\ |" in markup.markdown(table, [])
+
+
+# Run in the browser, on the page in a frame: the pairs of labels that overlap, and those that are cut off.
+PROBE = """<iframe width=1100 height=800 srcdoc="{}" onload="
+const page = this.contentDocument, faults = [];
+let labels = 0;
+for (const svg of page.querySelectorAll('svg')) {{
+  const frame = svg.getBoundingClientRect();
+  const boxes = [...svg.querySelectorAll('text')].map(t => [t.textContent, t.getBoundingClientRect()]);
+  labels += boxes.length;
+  boxes.forEach(([text, a], i) => {{
+    if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.bottom > frame.bottom + 1) faults.push([text]);
+    for (const [other, b] of boxes.slice(i + 1))
+      if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1
+          && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 0.4 * Math.min(a.height, b.height))
+        faults.push([text, other]);
+  }});
+}}
+const wide = page.documentElement.scrollWidth > page.documentElement.clientWidth;
+document.body.textContent = JSON.stringify({{labels, faults, wide, scripts: page.scripts.length}});
+"></iframe>"""
+
+
+def test_the_page_in_a_real_browser(tmp_path, awkward):
+    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not browser:
+        pytest.skip("no Chromium is installed")
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+    flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}"]
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    for line, workers in ((malbp.read("kettle"), 14), (malbp.read("tonge"), 40), (awkward, 4)):
+        malbp.save(malbp.solve(line, workers), tmp_path / "plan.html")
+        probe = PROBE.format(html.escape((tmp_path / "plan.html").read_text(encoding="utf-8")))
+        (tmp_path / "probe.html").write_text(f"<meta charset=utf-8>{probe}", encoding="utf-8")
+        command = [browser, *flags, "--dump-dom", (tmp_path / "probe.html").as_uri()]
+        shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
+        found = json.loads(html.unescape(re.search(r"<body>(.*)</body>", shown, re.S)[1]))
+        assert found.pop("labels") > len(line.tasks)
+        assert found == {"faults": [], "wide": False, "scripts": 0}
