@@ -10,7 +10,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import print_table, read_suite, solve_all
+from common import duration, excess, print_table, study
+
+from malbp.quantities import show
 
 # Each solver's default, and then each change of one option.
 _FORMS = [
@@ -25,29 +27,37 @@ _FORMS = [
 
 
 def linearisations(suites: Path) -> None:
-    cases = read_suite(suites / "ladder.csv")
-
     def row(solver: str, form: str, numbering: str) -> list[object]:
-        outcomes = solve_all(cases, f"{solver}:linearisation={form}:numbering={numbering}", 10)
-        counts = [sum(o.result.value is not None for o in outcomes), sum(o.proven for o in outcomes)]
-        excess = statistics.fmean(o.excess for o in outcomes)
-        return [solver, form, numbering, *counts, sum(o.reached for o in outcomes), f"{excess:.2%}"]
+        ran = study(suites / "ladder.csv", [f"{solver}:linearisation={form}:numbering={numbering}"], 10)
+        [standing] = ran.summary
+        mean = statistics.fmean(excess(case, case.results[0]) for case in ran.comparisons)
+        return [solver, form, numbering, standing.answered, standing.proven, standing.best_known_reached, f"{mean:.2%}"]
 
-    print_table(
-        ("Solver", "Linearisation", "Numbering", "Answered", "Proven", "Best known reached", "Mean excess"),
-        (row(*form) for form in _FORMS),
-    )
+    headings = ("Solver", "Linearisation", "Numbering", "Answered", "Proven", "Best known reached", "Mean excess")
+    print_table(headings, (row(*form) for form in _FORMS))
+
+
+def paper(_: Path) -> None:
+    """The shipped suite: hGA's worst run against the bound, and its best of ten against the baseline."""
+    rows = []
+    for case in study("paper", None, 60).comparisons:
+        *runs, baseline = case.results
+        values = [run.cycle_time for run in runs]
+        best_of_ten = [min(values[first : first + 10]) for first in range(0, len(values), 10)]
+        worse = sum(best > baseline.cycle_time for best in best_of_ten)
+        ended = f"{'proven in' if baseline.status == 'optimal' else 'open after'} {duration(baseline.runtime)}"
+        figures = (show(value, exact=False) for value in (case.best_bound, min(values), baseline.cycle_time))
+        rows.append([case.name, *figures, ended, f"{float(max(values) / case.best_bound) - 1:.2%}", f"{worse} of 9"])
+    print_table(("Case", "Bound", "Best of hGA", "cpsat", "", "hGA's worst gap", "Settings behind cpsat"), rows)
 
 
 def hga(suites: Path) -> None:
-    cases = read_suite(suites / "ladder.csv")
-
     def row(decoder: str) -> list[object]:
-        runs = [solve_all(cases, f"hga:decoder={decoder}", 60, seed=seed) for seed in range(10)]
-        best = [min(o.excess for o in outcomes) for outcomes in zip(*runs, strict=True)]
-        seconds = statistics.fmean(o.seconds for run in runs for o in run)
-        reached = sum(excess <= 0 for excess in best)
-        return [decoder, reached, f"{statistics.fmean(best):.2%}", f"{max(best):.2%}", f"{seconds * 1000:.0f} ms"]
+        ran = study(suites / "ladder.csv", [f"hga:decoder={decoder}"], 60, runs=10)
+        best = [excess(case, case.best) for case in ran.comparisons]
+        seconds = statistics.fmean(result.runtime for result in ran.results)
+        reached = sum(over <= 0 for over in best)
+        return [decoder, reached, f"{statistics.fmean(best):.2%}", f"{max(best):.2%}", duration(seconds)]
 
     headings = ("Decoder", "Best known reached", "Mean excess", "Worst excess", "Mean time of a run")
     print_table(headings, map(row, ("bisection", "optimal")))

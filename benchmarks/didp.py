@@ -1,4 +1,4 @@
-"""The fastest general peer: domain-independent dynamic programming (didppy), as a malbp solver.
+"""The fastest general peer: domain-independent dynamic programming (didppy), as a plug-in solver.
 
 The model follows the usual DIDP form for line balancing, extended to crews. A state is the unfinished tasks and
 the idle time of the open station, which is a resource: more is better. A station opens only when no task fits

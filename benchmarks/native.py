@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from common import Outcome, print_table, read_suite, solve_all
+from common import duration, excess, print_table, study
 
 _LIMITS = {"crews": 10, "salbp2": 2, "salbp1": 10, "otto100": 5, "otto1000": 15}
 _HERE = Path(__file__).parent
@@ -22,39 +22,40 @@ print(f"{result.gap:.3%}|{result.time_to_best:.1f} s|{result.runtime:.1f} s|{mem
 
 def suites(folder: Path) -> None:
     def row(suite: str, limit: float) -> list[object]:
-        outcomes = solve_all(read_suite(folder / f"{suite}.csv"), "native", limit)
-        reached, proven = sum(o.reached for o in outcomes), sum(o.proven for o in outcomes)
-        better = sum(o.excess < 0 for o in outcomes)
-        median, longest = statistics.median(o.seconds for o in outcomes), max(o.seconds for o in outcomes)
-        return [suite, len(outcomes), f"{limit} s", reached, better, proven, _time(median), _time(longest)]
+        ran = study(folder / f"{suite}.csv", ["native"], limit)
+        [standing], times = ran.summary, [result.runtime for result in ran.results]
+        better = sum(excess(case, case.best) < 0 for case in ran.comparisons)
+        counts = (standing.best_known_reached, better, standing.proven)
+        return [suite, standing.runs, f"{limit} s", *counts, duration(statistics.median(times)), duration(max(times))]
 
     headings = ("Suite", "Cases", "Limit", "Best known reached", "Bettered", "Proven", "Median", "Longest")
     print_table(headings, (row(*entry) for entry in _LIMITS.items()))
 
 
 def ladder(folder: Path) -> None:
-    cases, limit = read_suite(folder / "ladder.csv"), 10
-    solvers = {"native": "native", "DIDP": f"{_HERE / 'didp.py'}:solve", "cpsat": "cpsat", "highs": "highs"}
-    columns = [solve_all(cases, solver, limit) for solver in solvers.values()]
-
-    def cell(outcome: Outcome) -> str:
-        return _time(outcome.seconds) if outcome.proven else f"open, +{outcome.excess:.2%}"
-
-    means = [statistics.geometric_mean(o.seconds if o.proven else limit for o in column) for column in columns]
-    rows = [[row[0].case.label, *map(cell, row)] for row in zip(*columns, strict=True)]
-    rows.append(["Proven", *(sum(o.proven for o in column) for column in columns)])
-    rows.append(["Geometric mean", *map(_time, means)])
+    solvers, limit = {"native": "native", "DIDP": f"{_HERE / 'didp.py'}:solve", "cpsat": "cpsat", "highs": "highs"}, 10
+    cases = study(folder / "ladder.csv", solvers.values(), limit).comparisons
+    columns = list(zip(*(case.results for case in cases), strict=True))
+    means = [statistics.geometric_mean(r.runtime if r.status == "optimal" else limit for r in c) for c in columns]
+    rows = [
+        [
+            case.name,
+            *(duration(r.runtime) if r.status == "optimal" else f"open, +{excess(case, r):.2%}" for r in case.results),
+        ]
+        for case in cases
+    ]
+    rows.append(["Proven", *(sum(result.status == "optimal" for result in column) for column in columns)])
+    rows.append(["Geometric mean", *map(duration, means)])
     rows.append(["Against native", *(f"{mean / means[0]:.0f}×" for mean in means)])
-    print_table(("Case (workers/K)", *solvers), rows)
+    print_table(("Case", *solvers), rows)
 
 
 def evenness(folder: Path) -> None:
-    cases = read_suite(folder / "ladder.csv")
-    runs = [solve_all(cases, "hga", 60, seed=seed) for seed in range(10)]
     rows = []
-    for native, *rivals in zip(solve_all(cases, "native", 10), *runs, strict=True):
-        if same := [o.result.utilization_std for o in rivals if o.result.cycle_time == native.result.cycle_time]:
-            rows.append([native.case.label, f"{native.result.utilization_std:.5f}", f"{min(same):.5f}"])
+    for case in study(folder / "ladder.csv", ["native", "hga:runs=10"], 10).comparisons:
+        native, *rivals = case.results
+        if same := [rival.utilization_std for rival in rivals if rival.cycle_time == native.cycle_time]:
+            rows.append([case.name, f"{native.utilization_std:.5f}", f"{min(same):.5f}"])
     print_table(("Case", "native", "Best of ten hGA runs"), rows)
 
 
@@ -64,7 +65,3 @@ def large(_: Path) -> None:
         return [f"{reach:,}", *subprocess.check_output(command, cwd=_HERE, text=True).split("|")]
 
     print_table(("Reach of an arc", "Gap", "Time to best", "Total time", "Peak memory"), map(row, (10, 100, 10_000)))
-
-
-def _time(seconds: float) -> str:
-    return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s"

@@ -8,6 +8,7 @@ from pathlib import Path
 import baselines
 import native
 import reading
+import runner
 
 TABLES = {
     "suites": native.suites,
@@ -17,6 +18,8 @@ TABLES = {
     "linearisations": baselines.linearisations,
     "hga": baselines.hga,
     "reading": reading.growth,
+    "paper": baselines.paper,
+    "runner": runner.overhead,
     "start-up": baselines.start_up,
 }
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from compare.comparison import Comparison, by_solver
+from compare.study import Study
 from malbp.charts import _new_axes
 from malbp.reports import words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["progress", "spread"]
+__all__ = ["profile", "progress", "spread"]
 
 
 def progress(comparison: Comparison, ax: Axes | None = None) -> Axes:
@@ -37,10 +38,7 @@ def progress(comparison: Comparison, ax: Axes | None = None) -> Axes:
                 linewidth=1,
                 label=None if lines else f" {runs.solver}",
             )
-    ax.set_xscale("log")
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.tick_params(axis="x", which="minor", labelbottom=False)
-    ax.set_xlabel("Seconds", size=9)
+    _log_axis(ax, "Seconds")
     return _finish(ax, _objective(comparison))
 
 
@@ -62,6 +60,35 @@ def spread(comparison: Comparison, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(len(solvers)), labels, **canvas.plain())
     ax.set_xlim(-0.5, max(len(solvers), 1) - 0.5)
     return _finish(ax, _objective(comparison))
+
+
+def profile(study: Study, ax: Axes | None = None) -> Axes:
+    """Dolan and Moré's performance profile, of the time until a run found the best known value."""
+    from malbp.reports.drawing import canvas
+
+    ax = ax or _new_axes(8, 4)
+    ratios: dict[str, list[float]] = {solver: [] for solver in study.time_limits}
+    for case in study.comparisons:
+        times = [(r.solver, max(r.time_to_best or 0, 1e-4)) for r in case.results if case.reaches_best_known(r)]
+        fastest = min((time for _, time in times), default=1.0)
+        for solver, time in times:
+            ratios[solver].append(time / fastest)
+    last = 2 * max((ratio for found in ratios.values() for ratio in found), default=1.0)
+    for index, standing in enumerate(study.summary):
+        found = sorted(ratios[standing.solver])
+        shares = [100 * count / max(standing.runs, len(found), 1) for count in (*range(len(found) + 1), len(found))]
+        colour, dashes = canvas.COLOURS[index % len(canvas.COLOURS)], ("-", "--", ":")[index // len(canvas.COLOURS) % 3]
+        ax.step([1, *found, last], shares, dashes, where="post", color=colour, label=f" {standing.solver}")
+    _log_axis(ax, "Time to the best known value, as a multiple of the fastest run's")
+    ax.set(xlim=(1, last), ylim=(-2, 102))
+    return _finish(ax, "Runs (%)")
+
+
+def _log_axis(ax: Axes, label: str) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
+    ax.set_xlabel(label, size=9)
 
 
 def _objective(comparison: Comparison) -> str:

@@ -9,16 +9,21 @@ from typing import Annotated
 import typer
 from typer import Option
 
+from compare import cases as sources
 from compare import runner, saving, tables
 from compare.comparison import Comparison
-from malbp import files, registry
+from compare.entrants import to_entrants
+from compare.folder import TABLE
+from compare.study import Study
+from compare.watching import Bar, RunByRun
+from malbp import files
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
-from malbp.cli.progress import Progress
+from malbp.errors import InputError
 from malbp.formats.hints import Hints
-from malbp.formats.sources import read_with
-from malbp.problem import ask
-from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
+from malbp.settings import DEFAULT_TIME_LIMIT, cores, to_settings
+
+_STUDY = "A study of several cases"
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -27,20 +32,41 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 @inputs.reads_instances
 def compare(
     hints: Hints,
-    source: Annotated[
-        str, Option("--instance", metavar="NAME|FILE", help="A shipped line (see `malbp instances`) or a file.")
-    ],
+    instances: Annotated[
+        list[str] | None,
+        Option("--instance", metavar="NAME|FILE", help="A shipped line, a file, or a folder of them. Can be repeated."),
+    ] = None,
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
     solvers: Annotated[
-        str, Option(metavar="A,B", help="The solvers, each with any options: hga:population=10,cpsat.")
-    ] = ",".join(registry.OUR_SOLVERS),
-    runs: Annotated[int, Option(metavar="N", help="Runs of each solver, with seeds from --seed on.")] = 1,
+        str | None,
+        Option(
+            metavar="A,B", help="Names or file.py:name, with any options: hga:population=10,cpsat. By default, ours."
+        ),
+    ] = None,
+    runs: Annotated[int | None, Option(metavar="N", help="Runs of each solver, with seeds from --seed on.")] = None,
     time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
     seed: flags.Seed = 0,
     threads: flags.Threads = None,
     memory_limit: flags.MemoryLimit = None,
+    suite: Annotated[
+        str | None,
+        Option(
+            metavar="FILE.csv", help="A table of cases, or 'paper' for the paper's protocol.", rich_help_panel=_STUDY
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FOLDER", help="Store each run here. The same command resumes.", rich_help_panel=_STUDY),
+    ] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Runs at once; they share the cores.", rich_help_panel=_STUDY)] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.", rich_help_panel=_STUDY)
+    ] = None,
+    retry_errors: Annotated[
+        bool, Option("--retry-errors", help="Make stored runs that ended in an error again.", rich_help_panel=_STUDY)
+    ] = False,
     outputs: Annotated[
         list[Path] | None,
         Option(
@@ -52,45 +78,62 @@ def compare(
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Run solvers side by side on one line, and cross-validate their answers.
+    """Run solvers side by side, and cross-validate their answers.
 
     Each runs in a process of its own, and stops at its proof. Ctrl-C prints and saves the best so far.
     """
-    instance = read_with(source, hints)
-    question = ask(instance, workers, cycle_time, max_per_station)
-    settings = to_settings(time_limit, seed, threads, memory_limit)
-    choices, runs = runner.to_choices(solvers), runner.to_runs(runs)
-    for output in outputs or ():
-        files.check_output(output, saving.SUFFIXES, inputs.paths(source, hints))
-    inputs.announce(instance)
-
-    with Progress() as progress:
-        comparison = runner.run_all(instance, question, choices, settings, runs, progress)
-
-    if as_json:
-        console.show_json(comparison.to_dict())
-        if not comparison.consistent:
-            console.show(tables.verdict(comparison.contradictions), stderr=True)
+    if bool(instances) == bool(suite):
+        raise InputError("give either --instance or --suite, such as --instance kilbridge")
+    overrides = {"workers": workers, "cycle_time": cycle_time, "max_per_station": max_per_station}
+    read = [Path(hints.precedence)] if hints.precedence else []
+    if suite:
+        read.append(path := sources.locate_suite(suite))
+        cases = sources.read_suite(path, hints, overrides)
+        solvers, runs = sources.protocol(path, solvers, runs)
     else:
-        console.show(tables.summary(comparison))
-    for output in outputs or ([_unused_name()] if comparison.interrupted and comparison.best else []):
-        saving.save(comparison, output)
+        cases = sources.from_instances(instances or (), hints, overrides)
+    settings = to_settings(time_limit, seed, threads, memory_limit)
+    entrants = to_entrants(solvers, settings, 1 if runs is None else runs)
+    execution = runner.Execution(threads, jobs, scheduler, out, retry_errors)
+    for output in outputs or ():
+        if out and output.parent.resolve() == out.resolve():
+            files.make_folder(out)
+            if output.name in (TABLE, "malbp-results.json"):
+                raise InputError("the study's folder has a file of this name; choose another", source=str(output))
+        files.check_output(output, saving.SUFFIXES, [*read, *(case.path for case in cases if case.path)])
+    for instance in {id(case.instance): case.instance for case in cases}.values():
+        inputs.announce(instance)
+    if jobs * (threads or 1) > cores() and not scheduler:
+        console.warn(f"There are more threads than the {cores()} cores, so the times will not be fair.")
+
+    single = len(cases) == 1 and not suite
+    with RunByRun() if single and jobs == 1 and not (scheduler or out) else Bar() as observer:
+        study = runner.conduct(cases, entrants, settings, execution, observer)
+    _report(study.comparisons[0] if single else study, outputs or [], out, as_json)
+
+
+def _report(outcome: Comparison | Study, outputs: list[Path], out: Path | None, as_json: bool) -> None:
+    answered = any(result.stations for result in outcome.results)
+    if as_json:
+        console.show_json(outcome.to_dict())
+        if not outcome.consistent:
+            console.show(tables.verdict(outcome.contradictions), stderr=True)
+    else:
+        console.show(tables.summary(outcome) if isinstance(outcome, Comparison) else tables.study_summary(outcome))
+    for output in outputs or ([_unused_name()] if outcome.interrupted and answered and not out else []):
+        saving.save(outcome, output)
         console.warn(f"Saved {output}")
-    console.finish(_exit_status(comparison))
+    if out:
+        console.warn(f"The runs are in {out / TABLE}." + " The same command resumes." * outcome.interrupted)
+    if not outcome.consistent:
+        console.finish(Exit.NEGATIVE)
+    console.finish(Exit.INTERRUPTED if outcome.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)
 
 
 def _unused_name() -> Path:
     """Where an interrupted comparison goes when no output was named."""
     names = (Path(f"compare-interrupted{f'-{number}' if number > 1 else ''}.json") for number in count(1))
     return next(name for name in names if not name.exists())
-
-
-def _exit_status(comparison: Comparison) -> Exit:
-    if not comparison.consistent:
-        return Exit.NEGATIVE
-    if comparison.interrupted:
-        return Exit.INTERRUPTED
-    return Exit.SUCCESS if comparison.best else Exit.NEGATIVE
 
 
 def main() -> None:

@@ -9,8 +9,8 @@ from statistics import fmean
 from typing import Any
 
 from compare import validation
+from compare.records import Record
 from malbp.instance import Instance
-from malbp.machine import machine, versions
 from malbp.problem import Question
 from malbp.result import Result, both_forms, gap
 
@@ -51,55 +51,63 @@ class Runs:
         return sum(result.status == "optimal" for result in self.results)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison:
-    """One result for each solver and run, in the order in which they ran."""
+    """One case's result for each solver and run. `known_lower` and `known_upper` are a suite's values."""
 
+    name: str
     instance: Instance
     question: Question
     time_limit: float
-    threads: int
     results: tuple[Result, ...]
+    known_lower: Fraction | None = None
+    known_upper: Fraction | None = None
     interrupted: bool = False
+    _records: tuple[tuple[str, Record], ...] = ()  # one for each result, with its key
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.results)} runs on {self.name!r}>"
 
     @cached_property
     def contradictions(self) -> tuple[str, ...]:
-        return tuple(validation.contradictions(self.results))
+        return tuple(validation.contradictions(self.results, self.known_lower, self.known_upper))
 
     @property
     def consistent(self) -> bool:
         return not self.contradictions
 
-    @property
+    @cached_property
     def best(self) -> Result | None:
         """The best line of any solver, and of equally good ones the most even."""
         return min((result for result in self.results if result.stations), key=_rank, default=None)
 
     @cached_property
     def best_bound(self) -> Fraction | None:
-        """The greatest bound of any solver that no line refutes."""
+        """The greatest bound, of any solver or of the suite, that no line refutes."""
         reached = self.best.value if self.best else None
-        bounds = [result.lower_bound for result in self.results if result.lower_bound is not None]
+        bounds = [b for b in (self.known_lower, *(result.lower_bound for result in self.results)) if b is not None]
         return max((bound for bound in bounds if reached is None or bound <= reached), default=None)
+
+    def reaches_best_known(self, result: Result) -> bool:
+        """The best known value is the suite's, or without one the best of these results."""
+        best = self.best.value if self.known_upper is None and self.best else self.known_upper
+        return result.value is not None and best is not None and result.value <= best
 
     def _repr_html_(self) -> str:
         from compare import tables
         from malbp.reports import html
 
-        return html.fragment(
-            tables.gap_table(self), *([f"CONTRADICTION: {c}" for c in self.contradictions] or [tables.PASSED])
-        )
+        return html.fragment(tables.gap_table(self), *tables.verdict_sentences(self.contradictions))
 
     def to_dict(self) -> dict[str, Any]:
+        environment = self._records[0][1].environment if self._records else {}
         return {
             "format": FORMAT,
             "version": VERSION,
             "instance": self.instance.name,
             "question": self.question.to_dict(),
             "time_limit": self.time_limit,
-            "threads": self.threads,
-            "versions": dict(versions()),
-            "machine": dict(machine()),
+            **{name: environment.get(name) for name in ("threads", "versions", "machine")},
             "consistent": self.consistent,
             "contradictions": list(self.contradictions),
             "interrupted": self.interrupted,

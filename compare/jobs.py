@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import Enum, auto
+from typing import Any
 
 from malbp.instance import Instance
 from malbp.problem import Question
 from malbp.registry import Choice
+from malbp.result import Result
 from malbp.settings import Settings
 
 
@@ -19,6 +21,7 @@ class Job:
     question: Question
     choice: Choice
     settings: Settings
+    source: bytes | None = None  # the code of a solver that is given as a file
 
 
 class Message(Enum):
@@ -27,8 +30,22 @@ class Message(Enum):
     RUN = auto()  # to the process, with a job
     STOP = auto()  # to the process
     NOTICE = auto()  # text for the user
-    STARTED = auto()  # the solver is warm, and its clock runs
+    STARTED = auto()  # the solver is warm, and its clock runs; with all its options
     UPDATE = auto()  # the result so far
     DONE = auto()  # the final result
     FAILED = auto()  # why the solver could not be run
     GONE = auto()  # the process has closed its end
+
+
+def without_instance(result: Result) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "instance"}
+
+
+def with_instance(content: dict[str, Any], job: Job) -> Result:
+    return Result(instance=job.instance, **content)
+
+
+def blank_result(job: Job) -> Result:
+    return Result(
+        instance=job.instance, question=job.question, solver=str(job.choice), status="unknown", seed=job.settings.seed
+    )

@@ -18,7 +18,7 @@ from typing import IO, Any
 
 import psutil
 
-from compare.jobs import Job, Message
+from compare.jobs import Job, Message, blank_result, with_instance
 from malbp.result import Result, Status
 
 _POLL = 0.05
@@ -35,19 +35,15 @@ class SolverProcess:
     """Runs jobs one after another. The process stays warm between them, and is replaced if it is lost."""
 
     def __init__(self) -> None:
+        self.parameters: dict[str, Any] | None = None  # of the last job's solver, if that got to start
         self._process: subprocess.Popen[bytes] | None = None
         self._messages: queue.SimpleQueue[tuple[Message, Any]] = queue.SimpleQueue()
 
     def run(self, job: Job, stop: threading.Event, watch: Callable[[Result | None], object]) -> Result:
         """`watch` gets each new state of the run, and None while time passes. This never raises."""
         self._send(Message.RUN, job)
-        best = Result(
-            instance=job.instance,
-            question=job.question,
-            solver=str(job.choice),
-            status="unknown",
-            seed=job.settings.seed,
-        )
+        best, self.parameters = blank_result(job), None
+
         started: float | None = None
         deadline = time.perf_counter() + _START_LIMIT
         stopping = False
@@ -71,14 +67,14 @@ class SolverProcess:
             if message is Message.NOTICE:
                 logging.getLogger("malbp").warning("%s", content)
             elif message is Message.STARTED:
-                started = time.perf_counter()
+                started, self.parameters = time.perf_counter(), content
                 if not stopping:
                     deadline = started + job.settings.time_limit + grace(job.settings.time_limit)
             elif message is Message.UPDATE:
-                best = Result(instance=job.instance, **content)
+                best = with_instance(content, job)
                 watch(best)
             elif message is Message.DONE:
-                best = Result(instance=job.instance, **content)
+                best = with_instance(content, job)
                 if best.runtime >= job.settings.time_limit + 0.4:
                     self.close()  # a search may still be running there, and would slow the next
                 return best

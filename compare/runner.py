@@ -1,30 +1,63 @@
-"""Run each solver in a process of its own, one after another."""
+"""Run cases × solvers × seeds: what is stored is reused, and what is run is stored at once."""
 
 from __future__ import annotations
 
+import os
 import threading
-from collections.abc import Iterable, Sequence
-from contextlib import closing
-from dataclasses import replace
-from typing import Protocol
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Protocol
 
+from compare import cases as sources
+from compare import records
+from compare.cases import Case
 from compare.comparison import Comparison
+from compare.entrants import Entrant, to_entrants
+from compare.folder import TABLE, Folder, open_folder
 from compare.jobs import Job
-from compare.process import SolverProcess
-from malbp import registry
-from malbp.errors import InputError, quote
+from compare.local import Event, run_locally
+from compare.records import Record
+from compare.study import Study, write_runs
+from malbp.errors import InputError
+from malbp.formats.hints import Hints
 from malbp.instance import Instance
 from malbp.interrupts import on_interrupt
-from malbp.problem import Question, ask
+from malbp.problem import ask
 from malbp.quantities import Number, to_count
 from malbp.result import Result
 from malbp.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 
 
+@dataclass(frozen=True)
+class Execution:
+    """Where and how runs are made. None of this makes a run a different one, but for `threads`."""
+
+    threads: int | None = None  # for each run; None divides the cores
+    jobs: int = 1
+    scheduler: str | None = None
+    out: Path | None = None
+    retry_errors: bool = False
+
+    def __post_init__(self) -> None:
+        to_count(self.jobs, "the number of jobs", 4096)
+        if self.scheduler and self.jobs > 1:
+            raise InputError("give --jobs or --scheduler, not both: a cluster runs as many at once as it has threads")
+
+
+@dataclass(frozen=True)
+class Planned:
+    key: str
+    case: Case
+    entrant: Entrant
+    job: Job
+    identity: dict[str, Any]
+
+
 class Observer(Protocol):
-    def begin(self, label: str) -> None: ...
-    def update(self, result: Result | None = None) -> None: ...
-    def end(self, result: Result) -> None: ...
+    def expect(self, pending: Sequence[Planned], stored: int) -> None: ...
+    def notice(self, planned: Planned | None, state: Record | Result | None) -> None: ...
 
 
 def run(
@@ -44,50 +77,131 @@ def run(
 
     Each solver makes `runs` runs, with the seeds from `seed` on. Ctrl-C returns the results so far.
     """
-    question = ask(instance, workers, cycle_time, max_per_station)
+    case = Case(getattr(instance, "name", ""), instance, ask(instance, workers, cycle_time, max_per_station))
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    return run_all(instance, question, to_choices(solvers), settings, to_runs(runs))
+    return conduct([case], to_entrants(solvers, settings, runs), settings, Execution(threads)).comparisons[0]
 
 
-def to_choices(solvers: str | Iterable[str] | None) -> list[registry.Choice]:
-    """Check the solvers' names and options before anything runs."""
-    if isinstance(solvers, str):
-        solvers = [name for name in solvers.split(",") if name.strip()]
-    choices = [registry.choose(name) for name in (registry.OUR_SOLVERS if solvers is None else solvers)]
-    if not choices:
-        raise InputError(f"no solver is named; choose from {', '.join(registry.names())}")
-    for position, choice in enumerate(choices):
-        if choice in choices[:position]:
-            raise InputError(f"the solver {quote(str(choice))} is named twice; for several runs, use --runs")
-        if choice.options:
-            registry.configure(choice)
-    return choices
+def run_suite(
+    suite: str | os.PathLike[str] | Iterable[Instance],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    solvers: str | Iterable[str] | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    runs: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    retry_errors: bool = False,
+) -> Study:
+    """Run a suite file, a shipped suite, or instances that each state their question.
+
+    With a folder in `out`, each run is stored as it ends, and a later call resumes.
+    """
+    if isinstance(suite, str | os.PathLike):
+        cases = sources.read_suite(path := sources.locate_suite(suite), Hints(), {})
+        solvers, runs = sources.protocol(path, solvers, runs)
+    else:
+        cases = sources.from_instances(suite, Hints(), {})
+    settings = to_settings(time_limit, seed, threads, memory_limit)
+    execution = Execution(threads, jobs, scheduler, None if out is None else Path(out), retry_errors)
+    return conduct(cases, to_entrants(solvers, settings, 1 if runs is None else runs), settings, execution)
 
 
-def to_runs(runs: int) -> int:
-    return to_count(runs, "the number of runs", 100_000)
-
-
-def run_all(
-    instance: Instance,
-    question: Question,
-    choices: Sequence[registry.Choice],
+def conduct(
+    cases: Sequence[Case],
+    entrants: Sequence[Entrant],
     settings: Settings,
-    runs: int,
+    execution: Execution,
     observer: Observer | None = None,
-) -> Comparison:
-    results: list[Result] = []
+) -> Study:
+    plan = _plan(cases, entrants, execution.threads)
+    distinct = {planned.key: planned for planned in reversed(plan)}
     stop = threading.Event()
-    with on_interrupt(stop.set, insist=True):
-        for choice in choices:
-            with closing(SolverProcess()) as process:
-                for index in range(runs):
-                    if stop.is_set():
-                        break
-                    job = Job(instance, question, choice, replace(settings, seed=(settings.seed + index) % 2**31))
-                    if observer:
-                        observer.begin(f"{choice}, run {index + 1} of {runs}" if runs > 1 else str(choice))
-                    results.append(process.run(job, stop, observer.update if observer else lambda _: None))
-                    if observer:
-                        observer.end(results[-1])
-    return Comparison(instance, question, settings.time_limit, settings.threads, tuple(results), stop.is_set())
+    with ExitStack() as stack:
+        folder = stack.enter_context(open_folder(execution.out)) if execution.out else None
+        done = _stored(folder, distinct, execution.retry_errors) if folder else {}
+        pending = {planned.key: distinct[planned.key] for planned in plan if planned.key not in done}
+        if observer:
+            observer.expect(list(pending.values()), len(done))
+        stack.enter_context(on_interrupt(stop.set, insist=True))
+        for key, state in stack.enter_context(closing(_events(pending, execution, stop))):
+            if isinstance(state, Record):
+                done[key] = state = replace(state, result=replace(state.result, solver=pending[key].entrant.label))
+                if folder:
+                    folder.store(key, pending[key].identity, pending[key].case.instance, state)
+            if observer:
+                observer.notice(pending.get(key), state)
+        study = _assemble(cases, entrants, settings, plan, done, stop.is_set())
+        if folder:
+            write_runs(study, folder.path / TABLE)
+    return study
+
+
+def _plan(cases: Sequence[Case], entrants: Sequence[Entrant], threads: int | None) -> list[Planned]:
+    """Case by case, so that a study that is cut short is still fair to all solvers."""
+    instances = {id(case.instance): case.instance for case in cases}
+    fingerprints = {key: records.fingerprint(instance) for key, instance in instances.items()}
+    plan = []
+    for case in cases:
+        for entrant in entrants:
+            for seed in entrant.seeds():
+                job = Job(
+                    case.instance, case.question, entrant.choice, replace(entrant.settings, seed=seed), entrant.source
+                )
+                identity = records.identity(job, fingerprints[id(case.instance)], threads)
+                plan.append(Planned(records.key_of(identity), case, entrant, job, identity))
+    return plan
+
+
+def _stored(folder: Folder, plan: dict[str, Planned], retry_errors: bool) -> dict[str, Record]:
+    found = {key: folder.load(key, planned.job, planned.entrant.label) for key, planned in plan.items()}
+    return {
+        key: record
+        for key, record in found.items()
+        if record and not (retry_errors and record.result.status == "error")
+    }
+
+
+def _events(pending: dict[str, Planned], execution: Execution, stop: threading.Event) -> Generator[Event, None, None]:
+    jobs = {key: planned.job for key, planned in pending.items()}
+    if execution.scheduler and jobs:
+        from compare.cluster import run_on_cluster
+
+        yield from run_on_cluster(jobs, execution.scheduler, execution.threads is None, stop)
+    else:
+        yield from run_locally(jobs, execution.jobs, execution.threads is None, stop)
+
+
+def _assemble(
+    cases: Sequence[Case],
+    entrants: Sequence[Entrant],
+    settings: Settings,
+    plan: list[Planned],
+    done: dict[str, Record],
+    interrupted: bool,
+) -> Study:
+    by_case: dict[int, list[tuple[str, Record]]] = {id(case): [] for case in cases}
+    for planned in plan:
+        if record := done.get(planned.key):
+            if record.result.instance is not planned.case.instance:  # the same line under another name
+                record = replace(record, result=replace(record.result, instance=planned.case.instance))
+            by_case[id(planned.case)].append((planned.key, record))
+    comparisons = [
+        Comparison(
+            name=case.name,
+            instance=case.instance,
+            question=case.question,
+            time_limit=settings.time_limit,
+            results=tuple(record.result for _, record in by_case[id(case)]),
+            known_lower=case.lower,
+            known_upper=case.upper,
+            interrupted=interrupted,
+            _records=tuple(by_case[id(case)]),
+        )
+        for case in cases
+    ]
+    limits = {entrant.label: entrant.settings.time_limit for entrant in entrants}
+    return Study(tuple(comparisons), limits, len(plan), interrupted)

@@ -1,14 +1,16 @@
-"""Save a comparison in the format that the file's extension names."""
+"""Save a comparison or a study in the format that the file's extension names."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from compare import charts, markup, tables
 from compare.comparison import Comparison, by_solver
+from compare.study import Study
 from malbp import files
 from malbp.reports import tables as plan_tables
 from malbp.reports import words
@@ -22,38 +24,37 @@ SUFFIXES = (".json", ".html", ".csv", ".md", ".tex")
 TEMPLATES = Path(__file__).with_name("templates")
 
 
-def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
-    """Write .json, the .html report, or the table as .csv, .md or .tex."""
+def save(outcome: Comparison | Study, path: str | os.PathLike[str]) -> None:
+    """Write .json, the .html report, or the table of solvers as .csv, .md or .tex."""
     files.check_output(path := Path(path), SUFFIXES)
     suffix = path.suffix.lower()
     if suffix == ".json":
-        files.write_json(path, comparison.to_dict())
+        files.write_json(path, outcome.to_dict())
     elif suffix == ".html":
-        files.write_text(path, _page(comparison))
+        files.write_text(path, _study_page(outcome) if isinstance(outcome, Study) else _page(outcome))
     elif suffix == ".csv":
-        write_records(path, _records(comparison))
+        _write_records(path, list(map(asdict, outcome.summary)) if isinstance(outcome, Study) else _records(outcome))
     else:
-        sentences = [words.introduction(comparison.instance, comparison.question), tables.legend(comparison)]
-        write_table(
-            path, tables.gap_table(comparison), [*sentences, *tables.remarks(comparison)], comparison.contradictions
-        )
+        if isinstance(outcome, Study):
+            table, said = (
+                tables.standings(outcome),
+                [tables.study_overview(outcome), tables.STUDY_LEGEND, *tables.study_remarks(outcome)],
+            )
+        else:
+            introduction = words.introduction(outcome.instance, outcome.question)
+            table, said = tables.gap_table(outcome), [introduction, tables.legend(outcome), *tables.remarks(outcome)]
+        write = markup.markdown if suffix == ".md" else markup.latex
+        files.write_text(path, write(table, [*said, *tables.verdict_sentences(outcome.contradictions)]))
 
 
-def write_table(path: Path, table: TextTable, sentences: Sequence[str], contradictions: Sequence[str]) -> None:
-    verdict = [f"CONTRADICTION: {contradiction}" for contradiction in contradictions] or [tables.PASSED]
-    files.write_text(
-        path, (markup.markdown if path.suffix.lower() == ".md" else markup.latex)(table, [*sentences, *verdict])
-    )
-
-
-def write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
+def _write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
     from malbp.reports import spreadsheets
 
     with files.replacing(path) as temporary:
         spreadsheets.write(temporary, {"": [list(records[0] if records else ()), *(list(r.values()) for r in records)]})
 
 
-def to_svg(chart: Callable[..., Any], subject: object) -> list[str]:
+def _to_svg(chart: Callable[..., Any], subject: object) -> list[str]:
     """A chart for a page, with room on the right for its legend."""
     from malbp.reports.drawing import canvas
 
@@ -62,13 +63,18 @@ def to_svg(chart: Callable[..., Any], subject: object) -> list[str]:
     return [canvas.to_svg(chart(subject, ax))]
 
 
-def setting_table(settings: Mapping[str, object], environments: Sequence[Mapping[str, Any]]) -> TextTable:
-    """Versions and machines, each distinct one once, after the `settings`."""
-    rows = [(name, str(value)) for name, value in settings.items()]
+def _setting_table(comparisons: Sequence[Comparison], time_limits: Iterable[float]) -> TextTable:
+    """Each distinct setting, set of versions and machine once."""
+    records = [record for comparison in comparisons for _, record in comparison._records if record.environment]
+    rows = [
+        ("Time limit", ", ".join(f"{limit:g} s" for limit in sorted(set(time_limits)))),
+        ("Threads", ", ".join(map(str, sorted({record.environment["threads"] for record in records})))),
+        ("Seeds", ", ".join(map(str, sorted({record.result.seed for record in records})))),
+    ]
     for part in ("versions", "machine"):
         texts = (
-            ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in entry[part].items())
-            for entry in environments
+            ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in r.environment[part].items())
+            for r in records
         )
         rows += [(part.capitalize(), text) for text in dict.fromkeys(texts)]
     return TextTable(("What", "Value"), rows, (0, 1))
@@ -99,8 +105,6 @@ def _records(comparison: Comparison) -> list[dict[str, Any]]:
 def _page(comparison: Comparison) -> str:
     from malbp.reports import html
 
-    seeds = ", ".join(map(str, sorted({result.seed for result in comparison.results})))
-    settings = {"Time limit": f"{comparison.time_limit:g} s a run", "Threads": comparison.threads, "Seeds": seeds}
     return html.render(
         TEMPLATES / "comparison.html",
         title=f"Solver comparison: {comparison.instance.name}",
@@ -109,8 +113,26 @@ def _page(comparison: Comparison) -> str:
         gaps=tables.gap_table(comparison),
         legend=tables.legend(comparison),
         remarks=tables.remarks(comparison),
-        progress=to_svg(charts.progress, comparison),
-        spread=to_svg(charts.spread, comparison),
+        progress=_to_svg(charts.progress, comparison),
+        spread=_to_svg(charts.spread, comparison),
         stations=comparison.best and plan_tables.stations(comparison.best),
-        setting=setting_table(settings, [comparison.to_dict()]),
+        setting=_setting_table([comparison], [comparison.time_limit]),
+    )
+
+
+def _study_page(study: Study) -> str:
+    from malbp.reports import html
+
+    return html.render(
+        TEMPLATES / "study.html",
+        title="Solver study",
+        comparison=study,
+        passed=tables.PASSED,
+        overview=tables.study_overview(study),
+        standings=tables.standings(study),
+        legend=tables.STUDY_LEGEND,
+        remarks=tables.study_remarks(study),
+        profile=_to_svg(charts.profile, study),
+        cases=tables.case_table(study),
+        setting=_setting_table(study.comparisons, study.time_limits.values()),
     )

@@ -1,16 +1,26 @@
-"""A comparison as the rows of one table, and as text for the terminal."""
+"""A comparison or a study as tables, and as text for the terminal."""
 
 from __future__ import annotations
+
+from collections import Counter
 
 from rich.console import Group, RenderableType
 from rich.panel import Panel
 
 from compare.comparison import Comparison, by_solver
+from compare.study import SHIFT, Study
+from malbp.errors import counted
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable, figure, stations
 from malbp.result import gap
 
 PASSED = "Cross-validation passed: every line is verified, no bound exceeds a line, and all proven optima agree."
+STUDY_LEGEND = (
+    f"Gaps are to the best bound of any solver or of the suite. Time is the geometric mean, shifted by {SHIFT:g} s. "
+    "Wins, ties and losses count cases, by the average value against the best other solver's."
+)
+
+_MOST_CASE_ROWS = 60  # in the terminal
 
 
 def gap_table(comparison: Comparison) -> TextTable:
@@ -67,6 +77,67 @@ def summary(comparison: Comparison) -> Group:
         title = f"Best line, by {best.solver}. {words.headline(best)}.{proven}"
         parts += ["", terminal.text(title, "bold"), "", terminal.table(stations(best))]
     return Group(*parts, "", verdict(comparison.contradictions))
+
+
+def standings(study: Study) -> TextTable:
+    rows = [
+        (
+            s.solver,
+            *(f"{count:,}" for count in (s.runs, s.answered, s.proven, s.best_known_reached)),
+            words.percent(s.mean_gap),
+            words.percent(s.worst_gap),
+            words.seconds(s.shifted_geometric_mean_time),
+            *(f"{count:,}" for count in (s.wins, s.ties, s.losses)),
+        )
+        for s in study.summary
+    ]
+    counts = ("Runs", "Answered", "Proven", "Best known")
+    return TextTable(("Solver", *counts, "Mean gap", "Worst gap", "Time", "Wins", "Ties", "Losses"), rows)
+
+
+def case_table(study: Study) -> TextTable:
+    """For each case and solver, the figures that the paper reports."""
+    rows = [
+        (
+            case.name,
+            runs.solver,
+            f"{runs.proven}/{len(runs.results)}",
+            *map(figure, (runs.best.value, runs.average, max(runs.values, default=None), case.best_bound)),
+            words.percent(gap(max(runs.values, default=None), case.best_bound)),
+            words.seconds(runs.mean_runtime),
+        )
+        for case in study.comparisons
+        for runs in by_solver(case)
+    ]
+    headings = ("Case", "Solver", "Proven", "Best", "Average", "Worst", "Bound", "Worst gap", "Mean time")
+    return TextTable(headings, rows, (0, 1))
+
+
+def study_overview(study: Study) -> str:
+    made = sum(standing.runs for standing in study.summary)
+    size = f"{counted(len(study.comparisons), 'case')}, {counted(len(study.time_limits), 'solver')}"
+    return f"{size}; {made:,} of {counted(study.planned, 'run')}{' (interrupted)' * study.interrupted}"
+
+
+def study_remarks(study: Study) -> list[str]:
+    reasons = Counter((result.solver, result.status, result.reason) for result in study.results if result.reason)
+    remarks = [
+        f"{solver} ({status}, {counted(n, 'run')}): {reason}" for (solver, status, reason), n in reasons.most_common(12)
+    ]
+    threads = {record.environment.get("threads") for case in study.comparisons for _, record in case._records} - {None}
+    return remarks + ["These runs had different numbers of threads; --threads makes them alike."] * (len(threads) > 1)
+
+
+def study_summary(study: Study) -> Group:
+    parts: list[RenderableType] = [study_overview(study), ""]
+    if len(study.comparisons) * len(study.time_limits) <= _MOST_CASE_ROWS:
+        parts += [terminal.table(case_table(study)), ""]
+    parts += [terminal.table(standings(study)), "", STUDY_LEGEND, *study_remarks(study)]
+    return Group(*parts, "", verdict(study.contradictions))
+
+
+def verdict_sentences(contradictions: tuple[str, ...]) -> list[str]:
+    return [f"CONTRADICTION: {contradiction}" for contradiction in contradictions] or [PASSED]
 
 
 def verdict(contradictions: tuple[str, ...]) -> RenderableType:

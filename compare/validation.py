@@ -5,14 +5,29 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from malbp.quantities import show
 from malbp.reports import words
-from malbp.result import Result
+from malbp.result import Result, line_figures
 from malbp.run import FALSE_CLAIM
-from malbp.verifier import verify
+from malbp.verifier import judge
 
 
-def contradictions(results: Sequence[Result]) -> list[str]:
+def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fraction | None) -> list[str]:
+    """`lower` and `upper` are a suite's values, which are held against the results like a solver's."""
     found = [problem for result in results for problem in _false_alone(result)]
+    for result in results:
+        if lower is not None and result.value is not None and result.value < lower:
+            found.append(
+                f"{result.solver} has a verified line with {_figure(result.value, result)}, below the "
+                f"suite's lower value of {show(lower)}"
+            )
+        if upper is not None and (result.status == "infeasible" or (result.lower_bound or 0) > upper):
+            claim = (
+                f"a lower bound of {_figure(result.lower_bound, result)}"
+                if result.lower_bound
+                else "that there is no line"
+            )
+            found.append(f"{result.solver} claims {claim}, against the suite's upper value of {show(upper)}")
     lines = [(result.value, result) for result in results if result.value is not None]
     if lines:
         value, best = min(lines, key=lambda line: line[0])
@@ -35,8 +50,16 @@ def _false_alone(result: Result) -> Iterator[str]:
     if result.reason and result.reason.startswith(FALSE_CLAIM):
         yield f"{result.solver} made a {result.reason}"
     if result.stations:
-        for violation in verify(result.instance, result).violations[:5]:
+        verdict = judge(result.instance, result.stations, result.question)
+        false = [
+            f"its {name} is not as claimed"
+            for name, figure in line_figures(verdict).items()
+            if getattr(result, name) != figure
+        ]
+        for violation in (verdict.violations or false)[:5]:
             yield f"the line of {result.solver} fails the verifier: {violation}"
+    if result.status == "optimal" and (result.value is None or result.value != result.lower_bound):
+        yield f"{result.solver} claims an optimum that its bound does not meet"
 
 
 def _figure(value: Fraction, result: Result) -> str:

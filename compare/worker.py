@@ -10,11 +10,10 @@ import select
 import signal
 import threading
 from contextlib import suppress
-from dataclasses import fields
 from typing import Any, BinaryIO
 
-from compare.jobs import Job, Message
-from malbp import harness
+from compare.jobs import Job, Message, without_instance
+from malbp import harness, registry
 from malbp.errors import InputError, SolverError
 from malbp.result import Result
 from malbp.run import Run
@@ -34,7 +33,7 @@ class Worker(logging.Handler):
         while True:
             job = self._jobs.get()
             try:
-                self._report(Message.DONE, self._solve(job))
+                self._send(Message.DONE, without_instance(self._solve(job)))
             except (InputError, SolverError) as error:
                 self._send(Message.FAILED, str(error))
 
@@ -47,9 +46,10 @@ class Worker(logging.Handler):
             job.question,
             job.choice,
             job.settings,
-            listener=lambda result, _: self._report(Message.UPDATE, result),
+            source=job.source,
+            listener=self._update,
         )
-        self._send(Message.STARTED, None)
+        self._send(Message.STARTED, registry.to_plain(self._run.options))
         if self._stopped:
             self._run._interrupt()
         try:
@@ -58,6 +58,11 @@ class Worker(logging.Handler):
             if error.result is None:
                 raise
             return error.result
+
+    def _update(self, result: Result, new_line: bool) -> None:
+        """A line goes out at once, as a crash may follow. A quick run's bounds wait for its end."""
+        if new_line or result.runtime > 0.02:
+            self._send(Message.UPDATE, without_instance(result))
 
     def _listen(self) -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError):
@@ -69,9 +74,6 @@ class Worker(logging.Handler):
                 elif self._run:
                     self._run._interrupt()
         _end()
-
-    def _report(self, message: Message, result: Result) -> None:
-        self._send(message, {f.name: getattr(result, f.name) for f in fields(result) if f.name != "instance"})
 
     def _send(self, message: Message, content: Any) -> None:
         try:

@@ -13,6 +13,8 @@ from typing import IO, Any
 from malbp import limits
 from malbp.errors import InputError
 
+TEMPORARY = ".malbp-"  # how the name of a file starts until it is complete
+
 
 def read_bytes(path: Path) -> bytes:
     try:
@@ -45,7 +47,14 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
             raise InputError("this is also an input, which would be lost; name another file", source=str(path))
         probe = _beside(path)
         probe.touch()
-        probe.unlink()
+        probe.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise _unwritable(path, error) from None
 
@@ -75,7 +84,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def _beside(path: Path) -> Path:
-    return path.resolve().with_name(f".malbp-{secrets.token_hex(6)}{path.suffix}")
+    return path.resolve().with_name(f"{TEMPORARY}{secrets.token_hex(6)}{path.suffix}")
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

@@ -69,11 +69,12 @@ def prepare(
     settings: Settings,
     *,
     start: Line | None = None,
+    source: bytes | None = None,
     listener: Callable[[Result, bool], object] | None = None,
 ) -> tuple[Run, Solver]:
     """Import the solver and warm it up, and only then start the clock."""
-    solver = registry.load(choice.name)
-    options = registry.configure(choice)
+    solver = registry.load(choice.name, source)
+    options = registry.configure(choice, solver)
     if solver.warm_up:
         try:
             solver.warm_up()

@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import importlib.util
 import sys
+import types
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from malbp import files
 from malbp.errors import InputError, SolverError, quote, suggest
 from malbp.solver import Solver
 
@@ -44,9 +46,13 @@ def choose(text: str, options: Mapping[str, Any] | None = None) -> Choice:
         option, _, value = parts.pop().partition("=")
         given[option.strip().replace("-", "_")] = value.strip()
     name = ":".join(parts)
-    if (path := _file_of(name)) is not None:
+    if (path := file_of(name)) is not None:
         if not path.is_file():
             raise InputError("there is no such file; give a solver as path/to/file.py:name", source=str(path))
+        if not (wanted := name.rpartition(":")[2]).isidentifier() or wanted.encode() not in files.read_bytes(path):
+            raise InputError(f"it has no solver {quote(wanted)}; give path/to/file.py:name", source=str(path))
+    elif name.endswith(".py"):
+        raise InputError(f"name the solver in this file too: {name}:name")
     elif name not in _entry_points():
         raise InputError(
             f"there is no solver {quote(name)}{suggest(name, names())}; the solvers are {', '.join(names())}"
@@ -59,13 +65,20 @@ def names() -> list[str]:
     return [name for name in OUR_SOLVERS if name in _entry_points()] + sorted(_entry_points().keys() - OUR_SOLVERS)
 
 
+def load(name: str, source: bytes | None = None) -> Solver:
+    """With its `source`, a solver's file need not be on this machine."""
+    path = file_of(name)
+    return _load(name, source or (files.read_bytes(path) if path else None))
+
+
 @cache
-def load(name: str) -> Solver:
+def _load(name: str, source: bytes | None) -> Solver:
+    """A solver's file is loaded again when its `source` changes."""
     if name in OUR_SOLVERS:
         for package in _OUR_PACKAGES:
             _refuse_shadow(package)
     try:
-        loaded = _entry_points()[name].load() if (path := _file_of(name)) is None else _import(path, name)
+        loaded = _entry_points()[name].load() if (path := file_of(name)) is None else _import(path, name, source or b"")
     except Exception as error:
         raise SolverError(f"the solver {quote(name)} could not be imported: {error!r}") from error
     if isinstance(loaded, Solver):
@@ -75,12 +88,12 @@ def load(name: str) -> Solver:
     return Solver(loaded)
 
 
-def configure(choice: Choice) -> Any:
+def configure(choice: Choice, solver: Solver | None = None) -> Any:
     """The solver's options, with the user's values checked and converted."""
-    kind = load(choice.name).options
+    kind = (solver or load(choice.name)).options
     if not choice.options:
         return kind() if kind else None
-    known = option_defaults(choice.name)
+    known = to_plain(kind() if kind else None)
     for option in choice.options:
         if option not in known:
             raise InputError(
@@ -96,26 +109,24 @@ def configure(choice: Choice) -> Any:
         raise InputError(f"the options of {choice} are wrong: {detail}; see `malbp solvers`") from None
 
 
-def option_defaults(name: str) -> dict[str, Any]:
+def to_plain(options: Any) -> dict[str, Any]:
+    """A solver's options by name, as JSON values."""
     import msgspec
 
-    kind = load(name).options
-    return dict(msgspec.to_builtins(kind())) if kind else {}
+    return dict(msgspec.to_builtins(options, enc_hook=str)) if options else {}
 
 
-def _file_of(name: str) -> Path | None:
+def file_of(name: str) -> Path | None:
     """The file of a solver that is named as `path/to/file.py:name`."""
     path = name.rpartition(":")[0]
     return Path(path) if path.endswith(".py") else None
 
 
-def _import(path: Path, name: str) -> Any:
-    module_name = f"_malbp_plug_in_{hashlib.sha256(bytes(path.resolve())).hexdigest()[:12]}"
-    spec = importlib.util.spec_from_file_location(module_name, path)
-    assert spec is not None and spec.loader is not None
-    module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+def _import(path: Path, name: str, source: bytes) -> Any:
+    module = types.ModuleType(f"_malbp_plug_in_{hashlib.sha256(source).hexdigest()[:12]}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
     sys.path.append(str(path.resolve().parent))  # for the file's own helpers
-    spec.loader.exec_module(module)
+    exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     return getattr(module, name.rpartition(":")[2])
 
 

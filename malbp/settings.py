@@ -30,12 +30,12 @@ def to_settings(time_limit: float, seed: int, threads: int | None, memory_limit:
     return Settings(
         float(min(time_limit, 1e9)),
         to_count(seed, "the seed", 2**31 - 1, least=0),
-        _cores() if threads is None else to_count(threads, "the number of threads", 1024),
+        cores() if threads is None else to_count(threads, "the number of threads", 1024),
         None if memory_limit is None else _to_bytes(memory_limit),
     )
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -1,4 +1,4 @@
-"""The lines that ship with the package."""
+"""The lines and suites that ship with the package."""
 
 from __future__ import annotations
 
@@ -11,3 +11,7 @@ _FOLDER = Path(__file__).parent.parent / "instances"
 def shipped() -> dict[str, Path]:
     """Each shipped name and its file."""
     return {path.stem: path for path in sorted([*_FOLDER.glob("*.json"), *_FOLDER.glob("*.csv")])}
+
+
+def shipped_suites() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_FOLDER.glob("suites/*.csv"))}

@@ -52,7 +52,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 def announce(instance: Instance) -> None:
     """Say in one line how an instance was read."""
-    if instance.reading and str(instance.reading):
+    # Free text after an .IN2 file's end mark is part of that format, and no choice of ours.
+    if instance.reading and str(instance.reading) and (instance.reading.format != "IN2" or instance.reading.notes):
         unit = f"; the unit is {instance.time_unit}" if instance.time_unit else ""
         console.warn(words.printable(f"Read {instance.name}: {instance.reading}{unit}."))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from types import TracebackType
+from typing import Self
 
 from rich.live import Live
 from rich.text import Text
@@ -29,7 +30,7 @@ class Progress:
         self._logged = ""
         self._live = Live(self, console=self._console, transient=True, refresh_per_second=5, redirect_stdout=False)
 
-    def __enter__(self) -> Progress:
+    def __enter__(self) -> Self:
         if self._console.is_terminal:
             self._live.start()
         return self

@@ -1,0 +1,22 @@
+"""What the runner adds to a run, and how long a large folder takes to resume."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+from pathlib import Path
+
+from common import duration, print_table, study
+
+
+def overhead(suites: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        laps = []
+        for _ in range(2):  # the second time, every run is stored
+            started = time.perf_counter()
+            ran = study(suites / "crews.csv", ["native"], 0.05, runs=67, out=folder)
+            laps.append(time.perf_counter() - started)
+    added = (laps[0] - sum(result.runtime for result in ran.results)) / ran.planned
+    print_table(
+        ("Runs", "Added to each run", "Resuming all"), [[f"{ran.planned:,}", duration(added), duration(laps[1])]]
+    )

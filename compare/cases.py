@@ -1,0 +1,178 @@
+"""The cases of a study: from a suite file, from several instances, or from a folder."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from malbp import files
+from malbp.errors import InputError, blaming, quote, suggest
+from malbp.formats.hints import Hints
+from malbp.formats.sources import locate, read_with
+from malbp.formats.text import decode
+from malbp.instance import Instance
+from malbp.problem import Question, ask
+from malbp.quantities import show, to_fraction
+from malbp.shipped import shipped, shipped_suites
+
+# The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
+_PAPER_SOLVERS = (
+    *(f"hga:population={size}:generations={length}" for size in (10, 20, 50) for length in (50, 100, 200)),
+    "cpsat:runs=1",
+)
+_PAPER_RUNS = 10
+
+_QUESTION = ("workers", "cycle_time", "max_per_station")
+_HINTS = tuple(field.name for field in fields(Hints))
+_COLUMNS = ("instance", *_QUESTION, "lower", "upper", *_HINTS)
+_INSTANCE_SUFFIXES = (".json", ".in2", ".alb", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+@dataclass(frozen=True)
+class Case:
+    """`lower` and `upper` are what the suite knows of the optimum. No solver is given them."""
+
+    name: str
+    instance: Instance
+    question: Question
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+    path: Path | None = None
+
+
+def locate_suite(suite: str | os.PathLike[str]) -> Path:
+    name, suites = os.fspath(suite), shipped_suites()
+    if name in suites and not Path(name).is_file():
+        return suites[name]
+    if not os.path.isfile(name):  # noqa: PTH113 - this never raises
+        raise InputError(
+            f"there is no suite {quote(name)}{suggest(name, suites)}; give a CSV file, or {' or '.join(suites)}"
+        )
+    return Path(name)
+
+
+def protocol(path: Path, solvers: str | Iterable[str] | None, runs: int | None) -> tuple[str | None, int | None]:
+    """The solvers and the runs, which for the shipped suite default to the paper's."""
+    if path == shipped_suites()["paper"]:
+        solvers, runs = _PAPER_SOLVERS if solvers is None else solvers, _PAPER_RUNS if runs is None else runs
+    return solvers if solvers is None or isinstance(solvers, str) else ",".join(solvers), runs
+
+
+def read_suite(path: Path, hints: Hints, overrides: Mapping[str, Any]) -> list[Case]:
+    """Every row is checked, and all faults are reported together. `overrides` replace a row's question."""
+    from malbp.formats.grids.delimited import read_grid
+
+    with blaming(str(path)):
+        (header_row, headers), *rows = read_grid(decode(files.read_bytes(path)).text).rows or [(1, [])]
+        headers = [header.lower().replace("-", "_").replace(" ", "_") for header in headers]
+        problems = [
+            f"row {header_row}: the column {quote(header)} is unknown{suggest(header, _COLUMNS)}; rename it"
+            for header in headers
+            if header not in _COLUMNS and suggest(header, _COLUMNS[:6])
+        ]
+        problems += [
+            f"row {header_row}: the column {quote(h)} is repeated; keep one" for h in _COLUMNS if headers.count(h) > 1
+        ]
+        if "instance" not in headers or not rows:
+            problems.append(f"a suite needs a header such as {','.join(_COLUMNS[:6])}, and a case on each row under it")
+        if problems:
+            raise InputError(*problems)
+        cases: list[Case] = []
+        instances: dict[tuple[Path, Hints], Instance] = {}
+        for number, cells in rows:
+            try:
+                if any(cells[len(headers) :]):
+                    raise InputError("there are more cells than headers; check the separators")
+                row = {header: cell for header, cell in zip(headers, cells, strict=False) if cell}
+                cases.append(_to_case(row, path.parent, hints, overrides, instances))
+            except InputError as error:
+                source = f"{error.source}: " if error.source else ""
+                problems += [f"row {number}: {source}{problem}" for problem in error.problems[:5]]
+        if problems:
+            raise InputError(*problems)
+    return _named_apart(cases)
+
+
+def from_instances(sources: Iterable[Any], hints: Hints, overrides: Mapping[str, Any]) -> list[Case]:
+    """A folder stands for the instance files in it."""
+    cases, errors = [], []
+    for source in [file for entry in sources for file in _expand(entry)]:
+        try:
+            instance = read_with(source, hints)
+            path = locate(source) if isinstance(source, str | os.PathLike) else None
+            cases.append(Case(instance.name or "line", instance, ask(instance, **overrides), path=path))
+        except InputError as error:
+            errors.append(error)
+    if len(errors) == 1:
+        raise errors[0]
+    if errors or not cases:
+        raise InputError(*([str(error) for error in errors] or ["there are no instances; name at least one"]))
+    return _named_apart(cases)
+
+
+def _expand(source: Any) -> list[Any]:
+    if not isinstance(source, str | os.PathLike) or not os.path.isdir(source) or source in shipped():  # noqa: PTH112
+        return [source]
+    found = [
+        p for p in sorted(Path(source).iterdir()) if p.suffix.lower() in _INSTANCE_SUFFIXES and p.name[0] not in ".~"
+    ]
+    if not found:
+        raise InputError(f"this folder has no file that ends in {', '.join(_INSTANCE_SUFFIXES)}", source=str(source))
+    return found
+
+
+def _to_case(
+    row: Mapping[str, str],
+    folder: Path,
+    hints: Hints,
+    overrides: Mapping[str, Any],
+    instances: dict[tuple[Path, Hints], Instance],
+) -> Case:
+    if "instance" not in row:
+        raise InputError("there is no instance; give a path from the suite's folder, or a shipped name")
+    beside, name = folder / row["instance"], row["instance"].lower()
+    path = shipped()[name] if name in shipped() and not beside.is_file() else locate(beside)
+    own: dict[str, Any] = {name: row[name] for name in _HINTS if name in row and getattr(hints, name) is None}
+    hints = replace(hints, **own | ({"precedence": folder / own["precedence"]} if "precedence" in own else {}))
+    if (path, hints) not in instances:
+        instances[path, hints] = read_with(path, hints)
+    instance = instances[path, hints]
+
+    listed: dict[str, Any] = {name: row[name] for name in _QUESTION if name in row}
+    given = {name: value for name, value in overrides.items() if value is not None}
+    kept = {
+        name: value for name, value in listed.items() if name == "max_per_station" or not given.keys() & _QUESTION[:2]
+    }
+    question = ask(instance, **kept | given)
+    lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"lower is {show(lower)}, above upper, which is {show(upper)}; correct one")
+    if (
+        given
+        and (lower or upper)
+        and (listed.keys() & _QUESTION[:2] or instance.workers or instance.cycle_time)
+        and question != ask(instance, **listed)
+    ):
+        lower = upper = None  # they belong to another question
+    return Case(instance.name, instance, question, lower, upper, path)
+
+
+def _named_apart(cases: list[Case]) -> list[Case]:
+    """Add the question to each name, and a number where that is not enough."""
+    seen: Counter[str] = Counter()
+    named = []
+    for case in cases:
+        question = case.question
+        given = (
+            f"W={question.workers}"
+            if question.workers
+            else f"C={show(question.cycle_time or Fraction(0), exact=False)}"
+        )
+        seen[name := f"{case.name} {given} K={question.max_per_station}"] += 1
+        named.append(replace(case, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
+    return named

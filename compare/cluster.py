@@ -1,0 +1,113 @@
+"""Run jobs on Dask distributed. Jobs carry their instance and solver file, so no file system is shared.
+
+Only this client records results, and it takes one for each job. When a worker is lost, Dask gives its jobs to
+another.
+"""
+
+from __future__ import annotations
+
+import logging
+import os
+import threading
+import time
+import uuid
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from compare.jobs import Job, blank_result, with_instance, without_instance
+from compare.local import TICK, Event, Slot
+from compare.records import Record
+from malbp.errors import InputError
+from malbp.settings import cores
+
+_CONNECT_SECONDS = 10
+_LEAST_BACKLOG = 64
+
+_slots = threading.local()
+
+
+def run_on_cluster(
+    jobs: Mapping[str, Job], address: str, share_threads: bool, stop: threading.Event
+) -> Iterator[Event]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask; install malbp with its extra: pip install ".[dask]"') from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise InputError(
+            f"no scheduler answers at {address} ({error}); start `dask scheduler`, and give its address"
+        ) from None
+
+    waiting, running, news = iter(jobs.items()), dict[Any, str](), threading.Event()
+    study, hosts, surveyed = uuid.uuid4().hex[:8], Counter[str](), -float("inf")
+    try:
+        if not client.nthreads():
+            logging.getLogger("malbp").warning(
+                "The scheduler has no workers yet. Waiting for `dask worker %s`.", address
+            )
+        while not stop.is_set():
+            if time.monotonic() > surveyed + 2:
+                hosts, surveyed = Counter(), time.monotonic()
+                for worker, threads in client.nthreads().items():
+                    hosts[_host(worker)] += threads
+            for key, job in islice(waiting, max(0, max(_LEAST_BACKLOG, 2 * hosts.total()) - len(running))):
+                future = client.submit(_work, job, dict(hosts) if share_threads else None, key=f"malbp-{study}{key}")
+                future.add_done_callback(lambda _: news.set())
+                running[future] = key
+            if not running:
+                break
+            news.wait(TICK)
+            news.clear()
+            yield "", None
+            for future in [future for future in running if future.done()]:
+                job = jobs[running[future]]
+                try:
+                    fields, environment, final = future.result(timeout=1)
+                    record = Record(with_instance(fields, job), environment, final)
+                except TimeoutError:
+                    continue  # its worker was lost with the result, and it is being made again
+                except distributed.KilledWorker:
+                    record = Record(
+                        replace(blank_result(job), status="error", reason="it lost several workers"), {}, False
+                    )
+                yield running.pop(future), record
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the cluster at {address} failed ({type(error).__name__}: {error}); check that it runs and that its "
+            "workers have malbp, and repeat the command to resume"
+        ) from None
+    finally:
+        with suppress(Exception):
+            client.close(timeout=1)
+
+
+def _host(address: str) -> str:
+    return address.rpartition(":")[0]
+
+
+def _work(job: Job, hosts: Mapping[str, int] | None) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
+    """On a worker. `hosts` has the runs that each host makes at once, between which its cores are divided."""
+    import distributed
+
+    worker, stop = distributed.get_worker(), threading.Event()
+    key = worker.get_current_task()
+    if hosts is not None:
+        at_once = max(hosts.get(_host(worker.address), 1), worker.state.nthreads)
+        threads = min((os.cpu_count() or 1) // at_once, cores() // worker.state.nthreads)
+        job = replace(job, settings=replace(job.settings, threads=max(1, threads)))
+
+    def watch(_: object) -> None:
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled":  # the client has gone
+            stop.set()
+
+    record = vars(_slots).setdefault("slot", Slot()).run(job, stop, watch)
+    return without_instance(record.result), record.environment, record.final

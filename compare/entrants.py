@@ -1,0 +1,53 @@
+"""The solvers of a comparison, each with its options and its own number of runs and time limit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+from malbp import files, registry
+from malbp.errors import InputError, quote
+from malbp.quantities import to_count, to_fraction
+from malbp.settings import Settings, to_settings
+
+
+@dataclass(frozen=True)
+class Entrant:
+    choice: registry.Choice
+    settings: Settings
+    runs: int
+    label: str
+    source: bytes | None  # the code of a solver that is given as a file
+
+    def seeds(self) -> list[int]:
+        return [(self.settings.seed + run) % 2**31 for run in range(self.runs)]
+
+
+def to_entrants(solvers: str | Iterable[str] | None, settings: Settings, runs: int) -> list[Entrant]:
+    """Check the solvers' names and options before anything runs."""
+    if isinstance(solvers, str):
+        solvers = [name for name in solvers.split(",") if name.strip()]
+    entrants = [_to_entrant(name, settings, runs) for name in (registry.OUR_SOLVERS if solvers is None else solvers)]
+    if not entrants:
+        raise InputError(f"no solver is named; choose from {', '.join(registry.names())}")
+    for position, entrant in enumerate(entrants):
+        if any((entrant.choice, entrant.settings) == (other.choice, other.settings) for other in entrants[:position]):
+            raise InputError(f"the solver {quote(entrant.label)} is named twice; for several runs, use --runs")
+    return entrants
+
+
+def _to_entrant(name: str, settings: Settings, runs: int) -> Entrant:
+    named = registry.choose(name)
+    options = dict(named.options)
+    runs = to_count(options.pop("runs", runs), "the number of runs", 100_000)
+    label = str(replace(named, options=options))
+    if "time_limit" in options:
+        seconds = float(min(to_fraction(options.pop("time_limit"), "the time limit"), Fraction(10**9)))
+        settings = replace(settings, time_limit=to_settings(seconds, 0, 1, None).time_limit)
+    choice = replace(named, options=options)
+    if options:
+        registry.configure(choice)
+    path: Path | None = registry.file_of(choice.name)
+    return Entrant(choice, settings, runs, label, files.read_bytes(path) if path else None)

@@ -1,0 +1,110 @@
+"""A study's folder: one file for each finished run, each written whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from compare import records
+from compare.jobs import Job
+from compare.records import Record
+from malbp import documents, files
+from malbp.errors import InputError, blaming
+from malbp.formats import json_text
+from malbp.instance import Instance
+
+FORMAT = "malbp-results"
+VERSION = 1
+TABLE = "results.csv"
+
+_MARK = "malbp-results.json"
+_PARTS = ("runs", "instances", "interrupted")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def load(self, key: str, job: Job, label: str) -> Record | None:
+        """A damaged file is set aside, so that its run is made again."""
+        path = self.path / "runs" / f"{key}.json"
+        try:
+            document = json.loads(path.read_bytes())
+            if (
+                isinstance(document, dict)
+                and isinstance(document.get("version"), int)
+                and document["version"] > records.VERSION
+            ):
+                raise _TooNew
+            if records.key_of(document["run"]) != key:
+                raise ValueError("it belongs to another run")
+            return records.from_document(document, job, label)
+        except FileNotFoundError:
+            return None
+        except _TooNew:
+            raise InputError("this was written by a newer release; upgrade malbp", source=str(path)) from None
+        except OSError as error:
+            raise InputError(f"it cannot be read ({error.strerror}); check its permissions", source=str(path)) from None
+        except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
+            logging.getLogger("malbp").warning("%s is damaged (%s); it is set aside, and run again.", path, error)
+            path.replace(path.with_suffix(".damaged"))
+            return None
+
+    def store(self, key: str, run: Mapping[str, Any], instance: Instance, record: Record) -> None:
+        """The best line of a run that was cut short is kept too, but apart, since it does not count."""
+        if not (copy := self.path / "instances" / f"{run['instance']}.json").exists():
+            files.write_json(copy, instance.to_dict())
+        if record.final or record.result.stations:
+            text = json.dumps(records.to_document(record, run), allow_nan=False)
+            files.write_text(self.path / ("runs" if record.final else "interrupted") / f"{key}.json", text + "\n")
+
+
+class _TooNew(Exception):
+    pass
+
+
+@contextmanager
+def open_folder(path: Path) -> Iterator[Folder]:
+    """One command at a time has the folder, and another waits. The lock ends with its process, however it ends."""
+    import filelock
+
+    lock = filelock.FileLock(path / ".lock")
+    try:
+        if any((path / name).exists() for name in (TABLE, *_PARTS)) and not (path / _MARK).exists():
+            raise InputError(
+                f"it already has {TABLE} or {', '.join(_PARTS)} of its own; name a new folder", source=str(path)
+            )
+        path.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            logging.getLogger("malbp").warning("Another command is using %s. Waiting for it to end.", path)
+            lock.acquire()
+        _prepare(path)
+    except BaseException as error:
+        lock.release()
+        if isinstance(error, OSError):
+            raise InputError(
+                f"it cannot be used as a folder ({error.strerror}); name another", source=str(path)
+            ) from None
+        raise
+    try:
+        yield Folder(path)
+    finally:
+        lock.release()
+
+
+def _prepare(path: Path) -> None:
+    if (mark := path / _MARK).exists():
+        with blaming(str(mark)):
+            documents.check_header(json_text.parse(files.read_bytes(mark).decode(errors="replace")), FORMAT, VERSION)
+    else:
+        files.write_json(mark, {"format": FORMAT, "version": VERSION})
+    for folder in (path / part for part in _PARTS):
+        folder.mkdir(exist_ok=True)
+        for unfinished in folder.glob(f"{files.TEMPORARY}*"):  # left by a command that was killed
+            unfinished.unlink()

@@ -1,0 +1,92 @@
+"""A finished run with all that it depended on, and its document."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from compare.jobs import Job
+from malbp import documents
+from malbp.errors import InputError
+from malbp.instance import Instance
+from malbp.result import Result, line_figures
+from malbp.solution import Solution
+from malbp.verifier import judge
+
+FORMAT = "malbp-run"
+VERSION = 1
+
+_COPIED = ("status", "reason", "bound_basis", "runtime", "time_to_best", "seed", "interrupted")
+
+
+@dataclass(frozen=True)
+class Record:
+    result: Result
+    environment: Mapping[str, Any]  # threads, versions and machine
+    final: bool = True  # False if the solver never got its full turn, so that a resumed study runs it again
+
+
+def fingerprint(instance: Instance) -> str:
+    """Of all that bears on a result. The names of the line and its tasks do not, nor its default question."""
+    document = instance.to_dict()
+    tasks = [{name: value for name, value in task.items() if name != "name"} for task in document["tasks"]]
+    return _digest([tasks, document.get("rules")])
+
+
+def identity(job: Job, instance: str, threads: int | None) -> dict[str, Any]:
+    """What makes two runs the same run. Stored folders depend on these fields: never change them.
+
+    `threads` is what the user asked for. A share of the cores that we worked out is only recorded.
+    """
+    return {
+        "instance": instance,
+        "question": job.question.to_dict(),
+        "solver": job.choice.name,
+        "solver_code": job.source and hashlib.sha256(job.source).hexdigest(),
+        "options": {name: str(value) for name, value in job.choice.options.items()},
+        "time_limit": job.settings.time_limit,
+        "seed": job.settings.seed,
+        "threads": threads,
+        "memory_limit": job.settings.memory_limit,
+    }
+
+
+def key_of(run: Mapping[str, Any]) -> str:
+    return _digest(run)
+
+
+def to_document(record: Record, run: Mapping[str, Any]) -> dict[str, Any]:
+    return {"format": FORMAT, "version": VERSION, "run": run, **record.environment, "solution": record.result.to_dict()}
+
+
+def from_document(document: Any, job: Job, label: str) -> Record:
+    """The stored line is verified again, and its figures are recomputed."""
+    documents.check_header(document, FORMAT, VERSION)
+    stored = document["solution"]
+    stations, figures = Solution.from_dict({"stations": stored["stations"]}).stations, {}
+    if stations:
+        verdict = judge(job.instance, stations, job.question)
+        if not verdict.valid or str(verdict.cycle_time) != stored["cycle_time_exact"]:
+            raise InputError("its line does not verify")
+        figures = line_figures(verdict)
+    result = Result(
+        instance=job.instance,
+        question=job.question,
+        solver=label,
+        stations=stations,
+        lower_bound=stored["lower_bound_exact"] and Fraction(stored["lower_bound_exact"]),
+        history=tuple(
+            (t, None if value is None else Fraction(value), Fraction(b)) for t, value, b in stored["history"]
+        ),
+        **{name: stored[name] for name in _COPIED},
+        **figures,
+    )
+    return Record(result, {name: document[name] for name in ("threads", "parameters", "versions", "machine")})
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]

@@ -1,0 +1,161 @@
+"""The comparisons of several cases, and each solver's standing over them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from statistics import fmean, geometric_mean
+from typing import Any
+
+from compare.comparison import Comparison, by_solver
+from malbp import files
+from malbp.result import Result, gap
+
+FORMAT = "malbp-study"
+VERSION = 1
+SHIFT = 1.0  # seconds
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One solver over all cases. Wins, ties and losses count cases; the other counts are of runs."""
+
+    solver: str
+    runs: int
+    answered: int
+    proven: int
+    best_known_reached: int
+    mean_gap: float | None
+    worst_gap: float | None
+    shifted_geometric_mean_time: float | None
+    wins: int
+    ties: int
+    losses: int
+
+
+@dataclass(frozen=True)
+class Study:
+    """One comparison for each case. `time_limits` has each solver's, and `planned` counts the runs of a whole study."""
+
+    comparisons: tuple[Comparison, ...]
+    time_limits: Mapping[str, float]
+    planned: int
+    interrupted: bool = False
+
+    @property
+    def results(self) -> tuple[Result, ...]:
+        return tuple(result for comparison in self.comparisons for result in comparison.results)
+
+    @cached_property
+    def contradictions(self) -> tuple[str, ...]:
+        return tuple(f"{case.name}: {found}" for case in self.comparisons for found in case.contradictions)
+
+    @property
+    def consistent(self) -> bool:
+        return not self.contradictions
+
+    @cached_property
+    def summary(self) -> tuple[Standing, ...]:
+        averages = [{runs.solver: _average(runs.results) for runs in by_solver(case)} for case in self.comparisons]
+        return tuple(self._standing(solver, averages) for solver in self.time_limits)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "consistent": self.consistent,
+            "contradictions": list(self.contradictions),
+            "interrupted": self.interrupted,
+            "planned": self.planned,
+            "summary": [asdict(standing) for standing in self.summary],
+            "results": [{"case": case.name} | result.to_dict() for case in self.comparisons for result in case.results],
+        }
+
+    def _repr_html_(self) -> str:
+        from compare import tables
+        from malbp.reports import html
+
+        return html.fragment(tables.standings(self), *tables.verdict_sentences(self.contradictions))
+
+    def _standing(self, solver: str, averages: list[dict[str, Fraction | float]]) -> Standing:
+        runs = [
+            (case, r) for case in self.comparisons for r in case.results if r.solver == solver and not r.interrupted
+        ]
+        gaps = [g for case, result in runs if (g := gap(result.value, case.best_bound)) is not None]
+        times = [
+            r.runtime if r.status in ("optimal", "feasible", "infeasible") else self.time_limits[solver]
+            for _, r in runs
+        ]
+        duels = [
+            (case[solver], min(value for other, value in case.items() if other != solver))
+            for case in averages
+            if solver in case and len(case) > 1
+        ]
+        return Standing(
+            solver=solver,
+            runs=len(runs),
+            answered=sum(bool(result.stations) for _, result in runs),
+            proven=sum(result.status == "optimal" for _, result in runs),
+            best_known_reached=sum(case.reaches_best_known(result) for case, result in runs),
+            mean_gap=fmean(gaps) if gaps else None,
+            worst_gap=max(gaps, default=None),
+            shifted_geometric_mean_time=geometric_mean(time + SHIFT for time in times) - SHIFT if times else None,
+            wins=sum(own < rival for own, rival in duels),
+            ties=sum(own == rival for own, rival in duels),
+            losses=sum(own > rival for own, rival in duels),
+        )
+
+
+def _average(results: tuple[Result, ...]) -> Fraction | float:
+    values = [result.value for result in results if result.value is not None]
+    return sum(values, Fraction(0)) / len(values) if len(values) == len(results) else math.inf
+
+
+def write_runs(study: Study, path: Path) -> None:
+    """One row for each run that counts."""
+    from malbp.reports import spreadsheets
+
+    copied = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
+    timed = ("runtime", "time_to_best", "reason")
+    header = [
+        "case",
+        "instance",
+        "given_workers",
+        "given_cycle_time",
+        "max_per_station",
+        "solver",
+        "seed",
+        "time_limit",
+        *copied,
+    ]
+    header += ["stations", "known_lower", "known_upper", "best_known_reached", *timed, "threads", "host", "run"]
+    rows = [
+        [
+            case.name,
+            case.instance.name,
+            case.question.workers,
+            case.question.cycle_time,
+            case.question.max_per_station,
+            record.result.solver,
+            record.result.seed,
+            study.time_limits[record.result.solver],
+            *(getattr(record.result, name) for name in copied),
+            len(record.result.stations),
+            case.known_lower,
+            case.known_upper,
+            int(case.reaches_best_known(record.result)),
+            *(getattr(record.result, name) for name in timed),
+            record.environment.get("threads"),
+            record.environment.get("machine", {}).get("host"),
+            f"runs/{key}.json" if record.final else None,
+        ]
+        for case in study.comparisons
+        for key, record in case._records
+        if not record.result.interrupted
+    ]
+    with files.replacing(path) as temporary:
+        spreadsheets.write(temporary, {"": [header, *rows]})

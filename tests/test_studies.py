@@ -1,0 +1,226 @@
+import errno
+import json
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import compare
+import malbp
+
+ROOT = Path(__file__).parent.parent
+COMPARE = [sys.executable, "-P", "-c", "from compare.cli import main; main()"]
+
+# It logs each run that it starts, and waits while there is a file named after its seed.
+LOGGING = """
+import os, time
+def solve(problem, run):
+    with open({folder!r} + "/started", "a") as log:
+        log.write(f"{{len(problem.times)}} {{run.seed}} {{run.threads}} {{os.getppid()}}\\n")
+    run.offer_line([(1, range(len(problem.times)))])
+    while os.path.exists({folder!r} + f"/hold-{{run.seed}}") and not run.should_stop():
+        time.sleep(0.01)
+"""
+STUDY = "--suite suite.csv --out out --solvers mine.py:solve --runs 4 --time-limit 600"
+
+
+@pytest.fixture
+def study(cli, tmp_path):
+    Path("mine.py").write_text(LOGGING.format(folder=str(tmp_path)))
+    Path("lines").mkdir()
+    Path("lines/a.csv").write_text("id,time,predecessors\n1,4,\n2,5,1\n3,3,2\n")
+    Path("suite.csv").write_text("instance,workers,cycle_time,lower,upper\njackson,3,,46/3,46/3\nlines/a.csv,2,,,\n")
+    Path("started").touch()
+    return cli
+
+
+def started():
+    return [tuple(map(int, line.split())) for line in Path("started").read_text().splitlines()]
+
+
+def wait_for(condition):
+    for _ in range(2400):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("it never happened")
+
+
+def spawn(arguments):
+    def default_interrupts():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    return subprocess.Popen([*COMPARE, *arguments.split()], stdout=subprocess.DEVNULL, preexec_fn=default_interrupts)
+
+
+def assert_each_run_once(count=8):
+    table = pd.read_csv("out/results.csv")
+    assert len(table) == len(table.drop_duplicates(["case", "solver", "seed"])) == count
+    assert sorted(f"runs/{path.name}" for path in Path("out/runs").iterdir()) == sorted(table["run"])
+
+
+def test_the_summary_and_its_reports(study):
+    solvers = "native:runs=1,hga:population=2:generations=0,mine.py:solve"
+    command = f"compare --suite suite.csv --out out --solvers {solvers} --runs 2 --max-per-station 1"
+    status, output, _ = study(f"{command} --json -o out/r.html -o r.md -o r.tex -o r.csv")
+    document = json.loads(output)
+    native, _, mine = document["summary"]
+    assert (status, document["consistent"], len(document["results"])) == (0, True, 10)
+    assert (native["proven"], native["best_known_reached"], native["worst_gap"], native["losses"]) == (2, 2, 0, 0)
+    assert (mine["runs"], mine["wins"], mine["ties"] + mine["losses"]) == (4, 0, 2)
+    assert mine["worst_gap"] == pytest.approx(document["results"][3]["cycle_time"] / 16 - 1)
+    assert "Performance profile" in Path("out/r.html").read_text(encoding="utf-8")
+    assert_each_run_once(10)
+    stored = json.loads(Path("out", pd.read_csv("out/results.csv")["run"][1]).read_text())
+    assert (stored["parameters"]["mutation_rate"], stored["versions"]["malbp"]) == (0.2, malbp.__version__)
+    assert malbp.verify(malbp.read(f"out/instances/{stored['run']['instance']}.json"), stored["solution"])
+    assert json.loads(study(f"{command} --json")[1]) == document
+    assert "Worst gap" in study(command)[1]
+
+
+def test_only_what_changed_is_run_again(study):
+    def new_runs(flags=""):
+        before = len(started())
+        assert study(f"compare {STUDY} {flags}")[0] == 0
+        return len(started()) - before
+
+    assert [new_runs(), new_runs(), new_runs("--runs 5"), new_runs("--seed 2")] == [8, 0, 2, 2]
+    assert [new_runs("--time-limit 9"), new_runs("--threads 1"), new_runs("--max-per-station 2")] == [8, 8, 8]
+    Path("lines/a.csv").write_text("id,time,predecessors\n1,4,\n2,5,1\n3,3,1\n")
+    assert new_runs() == 4
+    Path("mine.py").write_text(Path("mine.py").read_text() + "# changed")
+    assert new_runs() == 8
+    Path("out", pd.read_csv("out/results.csv")["run"][0]).write_text('{"format": "malbp-')
+    assert new_runs() == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+@pytest.mark.parametrize(("ending", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_a_study_that_is_cut_short_resumes(study, ending, status):
+    Path("hold-2").touch()
+    process = spawn(STUDY)
+    wait_for(lambda: len(started()) == 3 and len(list(Path("out/runs").glob("[!.]*"))) == 2)
+    process.send_signal(getattr(signal, ending))
+    assert process.wait(60) == status
+    Path("hold-2").unlink()
+    assert study(f"compare {STUDY}")[0] == 0
+    assert [seed for _, seed, _, _ in started()] == [0, 1, 2, 2, 3, 0, 1, 2, 3]
+    assert_each_run_once()
+
+
+def test_a_full_disk_loses_nothing(study, monkeypatch):
+    def full_after_three(descriptor):
+        if len(list(Path("out/runs").glob("[!.]*"))) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full_after_three)
+        status, _, errors = study(f"compare {STUDY}")
+    assert (status, "no space left" in errors) == (2, True)
+    assert "3 stored, 5 to make" in study(f"compare {STUDY}")[2]
+    assert_each_run_once()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+def test_two_commands_on_one_folder(study):
+    assert [process.wait(120) for process in [spawn(STUDY), spawn(STUDY)]] == [0, 0]
+    assert len(started()) == 8
+    assert_each_run_once()
+
+
+def test_jobs_run_at_once_and_share_the_threads(study, monkeypatch):
+    monkeypatch.setattr("malbp.settings.cores", lambda: 6)
+    Path("hold-0").touch()
+    assert (
+        study(
+            "compare --instance lines --instance jackson --workers 2 --solvers mine.py:solve --jobs 2 --time-limit 1"
+        )[0]
+        == 0
+    )
+    assert sorted((tasks, threads) for tasks, _, threads, _ in started()) == [(3, 3), (11, 3)]
+
+
+def test_bad_rows_are_all_reported_before_any_run(study):
+    rows = ["jackson,3,,,", "absent.alb,3,,,", "jackson,0,,,", "jackson,3,9,,", "lines/a.csv,,,,", "jackson,3,,5,4"]
+    Path("suite.csv").write_text("\n".join(["instance,workers,cycle_time,lower,upper", *rows]))
+    status, _, errors = study(f"compare {STUDY}")
+    assert (status, re.findall(r"- row (\d)", errors), started()) == (2, list("34567"), [])
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(("values", "message"), [("16,16", "below the suite's lower"), ("15,15", "suite's upper")])
+def test_results_are_held_against_the_suites_values(study, values, message):
+    Path("suite.csv").write_text(f"instance,workers,lower,upper\njackson,3,{values}\n")
+    status, output, _ = study("compare --suite suite.csv --solvers native")
+    assert (status, message in output) == (1, True)
+
+
+def test_someone_elses_folder_is_left_alone(study):
+    Path("out").mkdir()
+    Path("out/results.csv").write_text("mine")
+    assert (study(f"compare {STUDY}")[0], Path("out/results.csv").read_text()) == (2, "mine")
+
+
+def test_a_stored_folder_of_version_1_resumes_whole(cli):
+    shutil.copytree(ROOT / "tests/data/results-v1", "out")
+    status, output, errors = cli(
+        "compare --solvers native,hga:population=4 --out out --json --instance", ROOT / "tests/data/instance-v1.json"
+    )
+    assert (status, "2 stored, 0 to make" in errors) == (0, True)
+    assert [result["cycle_time_exact"] for result in json.loads(output)["results"]] == ["85/6"] * 2
+
+
+def test_the_papers_protocol():
+    ran = compare.run_suite("paper", time_limit=0.05)
+    assert (ran.consistent, ran.planned) == (True, 5 * (9 * 10 + 1))
+    assert [standing.runs for standing in ran.summary] == [50] * 9 + [5]
+
+
+def test_the_documented_plug_in(cli):
+    page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
+    Path("mine.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
+    status, output, _ = cli(re.search(r"```sh\n(.*?)\n", page)[1], "--json")
+    assert (status, [result["status"] for result in json.loads(output)["results"]]) == (0, ["optimal", "feasible"])
+    assert cli("compare --instance jackson --solvers mine.py:shufle")[0] == 2
+
+
+def test_a_cluster_that_loses_a_worker(study, tmp_path):
+    pytest.importorskip("distributed")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address, elsewhere = f"tcp://127.0.0.1:{port}", tmp_path / "elsewhere"
+    elsewhere.mkdir()
+
+    def dask(*arguments):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *arguments, *local], cwd=elsewhere, stderr=subprocess.DEVNULL
+        )
+
+    Path("hold-1").touch()
+    processes = [dask("scheduler", "--port", str(port))]
+    try:
+        processes += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        processes.append(spawn(f"{STUDY} --scheduler {address}"))
+        wait_for(lambda: any(seed == 1 for _, seed, _, _ in started()))
+        [victim] = [p for p in processes if p.pid == next(pid for _, seed, _, pid in started() if seed == 1)]
+        victim.kill()
+        victim.wait()
+        Path("hold-1").unlink()
+        assert processes[-1].wait(180) == 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert len(started()) > 8
+    assert_each_run_once()
+    assert set(pd.read_csv("out/results.csv")["status"]) <= {"optimal", "feasible"}
