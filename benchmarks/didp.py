@@ -25,6 +25,7 @@ def solve(problem: Problem, run: Run) -> None:
     lower, basis = common_bound(problem)
     run.offer_bound(lower, basis)
     line = construct(problem, lower, run.should_stop)
+    assert line is not None
     run.offer_line(line)
     upper, most, seconds = cycle_time_of(line, problem), problem.max_per_station, 0.02
     while lower < upper and not run.should_stop():

@@ -8,6 +8,7 @@ from pathlib import Path
 import baselines
 import native
 import reading
+import rules
 import runner
 
 TABLES = {
@@ -15,6 +16,7 @@ TABLES = {
     "ladder": native.ladder,
     "evenness": native.evenness,
     "large": native.large,
+    "rules": rules.ladder,
     "linearisations": baselines.linearisations,
     "hga": baselines.hga,
     "reading": reading.growth,

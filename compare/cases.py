@@ -27,7 +27,7 @@ _PAPER_SOLVERS = (
 )
 _PAPER_RUNS = 10
 
-_QUESTION = ("workers", "cycle_time", "max_per_station")
+_QUESTION = ("workers", "cycle_time", "max_per_station", "max_machine_types")
 _HINTS = tuple(field.name for field in fields(Hints))
 _COLUMNS = ("instance", *_QUESTION, "lower", "upper", *_HINTS)
 _INSTANCE_SUFFIXES = (".json", ".in2", ".alb", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -73,13 +73,15 @@ def read_suite(path: Path, hints: Hints, overrides: Mapping[str, Any]) -> list[C
         problems = [
             f"row {header_row}: the column {quote(header)} is unknown{suggest(header, _COLUMNS)}; rename it"
             for header in headers
-            if header not in _COLUMNS and suggest(header, _COLUMNS[:6])
+            if header not in _COLUMNS and suggest(header, _COLUMNS[:7])
         ]
         problems += [
             f"row {header_row}: the column {quote(h)} is repeated; keep one" for h in _COLUMNS if headers.count(h) > 1
         ]
         if "instance" not in headers or not rows:
-            problems.append(f"a suite needs a header such as {','.join(_COLUMNS[:6])}, and a case on each row under it")
+            problems.append(
+                "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
+            )
         if problems:
             raise InputError(*problems)
         cases: list[Case] = []
@@ -146,7 +148,7 @@ def _to_case(
     listed: dict[str, Any] = {name: row[name] for name in _QUESTION if name in row}
     given = {name: value for name, value in overrides.items() if value is not None}
     kept = {
-        name: value for name, value in listed.items() if name == "max_per_station" or not given.keys() & _QUESTION[:2]
+        name: value for name, value in listed.items() if name not in _QUESTION[:2] or not given.keys() & _QUESTION[:2]
     }
     question = ask(instance, **kept | given)
     lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
@@ -173,6 +175,7 @@ def _named_apart(cases: list[Case]) -> list[Case]:
             if question.workers
             else f"C={show(question.cycle_time or Fraction(0), exact=False)}"
         )
-        seen[name := f"{case.name} {given} K={question.max_per_station}"] += 1
+        types = f" M={question.max_machine_types}" if question.max_machine_types else ""
+        seen[name := f"{case.name} {given} K={question.max_per_station}{types}"] += 1
         named.append(replace(case, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
     return named

@@ -39,6 +39,7 @@ def compare(
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
+    max_machine_types: flags.MaxMachineTypes = None,
     solvers: Annotated[
         str | None,
         Option(
@@ -84,7 +85,12 @@ def compare(
     """
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
-    overrides = {"workers": workers, "cycle_time": cycle_time, "max_per_station": max_per_station}
+    overrides = {
+        "workers": workers,
+        "cycle_time": cycle_time,
+        "max_per_station": max_per_station,
+        "max_machine_types": max_machine_types,
+    }
     read = [Path(hints.precedence)] if hints.precedence else []
     if suite:
         read.append(path := sources.locate_suite(suite))

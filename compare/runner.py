@@ -66,6 +66,7 @@ def run(
     *,
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
+    max_machine_types: int | None = None,
     solvers: str | Iterable[str] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     runs: int = 1,
@@ -77,7 +78,9 @@ def run(
 
     Each solver makes `runs` runs, with the seeds from `seed` on. Ctrl-C returns the results so far.
     """
-    case = Case(getattr(instance, "name", ""), instance, ask(instance, workers, cycle_time, max_per_station))
+    case = Case(
+        getattr(instance, "name", ""), instance, ask(instance, workers, cycle_time, max_per_station, max_machine_types)
+    )
     settings = to_settings(time_limit, seed, threads, memory_limit)
     return conduct([case], to_entrants(solvers, settings, runs), settings, Execution(threads)).comparisons[0]
 

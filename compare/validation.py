@@ -32,6 +32,8 @@ def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fra
     if lines:
         value, best = min(lines, key=lambda line: line[0])
         for result in results:
+            if result.status == "infeasible":
+                found.append(f"{result.solver} claims that there is no line, but {best.solver} has a verified one")
             if result.lower_bound is None or result.lower_bound <= value:
                 continue
             claim, reached = _figure(result.lower_bound, result), _figure(value, best)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -69,9 +70,28 @@ class Frame:
         firsts = range(max(0, worker - self.problem.max_per_station + 1), worker + 1)
         return [(station, crew) for station in firsts for crew in self.crews(station) if station + crew > worker]
 
-    def least_crew(self, task: int) -> int:
-        time = self.problem.times[task]
-        return next(crew for crew, capacity in enumerate(self.capacities) if crew and capacity >= time)
+    def crews_for(self, task: int) -> range:
+        """The crews that are large enough for the task, and that its max_workers allows."""
+        return range(bisect_left(self.capacities, self.problem.times[task], 1), self.problem.max_crew(task) + 1)
+
+    def machine_users(self, tasks: Sequence[int]) -> dict[int, list[int]]:
+        """For each machine type among these tasks, those that need it."""
+        users: dict[int, list[int]] = {}
+        for task in tasks if self.problem.machines else ():
+            for machine in self.problem.machines[task]:
+                users.setdefault(machine, []).append(task)
+        return users
+
+    def apart_at(self) -> Iterator[tuple[int, list[int]]]:
+        """(station, tasks) for each two or more tasks that could be there, and must be apart."""
+        for group in self.problem.apart:
+            for station in self.stations:
+                if len(tasks := [task for task in group if station in self.windows[task]]) > 1:
+                    yield station, tasks
+
+    @property
+    def may_be_infeasible(self) -> bool:
+        return self.problem.has_rules and self.problem.workers is not None and not self.start
 
     def arcs(self) -> Iterator[tuple[int, int]]:
         """The arcs that the windows do not already enforce."""
@@ -95,10 +115,10 @@ class Frame:
 
 def first_line(
     problem: Problem, bound: Fraction, given: Line | None, should_stop: Callable[[], bool] = lambda: False
-) -> Line:
+) -> Line | None:
     """The constructed line, or the `given` one if that is better."""
     constructed = construct(problem, bound, should_stop)
-    return min([given, constructed] if given else [constructed], key=lambda line: _value(problem, line))
+    return min(filter(None, (given, constructed)), key=lambda line: _value(problem, line), default=None)
 
 
 def make_frame(
@@ -107,7 +127,7 @@ def make_frame(
     lower, basis = bound or common_bound(problem)
     if start and problem.workers:
         in_order = [(crew, sorted(tasks)) for crew, tasks in start]
-        start = place_the_rest(in_order, problem.times, problem.workers, problem.max_per_station)
+        start = place_the_rest(in_order, problem)
     upper = _value(problem, start) if start else _upper_bound(problem)
     workers = problem.workers or int(upper)
     capacities = problem.capacities(problem.cycle_time or upper)
@@ -137,13 +157,15 @@ def _upper_bound(problem: Problem) -> Fraction:
     time, each task can have its own crew, and two neighbouring full crews together exceed one capacity.
     """
     total, longest, most = sum(problem.times), max(problem.times), problem.max_per_station
+    if problem.workers is not None and problem.has_rules:
+        return Fraction(total)  # if there is a line at all
     if problem.workers is not None:
         loads = {crew: min(total, total // (problem.workers // crew) + longest) for crew in range(1, most + 1)}
         return min(Fraction(load, crew) for crew, load in loads.items())
     assert problem.cycle_time is not None
     alone = sum(max(1, math.ceil(time / problem.cycle_time)) for time in problem.times)
     full = problem.capacities(problem.cycle_time)[-1]
-    return Fraction(min(alone, most * (2 * (total // (full + 1)) + 1)))
+    return Fraction(alone if problem.has_rules else min(alone, most * (2 * (total // (full + 1)) + 1)))
 
 
 def _work_with(times: Sequence[int], neighbours: Sequence[Sequence[int]], order: range) -> list[int]:

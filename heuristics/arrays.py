@@ -1,4 +1,4 @@
-"""A problem's graph as the flat arrays that kernels read."""
+"""A problem's graph and rules as the flat arrays that kernels read."""
 
 from __future__ import annotations
 
@@ -24,6 +24,32 @@ class Graph(NamedTuple):
 
 def to_graph(problem: Problem) -> Graph:
     return Graph(np.array(problem.times, np.int64), *_flat(problem.predecessors), *_flat(problem.successors))
+
+
+class RuleArrays(NamedTuple):
+    """Task i carries the tags `tags[tags_from[i]:tags_from[i + 1]]`: machine types first, then groups kept apart."""
+
+    active: bool
+    max_types: int
+    machine_tags: int
+    tag_count: int
+    max_crews: Ints
+    tags_from: Ints
+    tags: Ints
+
+
+_NONE = np.zeros(0, np.int64)
+
+
+def to_rules(problem: Problem) -> RuleArrays:
+    if not problem.has_rules:
+        return RuleArrays(False, 0, 0, 0, _NONE, _NONE, _NONE)
+    tasks = range(len(problem.times))
+    machines = problem.machines or [() for _ in tasks]
+    types = 1 + max((machine for kinds in machines for machine in kinds), default=-1)
+    tags = [(*machines[task], *sorted(types + group for group in problem._apart_groups[task])) for task in tasks]
+    crews = np.array([problem.max_crew(task) for task in tasks], np.int64)
+    return RuleArrays(True, problem.max_machine_types or 0, types, types + len(problem.apart), crews, *_flat(tags))
 
 
 def _flat(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:

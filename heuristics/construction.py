@@ -14,8 +14,11 @@ from malbp.problem import Line, Problem
 _MOST_TASKS_FOR_ALL_RULES = 2_000
 
 
-def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool] = lambda: False) -> Line:
-    """The best line of the rules, where `bound` is a lower bound. There is a line even when told to stop."""
+def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool] = lambda: False) -> Line | None:
+    """The best line of the priority rules, where `bound` is a lower bound.
+
+    There is one even when told to stop, unless the shop floor's rules need more stations than can be staffed here.
+    """
     rules = [(backward, weight) for weight in (1.0, 0.0, 0.25) for backward in (False, True)]
     rules = rules if len(problem.times) <= _MOST_TASKS_FOR_ALL_RULES else rules[:1]
     priorities = {rule: _priorities(problem, *rule) for rule in rules}
@@ -38,8 +41,9 @@ def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool]
         return lines[0]
     workers = problem.workers
     assert workers is not None
-    candidates.first_accepted(lambda c: workers_at(c, workers) <= workers, bound, problem.max_per_station)
-    return min(lines, key=lambda line: cycle_time_of(line, problem))
+    total = sum(problem.times)
+    candidates.first_accepted(lambda c: workers_at(c, workers) <= workers or c >= total, bound, problem.max_per_station)
+    return min(lines, key=lambda line: cycle_time_of(line, problem), default=None)
 
 
 def workers_of(line: Line) -> int:
@@ -66,14 +70,15 @@ def _fill_stations(problem: Problem, capacities: list[int], priority: list[float
     following = problem.predecessors if backward else problem.successors
     waiting = [len(others) for others in (problem.successors if backward else problem.predecessors)]
     ready = sorted((-priority[task], task) for task, count in enumerate(waiting) if not count)
-    crews = sorted({1, *range(len(capacities))[1:][-3:]})
+    crews = sorted({1, *range(len(capacities))[1:][-3:], *problem.max_crews})
     sequence: list[int] = []
 
-    def fill(room: int) -> list[int]:
+    def fill(crew: int) -> list[int]:
+        room, station = capacities[crew], sequences.OpenStation(problem, crew) if problem.has_rules else None
         queue, released, tasks = ready[:200], dict[int, int](), []
         while queue:
             _, task = heapq.heappop(queue)
-            if times[task] <= room:
+            if times[task] <= room and (station is None or station.take(task)):
                 room -= times[task]
                 tasks.append(task)
                 for other in following[task]:
@@ -83,7 +88,7 @@ def _fill_stations(problem: Problem, capacities: list[int], priority: list[float
         return tasks
 
     while ready:
-        loads = [(fill(capacities[crew]), crew) for crew in crews]
+        loads = [(fill(crew), crew) for crew in crews]
         tasks, _ = max(loads, key=lambda load: (sum(times[t] for t in load[0]) / load[1], bool(load[0])))
         for task in tasks:
             del ready[bisect_left(ready, (-priority[task], task))]
@@ -96,6 +101,5 @@ def _fill_stations(problem: Problem, capacities: list[int], priority: list[float
 
 
 def _split(problem: Problem, sequence: Sequence[int], capacities: list[int]) -> Line:
-    stations = sequences.split([problem.times[task] for task in sequence], capacities)
-    assert stations is not None, "the cycle time is below the longest task's bound"
+    stations = sequences.split(problem, sequence, capacities)
     return [(crew, sequence[first:end]) for crew, first, end in stations]

@@ -1,7 +1,8 @@
 """Even out a line's utilizations without raising its cycle time or changing its workforce.
 
 Each round anneals the tasks between the stations, and then cuts a random sequence of the line anew, which
-can change the crews and the number of stations. The effort is bounded, and nothing is proven.
+can change the crews and the number of stations (but not under the shop floor's rules).
+The effort is bounded, and nothing is proven.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from heuristics.arrays import Graph
+from heuristics.arrays import Graph, RuleArrays, to_rules
 from heuristics.hga.operators import encoding, pick
 from heuristics.jit import Floats, Ints, inner, kernel
 from heuristics.plans import Plan, figures, make_plan, recount, to_line, to_plan
@@ -25,6 +26,8 @@ _NEAR = 6  # a task swaps with one of this many longer or shorter ones
 
 
 class Scratch(NamedTuple):
+    rules: RuleArrays
+    seen: Ints  # [tag]
     by_time: Ints
     order: Ints
     sequence: Ints
@@ -35,10 +38,12 @@ class Scratch(NamedTuple):
     came_from: Ints  # 1024 · position + crew
 
 
-def make_scratch(times: Ints, workers: int, most: int) -> Scratch:
+def make_scratch(times: Ints, workers: int, most: int, rules: RuleArrays) -> Scratch:
     tasks = len(times)
     cells = (workers + 1) * (2 * _BAND + 1) + tasks * most
     return Scratch(
+        rules,
+        np.zeros(rules.tag_count, np.int64),
         np.argsort(times, kind="stable"),
         np.empty(tasks, np.int64),
         np.empty(tasks, np.int64),
@@ -55,9 +60,9 @@ def even_out(problem: Problem, graph: Graph, plan: Plan, seed: int, multiple: fl
     tasks, most = len(problem.times), problem.max_per_station
     cycle_time, workers = figures(graph.times, plan)
     if problem.workers and workers < problem.workers:
-        plan = to_plan(place_the_rest(to_line(plan), problem.times, problem.workers, most), tasks)
+        plan = to_plan(place_the_rest(to_line(plan), problem), tasks)
         cycle_time, workers = figures(graph.times, plan)
-    best, scratch = Plan(*np.array(plan)), make_scratch(graph.times, workers, most)
+    best, scratch = Plan(*np.array(plan)), make_scratch(graph.times, workers, most, to_rules(problem))
     effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * tasks))
     capacities = np.array(problem.capacities(cycle_time))
     smooth(graph, capacities, best, make_plan(tasks), scratch, np.random.default_rng(seed), effort)
@@ -79,7 +84,7 @@ def smooth(
             if spread < least * (1 - 1e-12):
                 least = spread
                 copy_plan(graph.times, plan, best)
-            if again == 0 and len(scratch.lowest) * len(capacities) < effort:
+            if again == 0 and not scratch.rules.active and len(scratch.lowest) * len(capacities) < effort:
                 shuffle(graph, plan, stations, scratch, rng)
                 if rounds % 8 == 0:  # aim beside the mean, to leave this arrangement of crews
                     mean += math.sqrt(spread) * (4.0 * rng.random() - 2.0)
@@ -154,13 +159,40 @@ def anneal(
                 station_of[task] = source
                 continue
             station_of[other] = source
-        else:
+        if scratch.rules.active and not (obeys(scratch, plan, task) and (other < 0 or obeys(scratch, plan, other))):
+            station_of[task] = source
+            if other >= 0:
+                station_of[other] = target
+            continue
+        if other < 0:
             plan.sizes[source] -= 1
             plan.sizes[target] += 1
         loads[source] -= moved
         loads[target] += moved
         mean += shift
     return 8 * len(times)
+
+
+@inner
+def obeys(scratch: Scratch, plan: Plan, task: int) -> bool:
+    """Whether the station that the task has just joined still keeps the rules."""
+    rules, station = scratch.rules, plan.station_of[task]
+    if rules.max_crews[task] < plan.crews[station]:
+        return False
+    if rules.tags_from[task] == rules.tags_from[task + 1]:
+        return True
+    for tag in range(rules.tag_count):
+        scratch.seen[tag] = 0
+    types = 0
+    for member in range(len(plan.station_of)):
+        if plan.station_of[member] == station:
+            for entry in range(rules.tags_from[member], rules.tags_from[member + 1]):
+                tag = rules.tags[entry]
+                if tag >= rules.machine_tags and scratch.seen[tag]:
+                    return False
+                types += tag < rules.machine_tags and not scratch.seen[tag]
+                scratch.seen[tag] = 1
+    return types <= rules.max_types
 
 
 @inner

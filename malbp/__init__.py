@@ -12,6 +12,7 @@ from malbp.instance import Instance, Task
 from malbp.problem import Problem
 from malbp.reports.saving import save
 from malbp.result import Result
+from malbp.rules import Rules
 from malbp.run import Run
 from malbp.solution import Solution, Station
 from malbp.solver import Skip, Solver
@@ -26,6 +27,7 @@ __all__ = [
     "Instance",
     "Problem",
     "Result",
+    "Rules",
     "Run",
     "Skip",
     "Solution",

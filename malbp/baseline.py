@@ -35,8 +35,12 @@ class Baseline:
         return {name: document[name] for name in kept} | {"violations": list(self.violations)}
 
 
-def to_baseline(instance: Instance, today: Solution, max_per_station: int | None) -> Baseline:
-    question = Question(None, None, max_per_station or instance.max_per_station)
+def to_baseline(
+    instance: Instance, today: Solution, max_per_station: int | None, max_machine_types: int | None
+) -> Baseline:
+    question = Question(
+        None, None, max_per_station or instance.max_per_station, max_machine_types or instance.rules.max_machine_types
+    )
     verdict = judge(instance, today.stations, question, today._labels)
     listed = sorted(id for station in today.stations for id in station.tasks)
     crews = [station.workers for station in today.stations]

@@ -15,10 +15,11 @@ from fractions import Fraction
 from itertools import accumulate
 
 from malbp import candidates, sequences
+from malbp.conflicts import infeasibility
 from malbp.errors import InputError
 from malbp.instance import Instance
-from malbp.problem import Problem, Question, ask, pose
-from malbp.quantities import Number, show
+from malbp.problem import Problem, ask, pose
+from malbp.quantities import Number
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"
@@ -46,12 +47,13 @@ def lower_bounds(
     workers: int | None = None,
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
+    max_machine_types: int | None = None,
 ) -> tuple[Bound, ...]:
     """Every bound for this question. Of the greatest ones, the simplest are marked as binding.
 
     The bounds after the first two build on those two, and so are never below them.
     """
-    question = ask(instance, workers, cycle_time, max_per_station)
+    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
     if cause := infeasibility(instance, question):
         raise InputError(cause, source=instance.name)
     problem = pose(instance, question)
@@ -85,25 +87,6 @@ def common_bound(problem: Problem) -> tuple[Fraction, str]:
     return best, basis
 
 
-def infeasibility(instance: Instance, question: Question) -> str | None:
-    """Why no line answers the question. Only a task that is too long for a full crew can cause that."""
-    if question.cycle_time is None:
-        return None
-    ids, times, unit, _, _ = instance._network
-    crew = question.max_per_station
-    most = math.floor(crew * question.cycle_time / unit)
-    if max(times) <= most:
-        return None
-    longest = max(times) * unit
-    others = sum(time > most for time in times) - 1
-    return (
-        f"task {ids[times.index(max(times))]!r} takes {show(longest)}, longer than a full crew of {crew} "
-        f"can do in cycles of {show(question.cycle_time)}{f', as do {others} more' if others else ''}; allow a "
-        f"cycle time of {show(longest / crew)} or {math.ceil(longest / question.cycle_time)} workers a "
-        "station, or split the task"
-    )
-
-
 def total_work(problem: Problem) -> Fraction:
     """W workers do at most W·C of work in a cycle."""
     if problem.cycle_time is not None:
@@ -112,9 +95,11 @@ def total_work(problem: Problem) -> Fraction:
 
 
 def longest_task(problem: Problem) -> Fraction:
-    """The longest task lies within one station, which does at most K·C of work in a cycle."""
+    """The longest task lies within one station, which does at most K·C in a cycle, or less with a smaller crew."""
     if problem.cycle_time is not None:
         return Fraction(max(1, math.ceil(max(problem.times) / problem.cycle_time)))
+    if problem.max_crews:
+        return max(map(Fraction, problem.times, problem.max_crews))
     return Fraction(max(problem.times), problem.max_per_station)
 
 
@@ -163,7 +148,7 @@ def longest_chain(problem: Problem, capacities: Sequence[int]) -> int:
     times = [problem.times[task] for task in chain]
     if sum(times) * (len(capacities) - 1) ** 2 > _MOST_STEPS * capacities[-1]:
         return _workers_to_carry(sum(times), capacities)
-    return sum(crew for crew, _, _ in sequences.split(times, capacities) or ())
+    return sum(crew for crew, _, _ in sequences.split(problem, chain, capacities))
 
 
 _Count = Callable[[Problem, Sequence[int]], int]
@@ -176,15 +161,20 @@ _COUNTS: dict[str, tuple[_Count, str, str]] = {
 
 
 def _apply(problem: Problem, needed: _Count, known: Fraction) -> Fraction:
-    """Raise a `known` bound, which is at least the simple ones, as far as a count of workers allows."""
+    """Raise a `known` bound, which is at least the simple ones, as far as a count of workers allows.
+
+    Rules can make the count too high at any cycle time. No line is slower than all the work, so that ends it.
+    """
     if not any(problem.times):
         return known
     if problem.cycle_time is not None:
         return max(known, Fraction(needed(problem, problem.capacities(problem.cycle_time))))
-    workers = problem.workers
+    workers, total = problem.workers, sum(problem.times)
     assert workers is not None
     return candidates.first_accepted(
-        lambda cycle_time: needed(problem, problem.capacities(cycle_time)) <= workers, known, problem.max_per_station
+        lambda cycle_time: cycle_time >= total or needed(problem, problem.capacities(cycle_time)) <= workers,
+        known,
+        problem.max_per_station,
     )
 
 

@@ -23,7 +23,7 @@ def check_header(document: object, format: str, newest: int) -> None:
 def check_fields(entry: object, what: str, required: Sequence[str], optional: Sequence[str]) -> None:
     """Refuse missing and unknown fields: an unknown one may be a constraint, which must not get lost."""
     if not isinstance(entry, Mapping):
-        raise InputError(f"{what} is {quote(entry)}; give an object with {' and '.join(map(quote, required))}")
+        raise InputError(f"{what} is {quote(entry)}; give an object with {', '.join(map(quote, required or optional))}")
     known = (*required, *optional)
     problems = [f"{what} has no {quote(name)}; add it" for name in required if name not in entry]
     problems += [

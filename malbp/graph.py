@@ -44,3 +44,28 @@ def find_loop(predecessors: Neighbours, ordered: Sequence[int]) -> list[int]:
     loop = list(walked)[walked[task] :][::-1]
     first = loop.index(min(loop))
     return loop[first:] + loop[:first]
+
+
+def components(neighbours: Neighbours) -> list[list[int]]:
+    """The strongly connected components, by Kosaraju's two walks."""
+    finished, seen = [], set()
+    for root in range(len(neighbours)):
+        stack = [] if root in seen else [(root, iter(neighbours[root]))]
+        seen.add(root)
+        while stack:
+            other = next((other for other in stack[-1][1] if other not in seen), None)
+            if other is None:
+                finished.append(stack.pop()[0])
+            else:
+                seen.add(other)
+                stack.append((other, iter(neighbours[other])))
+    reversed_, found = reverse(neighbours), []
+    for root in reversed(finished):
+        if root in seen:
+            seen.remove(root)
+            found.append(component := [root])
+            for task in component:
+                fresh = seen.intersection(reversed_[task])
+                seen -= fresh
+                component += fresh
+    return found

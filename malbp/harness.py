@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from malbp import bounds, registry
-from malbp.errors import InputError, SolverError
+from malbp.conflicts import infeasibility
+from malbp.errors import InputError, SolverError, counted
 from malbp.instance import Instance
 from malbp.interrupts import on_interrupt
 from malbp.problem import Line, Question, ask
@@ -26,6 +29,7 @@ def solve(
     *,
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
+    max_machine_types: int | None = None,
     solver: str = registry.DEFAULT_SOLVER,
     options: Mapping[str, Any] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -44,7 +48,7 @@ def solve(
     Ctrl-C returns the best line so far, with `interrupted` set. Bad input raises `InputError`; a solver
     that fails or claims something false raises `SolverError`.
     """
-    question = ask(instance, workers, cycle_time, max_per_station)
+    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
     settings = to_settings(time_limit, seed, threads, memory_limit)
 
     def listener(result: Result, new_line: bool) -> None:
@@ -86,7 +90,7 @@ def prepare(
 
 
 def execute(run: Run, solver: Solver) -> Result:
-    if cause := bounds.infeasibility(run._instance, run._question):
+    if cause := infeasibility(run._instance, run._question):
         return run._result("infeasible", cause)
     problem = run._problem
     failure: Exception | None = None
@@ -95,11 +99,14 @@ def execute(run: Run, solver: Solver) -> Result:
             run.offer_bound(*bounds.simple_bound(problem))
             if run.start:
                 run.offer_line(run.start)
+            if problem.has_rules and not solver.honours_rules:
+                raise Skip("it does not honour max_workers, apart or machine types; use native, cpsat or highs")
             if any(problem.times):
                 solver.solve(problem, run)
-            else:  # every line is optimal, and no solver needs to guard against dividing by zero
+            elif not problem.has_rules:  # every line is optimal, and no solver has to guard against dividing by zero
                 run.offer_line([(1, range(len(problem.times)))])
-        result = run._result()
+            cause = _without_times(run, solver) if problem.has_rules and run._value is None else None
+        result = run._result("infeasible", cause) if cause else run._result()
     except KeyboardInterrupt:
         run._interrupt()
         result = run._result()
@@ -122,6 +129,30 @@ def execute(run: Run, solver: Solver) -> Result:
     return result
 
 
+def _without_times(run: Run, solver: Solver) -> str | None:
+    """For a run with no line: find the fewest workers that the rules allow, and say so if there are too few."""
+    instance, question, workers = run._instance, run._question, run._question.workers
+    untimed = replace(instance, tasks=tuple(replace(task, time=Fraction(1)) for task in instance.tasks))
+    fewest = run._beside(untimed, Question(None, Fraction(len(untimed.tasks)), 1, question.max_machine_types))
+    if not run.should_stop():
+        with suppress(Skip):
+            solver.solve(fewest._problem, fewest)
+    found = fewest._result()
+    if found.stations and (len(found.stations) <= workers if workers else not instance.total_time):
+        run.offer_line(to_line(instance, question, Solution(found.stations)))
+    if workers is None:
+        run.offer_bound(found.lower_bound or 0, found.bound_basis or bounds.SEARCH)
+        return None
+    if not run._refuted and (found.lower_bound or 0) <= workers:
+        return None
+    least = max(workers + 1, int(found.lower_bound or 0))
+    enough = f", and {found.workers} would do" if found.workers else ""
+    return (
+        f"with the precedence, the rules need more stations than {counted(workers, 'worker')} can staff: they take "
+        f"at least {least} workers{enough}; add workers, or relax a rule"
+    )
+
+
 def to_line(instance: Instance, question: Question, start: Solution) -> Line:
     """The user's starting line in the solver's numbering. It may have fewer workers than are available."""
     placed = sum(station.workers for station in start.stations)
@@ -130,5 +161,5 @@ def to_line(instance: Instance, question: Question, start: Solution) -> Line:
     verdict = judge(instance, start.stations, question)
     if not verdict.valid:
         raise InputError(*(f"the starting line is not valid: {fault}" for fault in verdict.violations))
-    number = {id: index for index, id in enumerate(instance._network.ids)}
-    return [(station.workers, sorted(number[id] for id in station.tasks)) for station in start.stations]
+    number = instance._blocks.of_task
+    return [(station.workers, sorted({number[id] for id in station.tasks})) for station in start.stations]

@@ -3,58 +3,63 @@
 from __future__ import annotations
 
 import copy
-import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from malbp import documents
+from malbp import documents, limits
+from malbp.blocks import Blocks, merge
 from malbp.errors import InputError, quote
 from malbp.network import Network, build_network
-from malbp.quantities import Number, is_decimal, plain, to_cycle_time, to_max_per_station, to_time, to_workers
+from malbp.quantities import (
+    Number,
+    is_decimal,
+    plain,
+    to_count,
+    to_cycle_time,
+    to_id,
+    to_max_per_station,
+    to_text,
+    to_time,
+    to_workers,
+)
 from malbp.reading import Reading
+from malbp.rules import Rules, to_rules
 
 FORMAT = "malbp-instance"
 VERSION = 1
 DEFAULT_MAX_PER_STATION = 3
 
-_TASK_FIELDS = ("id", "time", "predecessors", "name")
+_TASK_FIELDS = ("id", "time", "predecessors", "name", "machine", "max_workers")
 _FIELDS = ("name", "time_unit", "workers", "cycle_time", "max_per_station", "credit")
-
-
-def to_id(value: object, what: str) -> str:
-    """An id is text; a whole number counts as its digits."""
-    if isinstance(value, str) and value.strip():
-        return to_text(value, what)
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 10**60:
-        return str(value)
-    raise InputError(f"{what} is {quote(value)}; give some text or a whole number")
-
-
-def to_text(value: object, what: str) -> str:
-    if value is None:
-        return ""
-    if not isinstance(value, str | int | Decimal):
-        raise InputError(f"{what} is {quote(value)}; give some text")
-    text = str(value)
-    if not text.isascii() and any("\ud800" <= letter <= "\udfff" for letter in text):
-        raise InputError(f"{what} is {quote(value)}, which is not valid Unicode; retype it")
-    return text
 
 
 @dataclass(frozen=True, init=False)
 class Task:
-    """An indivisible piece of work, and the ids of the tasks that come before it."""
+    """An indivisible piece of work, and the ids of the tasks that come before it.
+
+    `machine` is the kind that it needs, if any. Its station has a crew of at most `max_workers`.
+    """
 
     id: str
     time: Fraction
     predecessors: tuple[str, ...]
     name: str
+    machine: str
+    max_workers: int | None
 
-    def __init__(self, id: str | int, time: Number, predecessors: Iterable[str | int] = (), name: str = "") -> None:
+    def __init__(
+        self,
+        id: str | int,
+        time: Number,
+        predecessors: Iterable[str | int] = (),
+        name: str = "",
+        *,
+        machine: str = "",
+        max_workers: int | None = None,
+    ) -> None:
         id = to_id(id, "the id")
         of_task = f"of task {quote(id)}"
         if isinstance(predecessors, str | bytes | Mapping) or not isinstance(predecessors, Iterable):
@@ -64,6 +69,10 @@ class Task:
             time=to_time(time, f"the time {of_task}"),
             predecessors=tuple(dict.fromkeys(to_id(p, f"a predecessor {of_task}") for p in predecessors)),
             name=to_text(name, f"the name {of_task}"),
+            machine=to_text(machine, f"the machine {of_task}"),
+            max_workers=None
+            if max_workers is None
+            else to_count(max_workers, f"max_workers {of_task}", limits.MAX_WORKERS),
         )
 
 
@@ -81,6 +90,7 @@ class Instance:
     workers: int | None
     cycle_time: Fraction | None
     max_per_station: int
+    rules: Rules
     credit: str
     reading: Reading | None = field(compare=False)
 
@@ -96,6 +106,7 @@ class Instance:
         workers: int | None = None,
         cycle_time: Number | None = None,
         max_per_station: int = DEFAULT_MAX_PER_STATION,
+        rules: Rules | Mapping[str, Any] | None = None,
         credit: str = "",
         reading: Reading | None = None,
     ) -> None:
@@ -107,6 +118,7 @@ class Instance:
             workers=None if workers is None else to_workers(workers),
             cycle_time=None if cycle_time is None else to_cycle_time(cycle_time),
             max_per_station=to_max_per_station(max_per_station),
+            rules=to_rules(rules, {task.id for task in checked}),
             credit=to_text(credit, "the credit"),
             reading=reading,
             _network=build_network(checked),
@@ -120,6 +132,19 @@ class Instance:
         copied = copy.copy(self)
         vars(copied)["reading"] = reading
         return copied
+
+    @cached_property
+    def _blocks(self) -> Blocks:
+        return merge(self._network, self.rules.together)
+
+    @cached_property
+    def _machines(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(task.machine for task in self.tasks if task.machine))
+
+    @cached_property
+    def _has_task_rules(self) -> bool:
+        """Any rule but that on machine types, which belongs to the question."""
+        return bool(self.rules.together or self.rules.apart or any(task.max_workers for task in self.tasks))
 
     @cached_property
     def _by_id(self) -> dict[str, Task]:
@@ -157,9 +182,9 @@ class Instance:
     def from_dict(cls, document: Mapping[str, Any]) -> Instance:
         """From an instance document; the inverse of `to_dict`."""
         documents.check_header(document, FORMAT, VERSION)
-        documents.check_fields(document, "the instance", ("tasks",), ("format", "version", *_FIELDS))
+        documents.check_fields(document, "the instance", ("tasks",), ("format", "version", "rules", *_FIELDS))
         settings = {name: document[name] for name in _FIELDS if document.get(name) is not None}
-        return cls(document["tasks"], **settings)
+        return cls(document["tasks"], rules=document.get("rules"), **settings)
 
     def to_dict(self) -> dict[str, Any]:
         settings = {name: getattr(self, name) for name in _FIELDS if getattr(self, name)}
@@ -168,11 +193,12 @@ class Instance:
             settings["cycle_time"] = plain(exact) if is_decimal(exact) and exact < 10**6 else str(exact)
         tasks = [
             {"id": task.id, "time": plain(task.time)}
-            | ({"name": task.name} if task.name else {})
+            | {name: getattr(task, name) for name in _TASK_FIELDS[3:] if getattr(task, name)}
             | {"predecessors": list(task.predecessors)}
             for task in self.tasks
         ]
-        return {"format": FORMAT, "version": VERSION, **settings, "tasks": tasks}
+        rules = {"rules": self.rules.to_dict()} if self.rules else {}
+        return {"format": FORMAT, "version": VERSION, **settings, "tasks": tasks, **rules}
 
 
 def _to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
@@ -184,8 +210,9 @@ def _to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
         try:
             if not isinstance(entry, Task):
                 documents.check_fields(entry, "the task", _TASK_FIELDS[:2], _TASK_FIELDS[2:])
-                predecessors = () if entry.get("predecessors") is None else entry["predecessors"]
-                entry = Task(entry["id"], entry["time"], predecessors, entry.get("name", ""))
+                entry = Task(
+                    entry["id"], entry["time"], **{n: entry[n] for n in _TASK_FIELDS[2:] if entry.get(n) is not None}
+                )
             tasks.append(entry)
         except InputError as error:
             problems += [f"entry {number} of the tasks: {problem}" for problem in error.problems]

@@ -1,4 +1,4 @@
-"""Exact numbers: from what a user wrote, and back to what a user reads."""
+"""Exact numbers, ids and text: from what a user wrote, and back to what a user reads."""
 
 from __future__ import annotations
 
@@ -73,6 +73,30 @@ def to_workers(value: object) -> int:
 
 def to_max_per_station(value: object) -> int:
     return to_count(value, "the most workers at a station", limits.MAX_PER_STATION)
+
+
+def to_machine_types(value: object) -> int:
+    return to_count(value, "the most machine types at a station", limits.MAX_TASKS)
+
+
+def to_id(value: object, what: str) -> str:
+    """An id is text; a whole number counts as its digits."""
+    if isinstance(value, str) and value.strip():
+        return to_text(value, what)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 10**60:
+        return str(value)
+    raise InputError(f"{what} is {quote(value)}; give some text or a whole number")
+
+
+def to_text(value: object, what: str) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str | int | Decimal):
+        raise InputError(f"{what} is {quote(value)}; give some text")
+    text = str(value)
+    if not text.isascii() and any("\ud800" <= letter <= "\udfff" for letter in text):
+        raise InputError(f"{what} is {quote(value)}, which is not valid Unicode; retype it")
+    return text
 
 
 def plain(value: Fraction) -> int | float:

@@ -21,6 +21,7 @@ class Reading:
     name_column: str | None = None
     time_column: str | None = None
     precedence: str | None = None
+    rules: str | None = None
     notes: tuple[str, ...] = ()  # choices that deserve a look
     skipped: tuple[str, ...] = ()
 
@@ -30,7 +31,7 @@ class Reading:
         if self.time_column:
             parts.append(f"ids from {repr(self.id_column) if self.id_column else 'the row order'}")
             parts.append(f"times from {self.time_column!r}")
-        parts += [self.precedence] if self.precedence else []
+        parts += filter(None, (self.precedence, self.rules))
         if self.skipped:
             more = len(self.skipped) - _MOST_IN_A_LINE
             rest = [f"and {more:,} more, which `malbp inspect` lists"] if more > 0 else []

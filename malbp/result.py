@@ -72,6 +72,15 @@ class Result:
         seconds = seconds_in(self.instance.time_unit)
         return float(3600 / (seconds * self.cycle_time)) if seconds and self.cycle_time else None
 
+    @property
+    def machines(self) -> dict[str, int]:
+        """How many of each machine the line needs: one for each worker of each station that uses it."""
+        needed = dict.fromkeys(self.instance._machines if self.stations else (), 0)
+        for station in self.stations if needed else ():
+            for machine in machines_at(station, self.instance):
+                needed[machine] += station.workers
+        return needed
+
     def _repr_html_(self) -> str:
         from malbp.reports import html, tables, words
 
@@ -105,6 +114,7 @@ class Result:
             "utilization_std": self.utilization_std,
             "efficiency": self.efficiency,
             "output_per_hour": self.output_per_hour,
+            "machines": self.machines,
             "runtime": self.runtime,
             "time_to_best": self.time_to_best,
             "seed": self.seed,
@@ -117,6 +127,10 @@ class Result:
                 [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history
             ],
         }
+
+
+def machines_at(station: Station, instance: Instance) -> list[str]:
+    return list(dict.fromkeys(filter(None, (instance._by_id[id].machine for id in station.tasks))))
 
 
 def line_figures(verdict: Verdict) -> dict[str, Any]:

@@ -47,11 +47,13 @@ class Run:
         self.start: Line | None = None
 
         self._started = time.perf_counter()
-        self._deadline = self._started + settings.time_limit
+        self._settings = settings
+        self._deadline = [self._started + settings.time_limit]  # a list, so that runs can share it
         self._instance = instance
         self._question = question
         self._problem = pose(instance, question)
         self._unit = 1 if question.cycle_time else self._problem.unit
+        self._total = sum(self._problem.times)
         self._solver = solver
         self._listener = listener  # called with the result so far, and whether its line is new
         self._lock = threading.RLock()
@@ -65,15 +67,15 @@ class Run:
         self._history: list[tuple[float, Fraction | None, Fraction]] = []
         self._false_claim: str | None = None
         self._listener_error: BaseException | None = None
-        self._interrupted = False
+        self._interrupted = self._refuted = False
 
     def time_left(self) -> float:
         """Seconds until the time limit."""
-        return max(0.0, self._deadline - time.perf_counter())
+        return max(0.0, self._deadline[0] - time.perf_counter())
 
     def should_stop(self) -> bool:
         """Whether the solver should return now: its time is up, or it was interrupted."""
-        return time.perf_counter() >= self._deadline
+        return time.perf_counter() >= self._deadline[0]
 
     def offer_line(self, line: Line) -> None:
         """Propose (crew, tasks) for each station. It is kept if it is valid and the best so far.
@@ -90,6 +92,8 @@ class Run:
             if not verdict.valid:
                 self._refuse(f"its line fails the verifier: {'; '.join(verdict.violations[:5])}")
                 return
+            if self._refuted:
+                self._refuse("it has a line, after claiming that there is none")
             value = Fraction(verdict.workers) if self._question.cycle_time else verdict.cycle_time
             if self._value is None or value < self._value:
                 self._time_to_best = time.perf_counter() - self._started
@@ -101,24 +105,39 @@ class Run:
             self._changed(new_line=True)
 
     def offer_bound(self, bound: Fraction | int, basis: str = bounds.SEARCH) -> None:
-        """State that no line has a smaller cycle time (or fewer workers) than `bound`, and why."""
+        """State that no line has a smaller cycle time (or fewer workers) than `bound`, and why.
+
+        A cycle time above the total time says that the rules allow no line at all.
+        """
         with self._lock:
             if self._question.cycle_time:
                 rounded = Fraction(math.ceil(bound))
             else:
                 rounded = candidates.at_least(Fraction(bound), self._problem.max_per_station) * self._unit
-            if rounded > self._bound:
+            if not self._question.cycle_time and bound > self._total and self._value is None:
+                self._refuted = True
+                if not self._problem.has_rules:
+                    self._refuse("it claims that there is no line")
+            elif rounded > self._bound:
                 self._bound, self._basis = rounded, basis
                 self._changed(new_line=False)
 
+    def _beside(self, instance: Instance, question: Question) -> Run:
+        """A run on another question, which ends when this one does."""
+        other = Run(instance, question, self._solver, self._settings, self.options)
+        other._deadline = self._deadline
+        return other
+
     def _to_stations(self, line: Line) -> tuple[Station, ...]:
-        problem, ids = self._problem, self._instance._network.ids
+        problem, ids, members = self._problem, self._instance._network.ids, self._instance._blocks.members
         line = [(operator.index(crew), sorted(map(operator.index, tasks))) for crew, tasks in line]
-        if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(ids) for _, tasks in line):
-            raise ValueError(f"tasks are numbered from 0 to {len(ids) - 1}")
-        complete = sum(len(tasks) for _, tasks in line) == len(ids)
+        if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(members) for _, tasks in line):
+            raise ValueError(f"tasks are numbered from 0 to {len(members) - 1}")
+        complete = sorted(task for _, tasks in line for task in tasks) == list(range(len(members)))
         if problem.workers and complete and all(crew > 0 and tasks for crew, tasks in line):
-            line = place_the_rest(line, problem.times, problem.workers, problem.max_per_station)
+            line = place_the_rest(line, problem)
+        if len(members) < len(ids):
+            line = [(crew, sorted(task for block in blocks for task in members[block])) for crew, blocks in line]
         return tuple([Station(crew, [ids[task] for task in tasks]) for crew, tasks in line])
 
     def _changed(self, new_line: bool) -> None:
@@ -142,7 +161,7 @@ class Run:
         self._stop()
 
     def _stop(self) -> None:
-        self._deadline = -math.inf
+        self._deadline[0] = -math.inf
 
     def _close(self) -> None:
         """A thread that the solver left running is told to stop, and is no longer heard."""

@@ -1,4 +1,4 @@
-"""The best way to cut one fixed sequence of tasks into stations."""
+"""Filling stations from a sequence of tasks, within the rules."""
 
 from __future__ import annotations
 
@@ -6,22 +6,56 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
+from malbp.problem import Problem
 
-def split(times: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]] | None:
+
+class OpenStation:
+    """A station that is being filled. It knows the rules, but not the times."""
+
+    def __init__(self, problem: Problem, crew: int) -> None:
+        self._problem, self._crew = problem, crew
+        self._machines: set[int] = set()
+        self._groups: set[int] = set()
+
+    def take(self, task: int) -> bool:
+        """Add the task if the rules allow it."""
+        problem = self._problem
+        machines = self._machines.union(problem.machines[task]) if problem.machines else self._machines
+        groups = problem._apart_groups[task]
+        if (
+            problem.max_crew(task) < self._crew
+            or len(machines) > (problem.max_machine_types or 0)
+            or self._groups & groups
+        ):
+            return False
+        self._machines = machines
+        self._groups |= groups
+        return True
+
+
+def split(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]]:
     """The (crew, first position, end position) of each station, with the fewest workers in all.
 
-    None when a task exceeds the largest capacity. Getting further with the same workers never hurts
-    later stations, so it is enough to know the furthest position that each workforce reaches.
+    Each task must fit a station by itself. Getting further with the same workers never hurts later stations, so
+    it is enough to know the furthest position that each workforce reaches.
     """
-    if max(times) > capacities[-1]:
-        return None
-    work = [0, *accumulate(times)]
+    work = [0, *accumulate(problem.times[task] for task in sequence)]
+
+    def reach(first: int, crew: int) -> int:
+        end = bisect_right(work, work[first] + capacities[crew]) - 1
+        if problem.has_rules:
+            station = OpenStation(problem, crew)
+            return next((position for position in range(first, end) if not station.take(sequence[position])), end)
+        return end
+
     furthest, last_crew = [0], [0]
-    while furthest[-1] < len(times):
+    while furthest[-1] < len(sequence):
         workers = len(furthest)
-        crews = range(1, min(workers + 1, len(capacities)))
-        reached, crew = max((work[furthest[workers - crew]] + capacities[crew], -crew) for crew in crews)
-        furthest.append(bisect_right(work, reached) - 1)
+        end, crew = max(
+            (reach(furthest[workers - crew], crew), -crew) for crew in range(1, min(workers + 1, len(capacities)))
+        )
+        assert workers < len(capacities) or end > furthest[workers - len(capacities) + 1], "a task fits no station"
+        furthest.append(end)
         last_crew.append(-crew)
     stations = []
     workers = len(furthest) - 1

@@ -8,9 +8,9 @@ from typing import Any
 
 from malbp import documents, limits
 from malbp.errors import InputError, quote
-from malbp.instance import DEFAULT_MAX_PER_STATION, to_id
+from malbp.instance import DEFAULT_MAX_PER_STATION
 from malbp.problem import Question
-from malbp.quantities import to_count, to_cycle_time, to_max_per_station, to_workers
+from malbp.quantities import to_count, to_cycle_time, to_id, to_machine_types, to_max_per_station, to_workers
 
 FORMAT = "malbp-solution"
 VERSION = 1
@@ -86,4 +86,5 @@ def to_question(entry: Any) -> Question | None:
         None if entry.get("workers") is None else to_workers(entry["workers"]),
         None if entry.get("cycle_time") is None else to_cycle_time(entry["cycle_time"]),
         to_max_per_station(entry.get("max_per_station", DEFAULT_MAX_PER_STATION)),
+        None if entry.get("max_machine_types") is None else to_machine_types(entry["max_machine_types"]),
     )

@@ -6,18 +6,20 @@ import heapq
 from collections.abc import Sequence
 from fractions import Fraction
 
-from malbp.problem import Line
+from malbp.problem import Line, Problem
 
 
-def place_the_rest(line: Line, times: Sequence[int], workers: int, most: int) -> Line:
-    """A line of exactly `workers`, who number at most tasks · `most`. Each station's tasks are in order.
+def place_the_rest(line: Line, problem: Problem) -> Line:
+    """A line with all of the problem's workers, who are never more than its tasks allow.
 
+    Each station's tasks must be in order.
     The slowest stations with room get workers first. When all crews are full, a station is cut in two.
     Its halves need at most one worker more at the same pace, as ceil(a) + ceil(b) <= ceil(a + b) + 1.
     """
-    left = workers - sum(crew for crew, _ in line)
+    times = problem.times
+    left = (problem.workers or 0) - sum(crew for crew, _ in line)
     while left > 0:
-        line, left = _fill_crews(line, times, left, most)
+        line, left = _fill_crews(line, problem, left)
         cut: list[tuple[int, Sequence[int]]] = []
         for crew, tasks in line:
             if left and len(tasks) > 1:
@@ -29,16 +31,17 @@ def place_the_rest(line: Line, times: Sequence[int], workers: int, most: int) ->
     return line
 
 
-def _fill_crews(line: Line, times: Sequence[int], left: int, most: int) -> tuple[Line, int]:
+def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
     crews = [crew for crew, _ in line]
-    loads = [sum(times[task] for task in tasks) for _, tasks in line]
-    slowest = [(-Fraction(loads[index], crew), index) for index, crew in enumerate(crews) if crew < most]
+    most = [min(map(problem.max_crew, tasks)) for _, tasks in line]
+    loads = [sum(problem.times[task] for task in tasks) for _, tasks in line]
+    slowest = [(-Fraction(loads[index], crew), index) for index, crew in enumerate(crews) if crew < most[index]]
     heapq.heapify(slowest)
     while left and slowest:
         _, index = heapq.heappop(slowest)
         crews[index] += 1
         left -= 1
-        if crews[index] < most:
+        if crews[index] < most[index]:
             heapq.heappush(slowest, (-Fraction(loads[index], crews[index]), index))
     return [(crew, tasks) for crew, (_, tasks) in zip(crews, line, strict=True)], left
 

@@ -60,6 +60,7 @@ def sweep(
     workers: Iterable[int],
     *,
     max_per_station: int | None = None,
+    max_machine_types: int | None = None,
     solver: str = registry.DEFAULT_SOLVER,
     options: Mapping[str, Any] | None = None,
     time_limit: float = SWEEP_TIME_LIMIT,
@@ -89,7 +90,7 @@ def sweep(
         for count, crew in sorted(set(cases)):
             known = [r for (w, k), r in list(solved.items())[-4:] if k <= crew and w <= count and r.stations]
             best = min(known, key=lambda result: result.cycle_time or 0, default=None)
-            question = replace(ask(instance, 1, None, crew), workers=count)
+            question = replace(ask(instance, 1, None, crew, max_machine_types), workers=count)
             start = harness.to_line(instance, question, Solution(best.stations)) if best else None
             result = harness.execute(*harness.prepare(instance, question, choice, settings, start=start))
             solved[count, crew], interrupted = result, result.interrupted

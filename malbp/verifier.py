@@ -16,7 +16,7 @@ from malbp.claims import false_claims
 from malbp.errors import InputError, counted, quote
 from malbp.instance import Instance
 from malbp.problem import Question, ask
-from malbp.quantities import Number, plain, show, to_cycle_time, to_max_per_station, to_workers
+from malbp.quantities import Number, plain, show, to_cycle_time, to_machine_types, to_max_per_station, to_workers
 from malbp.solution import Solution, Station
 
 if TYPE_CHECKING:
@@ -64,6 +64,7 @@ def verify(
     workers: int | None = None,
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
+    max_machine_types: int | None = None,
 ) -> Verdict:
     """Check the line, and every figure that its document claims about it.
 
@@ -83,6 +84,10 @@ def verify(
         )
     if max_per_station is not None:
         question = replace(question, max_per_station=to_max_per_station(max_per_station))
+    types = question.max_machine_types or instance.rules.max_machine_types
+    question = replace(
+        question, max_machine_types=types if max_machine_types is None else to_machine_types(max_machine_types)
+    )
     verdict = judge(instance, solution.stations, question, solution._labels)
     if not solution.stations:
         return verdict
@@ -123,8 +128,11 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
     spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
 
     violations = [*_misplaced_tasks(instance, stations, labels), *_wrong_crews(stations, question, labels)]
-    if stations:
-        violations += _wrong_workforce(workers, len(instance.tasks), question)
+    ruled = instance._has_task_rules or bool(question.max_machine_types and instance._machines)
+    if ruled:
+        violations += _broken_rules(instance, stations, question, labels)
+    if stations:  # with rules, any number of workers may be spare
+        violations += _wrong_workforce(workers, 0 if ruled else len(instance.tasks), question)
     if question.cycle_time is not None and cycle_time > question.cycle_time:
         violations += [
             f"station {number} has a pace of {show(load / crew)}, slower than the cycle time of "
@@ -180,6 +188,37 @@ def _wrong_crews(stations: Sequence[Station], question: Question, labels: Sequen
             yield f"station {number} has {station.workers} workers, and needs at least 1"
         if station.workers > most:
             yield f"station {number} has {station.workers} workers, more than the {most} allowed at a station"
+
+
+def _broken_rules(
+    instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str]
+) -> Iterator[str]:
+    tasks, place = {task.id: task for task in instance.tasks}, dict[str, str]()
+    for label, station in zip(labels, stations, strict=True):
+        members = [tasks[id] for id in station.tasks if id in tasks]
+        place |= {task.id: label for task in members}
+        for task in members:
+            if task.max_workers and station.workers > task.max_workers:
+                yield (
+                    f"station {label} has {station.workers} workers, but task {quote(task.id)} has max_workers "
+                    f"{task.max_workers}"
+                )
+        machines = list(dict.fromkeys(task.machine for task in members if task.machine))
+        if question.max_machine_types and len(machines) > question.max_machine_types:
+            listed = ", ".join(map(quote, machines))
+            yield (
+                f"station {label} has {len(machines)} machine types ({listed}), more than the "
+                f"{question.max_machine_types} allowed"
+            )
+    for group in instance.rules.together:
+        if len({place[id] for id in group if id in place}) > 1:
+            found = ", ".join(f"{quote(id)} at station {place[id]}" for id in group if id in place)
+            yield f"tasks that must be together are not: {found}"
+    for group in instance.rules.apart:
+        first_at: dict[str, str] = {}
+        for id in group:
+            if id in place and (other := first_at.setdefault(place[id], id)) != id:
+                yield f"tasks {quote(other)} and {quote(id)} must be apart, but are both at station {place[id]}"
 
 
 def _wrong_workforce(placed: int, tasks: int, question: Question) -> Iterator[str]:

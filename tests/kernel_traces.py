@@ -3,8 +3,9 @@
 import json
 import random
 import sys
+from fractions import Fraction
 
-from lines import random_case
+from lines import random_case, random_ruled_case
 
 from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH
@@ -13,16 +14,17 @@ from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import plans
-from heuristics.arrays import to_graph
+from heuristics.arrays import to_graph, to_rules
 from heuristics.hga import solver as hga
 from malbp.bounds import common_bound
+from malbp.conflicts import infeasibility
 from malbp.problem import ask, pose
 
 
-def problems(count, tasks):
+def problems(count, tasks, make=random_case):
     for seed in range(count):
-        instance, question = random_case(seed, tasks)
-        if instance.total_time:
+        instance, question = make(seed, tasks)
+        if instance.total_time and not infeasibility(instance, ask(instance, **question)):
             yield pose(instance, ask(instance, **question))
 
 
@@ -33,17 +35,17 @@ def traces():
                 population=5, generations=6, elites=seed % 3, decoder=("bisection", "optimal")[seed % 2]
             )
             yield list(hga.improvements(problem, options, seed))
-    for seed, problem in enumerate([*problems(16, 11), *list(problems(3, 140))]):
+    for seed, problem in enumerate([*problems(16, 11), *problems(3, 140), *problems(30, 11, random_ruled_case)]):
         yield from native_passes(problem, seed)
 
 
 def native_passes(problem, seed):
     graph, rng = to_graph(problem), random.Random(seed)
-    tasks = make_tasks(graph, True)
+    tasks = make_tasks(graph, to_rules(problem), True)
     yield [array.tolist() for array in tasks]
     bound = common_bound(problem)[0]
-    for value in (bound, bound * 9 / 8 if problem.workers else bound + 1):
-        target = Target(problem, tasks.times, value, True)
+    for value in (bound, bound * (2 if problem.has_rules else Fraction(9, 8)) if problem.workers else bound + 1):
+        target = Target(problem, to_rules(problem), tasks.times, value, True)
         duals = target.solve_programme(lambda: True)
         for ends, surveys in ((FRONT, True), (BACK, True), (FRONT, False), (BOTH, False)):
             prices = None if surveys else make_prices(tasks, 50.0, ends, duals, rng)

@@ -2,12 +2,13 @@
 
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 from hypothesis import strategies as st
 
-from malbp import Instance, Task
+from malbp import Instance, Rules, Task
 
 TIMES = {
     "small": lambda rng: rng.randint(1, 9),
@@ -43,12 +44,32 @@ def random_case(seed, most_tasks=7, kinds=tuple(TIMES)):
     return instance, {"cycle_time": longest / most * Fraction(rng.randint(12, 40), 12), "max_per_station": most}
 
 
-def cases(most_tasks=7, kinds=tuple(TIMES)):
-    return st.integers(0, 2**32).map(lambda seed: random_case(seed, most_tasks, kinds))
+def random_ruled_case(seed, most_tasks=7, kinds=tuple(TIMES)):
+    """The same, with any mix of rules."""
+    instance, question = random_case(seed, most_tasks, kinds)
+    rng, ids = random.Random(-seed), [task.id for task in instance.tasks]
+    limited, machines = rng.choice([0, 0.2, 0.6]), rng.choice([[""], ["", "a", "b"], ["a", "b", "c"], ["", *"abcd"]])
+    tasks = [
+        replace(task, machine=rng.choice(machines), max_workers=rng.randint(1, 3) if rng.random() < limited else None)
+        for task in instance.tasks
+    ]
+
+    def groups(count):
+        return [rng.sample(ids, min(len(ids), rng.choice([2, 2, 3]))) for _ in range(count)]
+
+    rules = Rules(groups(rng.choice([0, 0, 0, 1, 2])), groups(rng.choice([0, 1, 2, 4])), rng.choice([None, 1, 2]))
+    if "cycle_time" in question:
+        question["cycle_time"] *= rng.choice([1, 2, 4])
+    return Instance(tasks, rules=rules), question
+
+
+def cases(most_tasks=7, kinds=tuple(TIMES), rules=False):
+    make = random_ruled_case if rules else random_case
+    return st.integers(0, 2**32).map(lambda seed: make(seed, most_tasks, kinds))
 
 
 def optimum(instance, max_per_station, workers=None, cycle_time=None):
-    """Try every next station and every crew, with no bound and no dominance rule."""
+    """Try every next station and every crew, with no bound and no dominance rule. None if there is no line."""
     bit = {task.id: 1 << index for index, task in enumerate(instance.tasks)}
     needs = [(bit[task.id], sum(bit[before] for before in task.predecessors)) for task in instance.tasks]
     everything = (1 << len(bit)) - 1
@@ -59,21 +80,34 @@ def optimum(instance, max_per_station, workers=None, cycle_time=None):
     following = {done: [s for s in closed if s != done and s & done == done] for done in closed}
 
     @cache
+    def crews_for(load):
+        tasks = [task for task in instance.tasks if bit[task.id] & load]
+        ids, rules = {task.id for task in tasks}, instance.rules
+        if (
+            any(0 < len(ids.intersection(group)) < len(group) for group in rules.together)
+            or any(len(ids.intersection(group)) > 1 for group in rules.apart)
+            or len({task.machine for task in tasks} - {""}) > (rules.max_machine_types or math.inf)
+        ):
+            return crews[:0]
+        return crews[: min(task.max_workers or max_per_station for task in tasks)]
+
+    @cache
     def shortest(done, left):
         if done == everything:
-            return 0 if left == 0 else math.inf
+            return 0
         options = (
             max((work[s] - work[done]) // crew, shortest(s, left - crew))
             for s in following[done]
-            for crew in crews[:left]
+            for crew in crews_for(s & ~done)[:left]
         )
         return min(options, default=math.inf)
 
     @cache
     def fewest(done):
+        if done == everything:
+            return 0
         options = ((max(1, math.ceil((work[s] - work[done]) / (scale * cycle_time))), s) for s in following[done])
-        return min((crew + fewest(s) for crew, s in options if crew in crews), default=0)
+        return min((crew + fewest(s) for crew, s in options if crew in crews_for(s & ~done)), default=math.inf)
 
-    if cycle_time is not None:
-        return fewest(0)
-    return Fraction(shortest(0, min(workers, len(bit) * max_per_station)), scale)
+    best = shortest(0, workers) if cycle_time is None else fewest(0)
+    return None if best == math.inf else Fraction(best, scale) if cycle_time is None else best

@@ -8,7 +8,7 @@ from lines import cases, optimum
 
 import malbp
 from malbp import Instance, bounds, candidates
-from malbp.problem import ask, pose
+from malbp.problem import Problem, ask, pose
 from malbp.staffing import place_the_rest
 
 
@@ -62,7 +62,7 @@ def test_candidates(value, most):
 def test_placing_the_rest_never_slows_a_line(times, most, data):
     crew = data.draw(st.integers(1, most))
     workers = data.draw(st.integers(crew, len(times) * most))
-    line = place_the_rest([(crew, range(len(times)))], times, workers, most)
+    line = place_the_rest([(crew, range(len(times)))], Problem(tuple(times), (), (), workers, None, most, Fraction(1)))
     assert sum(size for size, _ in line) == workers
     assert [task for _, tasks in line for task in tasks] == list(range(len(times)))
     assert all(tasks and 1 <= k <= most and sum(times[t] for t in tasks) * crew <= sum(times) * k for k, tasks in line)

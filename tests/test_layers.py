@@ -20,7 +20,16 @@ def imports(part):
                 yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-JUDGED = ("malbp.bounds", "malbp.candidates", "malbp.sequences", "malbp.staffing", "malbp.network", "malbp.graph")
+JUDGED = (
+    "malbp.blocks",
+    "malbp.conflicts",
+    "malbp.bounds",
+    "malbp.candidates",
+    "malbp.sequences",
+    "malbp.staffing",
+    "malbp.network",
+    "malbp.graph",
+)
 OTHER_SOLVERS = ("heuristics.hga", "heuristics.smoothing", "exact.native")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lines import cases, optimum, random_case, random_line
+from lines import cases, optimum, random_case, random_line, random_ruled_case
 
 import malbp
 from exact.native import driver, loads
@@ -19,7 +19,7 @@ from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import plans
-from heuristics.arrays import to_graph
+from heuristics.arrays import to_graph, to_rules
 from malbp import Instance, candidates
 from malbp.problem import ask, pose
 
@@ -34,6 +34,12 @@ SWITCHES = [
 ALL_RULES = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER
 
 
+def solvable(most_tasks):
+    """Lines with work, half of them with the shop floor's rules."""
+    either = st.one_of(cases(most_tasks), cases(most_tasks, rules=True))
+    return either.filter(lambda case: case[0].total_time and optimum(case[0], **case[1]) is not None)
+
+
 def edges(instance, question):
     """The problem, its optimum, and the next better value, if the longest task allows that one."""
     problem = pose(instance, ask(instance, **question))
@@ -44,29 +50,30 @@ def edges(instance, question):
     return problem, best, better if better * problem.max_per_station >= max(problem.times) else None
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(8))
 def test_thousands_of_lines_with_each_rule_on_and_off(batch, monkeypatch):
     monkeypatch.setattr(driver, "_PROGRAMME_COST", 0 if batch % 2 else driver._PROGRAMME_COST)
     count = 5 * settings().max_examples
     for seed in range(batch * count, (batch + 1) * count):
-        instance, question = random_case(seed, 8)
+        instance, question = (random_ruled_case if batch > 3 else random_case)(seed, 8)
         best = optimum(instance, **question)
         for switches in (SWITCHES[0], *random.Random(seed).sample(SWITCHES[1:], 5)):
             result = malbp.solve(instance, options=switches | {"smoothing": 0.02}, threads=1, **question)
-            assert (result.status, result.value) == ("optimal", best), (seed, switches)
+            assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best), (
+                seed,
+                switches,
+            )
 
 
 @settings(max_examples=settings().max_examples * 3)
-@given(cases(9), st.booleans())
+@given(solvable(9), st.booleans())
 def test_a_whole_pass_is_exact_under_any_rules(case, programme):
     """Small lines are mostly settled by the driver's first passes, so each kind of pass is tried directly."""
-    if not case[0].total_time:
-        return
     problem, best, better = edges(*case)
     graph, rng = to_graph(problem), random.Random(0)
     for dominance, value in itertools.product((False, True), filter(None, (best, better))):
-        tasks = make_tasks(graph, dominance)
-        target = Target(problem, tasks.times, value, True)
+        tasks = make_tasks(graph, to_rules(problem), dominance)
+        target = Target(problem, to_rules(problem), tasks.times, value, True)
         duals = target.solve_programme(bool) if programme else None
         for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, ALL_RULES)):
             prices = make_prices(tasks, 10.0, ends, duals, rng)
@@ -81,13 +88,11 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
 
 
 @settings(max_examples=settings().max_examples * 5)
-@given(cases(10), st.integers(0, 999))
+@given(solvable(10), st.integers(0, 999))
 def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
-    if not case[0].total_time:
-        return
     problem, best, _ = edges(*case)
-    tasks, rng = make_tasks(to_graph(problem), True), random.Random(seed)
-    target = Target(problem, tasks.times, best, True)
+    tasks, rng = make_tasks(to_graph(problem), to_rules(problem), True), random.Random(seed)
+    target = Target(problem, to_rules(problem), tasks.times, best, True)
     if seed % 2:
         target.solve_programme(bool)
         target._state = target._state[0], int(len(target.view(FRONT)[0].weights) > 1)
@@ -102,13 +107,11 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
         assert attempt(tasks, target, shape, ALL_RULES, 10**8, bool).plan
 
 
-@given(cases(9))
+@given(solvable(9))
 def test_no_load_outweighs_its_crews_limit(case):
-    if not case[0].total_time:
-        return
     problem, best, _ = edges(*case)
-    times = make_tasks(to_graph(problem), False).times
-    target = Target(problem, times, best, True)
+    times = make_tasks(to_graph(problem), to_rules(problem), False).times
+    target = Target(problem, to_rules(problem), times, best, True)
     target.solve_programme(bool)
     limits = target.view(BOTH)[0]
     subsets = np.array(list(itertools.product((0, 1), repeat=len(times))))
@@ -202,9 +205,9 @@ def test_no_less_even_than_hga(name, workers):
     assert (result.cycle_time, result.utilization_std) <= min((r.cycle_time, r.utilization_std) for r in rivals)
 
 
-@given(cases(12))
+@given(st.one_of(cases(12), cases(12, rules=True)))
 def test_smoothing_keeps_the_value_and_never_roughens(case):
     instance, question = case
     rough, smooth = (malbp.solve(instance, options={"smoothing": s}, threads=1, **question) for s in (0, 1))
     assert smooth.value == rough.value
-    assert smooth.utilization_std <= rough.utilization_std
+    assert (smooth.utilization_std or 0) <= (rough.utilization_std or 0)

@@ -36,6 +36,8 @@ class Model:
             {"implied": self._implied_capacity, "product": self._product_capacity}[linearisation]()
         self._one_crew()
         self._open_stations()
+        self._apart()
+        self._machine_types()
         if frame.start:
             self._hint(frame.start)
 
@@ -123,13 +125,28 @@ class Model:
                 self.cp.add(self._z <= j).only_enforce_if(~employed)
 
     def _open_stations(self) -> None:
-        """A task needs a crew that is large enough for it, and a crew needs a task."""
+        """A task needs a crew that suits it, and a crew needs a task."""
         frame = self._frame
-        least = [frame.least_crew(i) for i in range(len(frame.windows))]
+        crews = [frame.crews_for(i) for i in range(len(frame.windows))]
         for j in self._stations():
             for i in self._tasks_at[j]:
-                self.cp.add_bool_or([~self._x[i, j], *(self._y[j, k] for k in frame.crews(j)[least[i] - 1 :])])
+                self.cp.add_bool_or([~self._x[i, j], *(self._y[j, k] for k in frame.crews(j) if k in crews[i])])
             self.cp.add(LinearExpr.sum([self._x[i, j] for i in self._tasks_at[j]]) >= self._open(j))
+
+    def _apart(self) -> None:
+        for j, tasks in self._frame.apart_at():
+            self._check()
+            self.cp.add_at_most_one(self._x[i, j] for i in tasks)
+
+    def _machine_types(self) -> None:
+        """A station has a machine type if one of its tasks needs it, and has only so many."""
+        for j in self._stations():
+            present = []
+            for users in self._frame.machine_users(self._tasks_at[j]).values():
+                present.append(self.cp.new_bool_var(""))
+                self.cp.add_max_equality(present[-1], [self._x[i, j] for i in users])
+            if present:
+                self.cp.add(LinearExpr.sum(present) <= (self._frame.problem.max_machine_types or 0) * self._open(j))
 
     def _hint(self, start: Line) -> None:
         stations = list(self._frame.numbered(start))

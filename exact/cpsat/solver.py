@@ -60,8 +60,10 @@ def _search(search: Search) -> None:
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         run.offer_line(model.line(solver.value))
         offer_bound(solver.best_objective_bound)
+    elif status == cp_model.INFEASIBLE and frame.may_be_infeasible:
+        run.offer_bound(frame.upper + 1)
     elif status != cp_model.UNKNOWN:
         raise SolverError(f"CP-SAT answered {solver.status_name(status)} on a model that has a solution")
 
 
-SOLVER = Solver(solve, summary="the paper's model in CP-SAT", options=Options)
+SOLVER = Solver(solve, summary="the paper's model in CP-SAT", honours_rules=True, options=Options)

@@ -63,6 +63,8 @@ def search_with_highs(search: Search, model: Model) -> None:
         highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible and search.frame.may_be_infeasible:
+        return  # the harness now asks for the fewest workers, in a model with small numbers, which proves it
     if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:

@@ -40,6 +40,8 @@ class Model:
             forms[linearisation]()
         self._one_crew()
         self._open_stations()
+        self._apart()
+        self._machine_types()
         if frame.start:
             self._set_start(frame.start)
 
@@ -60,8 +62,8 @@ class Model:
     def _load(self, j: int) -> Any:
         return pyo.quicksum(self._frame.problem.times[i] * self.pyomo.x[i, j] for i in self._tasks_at[j])
 
-    def _open(self, j: int, least: int = 1) -> Any:
-        return pyo.quicksum(self.pyomo.y[j, k] for k in self._frame.crews(j)[least - 1 :])
+    def _open(self, j: int, among: range | None = None) -> Any:
+        return pyo.quicksum(self.pyomo.y[j, k] for k in self._frame.crews(j) if among is None or k in among)
 
     def _exclusive(self, j: int) -> list[tuple[int, int]]:
         """(station, crew) pairs of which a line has at most one."""
@@ -139,17 +141,40 @@ class Model:
             self._add("one_crew", (used[j] <= (used[j - 1] if j else 1) for j in frame.stations))
 
     def _open_stations(self) -> None:
-        """A crew needs a task, and a task needs a crew, which (5) does not say of one of (nearly) no time."""
+        """A crew needs a task. A task needs a crew that suits it, which is stated where (5) does not see to it."""
         frame, x = self._frame, self.pyomo.x
         self._add(
             "crew_needs_task",
             (pyo.quicksum(x[i, j] for i in self._tasks_at[j]) >= self._open(j) for j in frame.stations),
         )
-        least = [frame.least_crew(i) for i in range(len(frame.windows))]
+        crews = [frame.crews_for(i) for i in range(len(frame.windows))]
         telling = [
-            i for i, time in enumerate(frame.problem.times) if least[i] > 1 or time * 1000 <= frame.capacities[-1]
+            i
+            for i, time in enumerate(frame.problem.times)
+            if len(crews[i]) < frame.problem.max_per_station or time * 1000 <= frame.capacities[-1]
         ]
-        self._add("task_needs_crew", (x[i, j] <= self._open(j, least[i]) for i in telling for j in frame.windows[i]))
+        self._add("task_needs_crew", (x[i, j] <= self._open(j, crews[i]) for i in telling for j in frame.windows[i]))
+
+    def _apart(self) -> None:
+        x = self.pyomo.x
+        self._add(
+            "apart", (pyo.quicksum(x[i, j] for i in tasks) <= self._open(j) for j, tasks in self._frame.apart_at())
+        )
+
+    def _machine_types(self) -> None:
+        """`has[j, machine]` is 1 if one of station j's tasks needs it, and a station has only so many."""
+        m, most = self.pyomo, self._frame.problem.max_machine_types
+        users = [self._frame.machine_users(tasks) for tasks in self._tasks_at]
+        m.has = pyo.Var([(j, machine) for j, kinds in enumerate(users) for machine in kinds], domain=pyo.Binary)
+        self._add("machine_needed", (m.x[i, j] <= m.has[j, machine] for j, machine in m.has for i in users[j][machine]))
+        self._add(
+            "machine_types",
+            (
+                sum(m.has[j, machine] for machine in kinds) <= most * self._open(j)
+                for j, kinds in enumerate(users)
+                if kinds
+            ),
+        )
 
     def _set_start(self, start: Line) -> None:
         m = self.pyomo

@@ -50,4 +50,6 @@ def export(problem: Problem, options: Options, path: Path) -> None:
     model.write(str(path), format=format, io_options={"symbolic_solver_labels": True, **sense})
 
 
-SOLVER = Solver(solve, summary="the paper's model in Pyomo, solved by HiGHS", options=Options, export=export)
+SOLVER = Solver(
+    solve, summary="the paper's model in Pyomo, solved by HiGHS", honours_rules=True, options=Options, export=export
+)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exact.native import beam, survey
+from exact.native.admission import make_admission
 from exact.native.bits import ONE, lowest
 from exact.native.frontier import make_frontier
 from exact.native.loads import make_loads
@@ -59,7 +60,7 @@ def attempt(
     rates = prices / np.maximum(tasks.times, 1) * (1 + 1e-12)
     this = beam.Pass(workers, shape.ends, shape.effort, rules, prices, rates, np.zeros(10, np.int64), notes)
     frontier = make_frontier(count, len(limits.weights))
-    loads = make_loads(shape.order, target.capacities[-1], rules)
+    loads = make_loads(make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], rules)
     memory = make_memory(count, workers, most, shape.width, budget)
 
     work = 0

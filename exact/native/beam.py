@@ -82,7 +82,7 @@ def advance(
                 break
             depth = loads.at[DEPTH]
             loads.at[STEPS] -= depth
-            if loads.path[LOAD, depth] == frontier.remaining[0]:
+            if loads.path[LOAD, depth] == frontier.remaining[0] and is_whole(frontier, loads):
                 record_last(memory, at[KEPT], parent, 2 * crew + side, frontier.done)
                 return SOLVED
             if can_be_carried(limits, frontier, loads, left):
@@ -144,7 +144,8 @@ def next_walk(tasks: Tasks, limits: Limits, frontier: Frontier, loads: Loads, me
 
     # A load that a smaller crew could carry is left to that crew, and the workers after it must manage the rest.
     crew = at[CREW]
-    floor = max(capacities[crew - 1] + 1, frontier.remaining[0] - limits.carried[0, this.workers - at[LAYER] - crew])
+    least = 0 if crew == 1 and loads.admission.rules.active else capacities[crew - 1] + 1
+    floor = max(least, frontier.remaining[0] - limits.carried[0, this.workers - at[LAYER] - crew])
     at[WORK] += 1
     if floor <= capacities[crew]:
         start_walk(loads, floor)
@@ -166,6 +167,12 @@ def choose_side(tasks: Tasks, limits: Limits, frontier: Frontier, loads: Loads, 
             more_in_front += count if side == FRONT else -count
             at[WORK] += count
     return BACK if more_in_front > 0 else FRONT
+
+
+@inlined
+def is_whole(frontier: Frontier, loads: Loads) -> bool:
+    """Once all the work is placed: tasks of zero time can join the last station, but not if there are rules."""
+    return not loads.admission.rules.active or frontiers.all_done(frontier)
 
 
 @inlined

@@ -118,7 +118,7 @@ class Driver:
     def _step(self, lane: Lane) -> None:
         """Run a lane's next pass. Success lengthens the stride, failure shortens it and then grows the lane."""
         standing, most = self._standing, self._standing.denominator
-        lowest, highest = standing.lower, candidates.below(Fraction(standing.upper), most)
+        lowest, highest = standing.lower, candidates.below(standing.upper, most)
         if lowest > highest:
             return
         stride = min(self._strides[lane.from_below], (highest - lowest) / 2)
@@ -173,7 +173,7 @@ class Driver:
         """Targets are kept while they are open, with all that has been learnt about them."""
         with self._lock:
             if (target := self._targets.pop(value, None)) is None:
-                target = Target(self._problem, self._tasks.times, value, self._options.packing)
+                target = Target(self._problem, self._standing.rules, self._tasks.times, value, self._options.packing)
             self._targets[value] = target
             if len(self._targets) > 16:
                 del self._targets[next(iter(self._targets))]

@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from exact.native import beam
+from exact.native.admission import make_admission
 from exact.native.attempt import trace_back
 from exact.native.bounds import Limits, make_limits
 from exact.native.frontier import Frontier, make_frontier
@@ -33,7 +34,7 @@ from exact.native.prices import make_order
 from exact.native.survey import NONE, make_survey
 from exact.native.tasks import Tasks
 from heuristics import plans
-from heuristics.arrays import Graph
+from heuristics.arrays import Graph, RuleArrays, to_rules
 from heuristics.jit import Ints, inlined, kernel
 from heuristics.smoothing import even_out
 from malbp import Problem
@@ -57,14 +58,16 @@ def most_even(
     cells = multiple * min(_CELLS + searched // 2, _MOST_CELLS)
     width = int(cells / (workers * problem.max_per_station * len(problem.times) ** 2))
     for _ in range(_PASSES if width else 0):
-        found = _search(tasks, problem.capacities(cycle_time), workers, best, min(width, 4096))
+        found = _search(tasks, to_rules(problem), problem.capacities(cycle_time), workers, best, min(width, 4096))
         if found is None:
             break
         best = even_out(problem, graph, found, seed, multiple / 2)
     return best
 
 
-def _search(tasks: Tasks, capacities: list[int], workers: int, rival: plans.Plan, width: int) -> plans.Plan | None:
+def _search(
+    tasks: Tasks, rules: RuleArrays, capacities: list[int], workers: int, rival: plans.Plan, width: int
+) -> plans.Plan | None:
     stations = np.count_nonzero(rival.sizes)
     paces = (rival.loads[:stations] / rival.crews[:stations]).tolist()
     mean = sum(paces) / stations
@@ -85,7 +88,9 @@ def _search(tasks: Tasks, capacities: list[int], workers: int, rival: plans.Plan
     )
     memory = make_memory(count, workers, len(capacities) - 1, width, 10**7)
     plain = tasks._replace(dominators=np.empty((2, count, 0), np.int64))
-    loads = make_loads(make_order(tasks, tasks.times, None), capacities[-1], SUBSET_SUMS)
+    loads = make_loads(
+        make_admission(rules, tasks.original), make_order(tasks, tasks.times, None), capacities[-1], SUBSET_SUMS
+    )
     if not search_evenly(
         plain, limits, make_frontier(count, 1), loads, memory, this, limits.capacities.copy(), mean, variance
     ):
@@ -139,7 +144,7 @@ def search_evenly(
         while next_load(tasks, frontier, loads, this.prices, ceilings, side, crew, this.rules, no_price) == FOUND:
             load = loads.path[LOAD, loads.at[DEPTH]]
             key = cost - 1 + ((load / crew - mean) ** 2 + outlook(work - load, left, most, mean)) / variance
-            if left == 0 and key < best:
+            if left == 0 and key < best and beam.is_whole(frontier, loads):
                 best = key
                 beam.record_last(memory, len(memory.kept) - 1, parent, 2 * crew + side, frontier.done)
             elif left and key * _ONE < memory.limits[layer]:

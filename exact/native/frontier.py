@@ -52,6 +52,15 @@ def finish(tasks: Tasks, frontier: Frontier, side: int, task: int, change: int) 
 
 
 @inner
+def all_done(frontier: Frontier) -> bool:
+    count = frontier.waiting.shape[1]
+    for word in range(count >> 6):
+        if frontier.done[word] != -1:
+            return False
+    return bool(count & 63 == 0 or frontier.done[count >> 6] == ~(-ONE << (count & 63)))
+
+
+@inner
 def move_to(tasks: Tasks, limits: Limits, frontier: Frontier, state: Ints, first_side: int, last_side: int) -> int:
     """Make `state` the frontier, for the ends that are in use. Returns how many tasks changed."""
     changed = 0

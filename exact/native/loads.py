@@ -1,8 +1,9 @@
 """Enumerate the loads that the next station can take.
 
-Among the completions of a state with the fewest workers, take those whose next station has work and the
-smallest crew, and among these one with the greatest load, the most tasks and the most dominant ones. That
-station passes every rule here, so the rules lose no optimum, alone or together.
+Among the completions of a state with the fewest workers, take those whose next station has the smallest crew, and
+among these one with the greatest load, the most tasks and the most dominant ones. That station passes every rule
+here, so the rules lose no optimum, alone or together. It can be taken to have some work, unless the shop floor's
+rules keep tasks of zero time from joining another station.
 
 Each rule works by raising the `floor`, the least load that the station may end with.
 """
@@ -14,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from exact.native.admission import Admission, admits, count_in, stays_admitted
 from exact.native.bits import ONE, has, highest, lowest, toggle, words_for
 from exact.native.frontier import Frontier, finish
 from exact.native.tasks import Tasks
@@ -39,6 +41,7 @@ _ALL = np.uint64(2**64 - 1)
 class Loads(NamedTuple):
     """The candidates for the next station, in a feasible order, and a depth-first walk over them."""
 
+    admission: Admission
     order: Ints  # [side, rank]: the tasks in the order in which they are tried
     rank: Ints  # [side, task]
     candidates: Ints
@@ -52,10 +55,11 @@ class Loads(NamedTuple):
     at: Ints
 
 
-def make_loads(order: Ints, capacity: int, rules: int) -> Loads:
+def make_loads(admission: Admission, order: Ints, capacity: int, rules: int) -> Loads:
     tasks, words = order.shape[1], capacity // 64 + 1
     usable = rules & SUBSET_SUMS and words <= _MOST_SUM_WORDS
     return Loads(
+        admission,
         order,
         np.argsort(order),
         np.empty(tasks, np.int64),
@@ -186,16 +190,18 @@ def start_walk(loads: Loads, floor: int) -> None:
 
 
 @inlined
-def take(tasks: Tasks, frontier: Frontier, side: int, task: int, change: int) -> None:
+def take(tasks: Tasks, frontier: Frontier, loads: Loads, side: int, task: int, change: int) -> None:
     """Put a task in the load (1), or take it out again (-1)."""
     toggle(frontier.done, task)
     finish(tasks, frontier, side, task, change)
+    if loads.admission.rules.active:
+        count_in(loads.admission, task, change)
 
 
 @inner
 def abandon_walk(tasks: Tasks, frontier: Frontier, loads: Loads, side: int) -> None:
     for depth in range(loads.at[DEPTH]):
-        take(tasks, frontier, side, loads.candidates[loads.path[CHOSEN, depth]], -1)
+        take(tasks, frontier, loads, side, loads.candidates[loads.path[CHOSEN, depth]], -1)
 
 
 @inlined
@@ -212,6 +218,17 @@ def dominance_floor(
             if loads.place[other] < before and loads.candidates[loads.place[other]] == other:
                 return int(capacity + 1 - tasks.times[other] + tasks.times[task])
     return 0
+
+
+@inlined
+def has_room(tasks: Tasks, frontier: Frontier, loads: Loads, side: int, crew: int, room: int) -> bool:
+    """Whether the load could take another task. Under the shop floor's rules, the floor alone cannot tell."""
+    for position in range(loads.at[COUNT]):
+        task = loads.candidates[position]
+        ready = frontier.waiting[side, task] == 0 and not has(frontier.done, task)
+        if ready and tasks.times[task] <= room and admits(loads.admission, task, crew):
+            return True
+    return False
 
 
 @inlined
@@ -232,7 +249,7 @@ def next_load(
     """
     path, at, candidates, waiting = loads.path, loads.at, loads.candidates, frontier.waiting[side]
     count, depth, position, steps = at[COUNT], at[DEPTH], at[NEXT], at[STEPS]
-    capacity = capacities[crew]
+    capacity, ruled = capacities[crew], loads.admission.rules.active
     outcome = PAUSED
     while steps > 0:
         steps -= 1
@@ -241,7 +258,7 @@ def next_load(
         while position < count:
             task = candidates[position]
             time = tasks.times[task]
-            if time > room or waiting[task]:
+            if time > room or waiting[task] or (ruled and not admits(loads.admission, task, crew)):
                 position += 1
                 continue
             if (
@@ -264,14 +281,15 @@ def next_load(
                 deeper = raised == floor or (
                     raised <= capacity and can_add(loads, position + 1, raised - load - time, room - time)
                 )
-            if rules & MAXIMAL:  # if this task is left out, it must not fit in the end: it could be added
+            if rules & MAXIMAL and (not ruled or stays_admitted(loads.admission, task)):
+                # If this task is left out, it must not fit in the end: it could be added.
                 floor = max(floor, capacity - time + 1)
             if deeper:
                 path[CHOSEN, depth], path[FLOOR, depth] = position, floor
                 depth += 1
                 path[LOAD, depth], path[FLOOR, depth] = load + time, raised
                 path[PRICE, depth], path[NEEDS, depth] = price + prices[task], needs
-                take(tasks, frontier, side, task, 1)
+                take(tasks, frontier, loads, side, task, 1)
                 break
             position += 1
         steps -= (min(position, count) - scanned_from) >> 3
@@ -283,14 +301,17 @@ def next_load(
             for earlier in range(depth):
                 member = candidates[path[CHOSEN, earlier]]
                 floor = max(floor, dominance_floor(tasks, frontier, loads, side, member, count, capacity))
-            if load >= floor:
+            if load >= floor and (
+                not ruled
+                or (depth > 0 and not (rules & MAXIMAL and has_room(tasks, frontier, loads, side, crew, room)))
+            ):
                 outcome = FOUND
                 break
         if depth == 0:
             outcome = NO_MORE
             break
         depth -= 1
-        take(tasks, frontier, side, candidates[path[CHOSEN, depth]], -1)
+        take(tasks, frontier, loads, side, candidates[path[CHOSEN, depth]], -1)
         position = path[CHOSEN, depth] + 1
     at[DEPTH], at[NEXT], at[STEPS] = depth, position, steps
     return outcome

@@ -14,7 +14,7 @@ from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import FRONT, make_tasks
 from heuristics import plans
-from heuristics.arrays import to_graph
+from heuristics.arrays import to_graph, to_rules
 from heuristics.jit import announcing
 from malbp import Problem, Run, Solver
 
@@ -29,16 +29,16 @@ def solve(problem: Problem, run: Run) -> None:
     if len(problem.times) > LARGE:
         standing.ensure_a_line()
         standing.publish()
-    tasks = make_tasks(standing.graph, run.options.dominance)
+    tasks = make_tasks(standing.graph, standing.rules, run.options.dominance)
     memory = run.memory_limit or DEFAULT_MEMORY
     driver = Driver(standing, tasks, run.options, run.seed, run.threads, max(memory - _INTERPRETER, memory // 8))
     try:
         driver.search()
         standing.ensure_a_line()
-        assert standing.plan is not None
-        standing.publish(
-            most_even(problem, standing.graph, tasks, standing.plan, run.seed, run.options.smoothing, driver.work)
-        )
+        if standing.plan:
+            standing.publish(
+                most_even(problem, standing.graph, tasks, standing.plan, run.seed, run.options.smoothing, driver.work)
+            )
     finally:
         standing.publish()
 
@@ -47,11 +47,11 @@ def solve(problem: Problem, run: Run) -> None:
 def warm_up() -> None:
     """Call each kernel once."""
     problem = Problem((2, 3, 2), ((), (0,), (1,)), ((1,), (2,), ()), 2, None, 1, Fraction(1))
-    graph = to_graph(problem)
+    graph, rules = to_graph(problem), to_rules(problem)
     with announcing("the native solver"):
-        tasks = make_tasks(graph, True)
+        tasks = make_tasks(graph, rules, True)
         for cycle_time in (4, 5):
-            target = Target(problem, tasks.times, Fraction(cycle_time), True)
+            target = Target(problem, rules, tasks.times, Fraction(cycle_time), True)
             target.solve_programme(bool)
             plan = attempt(
                 tasks, target, Shape(FRONT, 4, 100, None, make_order(tasks, None, None)), 0, 10**6, bool
@@ -60,4 +60,6 @@ def warm_up() -> None:
         most_even(problem, graph, tasks, plan, 0, 0.01)
 
 
-SOLVER = Solver(solve, summary="an exact search made for this problem", options=Options, warm_up=warm_up)
+SOLVER = Solver(
+    solve, summary="an exact search made for this problem", honours_rules=True, options=Options, warm_up=warm_up
+)

@@ -10,8 +10,10 @@ from fractions import Fraction
 from itertools import accumulate
 
 from heuristics import plans
-from heuristics.arrays import to_graph
+from heuristics.arrays import to_graph, to_rules
 from malbp import Problem, Run, bounds, candidates
+from malbp.problem import Line
+from malbp.sequences import split
 
 # Verifying a line costs more than most passes on a small problem, so lines that follow each other quickly
 # are passed on at most this often, in seconds, and for a tenth of the time at most.
@@ -22,14 +24,17 @@ _FINISHING = 2
 
 class Standing:
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.graph = problem, to_graph(problem)
+        self.problem, self.graph, self.rules = problem, to_graph(problem), to_rules(problem)
         self.denominator = problem.max_per_station if problem.workers else 1  # the largest of a candidate
         self.lower = candidates.at_least(bounds.simple_bound(problem)[0], self.denominator)
-        self.upper: Fraction | float = math.inf
+        # Until there is a line, just beyond the worst that one can be. A bound that gets there proves that there is
+        # none.
+        worst = sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station
+        self.upper = candidates.above(Fraction(worst), self.denominator)
         self.plan: plans.Plan | None = None
         self._run = run
         self._lock = threading.RLock()
-        self._ended = False
+        self._ended = self._tried_in_order = False
         self._publishing = 0.0  # seconds that the last line took
         self._unpublished: plans.Plan | None = None
         self._next_publication = time.perf_counter() + _INTERVAL
@@ -75,15 +80,26 @@ class Standing:
             self._next_publication = started + max(_INTERVAL, 10 * self._publishing)
 
     def ensure_a_line(self) -> None:
-        """Without an incumbent, fill one full station after another with the tasks in their given order."""
+        """Without an incumbent, fill one station after another with the tasks in their given order.
+
+        Under the shop floor's rules that may take too many workers at any cycle time, and then there is no line yet.
+        """
         problem, allowance = self.problem, Fraction(1, 16)
-        while self.plan is None:
-            capacities = problem.capacities(problem.cycle_time or self.lower * (1 + allowance))
-            work, first, line = [0, *accumulate(problem.times)], 0, []
-            while first < len(problem.times):
-                end = bisect_right(work, work[first] + capacities[-1]) - 1
-                line.append((bisect_left(capacities, work[end] - work[first], 1), range(first, end)))
-                first = end
+        while self.plan is None and not self._tried_in_order:
+            cycle_time = problem.cycle_time or self.lower * (1 + allowance)
+            line = _in_order(problem, problem.capacities(cycle_time))
             if sum(crew for crew, _ in line) <= (problem.workers or math.inf):
                 self.improve(plans.to_plan(line, len(problem.times)))
+            self._tried_in_order = cycle_time >= sum(problem.times)
             allowance *= 2
+
+
+def _in_order(problem: Problem, capacities: list[int]) -> Line:
+    if problem.has_rules:
+        return [(crew, range(first, end)) for crew, first, end in split(problem, range(len(problem.times)), capacities)]
+    work, first, line = [0, *accumulate(problem.times)], 0, []  # with full crews, which is quick for any K
+    while first < len(problem.times):
+        end = bisect_right(work, work[first] + capacities[-1]) - 1
+        line.append((bisect_left(capacities, work[end] - work[first], 1), range(first, end)))
+        first = end
+    return line

@@ -10,6 +10,7 @@ import numpy as np
 from exact.native import packing
 from exact.native.bounds import Limits, make_limits
 from exact.native.tasks import BACK, FRONT
+from heuristics.arrays import RuleArrays
 from heuristics.jit import Floats, Ints
 from malbp import Problem, bounds
 
@@ -20,8 +21,8 @@ _MOST_SLICES = 100
 class Target:
     """`value` is a cycle time, or a number of workers when the cycle time is given."""
 
-    def __init__(self, problem: Problem, times: Ints, value: Fraction, packs: bool) -> None:
-        self.value = value
+    def __init__(self, problem: Problem, rules: RuleArrays, times: Ints, value: Fraction, packs: bool) -> None:
+        self.value, self.rules = value, rules
         self.workers = problem.workers or int(value)
         self.capacities = problem.capacities(problem.cycle_time or value)
         self.refuted_by: str | None = None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exact.native.bits import ONE, has, toggle, words_for
-from heuristics.arrays import Graph
+from heuristics.arrays import Graph, RuleArrays
 from heuristics.jit import Floats, Ints, inner, kernel
 
 FRONT, BACK = 0, 1
@@ -31,7 +31,7 @@ class Tasks(NamedTuple):
     followers: Floats  # [side, task]: the time of the longest chain that waits for the task
 
 
-def make_tasks(graph: Graph, dominance: bool) -> Tasks:
+def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool) -> Tasks:
     count = len(graph.times)
     original = np.argsort(-graph.times, kind="stable")
     words = words_for(count) if dominance and count <= _MOST_FOR_DOMINANCE else 0
@@ -45,7 +45,20 @@ def make_tasks(graph: Graph, dominance: bool) -> Tasks:
         np.zeros((2, count)),
     )
     link(graph, tasks, np.zeros((2, count, words), np.int64), np.empty(count, np.int64))
+    if rules.active and words:
+        _keep_to_like_rules(tasks, rules)
     return tasks
+
+
+def _keep_to_like_rules(tasks: Tasks, rules: RuleArrays) -> None:
+    """Two tasks can be sure to swap stations only if the rules treat them alike."""
+    alike: dict[tuple[int, ...], list[int]] = {}
+    for task, own in enumerate(tasks.original.tolist()):
+        tags = rules.tags[rules.tags_from[own] : rules.tags_from[own + 1]].tolist()
+        alike.setdefault((int(rules.max_crews[own]), *tags), []).append(task)
+    for members in alike.values():
+        mask = sum(1 << task for task in members).to_bytes(8 * tasks.dominators.shape[2], "little")
+        tasks.dominators[:, members] &= np.frombuffer(mask, "<i8")
 
 
 @kernel

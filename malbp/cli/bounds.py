@@ -9,9 +9,10 @@ from typing import Annotated
 from typer import Option
 
 from malbp import formats, verifier
-from malbp.bounds import infeasibility, lower_bounds
+from malbp.bounds import lower_bounds
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
+from malbp.conflicts import infeasibility
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.problem import ask
@@ -27,6 +28,7 @@ def bounds(
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
+    max_machine_types: flags.MaxMachineTypes = None,
     solution: Annotated[
         Path | None, Option(metavar="FILE", help="Also give this solution's gap to each bound.")
     ] = None,
@@ -42,6 +44,7 @@ def bounds(
             workers=workers,
             cycle_time=cycle_time,
             max_per_station=max_per_station,
+            max_machine_types=max_machine_types,
         )
         if not verdict.valid:
             console.warn("\n  - ".join([f"{solution} is invalid, so it has no gap:", *verdict.violations]))
@@ -52,16 +55,23 @@ def bounds(
             cycle_time = str(verdict.question.cycle_time or "") or None
             workers = None if cycle_time else verdict.question.workers or verdict.workers
         max_per_station = verdict.question.max_per_station
+        max_machine_types = verdict.question.max_machine_types if instance._machines else None
         value = Fraction(verdict.workers) if cycle_time else verdict.cycle_time
 
-    question = ask(instance, workers, cycle_time, max_per_station)
+    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
     inputs.announce(instance)
     if cause := infeasibility(instance, question):
         console.warn(f"No line (infeasible): {cause}")
         if as_json:
             console.show_json({"status": "infeasible", "reason": cause, "bounds": []})
         console.finish(Exit.NEGATIVE)
-    found = lower_bounds(instance, workers=workers, cycle_time=cycle_time, max_per_station=max_per_station)
+    found = lower_bounds(
+        instance,
+        workers=workers,
+        cycle_time=cycle_time,
+        max_per_station=max_per_station,
+        max_machine_types=max_machine_types,
+    )
     binding = next(bound for bound in found if bound.binding)
 
     if as_json:

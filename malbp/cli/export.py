@@ -8,8 +8,8 @@ from typing import Annotated
 from typer import Option
 
 from malbp import files, registry
-from malbp.bounds import infeasibility
 from malbp.cli import console, flags, inputs
+from malbp.conflicts import infeasibility
 from malbp.errors import InputError
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
@@ -25,13 +25,14 @@ def export(
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
+    max_machine_types: flags.MaxMachineTypes = None,
     solver: Annotated[
         str, Option(metavar="NAME", help="Whose model to write, with any options: highs:start=false.")
     ] = "highs",
 ) -> None:
     """Write the linearised model as an LP or MPS file, for any MIP solver."""
     instance = read_with(source, hints)
-    question = ask(instance, workers, cycle_time, max_per_station)
+    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
     for output in outputs:
         files.check_output(output, (".lp", ".mps"), inputs.paths(source, hints))
     inputs.announce(instance)

@@ -34,6 +34,12 @@ MaxPerStation = Annotated[
         rich_help_panel=_QUESTION,
     ),
 ]
+MaxMachineTypes = Annotated[
+    int | None,
+    Option(
+        "--max-machine-types", metavar="N", help="The most kinds of machine at one station.", rich_help_panel=_QUESTION
+    ),
+]
 TimeLimit = Annotated[
     float, Option("--time-limit", metavar="S", help="Seconds for each solver and run.", rich_help_panel=_RUN)
 ]

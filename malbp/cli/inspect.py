@@ -57,6 +57,9 @@ def _to_document(instance: Instance) -> dict[str, Any]:
         "workers": instance.workers,
         "cycle_time": None if instance.cycle_time is None else plain(instance.cycle_time),
         "max_per_station": instance.max_per_station,
+        "machines": list(instance._machines),
+        "max_workers": {task.id: task.max_workers for task in instance.tasks if task.max_workers},
+        "rules": instance.rules.to_dict(),
         "reading": instance.reading and instance.reading.to_dict(),
     }
 
@@ -75,6 +78,7 @@ def _show(instance: Instance) -> None:
         ("Times", reading.time_column),
         ("Time unit", instance.time_unit or "not given (--time-unit names it)"),
         ("Precedence", reading.precedence),
+        ("Rules", reading.rules),
         *(("Skipped", skipped) for skipped in reading.skipped),
         *(("Note", note) for note in reading.notes),
         ("Tasks", f"{len(instance.tasks):,}"),
@@ -84,6 +88,11 @@ def _show(instance: Instance) -> None:
         ("Workers", instance.workers or "not given"),
         ("Cycle time", instance.cycle_time and words.duration(instance.cycle_time, instance)),
         ("Max per station", instance.max_per_station),
+        ("Machines", ", ".join(instance._machines)),
+        ("Machine types", instance.rules.max_machine_types and f"at most {instance.rules.max_machine_types} a station"),
+        ("Max workers", ", ".join(f"{task.id}: {task.max_workers}" for task in instance.tasks if task.max_workers)),
+        *(("Together", ", ".join(group)) for group in instance.rules.together),
+        *(("Apart", ", ".join(group)) for group in instance.rules.apart),
     ]
     rows = [(t.id, t.name, show(t.time), ", ".join(t.predecessors)) for t in instance.tasks[:_PREVIEW]]
     console.show(*(f"{label:<17}{fact}" for label, fact in facts if fact), "")

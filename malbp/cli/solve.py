@@ -20,6 +20,7 @@ from malbp.formats.sources import read_with
 from malbp.problem import ask
 from malbp.reports import saving, terminal, words
 from malbp.result import Result
+from malbp.rule_cost import without_rules
 from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
 from malbp.solution import Solution
 
@@ -31,6 +32,7 @@ def solve(
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
     max_per_station: flags.MaxPerStation = None,
+    max_machine_types: flags.MaxMachineTypes = None,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
     start: Annotated[Path | None, Option(metavar="FILE", help="A solution to improve on.")] = None,
     today: Annotated[
@@ -57,10 +59,10 @@ def solve(
     baseline = None
     if today:
         with blaming(str(today)):
-            baseline = to_baseline(instance, formats.read_solution(today, instance), max_per_station)
+            baseline = to_baseline(instance, formats.read_solution(today, instance), max_per_station, max_machine_types)
         if workers is None and cycle_time is None and not (instance.workers or instance.cycle_time):
             workers = baseline.result.workers
-    question = ask(instance, workers, cycle_time, max_per_station)
+    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
     settings = to_settings(time_limit, seed, threads, memory_limit)
     choice = registry.choose(solver)
     for output in outputs or ():
@@ -85,16 +87,18 @@ def solve(
             if error.result is None:
                 raise
             result = error.result
+        progress.relabel("without the rules")
+        free = without_rules(result, settings)
 
     if as_json:
-        console.show_json(saving.plan_document(result, baseline))
+        console.show_json(saving.plan_document(result, baseline, free))
         if result.reason:
             console.warn(f"{result.solver}: {result.status}: {result.reason}")
     else:
-        console.show(words.introduction(instance, question), terminal.summary(result, baseline))
+        console.show(words.introduction(instance, question), terminal.summary(result, baseline, free))
     for output in outputs or ():
         if result.stations:
-            saving.save_plan(result, output, baseline)
+            saving.save_plan(result, output, baseline, free)
         console.warn(f"Saved {output}" if result.stations else f"There is no line to save to {output}")
     console.finish(_exit_status(result))
 

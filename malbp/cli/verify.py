@@ -30,6 +30,7 @@ def verify(
     workers: Annotated[int | None, Option(metavar="W", help="The workforce to check against.")] = None,
     cycle_time: Annotated[str | None, Option(metavar="C", help="The cycle time to check against.")] = None,
     max_per_station: Annotated[int | None, Option(metavar="K", help="The most workers at a station.")] = None,
+    max_machine_types: Annotated[int | None, Option(metavar="N", help="The most machine types there.")] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Check a solution, and every figure that it claims about its stations.
@@ -44,6 +45,7 @@ def verify(
         workers=workers,
         cycle_time=cycle_time,
         max_per_station=max_per_station,
+        max_machine_types=max_machine_types,
     )
     inputs.announce(instance)
     if as_json:

@@ -20,7 +20,8 @@ _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "cycle time": ("cycle_time", lambda value: to_cycle_time(_with_point(value))),
     "number of stations": ("workers", to_workers),
 }
-_KNOWN = (*_SETTINGS, "order strength", "task times", "precedence relations")
+RULE_SECTIONS = {"together": "linked tasks", "apart": "incompatible tasks"}
+_KNOWN = (*_SETTINGS, *RULE_SECTIONS.values(), "order strength", "task times", "precedence relations")
 _TIME = re.compile(r"([^\s:]+)[\s:]+(\S+)")
 _PAIR = re.compile(r"([^\s,]+)(?:\s*,\s*|\s+)([^\s,]+)")
 
@@ -50,6 +51,11 @@ def parse(text: str, name: str) -> Instance:
         draft.add_task(place, task, _with_point(time))
     for place, before, after in _pairs(sections.get("precedence relations", []), _PAIR, "an arc: i,j", draft):
         draft.add_arc(place, before, after)
+    for kind, heading in RULE_SECTIONS.items():
+        for place, line in sections.get(heading, []):
+            if len(set(ids := re.split(r"[\s,]+", line))) < 2:
+                draft.fault(place, f"{quote(line)} is not two or more tasks; write them as i,j")
+            draft.add_group(place, kind, ids)
     return draft.finish(name=name, **settings)
 
 

@@ -12,8 +12,9 @@ from malbp import limits
 from malbp.errors import InputError, quote, suggest
 from malbp.instance import Instance, Task
 from malbp.network import build_network, check_size
-from malbp.quantities import to_fraction, to_time
+from malbp.quantities import to_count, to_fraction, to_time
 from malbp.reading import Reading
+from malbp.rules import Rules
 
 _MOST_PROBLEMS = 10_000
 
@@ -25,6 +26,8 @@ class _Entry:
     name: str
     time: Fraction = Fraction(0)
     predecessors: list[str] = field(default_factory=list)
+    machine: str = ""
+    max_workers: int | None = None
 
 
 class Draft:
@@ -36,6 +39,8 @@ class Draft:
         self._entries: list[_Entry] = []
         self._by_id: dict[str, _Entry] = {}
         self.arcs = 0
+        self._groups: dict[str, dict[frozenset[str], list[str]]] = {"together": {}, "apart": {}}
+        self._max_machine_types: int | None = None
         self._rounded: list[str] = []
 
     @classmethod
@@ -46,6 +51,10 @@ class Draft:
         draft.notes, draft.skipped = draft.reading.pop("notes"), draft.reading.pop("skipped")
         for task in instance.tasks:
             draft.add_task(f"task {quote(task.id)}", task.id, task.time, task.name)
+            draft._entries[-1].machine, draft._entries[-1].max_workers = task.machine, task.max_workers
+        for kind, groups in draft._groups.items():
+            groups |= {frozenset(group): list(group) for group in getattr(instance.rules, kind)}
+        draft._max_machine_types = instance.rules.max_machine_types
         for before, after in instance.arcs:
             draft.add_arc(f"task {quote(after)}", before, after)
         return draft
@@ -92,10 +101,32 @@ class Draft:
                 return
         self._by_id[after].predecessors.append(before)
 
+    def set_machine(self, id: str, machine: str) -> None:
+        self._by_id[id].machine = machine
+
+    def set_max_workers(self, place: str, id: str, value: object) -> None:
+        with self.at(place):
+            self._by_id[id].max_workers = to_count(value, f"the most workers for task {quote(id)}", limits.MAX_WORKERS)
+
+    def add_group(self, place: str, kind: str, ids: list[str]) -> None:
+        """Tasks for the rule 'together' or 'apart'."""
+        for id in ids:
+            if id not in self._by_id:
+                hint = suggest(id, self._by_id) if len(self._problems) < 5 else ""
+                self.fault(place, f"the rule '{kind}' has the unknown task {quote(id)}{hint}; correct the id")
+                return
+        self._groups[kind].setdefault(frozenset(ids), list(dict.fromkeys(ids)))
+
     def finish(self, **settings: Any) -> Instance:
         if not self._problems:
             check_size(len(self._entries))
-        tasks = [Task(entry.id, entry.time, entry.predecessors, entry.name) for entry in self._entries]
+        tasks = [
+            Task(e.id, e.time, e.predecessors, e.name, machine=e.machine, max_workers=e.max_workers)
+            for e in self._entries
+        ]
+        settings["rules"] = Rules(
+            self._groups["together"].values(), self._groups["apart"].values(), self._max_machine_types
+        )
         if self._rounded:
             self.notes.append(rounding_note(self._rounded))
         try:

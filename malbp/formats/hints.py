@@ -18,6 +18,10 @@ class Hints:
     time_column: str | int | None = None
     predecessor_column: str | int | None = None
     successor_column: str | int | None = None
+    machine_column: str | int | None = None
+    max_workers_column: str | int | None = None
+    together_column: str | int | None = None
+    apart_column: str | int | None = None
     precedence: Any = None
     precedence_sheet: str | int | None = None
     order: str | None = None

@@ -22,7 +22,15 @@ FORMAT = "malbp-plan"
 VERSION = 1
 
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.
-_SUMMARY = ("format", "version", "given workers", "given cycle time", "max per station", "cycle time")
+_SUMMARY = (
+    "format",
+    "version",
+    "given workers",
+    "given cycle time",
+    "max per station",
+    "max machine types",
+    "cycle time",
+)
 _FORMER = "was at"
 
 
@@ -66,7 +74,12 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None) -> Solution:
     crews = [_crew(label, plan) if staffed else 1 for label in labels]
     if plan.problems:
         raise InputError(*plan.problems)
-    given = {"workers": "given workers", "cycle_time": "given cycle time", "max_per_station": "max per station"}
+    given = {
+        "workers": "given workers",
+        "cycle_time": "given cycle time",
+        "max_per_station": "max per station",
+        "max_machine_types": "max machine types",
+    }
     question = {name: summary[key] for name, key in given.items() if summary.get(key)}
     return Solution(
         tuple(Station(crew, plan.tasks[label]) for crew, label in zip(crews, labels, strict=True)),

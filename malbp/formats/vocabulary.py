@@ -92,6 +92,13 @@ _CREW = """
     worker* operators operator_count crew* manpower headcount people persons staff* mitarbeiter werker personen
     operateurs effectif operarios operadores trabajadores operatori pracownic* isci* рабочих рабочие работник* человек
     人数 人數 人员 人員 인원 작업자"""
+_MOST = "max* limit most höchst* макс* 最多 最大 上限 최대"
+_RULES = {
+    "together": "together same_station linked zusammen ensemble juntas juntos birlikte вместе 同工位 同一",
+    "apart": "apart incompatib* separate* different_station* not_with getrennt separe* separad* раздельно 互斥 分开",
+    "machine": "machine* *maschine* maquina* macchina maszyn* makine mesin m_c mc "
+    "equipment máy машин* оборудован* 设备 設備 机器 機械 ミシン 설비 기계",
+}
 _FROM = "from source src before first tail von de desde da van od от 从 前"
 _TO = "to target dst then head nach bis a vers hasta para naar do до 到 后 後"
 
@@ -204,3 +211,15 @@ def is_station(header: str) -> bool:
 
 def is_crew(header: str) -> bool:
     return bool(_pattern(_CREW).search(fold(header)))
+
+
+def rule_in(header: str) -> str | None:
+    """The rule that a column is for: 'max_workers', 'together', 'apart' or 'machine'."""
+    folded = fold(header)
+    if _pattern(_MOST).search(folded) and (is_crew(header) or "operator" in folded):
+        return "max_workers"
+    kind = next((kind for kind, entries in _RULES.items() if _pattern(entries).search(folded)), None)
+    counts = re.search(r"count|(number|no) of|anzahl|needed|required|max", folded)
+    return (
+        None if kind == "machine" and (counts or role_of(header) in (Role.TIME, Role.CYCLE_TIME, Role.OTHER)) else kind
+    )

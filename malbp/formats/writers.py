@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import re
+from itertools import combinations
 from pathlib import Path
 
 from malbp import files
 from malbp.errors import InputError
+from malbp.formats.alb import RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.instance import DEFAULT_MAX_PER_STATION, Instance, Task
@@ -24,12 +26,16 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
         files.write_json(path, instance.to_dict())
         return []
     lost = ["the most workers a station"] if instance.max_per_station != DEFAULT_MAX_PER_STATION else []
+    lost += ["the most machine types a station"] if instance.rules.max_machine_types else []
     if suffix == ".alb":
         return _write_alb(instance, path) + lost
 
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
     rows: list[list[spreadsheets.Value]] = [["id", "name", f"time{unit}", "predecessors"]]
     rows += [[task.id, task.name, task.time, _listing(task)] for task in instance.tasks]
+    for header, cells in _rule_columns(instance).items():
+        for row, cell in zip(rows, [header, *cells], strict=True):
+            row.append(cell)
     with files.replacing(path) as temporary:
         spreadsheets.write(temporary, {"Tasks": rows})
         try:
@@ -44,7 +50,21 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
 
 
 def _essence(task: Task) -> tuple[object, ...]:
-    return task.id, task.time, task.predecessors
+    return task.id, task.time, task.predecessors, task.machine, task.max_workers
+
+
+def _rule_columns(instance: Instance) -> dict[str, list[spreadsheets.Value]]:
+    columns: dict[str, list[spreadsheets.Value]] = {
+        "machine": [task.machine for task in instance.tasks],
+        "max workers": [task.max_workers for task in instance.tasks],
+    }
+    for kind in RULE_SECTIONS:
+        labels: dict[str, list[str]] = {task.id: [] for task in instance.tasks}
+        for number, group in enumerate(getattr(instance.rules, kind), 1):
+            for id in group if len(group) > 1 else ():
+                labels[id].append(f"{kind} {number}")
+        columns[f"{kind} group"] = [", ".join(own) for own in labels.values()]
+    return {header: cells for header, cells in columns.items() if any(cells)}
 
 
 def _listing(task: Task) -> str:
@@ -63,11 +83,16 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
         "task times": [f"{numbers[task.id]} {show(task.time)}" for task in instance.tasks],
         "precedence relations": [f"{numbers[before]},{numbers[after]}" for before, after in instance.arcs],
     }
+    for kind, heading in RULE_SECTIONS.items():
+        pairs = (pair for group in getattr(instance.rules, kind) for pair in combinations(group, 2))
+        sections[heading] = [f"{numbers[first]},{numbers[second]}" for first, second in pairs] or None
     blocks = ["\n".join([f"<{heading}>", *lines]) for heading, lines in sections.items() if lines is not None]
     files.write_text(path, "\n\n".join([*blocks, "<end>\n"]))
     lost = {
         "the ids (tasks are numbered from 1, as listed)": any(id != number for id, number in numbers.items()),
         "the names": any(task.name for task in instance.tasks),
+        "the machines": instance._machines,
+        "max_workers": any(task.max_workers for task in instance.tasks),
         "the time unit": instance.time_unit,
     }
     return [what for what, present in lost.items() if present]

@@ -13,7 +13,7 @@ from malbp.result import Result
 _MOST_TASKS_IN_DETAIL = 2_000
 
 
-def render(result: Result, baseline: Baseline | None) -> str:
+def render(result: Result, baseline: Baseline | None, free: Result | None) -> str:
     assert result.cycle_time is not None
     proof = ("Proof", "optimal") if result.status == "optimal" else ("Gap to the bound", words.percent(result.gap))
     tiles = [
@@ -33,6 +33,8 @@ def render(result: Result, baseline: Baseline | None) -> str:
         stations=tables.stations(result),
         yamazumi=_yamazumi_rows(result, top),
         precedence=_precedence_rows(result),
+        machines=tables.machines(result),
+        rule_cost=free and words.rule_cost(result, free),
         baseline=baseline,
         change=baseline and tables.before_and_after(baseline.result, result),
         before=baseline and _yamazumi_rows(baseline.result, top),

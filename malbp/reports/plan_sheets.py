@@ -6,16 +6,17 @@ from malbp.baseline import Baseline
 from malbp.formats.plans import FORMAT, VERSION
 from malbp.reports import tables, words
 from malbp.reports.spreadsheets import Rows, Value
-from malbp.result import Result
+from malbp.result import Result, machines_at
 
 
-def workbook(result: Result, baseline: Baseline | None) -> dict[str, Rows]:
+def workbook(result: Result, baseline: Baseline | None, free: Result | None) -> dict[str, Rows]:
     """Crews stand only in the stations' sheet, so moving a task takes one change."""
     advice = (
         "To move a task, change its station in the sheet Tasks. Then run malbp verify; the figures here are as saved."
     )
     summary: list[list[Value]] = [[name, value] for name, value in _summary(result).items() if value is not None]
     summary += [["proof", words.proof(result)], ["limit", words.limit(result)], ["editing", advice]]
+    summary += [["rules", words.rule_cost(result, free)]] if free else []
     stations = [_station(result, index) for index in range(len(result.stations))]
     tasks = [task for index in range(len(result.stations)) for task in _tasks(result, index)]
     sheets: dict[str, Rows] = {
@@ -23,6 +24,8 @@ def workbook(result: Result, baseline: Baseline | None) -> dict[str, Rows]:
         "Stations": _rows(stations),
         "Tasks": _rows(tasks),
     }
+    if result.machines:
+        sheets["Machines"] = [["machine", "needed"], *result.machines.items()]
     if baseline:
         change = tables.before_and_after(baseline.result, result)
         sheets["Before and after"] = [change.headings, *change.rows]
@@ -60,6 +63,7 @@ def _summary(result: Result) -> dict[str, Value]:
         # As text that no spreadsheet takes for a date, since it may be a fraction.
         "given cycle time": question.cycle_time and words.exact(question.cycle_time),
         "max per station": question.max_per_station,
+        **({"max machine types": question.max_machine_types} if question.max_machine_types else {}),
         "format": FORMAT,
         "version": VERSION,
     }
@@ -73,12 +77,23 @@ def _station(result: Result, index: int) -> dict[str, Value]:
         words.with_unit("load", result.instance): load,
         words.with_unit("pace", result.instance): load / crew,
         "utilization": result.utilizations[index],
+        **(
+            {"machines": ", ".join(machines_at(result.stations[index], result.instance))}
+            if result.instance._machines
+            else {}
+        ),
     }
 
 
 def _tasks(result: Result, index: int) -> list[dict[str, Value]]:
-    tasks, time = result.instance._by_id, words.with_unit("time", result.instance)
+    instance, time = result.instance, words.with_unit("time", result.instance)
     return [
-        {"task": id, "name": tasks[id].name, time: tasks[id].time, "station": index + 1}
-        for id in result.stations[index].tasks
+        {
+            "task": task.id,
+            "name": task.name,
+            time: task.time,
+            "station": index + 1,
+            **({"machine": task.machine} if instance._machines else {}),
+        }
+        for task in map(instance._by_id.__getitem__, result.stations[index].tasks)
     ]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from malbp.quantities import show
 from malbp.reports import words
-from malbp.result import Result
+from malbp.result import Result, machines_at
 
 if TYPE_CHECKING:
     from malbp.sweeps import Sweep
@@ -38,12 +38,23 @@ def stations(result: Result) -> TextTable:
             show(result.loads[index]),
             figure(result.loads[index] / station.workers),
             f"{result.utilizations[index]:.1%}",
+            *([", ".join(machines_at(station, instance))] if instance._machines else []),
             separator.join(labels[task] for task in station.tasks),
         )
         for index, station in enumerate(result.stations)
     ]
     load, pace = words.with_unit("Load", instance), words.with_unit("Pace", instance)
-    return TextTable(("Station", "Crew", load, pace, "Utilization", "Tasks"), rows, (-1,))
+    listed = ("Machines", "Tasks") if instance._machines else ("Tasks",)
+    return TextTable(("Station", "Crew", load, pace, "Utilization", *listed), rows, (5, 6))
+
+
+def machines(result: Result) -> TextTable:
+    at = [machines_at(station, result.instance) for station in result.stations]
+    rows = [
+        (machine, str(needed), ", ".join(str(number) for number, kinds in enumerate(at, 1) if machine in kinds))
+        for machine, needed in result.machines.items()
+    ]
+    return TextTable(("Machine", "Needed", "At stations"), rows, (0, 2))
 
 
 def before_and_after(before: Result, after: Result) -> TextTable:

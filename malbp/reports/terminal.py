@@ -26,12 +26,14 @@ def table(content: TextTable) -> Table:
     return built
 
 
-def summary(result: Result, baseline: Baseline | None = None) -> Group:
+def summary(result: Result, baseline: Baseline | None, free: Result | None) -> Group:
     """The headline, the proof, and the line station by station."""
     parts: list[RenderableType] = [text(words.headline(result), "bold")]
     if result.stations:
         parts += [text(sentence(result)) for sentence in (words.performance, words.proof, words.limit, words.evenness)]
+        parts += [text(words.rule_cost(result, free))] if free else []
         parts += [text(words.run(result)), "", table(tables.stations(result))]
+        parts += ["", table(tables.machines(result))] if result.machines else []
     if result.stations and baseline:
         parts += ["", table(tables.before_and_after(baseline.result, result))]
         parts += [text(f"Before: {violation}") for violation in baseline.violations]

@@ -6,9 +6,10 @@ import re
 from fractions import Fraction
 
 from malbp import bounds
+from malbp.conflicts import block_tasks, has_rules, named
 from malbp.errors import counted
 from malbp.instance import Instance, Task
-from malbp.problem import Question
+from malbp.problem import Question, pose
 from malbp.quantities import is_decimal, show
 from malbp.result import Result
 
@@ -115,17 +116,23 @@ def run(result: Result) -> str:
 
 def limit(result: Result) -> str:
     """What limits the line, in a plain sentence."""
-    instance, most = result.instance, result.question.max_per_station
-    longest = max(instance.tasks, key=lambda task: task.time)
+    instance = result.instance
     work = duration(instance.total_time, instance)
     if result.status != "optimal":
         slowest = result.utilizations.index(max(result.utilizations)) + 1
         return f"Station {slowest} sets the pace; a longer search may find a better line."
-    if result.question.workers and result.cycle_time == longest.time / most:
+    problem = pose(instance, result.question)
+    longest = max(range(len(problem.times)), key=lambda task: Fraction(problem.times[task], problem.max_crew(task)))
+    time, crew = problem.times[longest] * problem.unit, problem.max_crew(longest)
+    if result.question.workers and result.cycle_time == time / crew and crew < result.question.workers:
+        tasks = block_tasks(instance, longest)
+        subject = (
+            f"{label(tasks[0])} takes" if len(tasks) == 1 else f"{named([t.id for t in tasks])}, kept together, take"
+        )
         return (
-            f"The longest task limits the line: {label(longest)} takes {duration(longest.time, instance)}, shared by "
-            f"at most {counted(most, 'worker')}, so more workers will not help until it is shortened, split or given a "
-            "larger crew."
+            f"The longest task limits the line: {subject} {duration(time, instance)}, shared by at most "
+            f"{counted(crew, 'worker')}, so more workers will not help until it is shortened, split or given "
+            "a larger crew."
         )
     gain = (
         "fewer workers need a longer cycle time" if result.question.cycle_time else "a faster line needs more workers"
@@ -133,4 +140,17 @@ def limit(result: Result) -> str:
     if result.bound_basis in (bounds.TOTAL_WORK, bounds.LONGEST_TASK):
         return f"The amount of work limits the line: {work} cannot be shared out more tightly, so {gain} or less work."
     cause = "sizes" if result.bound_basis == bounds.PACKING else "sizes and order"
+    cause += ", and the rules," if has_rules(instance, result.question) else ""
     return f"The tasks' {cause} limit the line: no stations fit them with less idle time, so {gain} or smaller tasks."
+
+
+def rule_cost(result: Result, free: Result) -> str:
+    """`free` is the result of the same question without the rules."""
+    assert result.value is not None and free.value is not None
+    hedge = "" if result.status == free.status == "optimal" else " (as far as found; not proven)"
+    without = objective(free.value, result.instance, result.question)
+    if free.value >= result.value:
+        return f"The rules cost nothing: without them the result is also {without}{hedge}."
+    cost = objective(result.value - free.value, result.instance, result.question).partition(" (")[0]
+    relative = f", or {percent(float(result.value / free.value - 1))}" if free.value else ""
+    return f"The rules cost {cost}{relative}: without them the result is {without}{hedge}."

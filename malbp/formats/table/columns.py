@@ -15,6 +15,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.table.layout import Table
 from malbp.formats.table.links import MARKS
 from malbp.formats.table.references import Ids, comes_before, loosely
+from malbp.formats.table.rule_columns import KINDS, find_rule_columns
 from malbp.formats.table.times import TimeColumn, is_time
 from malbp.formats.vocabulary import Role
 from malbp.units import seconds_in
@@ -35,6 +36,7 @@ class Columns:
     predecessors: list[int] = field(default_factory=list)
     successors: list[int] = field(default_factory=list)
     matrix: list[int] = field(default_factory=list)
+    rules: dict[str, list[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -60,8 +62,10 @@ class _Finder:
 
     def find(self) -> Columns:
         found, hints = self.found, self.hints
-        given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor")}
+        given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor", *KINDS)}
         self._take_matrix()
+        found.rules = find_rule_columns(self.table, self.free, given, found.notes)
+        self._take(*(column for columns in found.rules.values() for column in columns))
         self.free = [
             column for column in self.free if any(self.cells(column)) or self.table.roles[column] is not Role.UNKNOWN
         ]
@@ -113,11 +117,10 @@ class _Finder:
     def _given(self, name: str) -> int | None:
         if (wanted := getattr(self.hints, f"{name}_column")) is None:
             return None
-        column = self.table.find(wanted, f"--{name}-column")
+        flag = f"--{name.replace('_', '-')}-column"
+        column = self.table.find(wanted, flag)
         if column not in self.free and name != "name":
-            raise InputError(
-                f"--{name}-column names {quote(self.table.label(column))}, which has another use; name another"
-            )
+            raise InputError(f"{flag} names {quote(self.table.label(column))}, which has another use; name another")
         self._take(column)
         return column
 

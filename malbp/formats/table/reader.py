@@ -18,6 +18,7 @@ from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.links import Links, add_arcs, add_links, marked, read_links
 from malbp.formats.table.references import Ids, loosely
 from malbp.formats.table.rows import describe, task_rows
+from malbp.formats.table.rule_columns import add_rules
 from malbp.formats.table.times import TimeColumn, is_time
 from malbp.formats.vocabulary import Role
 
@@ -53,7 +54,13 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
     ]
     draft.skipped += [describe(number, cells) for number, cells in table.titles]
     rows = task_rows(table, columns, times, draft.skipped, draft.notes)
-    used = {columns.id, columns.time, columns.name, *columns.links}
+    used = {
+        columns.id,
+        columns.time,
+        columns.name,
+        *columns.links,
+        *(c for found in columns.rules.values() for c in found),
+    }
     draft.skipped += [
         f"the column {quote(table.label(column))}" if header else table.label(column)
         for column, header in enumerate(table.headers)
@@ -62,6 +69,7 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
 
     listed = _add_tasks(table, columns, times, rows, draft)
     sources = _add_own_links(table, columns, rows, listed, draft)
+    add_rules(table, columns.rules, rows, listed, draft)
     given = bool(columns.links)
     draft.reading |= {
         "sheet": grid.sheet,
@@ -70,6 +78,7 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
         "id_column": None if columns.id == ROW_ORDER else table.label(columns.id),
         "name_column": None if columns.name is None else table.label(columns.name),
         "time_column": table.label(columns.time),
+        "rules": ", ".join(f"{kind} from {table.listing(found)}" for kind, found in columns.rules.items()) or None,
     }
     add_precedence([id for id in listed if id], links, hints, draft, sources, given)
     return {"time_unit": times.unit}
