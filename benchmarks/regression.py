@@ -49,7 +49,7 @@ def main(suites: Path, revision: str) -> None:
 
         def compared(suite: str) -> list[str]:
             rows = csv.DictReader((suites / f"{suite}.csv").read_text().splitlines())
-            best = [list(map(min, *([seconds(s, row) for s in servers] for _ in range(5)))) for row in rows]
+            best = [list(map(min, *([seconds(s, row) for s in servers] for _ in range(7)))) for row in rows]
             old, new = (statistics.geometric_mean(times) for times in zip(*best, strict=True))
             return [suite, duration(old), duration(new), f"{new / old - 1:+.1%}"]
 

@@ -38,12 +38,12 @@ class RuleArrays(NamedTuple):
     tags: Ints
 
 
-_NONE = np.zeros(0, np.int64)
+_NO_RULES = RuleArrays(False, 0, 0, 0, *np.zeros((3, 0), np.int64))
 
 
 def to_rules(problem: Problem) -> RuleArrays:
     if not problem.has_rules:
-        return RuleArrays(False, 0, 0, 0, _NONE, _NONE, _NONE)
+        return _NO_RULES
     tasks = range(len(problem.times))
     machines = problem.machines or [() for _ in tasks]
     types = 1 + max((machine for kinds in machines for machine in kinds), default=-1)

@@ -133,8 +133,8 @@ class Run:
         line = [(operator.index(crew), sorted(map(operator.index, tasks))) for crew, tasks in line]
         if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(members) for _, tasks in line):
             raise ValueError(f"tasks are numbered from 0 to {len(members) - 1}")
-        complete = sorted(task for _, tasks in line for task in tasks) == list(range(len(members)))
-        if problem.workers and complete and all(crew > 0 and tasks for crew, tasks in line):
+        spare = (problem.workers or 0) - sum(crew for crew, _ in line)
+        if spare > 0 and all(crew > 0 and tasks for crew, tasks in line) and _has_each_once(line, len(members)):
             line = place_the_rest(line, problem)
         if len(members) < len(ids):
             line = [(crew, sorted(task for block in blocks for task in members[block])) for crew, blocks in line]
@@ -196,3 +196,7 @@ class Run:
                 interrupted=self._interrupted,
                 **figures,
             )
+
+
+def _has_each_once(line: Line, count: int) -> bool:
+    return sorted(task for _, tasks in line for task in tasks) == list(range(count))

@@ -45,7 +45,7 @@ def native_passes(problem, seed):
     yield [array.tolist() for array in tasks]
     bound = common_bound(problem)[0]
     for value in (bound, bound * (2 if problem.has_rules else Fraction(9, 8)) if problem.workers else bound + 1):
-        target = Target(problem, to_rules(problem), tasks.times, value, True)
+        target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(lambda: True)
         for ends, surveys in ((FRONT, True), (BACK, True), (FRONT, False), (BOTH, False)):
             prices = None if surveys else make_prices(tasks, 50.0, ends, duals, rng)

@@ -73,7 +73,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
     graph, rng = to_graph(problem), random.Random(0)
     for dominance, value in itertools.product((False, True), filter(None, (best, better))):
         tasks = make_tasks(graph, to_rules(problem), dominance)
-        target = Target(problem, to_rules(problem), tasks.times, value, True)
+        target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(bool) if programme else None
         for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, ALL_RULES)):
             prices = make_prices(tasks, 10.0, ends, duals, rng)
@@ -92,7 +92,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
 def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
     problem, best, _ = edges(*case)
     tasks, rng = make_tasks(to_graph(problem), to_rules(problem), True), random.Random(seed)
-    target = Target(problem, to_rules(problem), tasks.times, best, True)
+    target = Target(problem, to_rules(problem), tasks, best, True)
     if seed % 2:
         target.solve_programme(bool)
         target._state = target._state[0], int(len(target.view(FRONT)[0].weights) > 1)
@@ -110,13 +110,14 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
 @given(solvable(9))
 def test_no_load_outweighs_its_crews_limit(case):
     problem, best, _ = edges(*case)
-    times = make_tasks(to_graph(problem), to_rules(problem), False).times
-    target = Target(problem, to_rules(problem), times, best, True)
+    tasks = make_tasks(to_graph(problem), to_rules(problem), False)
+    times, max_crews = tasks.times, np.array([problem.max_crew(task) for task in tasks.original])
+    target = Target(problem, to_rules(problem), tasks, best, True)
     target.solve_programme(bool)
     limits = target.view(BOTH)[0]
     subsets = np.array(list(itertools.product((0, 1), repeat=len(times))))
     for crew, capacity in enumerate(target.capacities[1:], 1):
-        fitting = subsets[subsets @ times <= capacity]
+        fitting = subsets[(subsets @ times <= capacity) & (subsets @ (max_crews < crew) == 0)]
         assert ((fitting @ limits.weights.T).max(axis=0) <= limits.held[:, crew]).all()
 
 

@@ -19,7 +19,7 @@ from exact.native.prices import make_order, make_prices
 from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, Tasks
-from heuristics.jit import Floats
+from heuristics.jit import Floats, Ints
 from malbp import bounds, candidates
 
 _ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back": (BACK,)}
@@ -52,6 +52,7 @@ class Driver:
         self._targets: dict[Fraction, Target] = {}
         self._strides = {False: Fraction(0), True: Fraction(0)}  # how far beyond the nearest target to aim
         self._duals: Floats | None = None
+        self._opening: tuple[Ints | None, Ints] | None = None  # the first pass's prices and order
         self.work = 0
         self._programme_cost = _PROGRAMME_COST * min(160, len(set(self._problem.times))) ** 2
         self._next_programme = self._programme_cost if options.packing else math.inf
@@ -157,9 +158,13 @@ class Driver:
             standing.refute(target.value, target.refuted_by)
             return Outcome(0, refuted=True)
         capacity = target.capacities[-1] / self._problem.max_per_station
-        prices = None if lane.surveys else make_prices(self._tasks, capacity, lane.ends, self._duals, rng)
+        if rng is None and self._opening and self._duals is None:
+            prices, order = self._opening
+        else:
+            prices = None if lane.surveys else make_prices(self._tasks, capacity, lane.ends, self._duals, rng)
+            order = make_order(self._tasks, prices, rng)
+            self._opening = self._opening or (prices, order)
         width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
-        order = make_order(self._tasks, prices, rng)
         shape = Shape(lane.ends, width, int(lane.effort), prices, order, lane.allowance(self.work))
         outcome = attempt(self._tasks, target, shape, self._rules, self._budget, is_settled)
         self.work += outcome.work + _PASS_COST
@@ -173,7 +178,7 @@ class Driver:
         """Targets are kept while they are open, with all that has been learnt about them."""
         with self._lock:
             if (target := self._targets.pop(value, None)) is None:
-                target = Target(self._problem, self._standing.rules, self._tasks.times, value, self._options.packing)
+                target = Target(self._problem, self._standing.rules, self._tasks, value, self._options.packing)
             self._targets[value] = target
             if len(self._targets) > 16:
                 del self._targets[next(iter(self._targets))]

@@ -1,6 +1,7 @@
 """The best weighting for bin packing with crews: the dual of Gilmore and Gomory's linear programme.
 
-The programme covers the tasks with station patterns at the least workers, ignoring precedence, and is solved
+The programme covers the tasks with station patterns at the least workers, ignoring precedence and all
+rules but max_workers, and is solved
 by column generation. No proof rests on its floating point: the duals are cut down to whole weights, and an
 exact knapsack then finds the most that each crew can hold. Any weights at all are valid with those limits.
 """
@@ -20,12 +21,17 @@ _TINY = 1e-9
 
 
 class Programme(NamedTuple):
-    """Tasks are grouped by size, largest first. The knapsack takes a group in bundles of 1, 2, 4... tasks."""
+    """Tasks are grouped by their largest crew and their size, both falling.
+
+    The knapsack takes a group in bundles of 1, 2, 4... tasks, so the bundles that a crew may take come first.
+    """
 
     sizes: Ints  # [group]
     counts: Ints
+    max_crews: Ints
     capacities: Ints  # [crew]
     bundles: Ints  # [bundle]: its group and its number of tasks
+    allowed: Ints  # [crew]: how many bundles it may take
     table: Ints  # [bundle, load]: the most weight within that load, from the earlier bundles
     inverse: Floats  # of the basis
     values: Floats  # of the basic columns
@@ -33,44 +39,60 @@ class Programme(NamedTuple):
     column: Floats
     direction: Floats
     weights: Ints  # [0]: the best weights so far; [1]: the current ones
-    held: Ints  # [crew]: under the best weights
+    held: Ints  # [0, crew]: under the best weights; [1, crew]: under the current ones
     bound: Floats  # one entry: the workers that the best weights prove necessary
 
 
-def make_programme(times: Ints, capacities: list[int]) -> tuple[Programme, Ints]:
-    """The programme for these times, longest first, and each task's group, which is -1 if it counts nothing.
+def make_programme(times: Ints, max_crews: Ints, capacities: list[int]) -> tuple[Programme, Ints]:
+    """The programme for these tasks, and each task's group, which is -1 if it counts nothing.
 
     Times and capacities are measured in whole grains. Rounding both down keeps every load feasible.
     """
     grain = capacities[-1] // _MOST_CELLS + 1
-    while len(np.unique(times // grain)) > _MOST_SIZES:
+    while len(times) > _MOST_SIZES and len(np.unique(times // grain)) > _MOST_SIZES:
         grain += 1 + grain // 4
-    negated, groups, counts = np.unique(-(times // grain), return_inverse=True, return_counts=True)
-    sizes, rooms = -negated[negated < 0], np.array(capacities) // grain
+    rooms, base = np.array(capacities) // grain, _MOST_CELLS + 1
+    keys = np.where(times >= grain, max_crews * base + times // grain, 0)
+    negated, groups, counts = np.unique(-keys, return_inverse=True, return_counts=True)
+    limits, sizes = np.divmod(-negated[negated < 0], base)
     count = len(sizes)
-    fitting = np.minimum(counts[:count], rooms[-1] // sizes)
-    bundles = [
-        (group, min(1 << power, most + 1 - (1 << power)))
-        for group, most in enumerate(fitting.tolist())
-        for power in range(most.bit_length())
-    ]
-    # The first basis has a pattern for each group alone, with a full crew.
+    fitting = np.minimum(counts[:count], rooms[limits] // sizes)
+    bundles = np.array(
+        [
+            (group, min(1 << power, most + 1 - (1 << power)))
+            for group, most in enumerate(fitting.tolist())
+            for power in range(most.bit_length())
+        ],
+        np.int64,
+    ).reshape(-1, 2)
+    # The first basis has a pattern for each group alone, with its largest crew.
     programme = Programme(
         sizes,
         counts[:count].copy(),
+        limits,
         rooms,
-        np.array(bundles, np.int64).reshape(-1, 2),
+        bundles,
+        np.searchsorted(-limits[bundles[:, 0]], -np.arange(len(rooms)), side="right"),
         np.zeros((len(bundles) + 1, rooms[-1] + 1), np.int64),
         np.diag(1 / fitting),
         counts[:count] / fitting,
-        (len(rooms) - 1) / fitting,
+        limits / fitting,
         np.zeros(count),
         np.zeros(count),
         np.zeros((2, count + 1), np.int64),
-        np.zeros(len(rooms), np.int64),
+        np.zeros((2, len(rooms)), np.int64),
         np.zeros(1),
     )
     return programme, np.where(groups < count, groups, -1)
+
+
+def in_order(programme: Programme) -> Ints:
+    """The best weights, lowered until they never rise as sizes fall among tasks of the same largest crew."""
+    weights = programme.weights[0].copy()
+    for limit in set(programme.max_crews.tolist()):
+        alike = np.flatnonzero(programme.max_crews == limit)
+        weights[alike] = np.minimum.accumulate(weights[alike])
+    return weights
 
 
 @kernel
@@ -78,16 +100,17 @@ def improve(programme: Programme, pivots: int) -> bool:
     """Make up to so many pivots. Returns whether the programme is solved, or can be taken no further."""
     duals, column, groups = programme.duals, programme.column, len(programme.sizes)
     for _ in range(pivots):
-        # A smaller task can take a larger one's place for free. These columns keep the duals in order.
-        worst, reduced_cost = 0, 0.0
+        # A smaller task can take a like one's place for free. These columns keep the duals in order.
+        worst, reduced_cost, exchange = 0, 0.0, False
         for group in range(groups):
             column[group] = 0.0
-            drop = duals[group] - (duals[group + 1] if group + 1 < groups else 0.0)
+            has_next = group + 1 < groups and programme.max_crews[group + 1] == programme.max_crews[group]
+            drop = duals[group] - (duals[group + 1] if has_next else 0.0)
             if drop < reduced_cost:
-                worst, reduced_cost = group, drop
+                worst, reduced_cost, exchange = group, drop, has_next
         if reduced_cost < -_TINY:
             column[worst] = -1.0
-            if worst + 1 < groups:
+            if exchange:
                 column[worst + 1] = 1.0
         else:
             reduced_cost = price(programme)
@@ -108,19 +131,20 @@ def price(programme: Programme) -> float:
         group, tasks = programme.bundles[bundle, 0], programme.bundles[bundle, 1]
         add_bundle(table[bundle], table[bundle + 1], tasks * programme.sizes[group], tasks * weights[group])
 
-    held, best = table[len(table) - 1], 1
-    for crew in range(2, len(capacities)):
-        if held[capacities[crew]] * best > held[capacities[best]] * crew:
+    held, best = programme.held[1], 1
+    for crew in range(1, len(capacities)):
+        held[crew] = table[programme.allowed[crew], capacities[crew]]
+        if held[crew] * best > held[best] * crew:
             best = crew
-    if total * best > programme.bound[0] * held[capacities[best]]:
-        programme.bound[0] = total * best / held[capacities[best]]
+    if total * best > programme.bound[0] * held[best]:
+        programme.bound[0] = total * best / held[best]
         for group in range(len(programme.sizes)):
             programme.weights[0, group] = weights[group]
         for crew in range(len(capacities)):
-            programme.held[crew] = held[capacities[crew]]
+            programme.held[0, crew] = held[crew]
 
     load, reduced_cost = capacities[best], float(best)
-    for bundle in range(len(programme.bundles) - 1, -1, -1):
+    for bundle in range(programme.allowed[best] - 1, -1, -1):
         if table[bundle + 1, load] > table[bundle, load]:
             group, tasks = programme.bundles[bundle, 0], programme.bundles[bundle, 1]
             programme.column[group] += tasks

@@ -51,7 +51,7 @@ def warm_up() -> None:
     with announcing("the native solver"):
         tasks = make_tasks(graph, rules, True)
         for cycle_time in (4, 5):
-            target = Target(problem, rules, tasks.times, Fraction(cycle_time), True)
+            target = Target(problem, rules, tasks, Fraction(cycle_time), True)
             target.solve_programme(bool)
             plan = attempt(
                 tasks, target, Shape(FRONT, 4, 100, None, make_order(tasks, None, None)), 0, 10**6, bool

@@ -9,7 +9,7 @@ import numpy as np
 
 from exact.native import packing
 from exact.native.bounds import Limits, make_limits
-from exact.native.tasks import BACK, FRONT
+from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.arrays import RuleArrays
 from heuristics.jit import Floats, Ints
 from malbp import Problem, bounds
@@ -21,13 +21,13 @@ _MOST_SLICES = 100
 class Target:
     """`value` is a cycle time, or a number of workers when the cycle time is given."""
 
-    def __init__(self, problem: Problem, rules: RuleArrays, times: Ints, value: Fraction, packs: bool) -> None:
+    def __init__(self, problem: Problem, rules: RuleArrays, tasks: Tasks, value: Fraction, packs: bool) -> None:
         self.value, self.rules = value, rules
         self.workers = problem.workers or int(value)
         self.capacities = problem.capacities(problem.cycle_time or value)
         self.refuted_by: str | None = None
         self.has_programme = False
-        self._times, self._packs = times, packs
+        self._times, self._original, self._packs = tasks.times, tasks.original, packs
         self._weigh(None, 0)
 
     def view(self, ends: int) -> tuple[Limits, Limits, int]:
@@ -42,16 +42,18 @@ class Target:
     def solve_programme(self, abandon: Callable[[], bool]) -> Floats:
         """Add the linear programme's weighting, and return its weights in workers."""
         self.has_programme = True
-        programme, groups = packing.make_programme(self._times, self.capacities)
+        most = len(self.capacities) - 1
+        max_crews = self.rules.max_crews[self._original] if self.rules.active else np.full(len(self._times), most)
+        programme, groups = packing.make_programme(self._times, max_crews, self.capacities)
         for _ in range(_MOST_SLICES):
             if packing.improve(programme, _PIVOTS) or programme.bound[0] > self.workers or abandon():
                 break
-        # Lowering weights keeps them valid, and surveys need them in the order of the times.
-        weights: Ints = np.minimum.accumulate(programme.weights[0][groups])
+        # Lowering weights keeps them valid, and surveys need them in order among tasks that can swap.
+        weights: Ints = packing.in_order(programme)[groups]
         if programme.bound[0]:
             rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
             tighter = programme.bound[0] > self._times.sum() / rate + 0.01
-            self._weigh((weights, programme.held), int(tighter))
+            self._weigh((weights, programme.held[0]), int(tighter))
         return weights / packing.ONE_WORKER
 
     def _weigh(self, extra: tuple[Ints, Ints] | None, surveyed_row: int) -> None:
