@@ -44,11 +44,16 @@ def run_baseline(
         run.offer_line(start)
     if run.should_stop():
         return
-    frame = make_frame(problem, numbering, start, bound)
-    if start and frame.upper == frame.lower:
-        return
-    check_memory(frame, bytes_each, run.memory_limit)
-    _watch(search, Search(frame, run))
+    started: list[Search] = []
+
+    def build_and_search() -> None:
+        frame = make_frame(problem, numbering, start, bound)
+        if not start or frame.upper > frame.lower:
+            check_memory(frame, bytes_each, run.memory_limit)
+            started.append(Search(frame, run))
+            search(started[0])
+
+    _watch(build_and_search, run, lambda: started and started[0].cancel())
 
 
 def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> None:
@@ -64,13 +69,13 @@ def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> None:
         )
 
 
-def _watch(target: Callable[[Search], None], search: Search) -> None:
+def _watch(target: Callable[[], None], run: Run, cancel: Callable[[], object]) -> None:
     """Search in a thread, so that this one stays free to notice Ctrl-C and the time limit."""
     failures: list[Exception] = []
 
     def work() -> None:
         try:
-            target(search)
+            target()
         except Stopped:
             pass
         except Exception as error:
@@ -79,12 +84,12 @@ def _watch(target: Callable[[Search], None], search: Search) -> None:
     thread = threading.Thread(target=work, name="malbp-baseline", daemon=True)
     thread.start()
     try:
-        while thread.is_alive() and not search.run.should_stop():
+        while thread.is_alive() and not run.should_stop():
             thread.join(_POLL)
     finally:
         for _ in range(int(_GRACE / _POLL)):
             if thread.is_alive():
-                search.cancel()
+                cancel()
                 thread.join(_POLL)
     if failures:
         raise failures[0]

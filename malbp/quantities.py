@@ -19,6 +19,8 @@ _FRACTION = re.compile(r"([+-]?\d{1,40})\s*/\s*(\d{1,40})")
 
 def to_fraction(value: object, what: str) -> Fraction:
     """The exact value of a number, or of text such as '12.5' or '85/4'. A float counts as it prints."""
+    if type(value) is Fraction:
+        return value
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     text = str(value).strip() if isinstance(value, str | Decimal | numbers.Real) else ""

@@ -88,7 +88,7 @@ def make_programme(times: Ints, max_crews: Ints, capacities: list[int]) -> tuple
 
 def in_order(programme: Programme) -> Ints:
     """The best weights, lowered until they never rise as sizes fall among tasks of the same largest crew."""
-    weights = programme.weights[0].copy()
+    weights: Ints = programme.weights[0].copy()
     for limit in set(programme.max_crews.tolist()):
         alike = np.flatnonzero(programme.max_crews == limit)
         weights[alike] = np.minimum.accumulate(weights[alike])

@@ -43,13 +43,16 @@ def console(*, stderr: bool = False) -> Console:
 
 
 def show(*parts: RenderableType, stderr: bool = False) -> None:
-    """Print each part. A string is plain text, and is left to the terminal to wrap."""
+    """Print each part. A string is plain text. In a pipe, a sentence stays on one line."""
     target = console(stderr=stderr)
     for part in parts:
         if isinstance(part, Group):
             show(*part.renderables, stderr=stderr)
         else:
-            target.print(text(part) if isinstance(part, str) else part, soft_wrap=isinstance(part, str | Text))
+            target.print(
+                text(part) if isinstance(part, str) else part,
+                soft_wrap=isinstance(part, str | Text) and not target.is_terminal,
+            )
 
 
 def show_json(document: Any) -> None:

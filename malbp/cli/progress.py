@@ -66,13 +66,13 @@ class Progress:
         label, self._label, self._result = self._label, "", result
         figures = result.reason if result.status in ("skipped", "infeasible") else self._figures()
         line = f"{label}: {result.status}, {figures}, {words.seconds(result.runtime)}"
-        self._console.print(text(line), soft_wrap=True)
+        self._console.print(text(line), soft_wrap=not self._console.is_terminal)
 
     def _figures(self) -> str:
         if (result := self._result) is None:
             return "starting"
         incumbent, bound = (
-            "none" if value is None else words.objective(value, result.instance, result.question)
+            "none" if value is None else words.objective(value, result.instance, result.question).partition(" (")[0]
             for value in (result.value, result.lower_bound)
         )
         return f"incumbent {incumbent}, bound {bound}"

@@ -133,7 +133,7 @@ def _read_links(hints: Hints) -> Links | None:
     if hints.precedence is None:
         return None
     from malbp.formats.table.links import read_links
-    from malbp.formats.table.reader import pick_sheet
+    from malbp.formats.table.sheets import pick_sheet
 
     label, data = _fetch(hints.precedence)
     with blaming(label):

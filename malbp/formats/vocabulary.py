@@ -81,7 +81,7 @@ _TOTAL = """
 _SUMMARY = """
     cycle_time takt* efficiency operators workers manpower output target average mean stations prepared_by
     approved_by checked_by note notes"""
-_BESIDE_TOTAL = "grand overall general genel geral time times work content tiempo temps tempo de of cong"
+_BESIDE_TOTAL = "sub grand overall general genel geral time times work content tiempo temps tempo de of cong"
 _NOTHING = """
     none no nil null nan na n_a nothing start end keine kein keiner ohne aucun aucune neant ninguna ninguno
     nenhum nenhuma nessuno nessuna geen brak yok tidak_ada không нет немає 无 無 なし 無し 없음 ไม่มี"""
@@ -194,7 +194,7 @@ def means_nothing(text: str) -> bool:
     """Whether a cell says 'none', in words or with a dash."""
     if not text.strip("-–—−―ー_./∅Øø[](){} "):
         return True
-    return len(text) < 12 and text[0] != "#" and bool(_pattern(_NOTHING).fullmatch(fold(text)))
+    return len(text) < 12 and text[0] not in "#0123456789" and bool(_pattern(_NOTHING).fullmatch(fold(text)))
 
 
 def is_start_of_arc(header: str) -> bool:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
 from rich import box
-from rich.console import Group, RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, Group, JustifyMethod, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -12,18 +16,54 @@ from malbp.reports import tables, words
 from malbp.reports.tables import TextTable
 from malbp.result import Result
 
+_LEAST_FOR_WORDS = 36
+
 
 def text(content: str, style: str = "") -> Text:
     return Text(words.printable(content), style=style)
 
 
-def table(content: TextTable) -> Table:
-    built = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, heading in enumerate(content.headings):
-        built.add_column(text(heading), justify="left" if content.is_left(column) else "right", overflow="fold")
-    for row in content.rows:
-        built.add_row(*map(text, row))
-    return built
+def table(content: TextTable) -> RenderableType:
+    return _Fitted(content)
+
+
+@dataclass
+class _Fitted:
+    """A table that never breaks a figure. Where it is too wide, its columns go on in another below it."""
+
+    content: TextTable
+
+    def __rich_console__(self, _: Console, options: ConsoleOptions) -> Iterator[RenderableType]:
+        headings, rows, width = self.content.headings, self.content.rows, options.max_width
+        natural, least = [], []
+        for column, heading in enumerate(headings):
+            cells = max((cell_len(words.printable(row[column])) for row in rows), default=0)
+            natural.append(max(cells, cell_len(heading)))
+            wrapped = min(cells, _LEAST_FOR_WORDS) if self.content.is_left(column) else cells
+            least.append(max([wrapped, *map(cell_len, heading.split())]))
+
+        def room(columns: Sequence[int], gap: int) -> int:
+            return width - sum(least[column] + gap for column in columns) + gap
+
+        every = range(len(headings))
+        gap = 1 if room(every, 2) < 0 <= room(every, 1) else 2
+        keys = 1 + (headings[0] == "Case")  # the columns that say which row is which
+        parts = [list(every[: keys + 1])]
+        for column in every[keys + 1 :]:
+            if room([*parts[-1], column], gap) < 0:
+                parts.append(list(every[:keys]))
+            parts[-1].append(column)
+        for part in parts:
+            built = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, gap - 1, 0, 0), pad_edge=False)
+            over = max(0, room(part, gap))  # it goes to the first columns that would otherwise wrap
+            for column in part:
+                extra = min(over, natural[column] - least[column])
+                over -= extra
+                side: JustifyMethod = "left" if self.content.is_left(column) else "right"
+                built.add_column(text(headings[column]), justify=side, overflow="fold", width=least[column] + extra)
+            for row in rows:
+                built.add_row(*(text(row[column]) for column in part))
+            yield Group("", built) if part is not parts[0] else built
 
 
 def summary(result: Result, baseline: Baseline | None, free: Result | None) -> Group:

@@ -149,8 +149,9 @@ def rule_cost(result: Result, free: Result) -> str:
     assert result.value is not None and free.value is not None
     hedge = "" if result.status == free.status == "optimal" else " (as far as found; not proven)"
     without = objective(free.value, result.instance, result.question)
+    without = f"the line would need {without}" if result.question.cycle_time else f"the cycle time would be {without}"
     if free.value >= result.value:
-        return f"The rules cost nothing: without them the result is also {without}{hedge}."
+        return f"The rules cost nothing: without them, {without} too{hedge}."
     cost = objective(result.value - free.value, result.instance, result.question).partition(" (")[0]
     relative = f", or {percent(float(result.value / free.value - 1))}" if free.value else ""
-    return f"The rules cost {cost}{relative}: without them the result is {without}{hedge}."
+    return f"The rules cost {cost}{relative}: without them, {without}{hedge}."

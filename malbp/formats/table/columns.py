@@ -5,26 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
-from functools import cache
 from itertools import islice
 
 from malbp.errors import InputError, quote
 from malbp.formats import vocabulary
 from malbp.formats.hints import Hints
+from malbp.formats.table import time_column
+from malbp.formats.table.evidence import MOST_COLUMNS, MOSTLY, ROW_ORDER, SAMPLE, Evidence
 from malbp.formats.table.layout import Table
 from malbp.formats.table.links import MARKS
-from malbp.formats.table.references import Ids, comes_before, loosely
+from malbp.formats.table.references import loosely
 from malbp.formats.table.rule_columns import KINDS, find_rule_columns
-from malbp.formats.table.times import TimeColumn, is_time
 from malbp.formats.vocabulary import Role
-from malbp.units import seconds_in
 
-ROW_ORDER = -1  # stands for a column that numbers the tasks from 1
-
-_SAMPLE = 300  # cells of a column that are looked at closely
-_MOST_COLUMNS = 60  # that are tried against each other
-_MOSTLY = 0.7
 _ID_RANK = {Role.ID: 4, Role.TASK: 3, Role.NUMBER: 2, Role.UNKNOWN: 1, Role.NAME: 0}
 
 
@@ -49,70 +42,42 @@ def find_columns(table: Table, hints: Hints, references: Sequence[str] = ()) -> 
     return _Finder(table, hints, references).find()
 
 
-class _Finder:
+class _Finder(Evidence):
     def __init__(self, table: Table, hints: Hints, references: Sequence[str]) -> None:
-        self.table, self.hints, self.references, self.found = table, hints, references, Columns()
-        # Headings and totals would blur the picture. Which rows are tasks is settled later.
-        least = 2 if any(sum(map(bool, cells)) > 1 for _, cells in table.body) else 1
-        self.rows = [cells for _, cells in table.body if sum(map(bool, cells)) >= least and cells != table.headers]
-        if len(self.rows) > 1 and any(map(vocabulary.is_total, self.rows[-1][:_MOST_COLUMNS])):
-            self.rows.pop()
-        self.cells, self.ids, self.resolved = cache(self._cells), cache(self._ids), cache(self._resolved)
-        self.free = list(range(len(table.headers)))
+        self.hints, self.references, self.found = hints, references, Columns()
+        super().__init__(table, self.found.notes)
 
     def find(self) -> Columns:
         found, hints = self.found, self.hints
         given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor", *KINDS)}
         self._take_matrix()
         found.rules = find_rule_columns(self.table, self.free, given, found.notes)
-        self._take(*(column for columns in found.rules.values() for column in columns))
+        self.take(*(column for columns in found.rules.values() for column in columns))
         self.free = [
             column for column in self.free if any(self.cells(column)) or self.table.roles[column] is not Role.UNKNOWN
         ]
-        self.free = self.free[:_MOST_COLUMNS]
+        self.free = self.free[:MOST_COLUMNS]
 
-        headed_time = given["time"] if given["time"] is not None else self._headed_time()
-        self._take(headed_time)
+        headed_time = given["time"] if given["time"] is not None else time_column.headed_time(self, hints)
+        self.take(headed_time)
         if given["predecessor"] is None and given["successor"] is None:
-            found.predecessors, found.successors = self._headed(Role.PREDECESSORS), self._headed(Role.SUCCESSORS)
+            found.predecessors, found.successors = self.headed(Role.PREDECESSORS), self.headed(Role.SUCCESSORS)
         else:
             found.predecessors = [] if given["predecessor"] is None else [given["predecessor"]]
             found.successors = [] if given["successor"] is None else [given["successor"]]
-        self._take(*found.links)
+        self.take(*found.links)
         candidates = [given["id"]] if given["id"] is not None else self._id_candidates()
         if not found.links and not self.references and hints.order is None:
             self._links_from_cells(candidates, needs_time=headed_time is None)
         candidates = [column for column in candidates if column not in found.links]
         found.id = given["id"] if given["id"] is not None else self._id(candidates, needs_time=headed_time is None)
-        self._take(found.id)
+        self.take(found.id)
         found.predecessors = self._one_list(found.predecessors, "--predecessor-column")
         found.successors = self._one_list(found.successors, "--successor-column")
-        found.time = headed_time if headed_time is not None else self._time_from_cells()
-        self._take(found.time)
+        found.time = headed_time if headed_time is not None else time_column.time_from_cells(self, hints)
+        self.take(found.time)
         found.name = given["name"] if given["name"] is not None else self._name()
         return found
-
-    def _cells(self, column: int) -> list[str]:
-        if column == ROW_ORDER:
-            return [str(number) for number in range(1, len(self.rows) + 1)]
-        return [cells[column] for cells in self.rows]
-
-    def _ids(self, column: int) -> Ids:
-        return Ids(self.cells(column))
-
-    def _sample(self, column: int) -> list[str]:
-        filled = [cell for cell in self.cells(column) if cell]
-        return filled[:: 1 + len(filled) // _SAMPLE]
-
-    def _share_of_times(self, column: int) -> float:
-        sample = self._sample(column)
-        return sum(map(is_time, sample)) / len(sample) if sample else 0.0
-
-    def _take(self, *columns: int | None) -> None:
-        self.free = [column for column in self.free if column not in columns]
-
-    def _headed(self, *roles: Role) -> list[int]:
-        return [column for column in self.free if self.table.roles[column] in roles]
 
     def _given(self, name: str) -> int | None:
         if (wanted := getattr(self.hints, f"{name}_column")) is None:
@@ -121,124 +86,42 @@ class _Finder:
         column = self.table.find(wanted, flag)
         if column not in self.free and name != "name":
             raise InputError(f"{flag} names {quote(self.table.label(column))}, which has another use; name another")
-        self._take(column)
+        self.take(column)
         return column
-
-    def _ambiguous(self, columns: list[int], what: str, flag: str) -> InputError:
-        return InputError(
-            f"{len(columns)} columns could hold {what}: {self.table.listing(columns)}; choose one with {flag}"
-        )
 
     def _take_matrix(self) -> None:
         """Columns that are headed by the ids of one of the first columns, and hold only marks."""
         headers = self.table.headers
         for id_column in range(min(4, len(headers)) if len(headers) > len(self.rows) > 1 else 0):
             matrix = [c for c in self.free if c != id_column and headers[c] and self.ids(id_column).find(headers[c])]
-            marked = sum(all(cell.casefold() in MARKS for cell in self._sample(column)) for column in matrix)
+            marked = sum(all(cell.casefold() in MARKS for cell in self.sample(column)) for column in matrix)
             if len(matrix) >= max(2, len(self.rows) - 1) and marked >= len(matrix) / 2:
                 self.found.matrix, self.references = matrix, [headers[column] for column in matrix]
                 self.free = sorted(set(self.free).difference(matrix))
                 return
 
-    # The time
-
-    def _headed_time(self) -> int | None:
-        headed = self._headed(Role.TIME)
-        timed = [column for column in headed if self._share_of_times(column) >= 0.5]
-        timed = timed or [column for column in self._headed(Role.CYCLE_TIME) if self._share_of_times(column) >= 0.5]
-        if not timed and headed and not any(self._share_of_times(c) >= 0.5 for c in self._headed(Role.UNKNOWN)):
-            return headed[0]  # so that its cells are reported
-        return self._one_time(timed) if timed else None
-
-    def _time_from_cells(self) -> int:
-        timed = [column for column in self._headed(Role.UNKNOWN, Role.TASK) if self._share_of_times(column) >= _MOSTLY]
-        timed = [column for column in timed if not self._counts_rows(column)] or timed
-        timed = [c for c in timed if sum(map(bool, self.cells(c))) >= len(self.rows) / 2] or timed
-        if not timed:
-            raise InputError(
-                "no column holds times; head one 'time', or name it with --time-column. "
-                f"The columns are {self.table.listing()}"
-            )
-        column = self._one_time(timed)
-        self.found.notes.append("told the times from their cells (--time-column overrides that)")
-        return column
-
-    def _one_time(self, columns: list[int]) -> int:
-        """Several columns are no problem if they hold the same times, in whichever units."""
-        if len(columns) == 1:
-            return columns[0]
-        read = {
-            c: TimeColumn(
-                self.table.headers[c], self.cells(c), Hints(decimal=self.hints.decimal), self.table.grid.separator
-            )
-            for c in columns
-        }
-        finest = min(columns, key=lambda column: seconds_in(read[column].unit) or 10**6)
-
-        def same(column: int) -> bool:
-            lengths = [seconds_in(read[c].unit) for c in (column, finest)]
-            if self.cells(column) == self.cells(finest):
-                return lengths[0] == lengths[1]
-            if not lengths[0] or not lengths[1] or lengths[0] == lengths[1]:
-                return False
-            for pair in islice(zip(self.cells(column), self.cells(finest), strict=True), _SAMPLE):
-                try:
-                    coarse, fine = read[column].value(pair[0], ""), read[finest].value(pair[1], "")
-                except InputError:
-                    continue
-                if isinstance(coarse, Fraction) and isinstance(fine, Fraction):
-                    rounding = lengths[0] / (20 if (10 * coarse).denominator == 1 else 200) + lengths[1] / 2
-                    if abs(coarse * lengths[0] - fine * lengths[1]) > rounding:
-                        return False
-            return True
-
-        if not all(map(same, columns)):
-            raise self._ambiguous(columns, "the times", "--time-column")
-        wanted = vocabulary.unit_named(self.hints.time_unit or "")
-        self.found.notes.append(f"{self.table.listing(columns)} hold the same times (--time-column chooses)")
-        return next((column for column in columns if read[column].unit == wanted), finest)
-
-    def _counts_rows(self, column: int) -> bool:
-        numbers = [loosely(cell) for cell in self.cells(column)]
-        return len(numbers) > 2 and any(
-            numbers == list(map(str, range(first, first + len(numbers)))) for first in (0, 1)
-        )
-
-    # The ids, and the columns that refer to them
-
     def _id_candidates(self) -> list[int]:
         def distinct(column: int) -> bool:
-            return len(set(self.cells(column)) - {""}) >= _MOSTLY * len(self.rows)
+            return len(set(self.cells(column)) - {""}) >= MOSTLY * len(self.rows)
 
-        named = self._headed(Role.ID, Role.TASK)
+        named = self.headed(Role.ID, Role.TASK)
+        named += [c for c in self.headed(Role.NUMBER) if len(set(self.sample(c))) == len(self.sample(c))]
         candidates = [c for c in self.free if any(self.cells(c)) and (distinct(c) or c in named)]
         return sorted(candidates, key=lambda column: -_ID_RANK.get(self.table.roles[column], -1))
-
-    def _resolved(self, id_column: int, column: int) -> tuple[list[tuple[int, int]], int]:
-        """Over a sample of rows: the (row, row referred to) pairs, and how many parts are no id."""
-        ids, row_of = self.ids(id_column), {str(id): row for row, id in enumerate(self.cells(id_column))}
-        filled = [(row, cell) for row, cell in enumerate(self.cells(column)) if cell]
-        parts = [
-            (row, part)
-            for row, cell in filled[:: 1 + len(filled) // _SAMPLE]
-            for part in islice(ids.listed_in(cell), 20)
-        ]
-        pairs = [(row, row_of[part]) for row, part in parts if part in ids]
-        return pairs, len(parts) - len(pairs)
 
     def _links_from_cells(self, candidates: list[int], *, needs_time: bool) -> None:
         """A column of references has some that are ids, none to its own row, and a row that has none."""
         options: dict[int, tuple[int, list[tuple[int, int]]]] = {}
-        for column in self._headed(Role.UNKNOWN, Role.TASK):
+        for column in self.headed(Role.UNKNOWN, Role.TASK):
             header = self.table.headers[column]
             if not any(vocabulary.means_nothing(cell[:40]) or loosely(cell) == "0" for cell in self.cells(column)):
                 continue
             for id_column in [*candidates[:6], ROW_ORDER]:
-                if id_column == column or (id_column == ROW_ORDER and any(map(self._counts_rows, candidates[:6]))):
+                if id_column == column or (id_column == ROW_ORDER and any(map(self.counts_rows, candidates[:6]))):
                     continue
                 pairs, unknown = self.resolved(id_column, column)
                 sound = [(row, other) for row, other in pairs if row != other]
-                timed = any(self._share_of_times(c) >= _MOSTLY for c in self.free if c not in (column, id_column))
+                timed = any(self.may_be_times(c) for c in self.free if c not in (column, id_column))
                 fits = sound and len(sound) >= 0.6 * (len(pairs) + unknown) and (timed or not needs_time)
                 if (
                     fits
@@ -246,14 +129,14 @@ class _Finder:
                     and len(sound) > len(options.get(column, (0, []))[1])
                 ):
                     options[column] = id_column, sound
-        directions = {column: self._direction(*option) for column, option in options.items()}
+        directions = {column: self.direction(*option) for column, option in options.items()}
         backward = [column for column in options if directions[column] < 0]
         if len(options) == 2 and len(backward) == 1:
             first, second = (set(pairs) for _, pairs in options.values())
             if first == {(other, row) for row, other in second}:  # the same arcs, from both ends
                 options = {backward[0]: options[backward[0]]}
         if len(options) > 1:
-            raise self._ambiguous(list(options), "the predecessors", "--predecessor-column")
+            raise self.ambiguous(list(options), "the predecessors", "--predecessor-column")
         for column in options:
             label = quote(self.table.label(column))
             if directions[column] > 0:
@@ -265,19 +148,13 @@ class _Finder:
             self.found.notes.append(
                 "told the predecessors from their cells (--successor-column or --order overrides that)"
             )
-            self._take(column)
-
-    def _direction(self, id_column: int, pairs: list[tuple[int, int]]) -> int:
-        """-1 if the references go back, in the rows or in the ids, 1 if they go forward, and 0 if mixed."""
-        ids = self.cells(id_column)
-        by_row = sum(other < row for row, other in pairs) / len(pairs)
-        ranked = [before for row, other in pairs if (before := comes_before(ids[other], ids[row])) is not None]
-        by_id = sum(ranked) / len(ranked) if ranked else 0.5
-        return -1 if max(by_row, by_id) > 0.8 else 1 if min(by_row, by_id) < 0.2 else 0
+            self.take(column)
 
     def _id(self, candidates: list[int], *, needs_time: bool) -> int:
         if needs_time:  # the only column of numbers is the time
-            timed = [c for c in self._headed(Role.UNKNOWN, Role.TASK) if self._share_of_times(c) >= _MOSTLY]
+            timed = [c for c in self.headed(Role.UNKNOWN, Role.TASK) if self.share_of_times(c) >= MOSTLY]
+            counting = [column for column in timed if self.counts_rows(column)]
+            timed = [column for column in timed if column not in counting[:1]] or timed
             candidates = [column for column in candidates if [column] != timed]
         lists = [*self.found.predecessors, *self.found.successors]
 
@@ -300,14 +177,14 @@ class _Finder:
             if rivals := [column for column in best[1:] if list(map(loosely, self.cells(column))) != same]:
                 readings = {tuple(tuple(self.resolved(c, link)[0]) for link in lists) for c in (best[0], *rivals)}
                 if len(readings) > 1 or not lists:
-                    raise self._ambiguous([best[0], *rivals], "the ids", "--id-column")
+                    raise self.ambiguous([best[0], *rivals], "the ids", "--id-column")
             return best[0]
-        if hits(ROW_ORDER) and not self._headed(Role.ID) and not any(map(self._has_numbered_ids, candidates)):
+        if hits(ROW_ORDER) and not self.headed(Role.ID) and not any(map(self._has_numbered_ids, candidates)):
             return ROW_ORDER
         return self._id_without_references(candidates)
 
     def _has_numbered_ids(self, column: int) -> bool:
-        return self.table.roles[column] in (Role.TASK, Role.NUMBER) and self._share_of_times(column) >= _MOSTLY
+        return self.table.roles[column] in (Role.TASK, Role.NUMBER) and self.share_of_times(column) >= MOSTLY
 
     def _id_without_references(self, candidates: list[int]) -> int:
         """Short codes make better ids than descriptions, and a description may well occur twice."""
@@ -324,12 +201,12 @@ class _Finder:
             c
             for c in usable
             if self.table.roles[c] is not Role.UNKNOWN
-            or self._share_of_times(c) < _MOSTLY
-            or self._counts_rows(c)
+            or self.share_of_times(c) < MOSTLY
+            or self.counts_rows(c)
             or c == 0
         ]
         return min(
-            usable, key=lambda c: (any(" " in cell for cell in self._sample(c)), usable.index(c)), default=ROW_ORDER
+            usable, key=lambda c: (any(" " in cell for cell in self.sample(c)), usable.index(c)), default=ROW_ORDER
         )
 
     def _one_list(self, columns: list[int], flag: str) -> list[int]:
@@ -343,22 +220,24 @@ class _Finder:
         pairs = {column: set(self.resolved(self.found.id, column)[0]) for column in columns}
         columns = [column for column in columns if pairs[column]] or columns[:1]
         if any(pairs[column] != pairs[columns[0]] for column in columns):
-            raise self._ambiguous(columns, "the precedence", flag)
+            raise self.ambiguous(columns, "the precedence", flag)
         return columns[:1]
 
     def _name(self) -> int | None:
         for role in (Role.NAME, Role.TASK, Role.UNKNOWN):
-            for column in self._headed(role):
-                sample = self._sample(column)
-                wordy = self._share_of_times(column) < 0.5 and len(set(sample)) >= _MOSTLY * min(
-                    len(self.rows), _SAMPLE / 2
+            for column in self.headed(role):
+                sample = self.sample(column)
+                wordy = self.share_of_times(column) < 0.5 and len(set(sample)) >= MOSTLY * min(
+                    len(self.rows), SAMPLE / 2
                 )
                 familiar = (
                     self.table.roles[self.found.time] is not Role.UNKNOWN
                     and self.table.roles[self.found.id] is not Role.UNKNOWN
                 )
-                if role is Role.NAME or (
-                    wordy and not (role is Role.UNKNOWN and familiar and not any(" " in cell for cell in sample))
+                if (
+                    role is Role.NAME
+                    or (role is Role.TASK and self.share_of_times(column) < 0.5)
+                    or (wordy and not (role is Role.UNKNOWN and familiar and not any(" " in cell for cell in sample)))
                 ):
                     return column
         return None

@@ -17,6 +17,7 @@ from malbp.formats.vocabulary import Role, role_of
 _YES = {"1", "1.0", "x", "true", "yes", "y", "✓", "✔", "√", "●", "○", "×"}
 MARKS = _YES | {"", "0", "0.0", "-", "–", ".", "false", "no", "n"}
 
+_LEFT_TO_RIGHT = "took each arc to run from the left column to the right one"
 _ARROW = re.compile(r"-+>|=>|→|>")
 
 
@@ -30,14 +31,12 @@ class Links:
     skipped: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     declared: bool = False  # its headers or its form say that it is precedence
+    bare: bool = False  # no header was seen, so its first row may be one that we do not know
     positional: int = 0  # the size of a matrix without labels, whose cells are positions from 0
 
     def sample(self) -> list[str]:
-        return (
-            []
-            if self.positional
-            else [cell for _, *cells in self.pairs[:: 1 + len(self.pairs) // 150] for cell in cells]
-        )
+        pairs = [] if self.positional else self.pairs[int(self.bare and len(self.pairs) > 1) :]
+        return [cell for _, *cells in pairs[:: 1 + len(pairs) // 150] for cell in cells]
 
 
 def read_links(grid: Grid, prefix: str = "") -> Links:
@@ -52,7 +51,12 @@ def add_links(links: Links, listed: Sequence[str], ids: Ids, draft: Draft) -> No
         draft.fault(*fault)
     if links.positional not in (0, len(listed)):
         raise InputError(f"the matrix has {links.positional} rows for {len(listed)} tasks; label its rows and columns")
-    for place, first, second in links.pairs:
+    pairs = links.pairs
+    if links.bare and len(pairs) > 1 and not any(ids.find(cell) or loosely(cell).isdigit() for cell in pairs[0][1:]):
+        pairs = pairs[1:]
+        draft.skipped.append(f"{links.pairs[0][0]} ({quote(links.pairs[0][1])}), as a header")
+        draft.notes.append(_LEFT_TO_RIGHT)
+    for place, first, second in pairs:
         if links.positional:
             draft.add_arc(place, listed[int(first)], listed[int(second)])
         else:
@@ -130,7 +134,9 @@ def _edge_list(grid: Grid, prefix: str) -> Links:
         if grid.has_header or (wordy and not _is_words(rows[wordy][1])):
             wordy = 1 if grid.has_header else wordy
             links.skipped, rows = [grid.place(number) for number, _ in rows[:wordy]], rows[wordy:]
-            links.notes.append("took each arc to run from the left column to the right one")
+            links.notes.append(_LEFT_TO_RIGHT)
+        else:
+            links.bare = True
     for number, cells in rows:
         place = prefix + grid.place(number)
         if ends:

@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
-from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from malbp import limits
-from malbp.errors import InputError, quote, suggest
+from malbp.errors import InputError, quote
+from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
-from malbp.formats.grids.cells import Grid
+from malbp.formats.grids.cells import Grid, NumberCell
 from malbp.formats.grids.delimited import SEPARATORS
 from malbp.formats.hints import Hints
-from malbp.formats.table.columns import ROW_ORDER, Columns, find_columns
+from malbp.formats.table.columns import Columns, find_columns
+from malbp.formats.table.evidence import ROW_ORDER
 from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.links import Links, add_arcs, add_links, marked, read_links
-from malbp.formats.table.references import Ids, loosely
+from malbp.formats.table.references import Ids
 from malbp.formats.table.rows import describe, task_rows
 from malbp.formats.table.rule_columns import add_rules
-from malbp.formats.table.times import TimeColumn, is_time
-from malbp.formats.vocabulary import Role
-
-_MOST_SHEETS = 200
+from malbp.formats.table.sheets import has_own_links, link_sheet, pick_sheet, task_sheet
+from malbp.formats.table.times import TimeColumn
+from malbp.quantities import to_fraction
 
 
 def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: Draft) -> dict[str, Any]:
     """Fill the draft, and return the instance's settings. `links` are those of --precedence."""
     link_grid = None if hints.precedence_sheet is None or links else pick_sheet(grids, hints.precedence_sheet)
-    grid = _task_sheet([grid for grid in grids if grid is not link_grid], hints)
+    grid = task_sheet([grid for grid in grids if grid is not link_grid], hints)
     table = find_table(grid)
     if len(table.body) > 2 * limits.MAX_TASKS:
         raise InputError(
@@ -36,13 +37,14 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
         )
     if not table.body:
         raise InputError("there are no tasks; add a row for each, under a header such as id, time, predecessors")
-    if not links and not link_grid and not _has_own_links(table, hints):
-        link_grid = _link_sheet([other for other in grids if other is not grid and not other.hidden], table)
+    if not links and not link_grid and not has_own_links(table, hints):
+        link_grid = link_sheet([other for other in grids if other is not grid and not other.hidden], table)
     if link_grid:
         links = read_links(link_grid)
         links.kind += f" in sheet {link_grid.sheet!r}"
 
     columns = find_columns(table, hints, links.sample() if links else ())
+    unit_column = _attach_units(table, columns.time)
     times = TimeColumn(
         table.headers[columns.time], [cells[columns.time] for _, cells in table.body], hints, grid.separator
     )
@@ -55,6 +57,7 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
     draft.skipped += [describe(number, cells) for number, cells in table.titles]
     rows = task_rows(table, columns, times, draft.skipped, draft.notes)
     used = {
+        unit_column,
         columns.id,
         columns.time,
         columns.name,
@@ -108,93 +111,22 @@ def add_precedence(
     draft.reading["precedence"] = ", and ".join(sources) or None
 
 
-def pick_sheet(grids: Sequence[Grid], wanted: str | int) -> Grid:
-    """A sheet by its name, or else by its number from 1."""
-    names = [grid.sheet or "" for grid in grids]
-    if not any(names):
-        raise InputError(f"there is no sheet {quote(wanted)}, as this is no workbook; leave the option out")
-    for spellings in (names, list(map(loosely, names)), [str(number + 1) for number in range(len(names))]):
-        for spelling in (str(wanted), loosely(str(wanted))):
-            if spelling in spellings:
-                return grids[spellings.index(spelling)]
-    listing = ", ".join(map(quote, names[:30]))
-    raise InputError(f"there is no sheet {quote(wanted)}{suggest(str(wanted), names)}; the sheets are {listing}")
-
-
-def _task_sheet(grids: Sequence[Grid], hints: Hints) -> Grid:
-    if hints.sheet is not None:
-        return pick_sheet(grids, hints.sheet)
-    visible = [grid for grid in grids if grid.rows and not grid.hidden][:_MOST_SHEETS]
-    if len(visible) == 1:
-        return visible[0]
-    if not visible:
-        raise InputError("there are no tasks: nothing is filled in, or only in hidden sheets, which --sheet can name")
-    tables = [find_table(grid) for grid in visible]
-    linking = [grid for grid in visible if read_links(grid).declared and not _is_headed(find_table(grid))]
-    plausible = [table for table in tables if table.grid not in linking and (_is_headed(table) or _reads(table))]
-    # Two columns of ids also read as ids and times, so a sheet that refers to another is no task table.
-    plausible = [
-        table
-        for table in plausible
-        if _is_headed(table)
-        or not any(other is not table and _refers_to(table.grid, other) for other in plausible[:10])
-    ]
-    if any(map(_is_headed, plausible)):  # beside these, a list of settings is no rival
-        plausible = [table for table in plausible if table.header_row is not None]
-    if len(plausible) == 1:
-        return plausible[0].grid
-    names = ", ".join(quote(table.grid.sheet) for table in (plausible or tables)[:30])
-    problem = f"{len(plausible)} sheets have a task table" if plausible else "no sheet has a clear task table"
-    raise InputError(f"{problem}; choose one with --sheet: {names}")
-
-
-def _is_headed(table: Table) -> bool:
-    timed = [column for column, role in enumerate(table.roles) if role in (Role.TIME, Role.CYCLE_TIME)]
-    return any(is_time(cells[column]) for _, cells in table.body[:20] for column in timed)
-
-
-def _reads(table: Table) -> bool:
-    """Whether a table without known headers has the cells of a task table."""
-    if not 1 < len(table.body) <= limits.MAX_TASKS or len(table.headers) < 2:
-        return False
-    try:
-        find_columns(table, Hints())
-    except InputError as error:
-        return "no column holds times" not in str(error)
-    return True
-
-
-def _has_own_links(table: Table, hints: Hints) -> bool:
-    lists = [column for column, role in enumerate(table.roles) if role in (Role.PREDECESSORS, Role.SUCCESSORS)]
-    named = hints.predecessor_column is not None or hints.successor_column is not None
-    return named or any(cells[column] for _, cells in table.body for column in lists)
-
-
-def _refers_to(grid: Grid, table: Table) -> bool:
-    links = read_links(grid)
-    if not (sample := links.sample()) or len(links.faults) > len(links.pairs):
-        return False
-    for column in range(min(len(table.headers), 8)):
-        ids = Ids(cells[column] for _, cells in table.body)
-        if sum(all(part in ids for part in ids.listed_in(cell)) for cell in sample) >= 0.8 * len(sample):
-            return True
-    return False
-
-
-def _link_sheet(grids: Sequence[Grid], table: Table) -> Grid | None:
-    found = []
-    for grid in grids[:_MOST_SHEETS]:
-        with suppress(InputError):
-            if (
-                grid.rows
-                and not _is_headed(find_table(grid))
-                and (read_links(grid).declared or _refers_to(grid, table))
-            ):
-                found.append(grid)
-    if len(found) > 1:
-        names = ", ".join(quote(grid.sheet) for grid in found[:30])
-        raise InputError(f"{len(found)} sheets could hold the precedence; choose one with --precedence-sheet: {names}")
-    return found[0] if found else None
+def _attach_units(table: Table, time: int) -> int | None:
+    """If a column holds each row's unit, write that into the time's cell, and return the column."""
+    for column in range(min(len(table.headers), 60)):
+        units = {cells[column] for _, cells in table.body} - {""}
+        headed = re.search("unit|einheit|unidad|единиц|单位|単位|단위|uom", vocabulary.fold(table.headers[column]))
+        if headed and 0 < len(units) < 5 and all(map(vocabulary.unit_named, units)):
+            for _, cells in table.body:
+                if cells[column] and cells[time][-1:].isdigit():
+                    number = (
+                        f"{float(to_fraction(cells[time], 'a time')):.12f}e0"
+                        if isinstance(cells[time], NumberCell)
+                        else cells[time]
+                    )
+                    cells[time] = f"{number} {vocabulary.unit_named(cells[column])}"
+            return column
+    return None
 
 
 def _add_tasks(

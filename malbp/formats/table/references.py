@@ -26,10 +26,12 @@ _LONGEST_ID = 12  # in pieces between separators
 
 def loosely(text: str) -> str:
     """What is left of an id without its case, its spacing, and the zeros around a whole number."""
+    if text.isascii() and text.isdigit():
+        return text.lstrip("0") or "0"
     folded = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     if re.fullmatch(r"\d(\.\d{1,12})?e\+0\d", folded):
         folded = str(float(folded))
-    return whole[1] if (whole := re.fullmatch(r"0*(\d+)(?:\.0+)?", folded[:100])) else folded
+    return whole[1] if len(folded) <= 100 and (whole := re.fullmatch(r"0*(\d+)(?:\.0+)?", folded)) else folded
 
 
 class Ids:

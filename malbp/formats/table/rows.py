@@ -12,7 +12,8 @@ from fractions import Fraction
 
 from malbp.errors import InputError, quote
 from malbp.formats import vocabulary
-from malbp.formats.table.columns import ROW_ORDER, Columns
+from malbp.formats.table.columns import Columns
+from malbp.formats.table.evidence import ROW_ORDER
 from malbp.formats.table.layout import Table
 from malbp.formats.table.times import TimeColumn, is_time
 
@@ -38,7 +39,7 @@ def task_rows(
     ]
 
     tasks: list[tuple[int, list[str]]] = []
-    whole = part = Fraction(0)  # the time of all tasks so far, and of those since the last skipped row
+    whole = part = 0.0  # the time of all tasks so far, and of those since the last skipped row
     previous, after_total = table.header_row or 0, False
     for position, (number, cells) in enumerate(table.body):
         id, time = id_of(cells), _time(times, cells[columns.time])
@@ -53,7 +54,13 @@ def task_rows(
             is_task = False
         elif (linked and not stray) or (id and id in mentioned):
             is_task = True
-        elif _is_total(id, labels, adds_up=adds_up and not linked, stray=stray, last=last):
+        elif _is_total(
+            id,
+            labels,
+            adds_up=adds_up and not linked,
+            stray=stray or (last and len(tasks) > 2 and labels == [id] and not _is_code(id)),
+            last=last,
+        ):
             is_task, after_total = False, True
         elif linked:
             is_task = True
@@ -67,7 +74,7 @@ def task_rows(
             is_task = not (after_total and stray and not is_time(cells[columns.time]))
         if not is_task:
             skipped.append(describe(number, cells))
-            part = Fraction(0)
+            part = 0.0
             continue
         if adds_up and last and len(tasks) > 2 and not linked:
             notes.append(f"kept {describe(number, cells)} as a task, though its time is the sum of the others")
@@ -83,23 +90,24 @@ def _is_total(id: str, labels: list[str], *, adds_up: bool, stray: bool, last: b
     return adds_up and (any(map(vocabulary.mentions_total, labels[:2])) or (stray and (last or not labels)))
 
 
-def _time(times: TimeColumn, cell: str) -> Fraction | None:
+def _time(times: TimeColumn, cell: str) -> float | None:
     try:
         value = times.value(cell, "")
     except InputError:
         return None
-    return value if isinstance(value, Fraction) else None
+    return float(value) if isinstance(value, Fraction) and abs(value.numerator) < 10**300 else None
 
 
 def _odd_one_out(ids: list[str]) -> Callable[[str], bool]:
     """If the ids are numbers, codes or single letters: a test for text that is clearly none."""
 
-    def is_code(id: str) -> bool:
-        return (
-            len(id) == 1
-            or (len(id) <= 2 and id.isascii())
-            or (len(id) <= 16 and " " not in id and any(map(str.isdigit, id)))
-        )
+    kinds = Counter(_is_code(id) for id in ids[:2000] if _is_code(id) or not vocabulary.is_total(id))
+    return (lambda id: not _is_code(id)) if kinds[True] > max(1, kinds[False]) else (lambda _: False)
 
-    kinds = Counter(is_code(id) for id in ids[:2000] if is_code(id) or not vocabulary.is_total(id))
-    return (lambda id: not is_code(id)) if kinds[True] > max(1, kinds[False]) else (lambda _: False)
+
+def _is_code(id: str) -> bool:
+    return (
+        len(id) == 1
+        or (len(id) <= 2 and id.isascii())
+        or (len(id) <= 16 and " " not in id and any(map(str.isdigit, id)))
+    )

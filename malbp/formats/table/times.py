@@ -90,6 +90,8 @@ class TimeColumn:
         """The cell's time in the column's unit. What is no time comes back as it is, for its error message."""
         if isinstance(cell, DateCell):
             raise InputError(f"{what} is the date {cell}; format the cell as a number, and type the time again")
+        if cell.isascii() and cell.isdigit() and len(cell) < 16 and (self._bare_unit or "") == self.unit:
+            return Fraction(int(cell))  # the usual cell, which needs none of the rest
         amounts = ((str(cell), None),) if isinstance(cell, NumberCell) else _amounts(str(cell))
         if amounts is None:
             return cell
