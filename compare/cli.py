@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 from compare import cases as sources
 from compare import runner, saving, tables
@@ -35,6 +35,9 @@ def compare(
     instances: Annotated[
         list[str] | None,
         Option("--instance", metavar="NAME|FILE", help="A shipped line, a file, or a folder of them. Can be repeated."),
+    ] = None,
+    more: Annotated[
+        list[str] | None, Argument(metavar="[FILE]...", help="Further instances, as a shell pattern gives them.")
     ] = None,
     workers: flags.Workers = None,
     cycle_time: flags.CycleTime = None,
@@ -83,6 +86,7 @@ def compare(
 
     Each runs in a process of its own, and stops at its proof. Ctrl-C prints and saves the best so far.
     """
+    instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
     overrides = {
@@ -97,7 +101,7 @@ def compare(
         cases = sources.read_suite(path, hints, overrides)
         solvers, runs = sources.protocol(path, solvers, runs)
     else:
-        cases = sources.from_instances(instances or (), hints, overrides)
+        cases = sources.from_instances(instances, hints, overrides)
     settings = to_settings(time_limit, seed, threads, memory_limit)
     entrants = to_entrants(solvers, settings, 1 if runs is None else runs)
     execution = runner.Execution(threads, jobs, scheduler, out, retry_errors)

@@ -96,6 +96,7 @@ def _records(comparison: Comparison) -> list[dict[str, Any]]:
             "average": runs.average,
             "worst": max(runs.values, default=None),
             "mean_runtime": runs.mean_runtime,
+            "time_unit": comparison.instance.time_unit,
             "consistent": int(comparison.consistent),
         }
         for runs in by_solver(comparison)

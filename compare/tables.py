@@ -99,7 +99,7 @@ def case_table(study: Study) -> TextTable:
     """For each case and solver, the figures that the paper reports."""
     rows = [
         (
-            case.name,
+            case.name if case.question.cycle_time else words.with_unit(case.name, case.instance),
             runs.solver,
             f"{runs.proven}/{len(runs.results)}",
             *map(figure, (runs.best.value, runs.average, max(runs.values, default=None), case.best_bound)),

@@ -50,6 +50,8 @@ def blaming(source: str | None) -> Iterator[None]:
     except InputError as error:
         error.source = error.source or source
         raise
+    except MemoryError:
+        raise InputError("there is not enough memory to read it; keep only the line in it", source=source) from None
 
 
 def quote(value: object) -> str:

@@ -1,9 +1,12 @@
 """The docs' examples run, and their links lead somewhere."""
 
+import io
 import re
 from pathlib import Path
 
 import pytest
+
+import malbp
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,6 +28,17 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_examples_of_files_read():
+    pages = [(ROOT / "docs" / f"{name}.md").read_text(encoding="utf-8") for name in ("tables", "rules", "formats")]
+    examples = [
+        text
+        for page in pages
+        for text in re.findall(r"```(?:csv|json)\n(.*?)```", page, re.S)
+        if "stations" not in text
+    ]
+    assert [len(malbp.read(io.StringIO(text)).tasks) for text in examples] == [3, 3, 2, 2]
 
 
 def test_ci_runs_the_readmes_test_command():

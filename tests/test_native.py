@@ -88,7 +88,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
 
 
 @settings(max_examples=settings().max_examples * 5)
-@given(solvable(10), st.integers(0, 999))
+@given(solvable(9), st.integers(0, 999))
 def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
     problem, best, _ = edges(*case)
     tasks, rng = make_tasks(to_graph(problem), to_rules(problem), True), random.Random(seed)

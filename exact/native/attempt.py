@@ -19,7 +19,7 @@ from exact.native.tasks import FRONT, Tasks
 from heuristics.jit import Ints, kernel
 from heuristics.plans import Plan, make_plan
 
-_SLICE = 200_000  # steps between two looks at the clock: a millisecond or two
+_SLICE = 200_000  # steps between two looks at the clock: a few milliseconds
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Outcome:
 
 
 def attempt(
-    tasks: Tasks, target: Target, shape: Shape, rules: int, budget: int, abandon: Callable[[], bool]
+    tasks: Tasks, target: Target, shape: Shape, pruning: int, budget: int, abandon: Callable[[], bool]
 ) -> Outcome:
     """`budget` is in bytes. `abandon` is asked between slices."""
     count, most, workers = len(tasks.times), len(target.capacities) - 1, target.workers
@@ -58,9 +58,9 @@ def attempt(
     else:
         prices, notes = shape.prices, survey.make_survey(survey.NONE, 0, workers)
     rates = prices / np.maximum(tasks.times, 1) * (1 + 1e-12)
-    this = beam.Pass(workers, shape.ends, shape.effort, rules, prices, rates, np.zeros(10, np.int64), notes)
+    this = beam.Pass(workers, shape.ends, shape.effort, pruning, prices, rates, np.zeros(10, np.int64), notes)
     frontier = make_frontier(count, len(limits.weights))
-    loads = make_loads(make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], rules)
+    loads = make_loads(make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], pruning)
     memory = make_memory(count, workers, most, shape.width, budget)
 
     work = 0

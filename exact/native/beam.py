@@ -50,7 +50,7 @@ class Pass(NamedTuple):
     workers: int
     ends: int
     effort: int
-    rules: int
+    pruning: int
     prices: Ints  # [task]: the states with the cheapest unfinished tasks are kept
     rates: Floats  # [task]: no less than its price for a unit of its time
     at: Ints
@@ -76,7 +76,7 @@ def advance(
         loads.at[STEPS] = steps = min(at[EFFORT_LEFT], until - at[WORK])
         while True:
             outcome = next_load(
-                tasks, frontier, loads, this.prices, capacities, side, crew, this.rules, key - memory.limits[layer]
+                tasks, frontier, loads, this.prices, capacities, side, crew, this.pruning, key - memory.limits[layer]
             )
             if outcome != FOUND:
                 break
@@ -122,7 +122,7 @@ def next_walk(tasks: Tasks, limits: Limits, frontier: Frontier, loads: Loads, me
                 return False
             at[LAYER] += 1
             at[WORK] += 1 + memory.counts[at[LAYER] % len(capacities)]
-            at[KEPT], limit = keep_layer(memory, at[LAYER] % len(capacities), at[KEPT], not this.rules & REMEMBER)
+            at[KEPT], limit = keep_layer(memory, at[LAYER] % len(capacities), at[KEPT], not this.pruning & REMEMBER)
             if limit != NO_LIMIT:
                 at[TOO_WIDE] += 1
                 note_cut(this.survey, at[LAYER], -limit)

@@ -26,7 +26,7 @@ _ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back":
 
 LARGE = 2000  # tasks from which even the narrowest pass takes a while
 
-# In steps of the search, of which there are about a hundred in a microsecond.
+# In steps of the search, of which there are some fifty in a microsecond.
 _PASS_COST = 5_000
 _ALONE = 150_000  # before other threads are worth starting
 _PROGRAMME_COST = 80  # for each pair of sizes
@@ -38,7 +38,7 @@ class Driver:
     ) -> None:
         self._standing, self._problem, self._options = standing, standing.problem, options
         self._tasks = tasks
-        self._rules = (
+        self._pruning = (
             options.maximal * loads.MAXIMAL
             | options.splitting * loads.SPLITTING
             | options.subset_sums * loads.SUBSET_SUMS
@@ -166,7 +166,7 @@ class Driver:
             self._opening = self._opening or (prices, order)
         width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
         shape = Shape(lane.ends, width, int(lane.effort), prices, order, lane.allowance(self.work))
-        outcome = attempt(self._tasks, target, shape, self._rules, self._budget, is_settled)
+        outcome = attempt(self._tasks, target, shape, self._pruning, self._budget, is_settled)
         self.work += outcome.work + _PASS_COST
         if outcome.plan:
             standing.improve(outcome.plan)

@@ -141,7 +141,7 @@ def search_evenly(
         ceilings[crew], loads.at[STEPS] = ceiling, this.effort + 3 * len(tasks.times)
         start_walk(loads, floor)
         no_price = at[beam.OUT_OF_ROOM] - NO_LIMIT
-        while next_load(tasks, frontier, loads, this.prices, ceilings, side, crew, this.rules, no_price) == FOUND:
+        while next_load(tasks, frontier, loads, this.prices, ceilings, side, crew, this.pruning, no_price) == FOUND:
             load = loads.path[LOAD, loads.at[DEPTH]]
             key = cost - 1 + ((load / crew - mean) ** 2 + outlook(work - load, left, most, mean)) / variance
             if left == 0 and key < best and beam.is_whole(frontier, loads):

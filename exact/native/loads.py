@@ -21,7 +21,7 @@ from exact.native.frontier import Frontier, finish
 from exact.native.tasks import Tasks
 from heuristics.jit import Floats, Ints, inlined, inner
 
-# The rules that can be switched off, as bits.
+# The pruning rules that can be switched off, as bits.
 MAXIMAL, SPLITTING, SUBSET_SUMS = 1, 2, 4
 
 # Rows of `Loads.path`, which has a column for each depth.
@@ -55,9 +55,9 @@ class Loads(NamedTuple):
     at: Ints
 
 
-def make_loads(admission: Admission, order: Ints, capacity: int, rules: int) -> Loads:
+def make_loads(admission: Admission, order: Ints, capacity: int, pruning: int) -> Loads:
     tasks, words = order.shape[1], capacity // 64 + 1
-    usable = rules & SUBSET_SUMS and words <= _MOST_SUM_WORDS
+    usable = pruning & SUBSET_SUMS and words <= _MOST_SUM_WORDS
     return Loads(
         admission,
         order,
@@ -240,7 +240,7 @@ def next_load(
     capacities: Ints,
     side: int,
     crew: int,
-    rules: int,
+    pruning: int,
     least_price: int,
 ) -> int:
     """Walk on to the next load with a price above `least_price`, for as long as `at[STEPS]` lasts.
@@ -275,13 +275,13 @@ def next_load(
                 raised = max(raised, dominance_floor(tasks, frontier, loads, side, task, position, capacity))
                 while capacities[needs] < load + time:
                     needs += 1
-                if rules & SPLITTING and needs < crew and load + time > 0:
+                if pruning & SPLITTING and needs < crew and load + time > 0:
                     # The tasks so far make a smaller station, so the others must not fit the rest of the crew.
                     raised = max(raised, load + time + capacities[crew - needs] + 1)
                 deeper = raised == floor or (
                     raised <= capacity and can_add(loads, position + 1, raised - load - time, room - time)
                 )
-            if rules & MAXIMAL and (not ruled or stays_admitted(loads.admission, task)):
+            if pruning & MAXIMAL and (not ruled or stays_admitted(loads.admission, task)):
                 # If this task is left out, it must not fit in the end: it could be added.
                 floor = max(floor, capacity - time + 1)
             if deeper:
@@ -303,7 +303,7 @@ def next_load(
                 floor = max(floor, dominance_floor(tasks, frontier, loads, side, member, count, capacity))
             if load >= floor and (
                 not ruled
-                or (depth > 0 and not (rules & MAXIMAL and has_room(tasks, frontier, loads, side, crew, room)))
+                or (depth > 0 and not (pruning & MAXIMAL and has_room(tasks, frontier, loads, side, crew, room)))
             ):
                 outcome = FOUND
                 break

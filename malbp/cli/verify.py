@@ -49,7 +49,7 @@ def verify(
     )
     inputs.announce(instance)
     if as_json:
-        console.show_json(verdict.to_dict())
+        console.show_json(verdict.to_dict() | {"time_unit": instance.time_unit or None})
     else:
         if verdict.valid:
             console.show(text(f"{solution} is valid.", "bold green"))

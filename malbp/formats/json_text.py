@@ -20,6 +20,8 @@ _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 
 
 def parse(text: str) -> Any:
+    if text.count(",") > limits.MAX_CELLS:
+        raise InputError(f"the JSON has more than the limit of {limits.MAX_CELLS:,} values; keep only the line in it")
     brackets = _NOT_A_BRACKET.sub("", text)
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
     if any(depth > limits.MAX_JSON_DEPTH for depth in depths):

@@ -7,10 +7,11 @@ import re
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from malbp import files
+from malbp import files, limits
 from malbp.errors import InputError, blaming, suggest
 from malbp.formats import alb, in2, json_text
 from malbp.formats.draft import Draft
@@ -42,6 +43,7 @@ def read_with(source: Any, hints: Hints) -> Instance:
         text, encoding, guessed = decode(data, hints.encoding)
         format = _format_of(text, suffix)
         if format == "table":
+            _check_length(text)
             return _from_grids(to_grids(source, data, hints.encoding, draft), hints, draft, name)
         if format == "JSON" and isinstance(document := json_text.parse(text), list):
             return _from_grids(to_grids(document, None, None, draft), hints, draft, name)
@@ -117,6 +119,12 @@ def _format_of(text: str, suffix: str) -> str:
         if has_arcs or len(text[: 10**7].split()) == int(count[1]) + 1:
             return "IN2"
     return "IN2" if suffix == ".in2" else "table"
+
+
+def _check_length(text: str) -> None:
+    """Refuse a far too long task table before it is parsed. Cells of several lines and headings get some room."""
+    if next(islice(re.finditer(r"\w[^\n]*", text), 3 * limits.MAX_TASKS, None), None):
+        raise InputError(f"there are more rows than the limit of {limits.MAX_TASKS:,} tasks; split the line")
 
 
 def _guess_note(encoding: str) -> str:
