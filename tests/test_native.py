@@ -21,6 +21,7 @@ from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import plans
 from heuristics.arrays import to_graph, to_rules
 from malbp import Instance, candidates
+from malbp.bounds import longest_task
 from malbp.problem import ask, pose
 
 RULES = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
@@ -47,7 +48,7 @@ def edges(instance, question):
     if problem.workers is None:
         return problem, best, best - 1 if best > 1 else None
     better = candidates.below(best, problem.max_per_station)
-    return problem, best, better if better * problem.max_per_station >= max(problem.times) else None
+    return problem, best, better if better >= longest_task(problem) else None
 
 
 @pytest.mark.parametrize("batch", range(8))
