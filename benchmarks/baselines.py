@@ -14,14 +14,14 @@ from common import duration, excess, print_table, study
 
 from malbp.quantities import show
 
-# Each solver's default, and then each change of one option.
+# Each solver's default, and then the alternatives.
 _FORMS = [
     ("cpsat", "implied", "workers"),
     ("cpsat", "product", "workers"),
     ("cpsat", "implied", "stations"),
-    ("highs", "product", "stations"),
-    ("highs", "big-m", "stations"),
     ("highs", "split-load", "stations"),
+    ("highs", "big-m", "stations"),
+    ("highs", "product", "stations"),
     ("highs", "product", "workers"),
 ]
 

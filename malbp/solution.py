@@ -8,7 +8,6 @@ from typing import Any
 
 from malbp import documents, limits
 from malbp.errors import InputError, quote
-from malbp.instance import DEFAULT_MAX_PER_STATION
 from malbp.problem import Question
 from malbp.quantities import to_count, to_cycle_time, to_id, to_machine_types, to_max_per_station, to_workers
 
@@ -78,6 +77,7 @@ class Solution:
 
 
 def to_question(entry: Any) -> Question | None:
+    """A largest crew of 0 stands for one that the entry does not state."""
     if entry is None:
         return None
     if not isinstance(entry, Mapping):
@@ -85,6 +85,6 @@ def to_question(entry: Any) -> Question | None:
     return Question(
         None if entry.get("workers") is None else to_workers(entry["workers"]),
         None if entry.get("cycle_time") is None else to_cycle_time(entry["cycle_time"]),
-        to_max_per_station(entry.get("max_per_station", DEFAULT_MAX_PER_STATION)),
+        0 if entry.get("max_per_station") is None else to_max_per_station(entry["max_per_station"]),
         None if entry.get("max_machine_types") is None else to_machine_types(entry["max_machine_types"]),
     )

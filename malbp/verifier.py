@@ -73,9 +73,12 @@ def verify(
     """
     ask(instance, 1)  # refuses what is not an instance
     solution = to_solution(solution)
-    question = solution._question or Question(
-        instance.workers, None if instance.workers else instance.cycle_time, instance.max_per_station
-    )
+    question = solution._question or Question(None, None, 0)
+    question = replace(question, max_per_station=question.max_per_station or instance.max_per_station)
+    if question.workers is None and question.cycle_time is None:
+        question = replace(
+            question, workers=instance.workers, cycle_time=None if instance.workers else instance.cycle_time
+        )
     if workers is not None or cycle_time is not None:
         question = replace(
             question,

@@ -18,7 +18,7 @@ VARIANTS = [
     "cpsat:start=false:numbering=stations",
     "highs:start=false",
     "highs:start=false:linearisation=big-m",
-    "highs:start=false:linearisation=split-load",
+    "highs:start=false:linearisation=product",
     "highs:start=false:numbering=workers",
 ]
 

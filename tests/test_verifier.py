@@ -91,6 +91,8 @@ def test_limits_come_from_arguments_then_the_solution_then_the_instance():
     assert not malbp.verify(LAMP, document)
     assert malbp.verify(LAMP, asked)
     assert not malbp.verify(LAMP, asked, max_per_station=4)
+    assert malbp.verify(LAMP, document | {"question": {"workers": 5}}).question.max_per_station == 3
+    assert malbp.verify(LAMP, document | {"question": {"max_per_station": 5}}).question.workers == 4
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ _BYTES_A_TERM = 700
 
 class Options(Struct, frozen=True):
     start: bool = True
-    linearisation: Linearisation = "product"
+    linearisation: Linearisation = "split-load"
     numbering: Numbering = "stations"
     presolve: bool = True
     backend: str = "highs"
