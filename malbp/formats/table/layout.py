@@ -129,7 +129,11 @@ def _filled(cells: list[str]) -> int:
 def _is_units(cells: list[str]) -> bool:
     """A row such as '', '(s)', '-', which says what the columns are measured in."""
     filled = [cell for cell in cells if cell]
-    if any(map(is_time, filled)) or (cells[0] and len(filled) == 1) or (len(cells[0]) == 1 and cells[0].isalpha()):
+    if (
+        any(map(is_time, filled))
+        or (cells[0].strip("-–—") and len(filled) == 1)
+        or (len(cells[0]) == 1 and cells[0].isalpha())
+    ):
         return False
     return all(
         vocabulary.means_nothing(cell)
