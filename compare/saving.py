@@ -50,8 +50,7 @@ def save(outcome: Comparison | Study, path: str | os.PathLike[str]) -> None:
 def _write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
     from malbp.reports import spreadsheets
 
-    with files.replacing(path) as temporary:
-        spreadsheets.write(temporary, {"": [list(records[0] if records else ()), *(list(r.values()) for r in records)]})
+    spreadsheets.save(path, {"": [list(records[0] if records else ()), *(list(r.values()) for r in records)]})
 
 
 def _to_svg(chart: Callable[..., Any], subject: object) -> list[str]:

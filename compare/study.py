@@ -12,7 +12,6 @@ from statistics import fmean, geometric_mean
 from typing import Any
 
 from compare.comparison import Comparison, by_solver
-from malbp import files
 from malbp.result import Result, gap
 
 FORMAT = "malbp-study"
@@ -159,5 +158,4 @@ def write_runs(study: Study, path: Path) -> None:
         for key, record in case._records
         if not record.result.interrupted
     ]
-    with files.replacing(path) as temporary:
-        spreadsheets.write(temporary, {"": [header, *rows]})
+    spreadsheets.save(path, {"": [header, *rows]})

@@ -2,11 +2,11 @@ import json
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
 import pytest
+from waiting import wait_for
 
 import compare
 import malbp
@@ -14,14 +14,6 @@ from malbp import registry
 
 pytestmark = pytest.mark.usefixtures("plug_ins")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
-
-
-def wait_for(condition):
-    for _ in range(1200):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("it never happened")
 
 
 def all_ended(folder):

@@ -7,11 +7,11 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from waiting import wait_for
 
 import compare
 import malbp
@@ -44,14 +44,6 @@ def study(cli, tmp_path):
 
 def started():
     return [tuple(map(int, line.split())) for line in Path("started").read_text().splitlines()]
-
-
-def wait_for(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("it never happened")
 
 
 def spawn(arguments):
@@ -107,7 +99,7 @@ def test_only_what_changed_is_run_again(study):
 def test_a_study_that_is_cut_short_resumes(study, ending, status):
     Path("hold-2").touch()
     process = spawn(STUDY)
-    wait_for(lambda: len(started()) == 3 and len(list(Path("out/runs").glob("[!.]*"))) == 2)
+    wait_for(lambda: len(started()) == 3 and len(list(Path("out/runs").glob("[!.]*"))) == 2, 120)
     process.send_signal(getattr(signal, ending))
     assert process.wait(60) == status
     Path("hold-2").unlink()
@@ -206,7 +198,7 @@ def test_a_cluster_that_loses_a_worker(study, tmp_path):
     try:
         processes += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
         processes.append(spawn(f"{STUDY} --scheduler {address}"))
-        wait_for(lambda: any(seed == 1 for _, seed, _, _ in started()))
+        wait_for(lambda: any(seed == 1 for _, seed, _, _ in started()), 120)
         [victim] = [p for p in processes if p.pid == next(pid for _, seed, _, pid in started() if seed == 1)]
         victim.kill()
         victim.wait()

@@ -12,7 +12,7 @@ from malbp.errors import blaming
 from malbp.formats import json_text
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
-from malbp.formats.sources import WORKBOOK_MARKS, read_with, to_grids
+from malbp.formats.sources import WORKBOOK_MARKS, read_with, text_grids, to_grids
 from malbp.formats.text import decode
 from malbp.instance import Instance
 from malbp.solution import Solution
@@ -56,10 +56,13 @@ def read_solution(source: str | os.PathLike[str], instance: Instance | None = No
     path = Path(source)
     with blaming(str(path)):
         data = files.read_bytes(path)
-        if not data.startswith(WORKBOOK_MARKS):
-            text = decode(data).text
-            if path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "[")):
-                return Solution.from_dict(json_text.parse(text))
+        if data.startswith(WORKBOOK_MARKS):
+            grids = to_grids(path, data, None, Draft("table"))
+        else:
+            decoded = decode(data)
+            if path.suffix.lower() == ".json" or decoded.text.lstrip().startswith(("{", "[")):
+                return Solution.from_dict(json_text.parse(decoded.text))
+            grids = text_grids(decoded, Draft("table"))
         from malbp.formats.plans import read_plan
 
-        return read_plan(to_grids(path, data, None, Draft("table")), instance)
+        return read_plan(grids, instance)

@@ -16,7 +16,7 @@ from malbp.errors import InputError, blaming, suggest
 from malbp.formats import alb, in2, json_text
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
-from malbp.formats.text import decode
+from malbp.formats.text import Decoded, decode
 from malbp.instance import Instance
 from malbp.reading import Reading
 from malbp.shipped import shipped
@@ -40,11 +40,11 @@ def read_with(source: Any, hints: Hints) -> Instance:
         draft = Draft("table")
         if data is None or data.startswith(WORKBOOK_MARKS):
             return _from_grids(to_grids(source, data, None, draft), hints, draft, name)
-        text, encoding, guessed = decode(data, hints.encoding)
+        text, encoding, guessed = decoded = decode(data, hints.encoding)
         format = _format_of(text, suffix)
         if format == "table":
             _check_length(text)
-            return _from_grids(to_grids(source, data, hints.encoding, draft), hints, draft, name)
+            return _from_grids(text_grids(decoded, draft), hints, draft, name)
         if format == "JSON" and isinstance(document := json_text.parse(text), list):
             return _from_grids(to_grids(document, None, None, draft), hints, draft, name)
         parse = {"alb": alb.parse, "IN2": in2.parse}.get(format)
@@ -77,14 +77,20 @@ def locate(source: str | os.PathLike[str]) -> Path:
 
 def to_grids(source: Any, data: bytes | None, encoding: str | None, draft: Draft) -> list[Grid]:
     """The grids of a table's bytes, or of Python values when there are none."""
-    from malbp.formats.grids import delimited, values, workbook
+    from malbp.formats.grids import values, workbook
 
     if data is None:
         return [values.read_grid(source)]
     if data.startswith(WORKBOOK_MARKS):
         draft.reading["format"] = "workbook"
         return workbook.read_grids(data)
-    text, encoding, guessed = decode(data, encoding)
+    return text_grids(decode(data, encoding), draft)
+
+
+def text_grids(decoded: Decoded, draft: Draft) -> list[Grid]:
+    from malbp.formats.grids import delimited
+
+    text, encoding, guessed = decoded
     draft.reading |= {"format": "text table", "encoding": encoding}
     draft.notes += [_guess_note(encoding)] if guessed else []
     return [delimited.read_grid(text)]

@@ -50,9 +50,9 @@ def save_plan(result: Result, path: Path, baseline: Baseline | None, free: Resul
     elif not result.stations:
         raise InputError(f"there is no line to save ({result.status}): {result.reason}", source=str(path))
     elif suffix in (".xlsx", ".csv"):
-        from malbp.reports import plan_sheets
+        from malbp.reports import plan_sheets, spreadsheets
 
-        _write_sheets(
+        spreadsheets.save(
             path, plan_sheets.flat(result) if suffix == ".csv" else plan_sheets.workbook(result, baseline, free)
         )
     else:
@@ -70,7 +70,9 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
     if suffix == ".json":
         files.write_json(path, swept.to_dict())
     elif suffix in (".xlsx", ".csv"):
-        _write_sheets(path, {"Sweep": _sweep_rows(swept)})
+        from malbp.reports import spreadsheets
+
+        spreadsheets.save(path, {"Sweep": _sweep_rows(swept)})
     else:
         from malbp.reports import html
         from malbp.reports.drawing import canvas, curves
@@ -104,10 +106,3 @@ def _sweep_rows(swept: Sweep) -> Rows:
         for result, alone in zip(swept.results, swept.one_per_station, strict=True)
     ]
     return [header, *rows]
-
-
-def _write_sheets(path: Path, sheets: dict[str, Rows]) -> None:
-    from malbp.reports import spreadsheets
-
-    with files.replacing(path) as temporary:
-        spreadsheets.write(temporary, sheets)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
 
+from malbp import files
 from malbp.errors import InputError
 from malbp.formats.grids.delimited import FORMULA
 from malbp.quantities import is_decimal, show
@@ -17,6 +18,12 @@ Rows: TypeAlias = Sequence[Sequence[Value]]
 
 _WIDEST = 60  # characters of a column
 _LONGEST_CELL = 32_767
+
+
+def save(path: Path, sheets: Mapping[str, Rows]) -> None:
+    """Write the file whole, or not at all."""
+    with files.replacing(path) as temporary:
+        write(temporary, sheets)
 
 
 def write(path: Path, sheets: Mapping[str, Rows]) -> None:

@@ -41,7 +41,7 @@ def task_sheet(grids: Sequence[Grid], hints: Hints) -> Grid:
     if not visible:
         raise InputError("there are no tasks: nothing is filled in, or only in hidden sheets, which --sheet can name")
     tables = [find_table(grid) for grid in visible]
-    linking = [grid for grid in visible if read_links(grid).declared and not _is_headed(find_table(grid))]
+    linking = [table.grid for table in tables if read_links(table.grid).declared and not _is_headed(table)]
     plausible = [table for table in tables if table.grid not in linking and (_is_headed(table) or _reads(table))]
     # Two columns of ids also read as ids and times, so a sheet that refers to another is no task table.
     plausible = [
