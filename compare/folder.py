@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from compare import records
+from compare.cases import Case
 from compare.jobs import Job
 from compare.records import Record
 from malbp import documents, files
@@ -21,6 +23,7 @@ FORMAT = "malbp-results"
 VERSION = 1
 TABLE = "results.csv"
 
+_LOG = logging.getLogger("malbp")
 _MARK = "malbp-results.json"
 _PARTS = ("runs", "instances", "interrupted")
 
@@ -28,6 +31,24 @@ _PARTS = ("runs", "instances", "interrupted")
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
+
+    def as_begun(self, cases: Sequence[Case]) -> list[Case]:
+        """The first release rounded all fractions. A study that it began goes on with those times, and stays whole."""
+
+        def holds(instance: Instance) -> bool:
+            return (self.path / "instances" / f"{records.fingerprint(instance)}.json").exists()
+
+        begun = {id(case.instance): case.instance for case in cases}
+        for key, instance in begun.items():
+            if (in_decimals := instance._in_decimals()) and holds(in_decimals) and not holds(instance):
+                begun[key] = in_decimals
+                _LOG.warning(
+                    "The runs in %s have the times of %s rounded to 6 decimals, so the study goes on with those. "
+                    "For the exact times, name a new folder.",
+                    self.path,
+                    instance.name or "a line",
+                )
+        return [replace(case, instance=begun[id(case.instance)]) for case in cases]
 
     def load(self, key: str, job: Job, label: str) -> Record | None:
         """A damaged file is set aside, so that its run is made again."""
@@ -50,7 +71,7 @@ class Folder:
         except OSError as error:
             raise InputError(f"it cannot be read ({error.strerror}); check its permissions", source=str(path)) from None
         except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
-            logging.getLogger("malbp").warning("%s is damaged (%s); it is set aside, and run again.", path, error)
+            _LOG.warning("%s is damaged (%s); it is set aside, and run again.", path, error)
             path.replace(path.with_suffix(".damaged"))
             return None
 
@@ -82,7 +103,7 @@ def open_folder(path: Path) -> Iterator[Folder]:
         try:
             lock.acquire(timeout=0)
         except filelock.Timeout:
-            logging.getLogger("malbp").warning("Another command is using %s. Waiting for it to end.", path)
+            _LOG.warning("Another command is using %s. Waiting for it to end.", path)
             lock.acquire()
         _prepare(path)
     except BaseException as error:

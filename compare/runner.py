@@ -120,11 +120,12 @@ def conduct(
     execution: Execution,
     observer: Observer | None = None,
 ) -> Study:
-    plan = _plan(cases, entrants, execution.threads)
-    distinct = {planned.key: planned for planned in reversed(plan)}
     stop = threading.Event()
     with ExitStack() as stack:
         folder = stack.enter_context(open_folder(execution.out)) if execution.out else None
+        cases = folder.as_begun(cases) if folder else cases
+        plan = _plan(cases, entrants, execution.threads)
+        distinct = {planned.key: planned for planned in reversed(plan)}
         done = _stored(folder, distinct, execution.retry_errors) if folder else {}
         pending = {planned.key: distinct[planned.key] for planned in plan if planned.key not in done}
         if observer:

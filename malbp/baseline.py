@@ -2,37 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
 from malbp import limits
 from malbp.errors import InputError
 from malbp.instance import Instance
 from malbp.problem import Question
-from malbp.result import Result, line_figures
+from malbp.result import Baseline, Result, line_figures
 from malbp.solution import Solution
 from malbp.verifier import judge
-
-
-@dataclass(frozen=True)
-class Baseline:
-    """It has every task once, but may break the precedence or other limits, as real lines do."""
-
-    result: Result
-    violations: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        document = self.result.to_dict()
-        kept = (
-            "cycle_time",
-            "cycle_time_exact",
-            "workers",
-            "efficiency",
-            "output_per_hour",
-            "utilization_std",
-            "stations",
-        )
-        return {name: document[name] for name in kept} | {"violations": list(self.violations)}
 
 
 def to_baseline(

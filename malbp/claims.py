@@ -41,6 +41,12 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
     yield from _false_bound(solution, verdict)
 
 
+def claims_cycle_time(solution: Solution, cycle_time: Fraction) -> bool:
+    """Whether the document, or the saved plan, states this cycle time."""
+    stated = (solution._claims.get(name) for name in ("cycle_time_exact", "cycle_time", "saved_cycle_time"))
+    return any(_agrees("cycle_time", str(claim), cycle_time) for claim in stated)
+
+
 def _false_bound(solution: Solution, verdict: Verdict) -> Iterator[str]:
     """A bound cannot be recomputed from the stations, but it can contradict them."""
     claims = solution._claims

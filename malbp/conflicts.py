@@ -5,12 +5,11 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 
 from malbp.errors import counted, quote
 from malbp.instance import Instance, Task
 from malbp.problem import Question
-from malbp.quantities import show
+from malbp.quantities import show_time
 
 _MOST_NAMED = 8
 
@@ -85,10 +84,10 @@ def _too_long(instance: Instance, question: Question) -> Iterator[str]:
             if limited
             else f"a full crew of {crew}"
         )
+        taken, given, needed = (show_time(value, instance.time_unit) for value in (time, cycle_time, time / crew))
         yield (
-            f"{subject} {show(time)}, longer than {whose} can do in cycles of {show(cycle_time)}; allow a "
-            "cycle time of "
-            f"{show(Fraction(time, crew))} or a crew of {math.ceil(time / cycle_time)}, or split the work"
+            f"{subject} {taken}, longer than {whose} can do in cycles of {given}; allow a cycle time of "
+            f"{needed} or a crew of {math.ceil(time / cycle_time)}, or split the work"
         )
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import logging
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -18,19 +19,21 @@ from malbp.quantities import (
     is_decimal,
     plain,
     to_count,
-    to_cycle_time,
     to_id,
     to_max_per_station,
     to_text,
-    to_time,
     to_workers,
 )
 from malbp.reading import Reading
 from malbp.rules import Rules, to_rules
+from malbp.times import common_denominator, rounded, to_cycle_time, to_time, to_written
 
 FORMAT = "malbp-instance"
 VERSION = 1
 DEFAULT_MAX_PER_STATION = 3
+
+# Notices of rounded times. The commands leave them out, since they print the whole reading.
+ROUNDING = logging.getLogger("malbp.rounding")
 
 _TASK_FIELDS = ("id", "time", "predecessors", "name", "machine", "max_workers")
 _FIELDS = ("name", "time_unit", "workers", "cycle_time", "max_per_station", "credit")
@@ -50,6 +53,9 @@ class Task:
     machine: str
     max_workers: int | None
 
+    if TYPE_CHECKING:  # an attribute, but no field
+        _rounded: ClassVar[bool]
+
     def __init__(
         self,
         id: str | int,
@@ -64,9 +70,11 @@ class Task:
         of_task = f"of task {quote(id)}"
         if isinstance(predecessors, str | bytes | Mapping) or not isinstance(predecessors, Iterable):
             raise InputError(f'the predecessors {of_task} are {quote(predecessors)}; give a list: ["A", "B"]')
+        exact, was_rounded = to_time(time, f"the time {of_task}")
         vars(self).update(
             id=id,
-            time=to_time(time, f"the time {of_task}"),
+            time=exact,
+            _rounded=was_rounded,
             predecessors=tuple(dict.fromkeys(to_id(p, f"a predecessor {of_task}") for p in predecessors)),
             name=to_text(name, f"the name {of_task}"),
             machine=to_text(machine, f"the machine {of_task}"),
@@ -110,19 +118,23 @@ class Instance:
         credit: str = "",
         reading: Reading | None = None,
     ) -> None:
-        checked = _to_tasks(tasks)
+        checked, rounding = _within_the_digits(_to_tasks(tasks))
         vars(self).update(
             tasks=checked,
             name=to_text(name, "the name"),
             time_unit=to_text(time_unit, "the time unit"),
             workers=None if workers is None else to_workers(workers),
-            cycle_time=None if cycle_time is None else to_cycle_time(cycle_time),
             max_per_station=to_max_per_station(max_per_station),
             rules=to_rules(rules, {task.id for task in checked}),
             credit=to_text(credit, "the credit"),
             reading=reading,
             _network=build_network(checked),
         )
+        vars(self)["cycle_time"] = None if cycle_time is None else self._to_cycle_time(cycle_time, self.max_per_station)
+        reading = reading or Reading(format="values")
+        if rounding and rounding not in reading.notes:
+            vars(self)["reading"] = replace(reading, notes=(*reading.notes, rounding))
+            ROUNDING.warning("%s: %s.", self.name or "The line", rounding)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.tasks)} tasks, {len(self.arcs)} arcs>"
@@ -132,6 +144,15 @@ class Instance:
         copied = copy.copy(self)
         vars(copied)["reading"] = reading
         return copied
+
+    def _to_cycle_time(self, value: object, max_per_station: int) -> Fraction:
+        return to_cycle_time(value, self.time_unit, self._network.unit, max_per_station)
+
+    def _in_decimals(self) -> Instance | None:
+        """The line as the first release read it, which rounded all fractions; None if that is the same."""
+        if is_decimal(self._network.unit) or not common_denominator(rounded(task.time) for task in self.tasks):
+            return None
+        return replace(self, tasks=tuple(replace(task, time=rounded(task.time)) for task in self.tasks))
 
     @cached_property
     def _blocks(self) -> Blocks:
@@ -192,7 +213,7 @@ class Instance:
             exact = self.cycle_time
             settings["cycle_time"] = plain(exact) if is_decimal(exact) and exact < 10**6 else str(exact)
         tasks = [
-            {"id": task.id, "time": plain(task.time)}
+            {"id": task.id, "time": to_written(task.time)}
             | {name: getattr(task, name) for name in _TASK_FIELDS[3:] if getattr(task, name)}
             | {"predecessors": list(task.predecessors)}
             for task in self.tasks
@@ -219,3 +240,15 @@ def _to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
     if problems:
         raise InputError(*problems)
     return tuple(tasks)
+
+
+def _within_the_digits(tasks: tuple[Task, ...]) -> tuple[tuple[Task, ...], str | None]:
+    """Fractions stay exact, unless together they pass the limit on digits. The note tells of all rounded times."""
+    ids = [task.id for task in tasks if task._rounded]
+    if common_denominator(task.time for task in tasks) is None:
+        ids = [task.id for task in tasks if task._rounded or not is_decimal(task.time)]
+        tasks = tuple(task if is_decimal(task.time) else replace(task, time=rounded(task.time)) for task in tasks)
+    if not ids:
+        return tasks, None
+    more = f" and {len(ids) - 1:,} more" if len(ids) > 1 else ""
+    return tasks, f"rounded the time of task {quote(ids[0])}{more} to {limits.ROUNDED_DECIMALS} decimals"

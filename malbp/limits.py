@@ -8,11 +8,11 @@ MAX_WORKERS = 1_000_000
 MAX_PER_STATION = 1_000
 MAX_TIME = 10**9
 
-# A time with more than EXACT_DECIMALS decimals is floating-point noise, and is rounded to ROUNDED_DECIMALS.
+# A number with more than EXACT_DECIMALS decimals is a float. Times that cannot be kept exactly get ROUNDED_DECIMALS.
 EXACT_DECIMALS = 9
 ROUNDED_DECIMALS = 6
 
-# The total time, written with as many decimals as the finest time, has at most this many digits.
+# The total time, as a fraction over the times' common denominator, has at most this many digits above and below.
 MAX_DIGITS = 15
 
 # Tables. A workbook is a zip archive, and a sheet's size is that of the rectangle around its cells.

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from malbp import graph, limits
 from malbp.errors import InputError, quote, suggest
+from malbp.times import common_denominator
 
 if TYPE_CHECKING:
     from malbp.instance import Task
@@ -78,14 +79,12 @@ def _describe_loop(ids: list[str]) -> str:
 
 def _scale(times: list[Fraction]) -> tuple[tuple[int, ...], Fraction]:
     """The times as whole multiples of the largest unit that divides them all."""
-    denominator = math.lcm(*(time.denominator for time in times))
-    decimals = next(count for count in range(limits.EXACT_DECIMALS + 1) if 10**count % denominator == 0)
-    scale = 10**decimals
-    whole = [time.numerator * (scale // time.denominator) for time in times]
-    if sum(whole) >= 10**limits.MAX_DIGITS:
+    if (scale := common_denominator(times)) is None:
+        finest = max(times, key=lambda time: time.denominator)
         raise InputError(
-            f"with {decimals} decimals the total time has over {limits.MAX_DIGITS} digits, which is the "
+            f"with times as fine as {quote(finest)} the total time has over {limits.MAX_DIGITS} digits, which is the "
             "limit; round the times to fewer decimals"
         )
+    whole = [time.numerator * (scale // time.denominator) for time in times]
     step = math.gcd(*whole) or 1
     return tuple(time // step for time in whole), Fraction(step, scale)

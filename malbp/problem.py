@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from malbp.errors import InputError, counted
 from malbp.instance import Instance
-from malbp.quantities import Number, show, to_cycle_time, to_machine_types, to_max_per_station, to_workers
+from malbp.quantities import Number, show_time, to_machine_types, to_max_per_station, to_workers
 
 # A solver's line: for each station in order, its crew and its tasks.
 Line: TypeAlias = Sequence[tuple[int, Sequence[int]]]
@@ -26,8 +26,11 @@ class Question:
     max_machine_types: int | None = None
 
     def __str__(self) -> str:
+        return self._in_words("")
+
+    def _in_words(self, time_unit: str) -> str:
         given = [counted(self.workers, "worker")] if self.workers else []
-        given += [f"a cycle time of {show(self.cycle_time)}"] if self.cycle_time else []
+        given += [f"a cycle time of {show_time(self.cycle_time, time_unit)}"] if self.cycle_time else []
         types = (
             [f"at most {counted(self.max_machine_types, 'machine type')} a station"] if self.max_machine_types else []
         )
@@ -63,10 +66,11 @@ def ask(
             "--cycle-time C for the fewest workers (in Python: workers=W or cycle_time=C)",
             source=instance.name,
         )
+    most = instance.max_per_station if max_per_station is None else to_max_per_station(max_per_station)
     return Question(
         None if workers is None else to_workers(workers),
-        None if cycle_time is None else to_cycle_time(cycle_time),
-        instance.max_per_station if max_per_station is None else to_max_per_station(max_per_station),
+        None if cycle_time is None else instance._to_cycle_time(cycle_time, most),
+        most,
         instance.rules.max_machine_types if max_machine_types is None else to_machine_types(max_machine_types),
     )
 

@@ -39,26 +39,6 @@ def to_fraction(value: object, what: str) -> Fraction:
     return Fraction(decimal) if decimal else Fraction(0)
 
 
-def to_time(value: object, what: str) -> Fraction:
-    """A task's time: a decimal from zero to the limit, without floating-point noise."""
-    time = to_fraction(value, what)
-    if time.numerator < 0:
-        raise InputError(f"{what} is {quote(value)}, which is negative; a time is zero or more")
-    if time > limits.MAX_TIME:
-        raise InputError(f"{what} is {quote(value)}, over the limit of {limits.MAX_TIME:,}; use a larger unit")
-    if 10**limits.EXACT_DECIMALS % time.denominator == 0:
-        return time
-    return round(time, limits.ROUNDED_DECIMALS)
-
-
-def to_cycle_time(value: object) -> Fraction:
-    cycle_time = to_fraction(value, "the cycle time")
-    most = limits.MAX_TIME * limits.MAX_TASKS
-    if not Fraction(1, 10**15) <= cycle_time <= most:
-        raise InputError(f"the cycle time is {quote(value)}; give a number above 0 and at most {most:,}")
-    return cycle_time
-
-
 def to_count(value: object, what: str, most: int, least: int = 1) -> int:
     """A whole number from `least` to `most`."""
     if type(value) is int and least <= value <= most:
@@ -118,3 +98,9 @@ def show(value: Fraction, *, exact: bool = True) -> str:
         return f"{decimal:f}"
     rounded = f"{decimal:.{max(3, 3 - decimal.adjusted())}f}"
     return f"{rounded} ({value})" if exact else rounded
+
+
+def show_time(value: Fraction, unit: str) -> str:
+    """'46 s', or '15.333 s (46/3)'."""
+    number, _, exact = show(value).partition(" ")
+    return " ".join(part for part in (number, unit, exact) if part)

@@ -44,6 +44,10 @@ class Result:
     seed: int = 0
     interrupted: bool = False
     history: tuple[tuple[float, Fraction | None, Fraction], ...] = ()
+    baseline: Baseline | None = None
+    without_rules: Result | None = None
+    one_worker_fewer: Result | None = None
+    _explained: bool = False  # whether the last two have been looked for
 
     @property
     def value(self) -> Fraction | None:
@@ -96,7 +100,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The solution document."""
-        return {
+        document = {
             "format": FORMAT,
             "version": VERSION,
             "instance": self.instance.name,
@@ -127,6 +131,32 @@ class Result:
                 [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history
             ],
         }
+        for name in ("without_rules", "one_worker_fewer"):
+            if other := getattr(self, name):
+                figures = {**both_forms("cycle_time", other.cycle_time), "workers": other.workers}
+                document[name] = {"status": other.status, **figures}
+        return document | ({"baseline": self.baseline.to_dict()} if self.baseline else {})
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Today's line. It has every task once, but may break the precedence or other limits, as real lines do."""
+
+    result: Result
+    violations: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        document = self.result.to_dict()
+        kept = (
+            "cycle_time",
+            "cycle_time_exact",
+            "workers",
+            "efficiency",
+            "output_per_hour",
+            "utilization_std",
+            "stations",
+        )
+        return {name: document[name] for name in kept} | {"violations": list(self.violations)}
 
 
 def machines_at(station: Station, instance: Instance) -> list[str]:

@@ -9,7 +9,8 @@ from typing import Any
 from malbp import documents, limits
 from malbp.errors import InputError, quote
 from malbp.problem import Question
-from malbp.quantities import to_count, to_cycle_time, to_id, to_machine_types, to_max_per_station, to_workers
+from malbp.quantities import to_count, to_id, to_machine_types, to_max_per_station, to_workers
+from malbp.times import to_cycle_time
 
 FORMAT = "malbp-solution"
 VERSION = 1

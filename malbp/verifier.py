@@ -12,15 +12,19 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from malbp.claims import false_claims
+from malbp.claims import claims_cycle_time, false_claims
 from malbp.errors import InputError, counted, quote
 from malbp.instance import Instance
 from malbp.problem import Question, ask
-from malbp.quantities import Number, plain, show, to_cycle_time, to_machine_types, to_max_per_station, to_workers
+from malbp.quantities import Number, plain, show_time, to_machine_types, to_max_per_station, to_workers
 from malbp.solution import Solution, Station
 
 if TYPE_CHECKING:
     from malbp.result import Result
+
+_SAVED_WITH_ROUNDED_TIMES = (
+    "It was saved with the times rounded to 6 decimals, and holds for those. Solve again to use the exact times."
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Verdict:
     loads: tuple[Fraction, ...]
     utilizations: tuple[float, ...]
     utilization_std: float
+    notes: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -47,6 +52,7 @@ class Verdict:
         return {
             "valid": self.valid,
             "violations": list(self.violations),
+            "notes": list(self.notes),
             "question": self.question.to_dict(),
             "cycle_time": float(self.cycle_time),
             "cycle_time_exact": str(self.cycle_time),
@@ -79,18 +85,30 @@ def verify(
         question = replace(
             question, workers=instance.workers, cycle_time=None if instance.workers else instance.cycle_time
         )
+    if max_per_station is not None:
+        question = replace(question, max_per_station=to_max_per_station(max_per_station))
     if workers is not None or cycle_time is not None:
         question = replace(
             question,
             workers=None if workers is None else to_workers(workers),
-            cycle_time=None if cycle_time is None else to_cycle_time(cycle_time),
+            cycle_time=None if cycle_time is None else instance._to_cycle_time(cycle_time, question.max_per_station),
         )
-    if max_per_station is not None:
-        question = replace(question, max_per_station=to_max_per_station(max_per_station))
     types = question.max_machine_types or instance.rules.max_machine_types
     question = replace(
         question, max_machine_types=types if max_machine_types is None else to_machine_types(max_machine_types)
     )
+    verdict = _judge_with_claims(instance, solution, question)
+    if not verdict.valid and (in_decimals := instance._in_decimals()):
+        as_saved = _judge_with_claims(in_decimals, solution, question)
+        if as_saved.valid and claims_cycle_time(solution, as_saved.cycle_time):
+            # Only its own question may be met as it was then. A limit given now holds for the exact times.
+            limit = question.cycle_time
+            if cycle_time is None or limit is None or verdict.cycle_time <= limit:
+                return replace(verdict, violations=(), notes=(_SAVED_WITH_ROUNDED_TIMES,))
+    return verdict
+
+
+def _judge_with_claims(instance: Instance, solution: Solution, question: Question) -> Verdict:
     verdict = judge(instance, solution.stations, question, solution._labels)
     if not solution.stations:
         return verdict
@@ -138,8 +156,8 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
         violations += _wrong_workforce(workers, 0 if ruled else len(instance.tasks), question)
     if question.cycle_time is not None and cycle_time > question.cycle_time:
         violations += [
-            f"station {number} has a pace of {show(load / crew)}, slower than the cycle time of "
-            f"{show(question.cycle_time)}"
+            f"station {number} has a pace of {show_time(load / crew, instance.time_unit)}, slower than the cycle time "
+            f"of {show_time(question.cycle_time, instance.time_unit)}"
             for number, load, crew in zip(labels, exact_loads, crews, strict=True)
             if load / crew > question.cycle_time
         ]

@@ -18,21 +18,42 @@ TIMES = {
     "wide": lambda rng: rng.choice([rng.randint(1, 10), rng.randint(30, 200)]),
     "decimal": lambda rng: Fraction(rng.randint(1, 300), 100),
     "large": lambda rng: rng.randint(1, 10**6) + Fraction(rng.randint(0, 999), 1000),
+    "means": lambda rng: sum(rng.randint(50, 600) for _ in range(3)) / 3,
+    "rated": lambda rng: rng.randint(100, 9999) / 100 / 0.85,
+    "fractions": lambda rng: Fraction(rng.randint(1, 500), rng.choice([3, 6, 7, 11, 13, 60, 997])),
+    "noise": lambda rng: rng.uniform(1, 1000),
 }
+# These draw every magnitude and precision that the limits allow.
+DIGITS = ("alike digits", "mixed digits", "near ties")
+KINDS = (*TIMES, *DIGITS)
 
 
-def random_line(rng, tasks, kinds=tuple(TIMES)):
+def random_times(rng, count, kind):
+    if kind in TIMES:
+        return [TIMES[kind](rng) for _ in range(count)]
+    digits = rng.choice([rng.randint(1, 15), rng.randint(5, 15), 15])
+    scale = 10 ** rng.randint(max(0, digits - 9), 9)
+    longest = max(1, min((10**15 - 1) // count, 10**digits))
+    draw = {
+        "alike digits": lambda: rng.randint(longest // 10, longest),
+        "mixed digits": lambda: rng.randint(0, min(longest, 10 ** rng.randint(0, digits))),
+        "near ties": lambda: max(0, longest // 6 * rng.randint(1, 6) - rng.randint(0, 3)),
+    }[kind]
+    return [Fraction(draw(), scale) for _ in range(count)]
+
+
+def random_line(rng, tasks, kinds=KINDS):
     """Tasks are listed in a random order, so that nothing can rely on theirs."""
-    time, density = TIMES[rng.choice(kinds)], rng.choice([0, 0.1, 0.25, 0.5, 0.9])
+    times, density = random_times(rng, tasks, rng.choice(kinds)), rng.choice([0, 0.1, 0.25, 0.5, 0.9])
     listed = [
-        Task(f"t{task}", time(rng), [f"t{before}" for before in range(task) if rng.random() < density])
+        Task(f"t{task}", times[task], [f"t{before}" for before in range(task) if rng.random() < density])
         for task in range(tasks)
     ]
     rng.shuffle(listed)
     return Instance(listed)
 
 
-def random_case(seed, most_tasks=7, kinds=tuple(TIMES)):
+def random_case(seed, most_tasks=7, kinds=KINDS):
     """An instance, and the arguments of a question about it: for workers twice as often as for a cycle time."""
     rng = random.Random(seed)
     tasks = rng.choice([rng.randint(1, most_tasks), most_tasks - 1, most_tasks])
@@ -44,7 +65,7 @@ def random_case(seed, most_tasks=7, kinds=tuple(TIMES)):
     return instance, {"cycle_time": longest / most * Fraction(rng.randint(12, 40), 12), "max_per_station": most}
 
 
-def random_ruled_case(seed, most_tasks=7, kinds=tuple(TIMES)):
+def random_ruled_case(seed, most_tasks=7, kinds=KINDS):
     """The same, with any mix of rules."""
     instance, question = random_case(seed, most_tasks, kinds)
     rng, ids = random.Random(-seed), [task.id for task in instance.tasks]
@@ -63,7 +84,7 @@ def random_ruled_case(seed, most_tasks=7, kinds=tuple(TIMES)):
     return Instance(tasks, rules=rules), question
 
 
-def cases(most_tasks=7, kinds=tuple(TIMES), rules=False):
+def cases(most_tasks=7, kinds=KINDS, rules=False):
     make = random_ruled_case if rules else random_case
     return st.integers(0, 2**32).map(lambda seed: make(seed, most_tasks, kinds))
 

@@ -41,11 +41,6 @@ def test_the_document_reads_back(case):
     assert Instance.from_dict(instance.to_dict()) == instance
 
 
-def test_floating_point_noise_is_rounded_and_real_decimals_are_kept():
-    times = [task.time for task in Instance.from_times([0.1 + 0.2, 1 / 3, 1.000000001]).tasks]
-    assert times == [Fraction("0.3"), Fraction("0.333333"), Fraction("1.000000001")]
-
-
 @pytest.mark.parametrize(
     ("tasks", "message"),
     [

@@ -216,8 +216,8 @@ def test_units(header, cell, hints, unit):
 
 
 def test_noise_is_rounded_and_said():
-    instance = read(workbook({"a": [["id", "time", "pred"], [1, 0.1 + 0.2], [2, 1 / 3, 1]]}))
-    assert [task.time for task in instance.tasks] == [Fraction("0.3"), Fraction("0.333333")]
+    instance = read(workbook({"a": [["id", "time", "pred"], [1, 0.1 + 0.2], [2, 2**0.5, 1]]}))
+    assert [task.time for task in instance.tasks] == [Fraction("0.3"), Fraction("1.414214")]
     assert "to 6 decimals" in str(instance.reading)
 
 

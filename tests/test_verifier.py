@@ -54,7 +54,7 @@ def test_all_workers_are_placed_where_they_can_be():
 
 def test_the_cycle_time_is_held_exactly():
     assert violations((3, "ABC"), cycle_time="1/3") == ()
-    assert "slower than" in violations((3, "ABC"), cycle_time="0.333333333333333")[0]
+    assert "slower than" in violations((3, "ABC"), cycle_time="0.333333333")[0]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
 from malbp.errors import InputError, SolverError
+from malbp.instance import ROUNDING
 from malbp.reports.terminal import text
 
 _PIPED_WIDTH = 200
@@ -102,4 +103,5 @@ def run(app: typer.Typer) -> NoReturn:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        warn(record.getMessage())
+        if record.name != ROUNDING.name:
+            warn(record.getMessage())

@@ -21,7 +21,7 @@ CycleTime = Annotated[
     Option(
         "--cycle-time",
         metavar="C",
-        help="Find the fewest workers for this cycle time, such as 42.5 or 46/3.",
+        help="Find the fewest workers for this cycle time, such as 42.5, 46/3, '45 s' or 0:45.",
         rich_help_panel=_QUESTION,
     ),
 ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from contextlib import redirect_stdout, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -20,9 +21,9 @@ from malbp.formats.sources import read_with
 from malbp.problem import ask
 from malbp.reports import saving, terminal, words
 from malbp.result import Result
-from malbp.rule_cost import without_rules
 from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
 from malbp.solution import Solution
+from malbp.what_if import explain
 
 
 @inputs.reads_instances
@@ -87,18 +88,18 @@ def solve(
             if error.result is None:
                 raise
             result = error.result
-        progress.relabel("without the rules")
-        free = without_rules(result, settings)
+        progress.relabel("what if")
+        result = replace(explain(result, settings), baseline=baseline)
 
     if as_json:
-        console.show_json(saving.plan_document(result, baseline, free))
+        console.show_json(result.to_dict())
         if result.reason:
             console.warn(f"{result.solver}: {result.status}: {result.reason}")
     else:
-        console.show(words.introduction(instance, question), terminal.summary(result, baseline, free))
+        console.show(words.introduction(instance, question), terminal.summary(result))
     for output in outputs or ():
         if result.stations:
-            saving.save_plan(result, output, baseline, free)
+            saving.save_plan(result, output)
         console.warn(f"Saved {output}" if result.stations else f"There is no line to save to {output}")
     console.finish(_exit_status(result))
 

@@ -62,6 +62,7 @@ def verify(
             f"{counted(verdict.workers, 'worker')} at {counted(len(verdict.loads), 'station')}, "
             f"utilization standard deviation {verdict.utilization_std:.4f}.",
         )
+        console.show(*verdict.notes)
         with suppress(InputError):
             saved = to_fraction(plan._claims.get("saved_cycle_time"), "the saved cycle time")
             if saved and abs(verdict.cycle_time / saved - 1) > 1e-6:

@@ -11,7 +11,8 @@ from malbp.errors import InputError, counted, quote, suggest
 from malbp.formats.draft import Draft
 from malbp.formats.text import numbered_lines
 from malbp.instance import Instance
-from malbp.quantities import to_count, to_cycle_time, to_workers
+from malbp.quantities import to_count, to_workers
+from malbp.times import to_cycle_time
 
 _Lines: TypeAlias = list[tuple[str, str]]
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 from malbp import limits
 from malbp.errors import InputError, quote, suggest
 from malbp.instance import Instance, Task
 from malbp.network import build_network, check_size
-from malbp.quantities import to_count, to_fraction, to_time
+from malbp.quantities import Number, to_count
 from malbp.reading import Reading
 from malbp.rules import Rules
+from malbp.times import to_time
 
 _MOST_PROBLEMS = 10_000
 
@@ -24,7 +24,7 @@ class _Entry:
     place: str
     id: str
     name: str
-    time: Fraction = Fraction(0)
+    time: Number = 0
     predecessors: list[str] = field(default_factory=list)
     machine: str = ""
     max_workers: int | None = None
@@ -41,7 +41,6 @@ class Draft:
         self.arcs = 0
         self._groups: dict[str, dict[frozenset[str], list[str]]] = {"together": {}, "apart": {}}
         self._max_machine_types: int | None = None
-        self._rounded: list[str] = []
 
     @classmethod
     def of(cls, instance: Instance, reading: Reading) -> Draft:
@@ -73,7 +72,7 @@ class Draft:
             for problem in error.problems:
                 self.fault(place, problem)
 
-    def add_task(self, place: str, id: str, time: object, name: str = "") -> None:
+    def add_task(self, place: str, id: str, time: Number | None, name: str = "") -> None:
         """A task with a bad time is still added, so that its id does not show up as unknown too."""
         entry = _Entry(place, id, name)
         self._entries.append(entry)
@@ -84,9 +83,8 @@ class Draft:
         with self.at(place):
             if time is None or time == "":
                 raise InputError(f"task {quote(id)} has no time; fill it in, with 0 if it takes none")
-            entry.time = to_time(time, what)
-            if entry.time != to_fraction(time, what):
-                self._rounded.append(id)
+            exact, rounded = to_time(time, what)
+            entry.time = time if rounded else exact  # so that the task knows of its rounding
 
     def add_arc(self, place: str, before: str, after: str) -> None:
         """Call this once all tasks are added."""
@@ -127,8 +125,6 @@ class Draft:
         settings["rules"] = Rules(
             self._groups["together"].values(), self._groups["apart"].values(), self._max_machine_types
         )
-        if self._rounded:
-            self.notes.append(rounding_note(self._rounded))
         try:
             instance = Instance(
                 tasks, reading=Reading(**self.reading, notes=tuple(self.notes), skipped=tuple(self.skipped)), **settings
@@ -143,8 +139,3 @@ class Draft:
         if self._problems:
             raise InputError(*self._problems)
         return instance
-
-
-def rounding_note(ids: list[str]) -> str:
-    tasks = f"task {quote(ids[0])}" + (f" and {len(ids) - 1:,} more" if len(ids) > 1 else "")
-    return f"rounded the time of {tasks} to {limits.ROUNDED_DECIMALS} decimals"

@@ -11,9 +11,7 @@ from typing import Any
 
 from malbp import limits
 from malbp.errors import InputError, quote
-from malbp.formats.draft import rounding_note
 from malbp.instance import Instance
-from malbp.quantities import to_fraction
 from malbp.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
@@ -43,9 +41,7 @@ def to_instance(document: Any, name: str) -> Instance:
     if isinstance(document, dict) and not document.get("name"):
         document["name"] = name
     instance = Instance.from_dict(document)
-    written = (to_fraction(entry["time"], "a time") for entry in document["tasks"])
-    rounded = [task.id for task, time in zip(instance.tasks, written, strict=True) if task.time != time]
-    return instance._with_reading(Reading(format="JSON", notes=(rounding_note(rounded),) if rounded else ()))
+    return instance._with_reading(Reading(format="JSON", notes=instance.reading.notes if instance.reading else ()))
 
 
 def _to_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -13,10 +13,11 @@ from malbp.errors import InputError, quote
 from malbp.formats import vocabulary
 from malbp.formats.grids.cells import Grid
 from malbp.formats.table.references import Ids, loosely
-from malbp.formats.vocabulary import Role, fold, role_of
+from malbp.formats.vocabulary import Role, role_of
 from malbp.instance import Instance
 from malbp.quantities import to_count
 from malbp.solution import Solution, Station, to_question
+from malbp.spelling import fold
 
 FORMAT = "malbp-plan"
 VERSION = 1

@@ -20,6 +20,7 @@ from malbp.formats.text import Decoded, decode
 from malbp.instance import Instance
 from malbp.reading import Reading
 from malbp.shipped import shipped
+from malbp.units import unit_named
 
 if TYPE_CHECKING:
     from malbp.formats.grids.cells import Grid
@@ -169,7 +170,6 @@ def _amend(instance: Instance, hints: Hints) -> Instance:
     if hints.time_unit is None and hints.precedence is None and hints.order is None:
         return instance
     from malbp.formats.table.reader import add_precedence
-    from malbp.formats.vocabulary import unit_named
 
     draft = Draft.of(instance, instance.reading or Reading(format="values"))
     add_precedence([task.id for task in instance.tasks], _read_links(hints), hints, draft, [], True)

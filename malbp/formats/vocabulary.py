@@ -1,18 +1,16 @@
 """The words of task tables, in the languages that we know. For all others, the cells decide.
 
-An entry matches a whole word or phrase; `*` stands for the rest of a word, and `_` for a space. Entries in
-Chinese, Japanese, Korean and Thai match anywhere.
+`malbp.spelling` says how an entry matches.
 """
 
 from __future__ import annotations
 
 import re
-import unicodedata
 from enum import Enum, auto
-from functools import cache, lru_cache
+from functools import lru_cache
 
-_UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
-_LONGEST_HEADER = 120
+from malbp.spelling import LONGEST_HEADER, fold, pattern
+from malbp.units import unit_named
 
 
 class Role(Enum):
@@ -102,37 +100,6 @@ _RULES = {
 _FROM = "from source src before first tail von de desde da van od от 从 前"
 _TO = "to target dst then head nach bis a vers hasta para naar do до 到 后 後"
 
-# The spellings of the units in malbp/units.py.
-_UNITS = {
-    "ms": ("ms msec millisecond* мс 毫秒 ミリ秒"),
-    "cmin": ("cmin centiminute*"),
-    "TMU": ("tmu tmus"),
-    "s": ("s sec secs second seconds seconde* secondi sek sekund* seg segundo* sn saniye detik giây с сек* 秒 초 วินาที"),
-    "min": ("min mins minut* mn dk dak dakika menit perc phút мин* хв* sam smv 分钟 分鐘 分 분 นาที"),
-    "h": ("h hr hrs hour hours stunde* heure* hora* ore saat ч часы часов 小时 小時"),
-}
-
-
-def fold(text: str) -> str:
-    """Words in lower case, without accents, joined by single spaces: 'Durée_(Sec)' gives 'duree sec'."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", text[:_LONGEST_HEADER]).replace("№", " no ").replace("#", " no ")
-    letters = unicodedata.normalize("NFKD", spaced.replace("°", "o").casefold().replace("ı", "i"))
-    plain = unicodedata.normalize("NFC", "".join(letter for letter in letters if not unicodedata.combining(letter)))
-    return " ".join("".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in plain).split())
-
-
-@cache
-def _pattern(entries: str) -> re.Pattern[str]:
-    def expression(entry: str) -> str:
-        core = re.escape(fold(entry))
-        if _UNSPACED.match(entry):
-            return core
-        return (r"\S*" if entry[0] == "*" else "") + core + (r"\S*" if entry[-1] == "*" else "")
-
-    anywhere = "|".join(expression(entry) for entry in entries.split() if _UNSPACED.match(entry))
-    words = "|".join(expression(entry) for entry in entries.split() if not _UNSPACED.match(entry))
-    return re.compile(rf"(?<!\S)(?:{words})(?!\S)" + (f"|{anywhere}" if anywhere else ""))
-
 
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> Role:
@@ -140,19 +107,12 @@ def role_of(header: str) -> Role:
     if "%" in header:
         return Role.OTHER
     for role, entries in _ROLES.items():
-        if _pattern(entries).search(folded):
+        if pattern(entries).search(folded):
             # 'Number of predecessors' holds counts, and 'Operation (min)' holds times.
             if role in (Role.PREDECESSORS, Role.SUCCESSORS) and re.search(r"count|(number|no) of|anzahl", folded):
                 return Role.OTHER
             return Role.TIME if role is Role.TASK and _bracketed_unit(header) else role
     return Role.TIME if unit_named(header) or _bracketed_unit(header) else Role.UNKNOWN
-
-
-@lru_cache(maxsize=256)
-def unit_named(text: str) -> str | None:
-    """The unit that is all of this text."""
-    folded = fold(text).removeprefix("in ")
-    return next((unit for unit, spellings in _UNITS.items() if _pattern(spellings).fullmatch(folded)), None)
 
 
 def unit_in(header: str) -> str | None:
@@ -170,23 +130,23 @@ def unit_in(header: str) -> str | None:
 
 
 def _bracketed_unit(header: str) -> str | None:
-    inside = re.findall(r"[(\[（]([^()\[\]（）/]{1,20})(?:/[^()]{1,20})?[)\]）]", header[:_LONGEST_HEADER])
+    inside = re.findall(r"[(\[（]([^()\[\]（）/]{1,20})(?:/[^()]{1,20})?[)\]）]", header[:LONGEST_HEADER])
     return next(filter(None, map(unit_named, inside)), None)
 
 
 def mentions_total(text: str) -> bool:
-    return bool(_pattern(_TOTAL).search(fold(text)))
+    return bool(pattern(_TOTAL).search(fold(text)))
 
 
 def is_total(text: str) -> bool:
     """'Total' and 'Grand total (s):' are, but 'Total inspection' may be a task."""
     words = fold(text).split()
-    fitting = (_pattern(_TOTAL).fullmatch(w) or _pattern(_BESIDE_TOTAL).fullmatch(w) or unit_named(w) for w in words)
+    fitting = (pattern(_TOTAL).fullmatch(w) or pattern(_BESIDE_TOTAL).fullmatch(w) or unit_named(w) for w in words)
     return mentions_total(text) and all(fitting)
 
 
 def is_summary(text: str) -> bool:
-    return bool(_pattern(_SUMMARY).match(fold(text)))
+    return bool(pattern(_SUMMARY).match(fold(text)))
 
 
 @lru_cache(maxsize=256)
@@ -194,31 +154,31 @@ def means_nothing(text: str) -> bool:
     """Whether a cell says 'none', in words or with a dash."""
     if not text.strip("-–—−―ー_./∅Øø[](){} "):
         return True
-    return len(text) < 12 and text[0] not in "#0123456789" and bool(_pattern(_NOTHING).fullmatch(fold(text)))
+    return len(text) < 12 and text[0] not in "#0123456789" and bool(pattern(_NOTHING).fullmatch(fold(text)))
 
 
 def is_start_of_arc(header: str) -> bool:
-    return bool(_pattern(_FROM).match(fold(header)))
+    return bool(pattern(_FROM).match(fold(header)))
 
 
 def is_end_of_arc(header: str) -> bool:
-    return bool(_pattern(_TO).match(fold(header)))
+    return bool(pattern(_TO).match(fold(header)))
 
 
 def is_station(header: str) -> bool:
-    return bool(_pattern(_STATION).search(fold(header))) and role_of(header) not in (Role.TIME, Role.CYCLE_TIME)
+    return bool(pattern(_STATION).search(fold(header))) and role_of(header) not in (Role.TIME, Role.CYCLE_TIME)
 
 
 def is_crew(header: str) -> bool:
-    return bool(_pattern(_CREW).search(fold(header)))
+    return bool(pattern(_CREW).search(fold(header)))
 
 
 def rule_in(header: str) -> str | None:
     """The rule that a column is for: 'max_workers', 'together', 'apart' or 'machine'."""
     folded = fold(header)
-    if _pattern(_MOST).search(folded) and (is_crew(header) or "operator" in folded):
+    if pattern(_MOST).search(folded) and (is_crew(header) or "operator" in folded):
         return "max_workers"
-    kind = next((kind for kind, entries in _RULES.items() if _pattern(entries).search(folded)), None)
+    kind = next((kind for kind, entries in _RULES.items() if pattern(entries).search(folded)), None)
     counts = re.search(r"count|(number|no) of|anzahl|needed|required|max", folded)
     return (
         None if kind == "machine" and (counts or role_of(header) in (Role.TIME, Role.CYCLE_TIME, Role.OTHER)) else kind

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
 
@@ -13,8 +14,9 @@ from malbp.formats.alb import RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.instance import DEFAULT_MAX_PER_STATION, Instance, Task
-from malbp.quantities import show
+from malbp.quantities import is_decimal, show
 from malbp.reports import spreadsheets
+from malbp.times import to_written
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".alb")
 
@@ -32,7 +34,7 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
 
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
     rows: list[list[spreadsheets.Value]] = [["id", "name", f"time{unit}", "predecessors"]]
-    rows += [[task.id, task.name, task.time, _listing(task)] for task in instance.tasks]
+    rows += [[task.id, task.name, _cell(task.time), _listing(task)] for task in instance.tasks]
     for header, cells in _rule_columns(instance).items():
         for row, cell in zip(rows, [header, *cells], strict=True):
             row.append(cell)
@@ -47,6 +49,14 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
     lost += ["the workers"] if instance.workers else []
     lost += ["the cycle time"] if instance.cycle_time else []
     return lost + (["the time unit"] if copy.time_unit != instance.time_unit else [])
+
+
+def _cell(time: Fraction) -> spreadsheets.Value:
+    return time if is_decimal(time) else to_written(time)
+
+
+def _text(time: Fraction) -> str:
+    return show(time) if is_decimal(time) else str(time)
 
 
 def _essence(task: Task) -> tuple[object, ...]:
@@ -78,9 +88,9 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
     numbers = {task.id: str(number) for number, task in enumerate(instance.tasks, 1)}
     sections = {
         "number of tasks": [str(len(numbers))],
-        "cycle time": [show(instance.cycle_time).rpartition(" ")[2].strip("()")] if instance.cycle_time else None,
+        "cycle time": [_text(instance.cycle_time)] if instance.cycle_time else None,
         "number of stations": [str(instance.workers)] if instance.workers else None,
-        "task times": [f"{numbers[task.id]} {show(task.time)}" for task in instance.tasks],
+        "task times": [f"{numbers[task.id]} {_text(task.time)}" for task in instance.tasks],
         "precedence relations": [f"{numbers[before]},{numbers[after]}" for before, after in instance.arcs],
     }
     for kind, heading in RULE_SECTIONS.items():

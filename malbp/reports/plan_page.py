@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from malbp.baseline import Baseline
 from malbp.reports import html, tables, words
 from malbp.reports.drawing import canvas, precedence, yamazumi
 from malbp.result import Result
@@ -13,8 +12,9 @@ from malbp.result import Result
 _MOST_TASKS_IN_DETAIL = 2_000
 
 
-def render(result: Result, baseline: Baseline | None, free: Result | None) -> str:
+def render(result: Result) -> str:
     assert result.cycle_time is not None
+    baseline = result.baseline
     proof = ("Proof", "optimal") if result.status == "optimal" else ("Gap to the bound", words.percent(result.gap))
     tiles = [
         ("Cycle time", f"{tables.figure(result.cycle_time)} {result.instance.time_unit}"),
@@ -34,7 +34,6 @@ def render(result: Result, baseline: Baseline | None, free: Result | None) -> st
         yamazumi=_yamazumi_rows(result, top),
         precedence=_precedence_rows(result),
         machines=tables.machines(result),
-        rule_cost=free and words.rule_cost(result, free),
         baseline=baseline,
         change=baseline and tables.before_and_after(baseline.result, result),
         before=baseline and _yamazumi_rows(baseline.result, top),

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from malbp.baseline import Baseline
 from malbp.formats.plans import FORMAT, VERSION
 from malbp.reports import tables, words
 from malbp.reports.spreadsheets import Rows, Value
 from malbp.result import Result, machines_at
 
 
-def workbook(result: Result, baseline: Baseline | None, free: Result | None) -> dict[str, Rows]:
+def workbook(result: Result) -> dict[str, Rows]:
     """Crews stand only in the stations' sheet, so moving a task takes one change."""
     advice = (
         "To move a task, change its station in the sheet Tasks. Then run malbp verify; the figures here are as saved."
     )
     summary: list[list[Value]] = [[name, value] for name, value in _summary(result).items() if value is not None]
     summary += [["proof", words.proof(result)], ["limit", words.limit(result)], ["editing", advice]]
-    summary += [["rules", words.rule_cost(result, free)]] if free else []
+    summary += [[name, sentence] for name, sentence in words.what_if(result).items()]
     stations = [_station(result, index) for index in range(len(result.stations))]
     tasks = [task for index in range(len(result.stations)) for task in _tasks(result, index)]
     sheets: dict[str, Rows] = {
@@ -26,7 +25,7 @@ def workbook(result: Result, baseline: Baseline | None, free: Result | None) -> 
     }
     if result.machines:
         sheets["Machines"] = [["machine", "needed"], *result.machines.items()]
-    if baseline:
+    if baseline := result.baseline:
         change = tables.before_and_after(baseline.result, result)
         sheets["Before and after"] = [change.headings, *change.rows]
     return sheets

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from malbp import files
-from malbp.baseline import Baseline
 from malbp.errors import InputError
 from malbp.reports import tables
 from malbp.result import Result
-from malbp.rule_cost import MOST_SECONDS, without_rules
 from malbp.settings import to_settings
 from malbp.sweeps import Sweep
+from malbp.what_if import MOST_SECONDS, explain
 
 if TYPE_CHECKING:
     from malbp.reports.spreadsheets import Rows
@@ -28,38 +27,26 @@ def save(outcome: Result | Sweep, path: str | os.PathLike[str]) -> None:
         _save_sweep(outcome, path)
     elif isinstance(outcome, Result):
         settings = to_settings(outcome.runtime + MOST_SECONDS, outcome.seed, None, None)
-        free = without_rules(outcome, settings) if path.suffix.lower() in (".json", ".html", ".xlsx") else None
-        save_plan(outcome, path, None, free)
+        save_plan(explain(outcome, settings) if path.suffix.lower() in (".json", ".html", ".xlsx") else outcome, path)
     else:
         raise InputError(f"a {type(outcome).__name__} cannot be saved here; give the result of solve or sweep")
 
 
-def plan_document(result: Result, baseline: Baseline | None, free: Result | None) -> dict[str, Any]:
-    """`free` is the result of the same question without the rules."""
-    document = result.to_dict() | ({"baseline": baseline.to_dict()} if baseline else {})
-    if free:
-        kept = ("status", "cycle_time", "cycle_time_exact", "workers")
-        document["without_rules"] = {name: value for name, value in free.to_dict().items() if name in kept}
-    return document
-
-
-def save_plan(result: Result, path: Path, baseline: Baseline | None, free: Result | None) -> None:
+def save_plan(result: Result, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
-        files.write_json(path, plan_document(result, baseline, free))
+        files.write_json(path, result.to_dict())
     elif not result.stations:
         raise InputError(f"there is no line to save ({result.status}): {result.reason}", source=str(path))
     elif suffix in (".xlsx", ".csv"):
         from malbp.reports import plan_sheets, spreadsheets
 
-        spreadsheets.save(
-            path, plan_sheets.flat(result) if suffix == ".csv" else plan_sheets.workbook(result, baseline, free)
-        )
+        spreadsheets.save(path, plan_sheets.flat(result) if suffix == ".csv" else plan_sheets.workbook(result))
     else:
         from malbp.reports import plan_page
 
         if suffix == ".html":
-            files.write_text(path, plan_page.render(result, baseline, free))
+            files.write_text(path, plan_page.render(result))
         else:
             with files.replacing(path) as temporary:
                 plan_page.save_chart(result, temporary)

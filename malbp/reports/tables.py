@@ -35,7 +35,7 @@ def stations(result: Result) -> TextTable:
         (
             str(index + 1),
             str(station.workers),
-            show(result.loads[index]),
+            figure(result.loads[index]),
             figure(result.loads[index] / station.workers),
             f"{result.utilizations[index]:.1%}",
             *([", ".join(machines_at(station, instance))] if instance._machines else []),

@@ -11,7 +11,6 @@ from rich.console import Console, ConsoleOptions, Group, JustifyMethod, Renderab
 from rich.table import Table
 from rich.text import Text
 
-from malbp.baseline import Baseline
 from malbp.reports import tables, words
 from malbp.reports.tables import TextTable
 from malbp.result import Result
@@ -66,15 +65,15 @@ class _Fitted:
             yield Group("", built) if part is not parts[0] else built
 
 
-def summary(result: Result, baseline: Baseline | None, free: Result | None) -> Group:
+def summary(result: Result) -> Group:
     """The headline, the proof, and the line station by station."""
     parts: list[RenderableType] = [text(words.headline(result), "bold")]
     if result.stations:
         parts += [text(sentence(result)) for sentence in (words.performance, words.proof, words.limit, words.evenness)]
-        parts += [text(words.rule_cost(result, free))] if free else []
+        parts += map(text, words.what_if(result).values())
         parts += [text(words.run(result)), "", table(tables.stations(result))]
         parts += ["", table(tables.machines(result))] if result.machines else []
-    if result.stations and baseline:
+    if result.stations and (baseline := result.baseline):
         parts += ["", table(tables.before_and_after(baseline.result, result))]
         parts += [text(f"Before: {violation}") for violation in baseline.violations]
     return Group(*parts)

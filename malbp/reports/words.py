@@ -10,7 +10,7 @@ from malbp.conflicts import block_tasks, has_rules, named
 from malbp.errors import counted
 from malbp.instance import Instance, Task
 from malbp.problem import Question, pose
-from malbp.quantities import is_decimal, show
+from malbp.quantities import is_decimal, show, show_time
 from malbp.result import Result
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -23,9 +23,7 @@ def printable(text: str) -> str:
 
 
 def duration(value: Fraction, instance: Instance) -> str:
-    """'46 s', or '15.333 s (46/3)'."""
-    number, _, exact = show(value).partition(" ")
-    return " ".join(part for part in (number, instance.time_unit, exact) if part)
+    return show_time(value, instance.time_unit)
 
 
 def objective(value: Fraction, instance: Instance, question: Question) -> str:
@@ -56,7 +54,7 @@ def exact(value: Fraction) -> str:
 
 
 def introduction(instance: Instance, question: Question) -> str:
-    return f"{overview(instance)}; {question}"
+    return f"{overview(instance)}; {question._in_words(instance.time_unit)}"
 
 
 def overview(instance: Instance) -> str:
@@ -144,8 +142,25 @@ def limit(result: Result) -> str:
     return f"The tasks' {cause} limit the line: no stations fit them with less idle time, so {gain} or smaller tasks."
 
 
-def rule_cost(result: Result, free: Result) -> str:
-    """`free` is the result of the same question without the rules."""
+def what_if(result: Result) -> dict[str, str]:
+    """A sentence for each neighbouring question that was solved, under a short name."""
+    sentences = {"rules": _rule_cost(result, result.without_rules)} if result.without_rules else {}
+    if result.one_worker_fewer:
+        sentences["one worker fewer"] = _one_worker_fewer(result, result.one_worker_fewer)
+    return sentences
+
+
+def _one_worker_fewer(result: Result, fewer: Result) -> str:
+    given, enough = result.question.cycle_time, fewer.cycle_time
+    assert given and enough and fewer.workers
+    found = f"{counted(fewer.workers, 'worker')} can keep a cycle time of {duration(enough, result.instance)}"
+    if enough <= given:
+        return f"A further search did better: {found}; ask for that workforce to see its line."
+    more = percent(float(enough / given - 1)).replace("<", "less than ")
+    return f"A slightly longer cycle time would save a worker: {found}, which is {more} longer."
+
+
+def _rule_cost(result: Result, free: Result) -> str:
     assert result.value is not None and free.value is not None
     hedge = "" if result.status == free.status == "optimal" else " (as far as found; not proven)"
     without = objective(free.value, result.instance, result.question)

@@ -17,6 +17,7 @@ from malbp.formats.table.links import MARKS
 from malbp.formats.table.references import loosely
 from malbp.formats.table.rule_columns import KINDS, find_rule_columns
 from malbp.formats.vocabulary import Role
+from malbp.spelling import fold
 
 _ID_RANK = {Role.ID: 4, Role.TASK: 3, Role.NUMBER: 2, Role.UNKNOWN: 1, Role.NAME: 0}
 
@@ -214,7 +215,7 @@ class _Finder(Evidence):
         columns = [column for column in columns if any(self.cells(column))] or columns[:1]
         if len(columns) < 2:
             return columns
-        names = [vocabulary.fold(self.table.headers[column]) for column in columns]
+        names = [fold(self.table.headers[column]) for column in columns]
         if len(set(names)) == len(names) and len({re.sub(r"[\d ]", "", name) for name in names}) == 1:
             return columns
         pairs = {column: set(self.resolved(self.found.id, column)[0]) for column in columns}

@@ -12,6 +12,8 @@ from malbp.formats.grids.cells import Grid, column_letter
 from malbp.formats.table.references import loosely
 from malbp.formats.table.times import is_time
 from malbp.formats.vocabulary import Role, role_of
+from malbp.spelling import fold
+from malbp.units import unit_named
 
 _SEARCHED_ROWS = 60
 _KINDS = (
@@ -49,7 +51,7 @@ class Table:
     def find(self, name: str | int, flag: str) -> int:
         """A column by its header, else by its letter, else by its number from 1."""
         wanted = str(name).strip()
-        for normal in (str, loosely, vocabulary.fold):
+        for normal in (str, loosely, fold):
             found = [
                 column for column, header in enumerate(self.headers) if header and normal(header) == normal(wanted)
             ]
@@ -86,7 +88,7 @@ def find_table(grid: Grid) -> Table:
         ]
     if body and _is_units(body[0][1]):
         titles.append(body.pop(0))
-        units = [unit.strip("()[]") if vocabulary.unit_named(unit) else "" for unit in titles[-1][1]]
+        units = [unit.strip("()[]") if unit_named(unit) else "" for unit in titles[-1][1]]
         headers = [
             f"{header} ({unit})".strip() if unit else header for header, unit in zip(headers, units, strict=True)
         ]
@@ -137,7 +139,7 @@ def _is_units(cells: list[str]) -> bool:
         return False
     return all(
         vocabulary.means_nothing(cell)
-        or vocabulary.unit_named(cell)
+        or unit_named(cell)
         or cell[0] + cell[-1] in ("()", "[]")
         or cell.casefold() in ("unit", "units", "text")
         for cell in filled

@@ -9,7 +9,6 @@ from typing import Any
 
 from malbp import limits
 from malbp.errors import InputError, quote
-from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid, NumberCell
 from malbp.formats.grids.delimited import SEPARATORS
@@ -23,7 +22,9 @@ from malbp.formats.table.rows import describe, task_rows
 from malbp.formats.table.rule_columns import add_rules
 from malbp.formats.table.sheets import has_own_links, link_sheet, pick_sheet, task_sheet
 from malbp.formats.table.times import TimeColumn
-from malbp.quantities import to_fraction
+from malbp.quantities import Number
+from malbp.spelling import fold
+from malbp.units import unit_named
 
 
 def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: Draft) -> dict[str, Any]:
@@ -115,16 +116,14 @@ def _attach_units(table: Table, time: int) -> int | None:
     """If a column holds each row's unit, write that into the time's cell, and return the column."""
     for column in range(min(len(table.headers), 60)):
         units = {cells[column] for _, cells in table.body} - {""}
-        headed = re.search("unit|einheit|unidad|единиц|单位|単位|단위|uom", vocabulary.fold(table.headers[column]))
-        if headed and 0 < len(units) < 5 and all(map(vocabulary.unit_named, units)):
+        headed = re.search("unit|einheit|unidad|единиц|单位|単位|단위|uom", fold(table.headers[column]))
+        if headed and 0 < len(units) < 5 and all(map(unit_named, units)):
             for _, cells in table.body:
                 if cells[column] and cells[time][-1:].isdigit():
-                    number = (
-                        f"{float(to_fraction(cells[time], 'a time')):.12f}e0"
-                        if isinstance(cells[time], NumberCell)
-                        else cells[time]
-                    )
-                    cells[time] = f"{number} {vocabulary.unit_named(cells[column])}"
+                    # The exponent keeps a typed number's point from being taken for a thousands mark.
+                    typed = isinstance(cells[time], NumberCell) and "e" not in cells[time].lower()
+                    number = cells[time] + "e0" * typed
+                    cells[time] = f"{number} {unit_named(cells[column])}"
             return column
     return None
 
@@ -145,7 +144,7 @@ def _add_tasks(
         if not id:
             draft.fault(place, f"there is no id under {quote(table.label(columns.id))}; fill it in, or remove the row")
             continue
-        time: object = 0
+        time: Number = 0
         with draft.at(place):
             time = times.value(cells[columns.time], f"the time of task {quote(id)}")
         draft.add_task(place, id, time, "" if columns.name is None else str(cells[columns.name]))

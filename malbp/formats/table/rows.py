@@ -8,7 +8,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
-from fractions import Fraction
 
 from malbp.errors import InputError, quote
 from malbp.formats import vocabulary
@@ -95,7 +94,7 @@ def _time(times: TimeColumn, cell: str) -> float | None:
         value = times.value(cell, "")
     except InputError:
         return None
-    return float(value) if isinstance(value, Fraction) and abs(value.numerator) < 10**300 else None
+    return float(value) if not isinstance(value, str) and -(10**300) < value < 10**300 else None
 
 
 def _odd_one_out(ids: list[str]) -> Callable[[str], bool]:

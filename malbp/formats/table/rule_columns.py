@@ -11,6 +11,7 @@ from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.table.layout import Table
 from malbp.formats.table.references import Ids, explain, loosely
+from malbp.spelling import fold
 
 KINDS = ("machine", "max_workers", "together", "apart")
 
@@ -27,7 +28,7 @@ def find_rule_columns(
             f"{table.listing(found['max_workers'])} could each limit the crews; choose with --max-workers-column"
         )
     if len(machines := found["machine"]) > 1:
-        found["machine"] = [min(machines, key=lambda column: "typ" not in vocabulary.fold(table.headers[column]))]
+        found["machine"] = [min(machines, key=lambda column: "typ" not in fold(table.headers[column]))]
         notes.append(f"{table.listing(machines)} could each hold the machines (--machine-column chooses)")
     return {kind: columns for kind, columns in found.items() if columns}
 
@@ -64,7 +65,7 @@ def _add_groups(kind: str, header: str, filled: list[tuple[str, str, str]], ids:
     resolved = Counter(part in ids for _, _, part in references)
     shared = all(len(members) > 1 for members in groups.values())
 
-    words = vocabulary.fold(header).split()
+    words = fold(header).split()
     if {"group", "groups", "gruppe", "groupe", "grupo", "zone", "label"} & set(words):
         as_labels = True
     elif {"with", "from", "as", "mit", "von", "avec", "con"} & set(words):

@@ -6,12 +6,11 @@ from fractions import Fraction
 from itertools import islice
 
 from malbp.errors import InputError
-from malbp.formats import vocabulary
 from malbp.formats.hints import Hints
 from malbp.formats.table.evidence import MOSTLY, SAMPLE, Evidence
 from malbp.formats.table.times import TimeColumn
 from malbp.formats.vocabulary import Role
-from malbp.units import seconds_in
+from malbp.units import seconds_in, unit_named
 
 
 def headed_time(evidence: Evidence, hints: Hints) -> int | None:
@@ -60,7 +59,8 @@ def _one_time(evidence: Evidence, hints: Hints, columns: list[int]) -> int:
                 coarse, fine = read[column].value(pair[0], ""), read[finest].value(pair[1], "")
             except InputError:
                 continue
-            if isinstance(coarse, Fraction) and isinstance(fine, Fraction):
+            if not isinstance(coarse, str) and not isinstance(fine, str):
+                coarse, fine = Fraction(coarse), Fraction(fine)
                 rounding = lengths[0] / (20 if (10 * coarse).denominator == 1 else 200) + lengths[1] / 2
                 if abs(coarse * lengths[0] - fine * lengths[1]) > rounding:
                     return False
@@ -68,6 +68,6 @@ def _one_time(evidence: Evidence, hints: Hints, columns: list[int]) -> int:
 
     if not all(map(same, columns)):
         raise evidence.ambiguous(columns, "the times", "--time-column")
-    wanted = vocabulary.unit_named(hints.time_unit or "")
+    wanted = unit_named(hints.time_unit or "")
     evidence.notes.append(f"{evidence.table.listing(columns)} hold the same times (--time-column chooses)")
     return next((column for column in columns if read[column].unit == wanted), finest)
