@@ -1,26 +1,18 @@
-"""Compile kernels with Numba, once for each version of their sources.
-
-Numba's cache notices a change only in a kernel's own file, and would go on running an old callee from
-another. So the cache's folder is named after all the kernel sources together.
-"""
+"""Compile kernels with Numba."""
 
 from __future__ import annotations
 
-import hashlib
 import logging
-import os
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
 from numba.core import event
 from numpy.typing import NDArray
+
+from heuristics.kernel_cache import cache_folder, keep_compiled
 
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
@@ -31,18 +23,13 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # each call.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
-_ROOT = Path(__file__).parent.parent
-_KERNEL_FOLDERS = ("heuristics", "exact/native")
-
 
 def kernel(function: _Function) -> _Function:
     """A kernel that Python calls. It is cached, and runs without the GIL."""
-    folder = cache_folder()
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
-    try:
-        return cast(_Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if not numba.config.DISABLE_JIT:
+        keep_compiled(compiled)
+    return cast(_Function, compiled)
 
 
 def inner(function: _Function) -> _Function:
@@ -53,40 +40,6 @@ def inner(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """An inner kernel on a hot path, where passing its arrays would cost more than its work."""
     return cast(_Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-@cache
-def cache_folder() -> str | None:
-    """The first writable place for these sources' compiled kernels."""
-    digest = hashlib.sha256(numba.__version__.encode())
-    for folder in _KERNEL_FOLDERS:
-        for source in sorted((_ROOT / folder).rglob("*.py")):
-            digest.update(source.read_bytes())
-    for base in _cache_bases():
-        try:
-            candidate = base / f"kernels-{digest.hexdigest()[:16]}"
-            candidate.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=candidate).close()
-        except OSError:
-            continue
-        return str(candidate)
-    return None
-
-
-def _cache_bases() -> Iterator[Path]:
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(chosen) / "malbp"
-    yield platformdirs.user_cache_path("malbp")
-    if hasattr(os, "getuid"):
-        # The cache holds code, so in a shared place it must be a folder that only this user can write.
-        try:
-            private = Path(tempfile.gettempdir()) / f"malbp-{os.getuid()}"
-            private.mkdir(mode=0o700, exist_ok=True)
-            status = private.lstat()
-        except OSError:
-            return
-        if status.st_uid == os.getuid() and not status.st_mode & 0o022:
-            yield private
 
 
 @contextmanager

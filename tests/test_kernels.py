@@ -1,4 +1,5 @@
 import ast
+import errno
 import json
 import os
 import subprocess
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from heuristics import jit
+from heuristics import jit, kernel_cache
 
 
 def trace(*arguments, **environment):
@@ -21,34 +22,36 @@ def test_every_kernel_gives_the_same_compiled_and_interpreted():
     kernels = {
         (str(path), node.name)
         for folder in ("heuristics", "exact")
-        for path in (jit._ROOT / folder).rglob("*.py")
+        for path in (kernel_cache._ROOT / folder).rglob("*.py")
         for node in ast.parse(path.read_text(encoding="utf-8")).body
         if {"kernel", "inner", "inlined"} & {ast.unparse(d) for d in getattr(node, "decorator_list", [])}
     }
     assert len(kernels) > 10
     assert kernels - set(map(tuple, interpreted["called"])) == set()
-    assert all(any(str(jit._ROOT / folder) in path for folder in jit._KERNEL_FOLDERS) for path, _ in kernels)
+    assert all(
+        any(str(kernel_cache._ROOT / folder) in path for folder in kernel_cache._KERNEL_FOLDERS) for path, _ in kernels
+    )
 
 
 @pytest.fixture
 def sources(tmp_path, monkeypatch):
     (tmp_path / "heuristics").mkdir()
-    monkeypatch.setattr(jit, "_ROOT", tmp_path)
+    monkeypatch.setattr(kernel_cache, "_ROOT", tmp_path)
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "heuristics"
 
 
 def test_a_change_in_any_kernel_source_gives_a_new_cache(sources):
     (sources / "callee.py").write_text("old")
-    before = jit.cache_folder.__wrapped__()
+    before = kernel_cache.cache_folder.__wrapped__()
     (sources / "callee.py").write_text("new")
-    assert jit.cache_folder.__wrapped__() != before
+    assert kernel_cache.cache_folder.__wrapped__() != before
 
 
 def test_an_unwritable_cache_is_passed_over(sources, tmp_path, monkeypatch):
     (tmp_path / "cache").write_text("a file where the folder should be")
-    monkeypatch.setattr(jit.platformdirs, "user_cache_path", lambda _: tmp_path / "home")
-    assert jit.cache_folder.__wrapped__().startswith(str(tmp_path / "home"))
+    monkeypatch.setattr(kernel_cache.platformdirs, "user_cache_path", lambda _: tmp_path / "home")
+    assert kernel_cache.cache_folder.__wrapped__().startswith(str(tmp_path / "home"))
 
 
 def test_compiling_is_announced_once(caplog):
@@ -57,3 +60,45 @@ def test_compiling_is_announced_once(caplog):
         with jit.announcing("a test"):
             assert double(2) == 4
     assert [record.getMessage()[:31] for record in caplog.records] == ["Compiling the kernels of a test"]
+
+
+def triple(x):
+    return 3 * x
+
+
+def flip_a_bit(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 4] ^= 1
+    path.write_bytes(data)
+
+
+DAMAGE = {
+    "truncated": lambda path: path.write_bytes(path.read_bytes()[:40]),
+    "empty": lambda path: path.write_bytes(b""),
+    "a folder": lambda path: path.unlink() or path.mkdir(),
+    "a flipped bit": flip_a_bit,
+}
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_cache_mends_itself(tmp_path, monkeypatch, suffix, damage):
+    def comes_from_the_cache():
+        compiled = jit.kernel(triple)
+        assert compiled(2) == 6
+        return bool(compiled.stats.cache_hits)
+
+    monkeypatch.setattr(kernel_cache, "cache_folder", lambda: str(tmp_path))
+    assert [comes_from_the_cache(), comes_from_the_cache()] == [False, True]
+    DAMAGE[damage](*tmp_path.glob(f"*.{suffix}"))
+    assert [comes_from_the_cache(), comes_from_the_cache()] == [False, True]
+
+
+def test_a_kernel_runs_though_it_cannot_be_saved(tmp_path, monkeypatch, caplog):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(kernel_cache, "cache_folder", lambda: str(tmp_path))
+    monkeypatch.setattr(os, "replace", full)
+    assert jit.kernel(triple)(2) == 6
+    assert "cannot be saved" in caplog.text
