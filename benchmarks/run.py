@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 import baselines
+import limits
 import native
 import reading
 import rules
@@ -20,6 +21,8 @@ TABLES = {
     "linearisations": baselines.linearisations,
     "hga": baselines.hga,
     "reading": reading.growth,
+    "input-limits": limits.reading,
+    "time-limit": limits.solving,
     "paper": baselines.paper,
     "runner": runner.overhead,
     "start-up": baselines.start_up,

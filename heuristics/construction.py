@@ -25,13 +25,15 @@ def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool]
     lines: list[Line] = []
 
     def workers_at(cycle_time: Fraction, enough: Fraction | int) -> int:
+        if lines and should_stop():
+            return 0  # which ends the bisection
         capacities = problem.capacities(cycle_time)
         best = _split(problem, range(len(problem.times)), capacities)
         for (backward, _), priority in priorities.items():
             if workers_of(best) <= enough or should_stop():
                 break
-            line = _split(problem, _fill_stations(problem, capacities, priority, backward), capacities)
-            best = min(best, line, key=workers_of)
+            if sequence := _fill_stations(problem, capacities, priority, backward, should_stop):
+                best = min(best, _split(problem, sequence, capacities), key=workers_of)
         if problem.workers is None or workers_of(best) <= problem.workers:
             lines.append(best)
         return workers_of(best)
@@ -64,7 +66,9 @@ def _priorities(problem: Problem, backward: bool, weight: float) -> list[float]:
     return [time + weight * chain for time, chain in zip(problem.times, chains, strict=True)]
 
 
-def _fill_stations(problem: Problem, capacities: list[int], priority: list[float], backward: bool) -> list[int]:
+def _fill_stations(
+    problem: Problem, capacities: list[int], priority: list[float], backward: bool, should_stop: Callable[[], bool]
+) -> list[int] | None:
     """A feasible sequence, from filling station after station with the best task that is ready and fits."""
     times = problem.times
     following = problem.predecessors if backward else problem.successors
@@ -88,6 +92,8 @@ def _fill_stations(problem: Problem, capacities: list[int], priority: list[float
         return tasks
 
     while ready:
+        if should_stop():
+            return None
         loads = [(fill(crew), crew) for crew in crews]
         tasks, _ = max(loads, key=lambda load: (sum(times[t] for t in load[0]) / load[1], bool(load[0])))
         for task in tasks:
@@ -101,5 +107,6 @@ def _fill_stations(problem: Problem, capacities: list[int], priority: list[float
 
 
 def _split(problem: Problem, sequence: Sequence[int], capacities: list[int]) -> Line:
-    stations = sequences.split(problem, sequence, capacities)
+    quick = sequences.is_quick_to_split(problem, sum(problem.times), capacities)
+    stations = (sequences.split if quick else sequences.fill)(problem, sequence, capacities)
     return [(crew, sequence[first:end]) for crew, first, end in stations]

@@ -146,7 +146,9 @@ def longest_chain(problem: Problem, capacities: Sequence[int]) -> int:
     while predecessors := problem.predecessors[chain[-1]]:
         chain.append(max(predecessors, key=ending_at.__getitem__))
     times = [problem.times[task] for task in chain]
-    if sum(times) * (len(capacities) - 1) ** 2 > _MOST_STEPS * capacities[-1]:
+    if sum(times) * (len(capacities) - 1) ** 2 > _MOST_STEPS * capacities[-1] or not sequences.is_quick_to_split(
+        problem, sum(times), capacities
+    ):
         return _workers_to_carry(sum(times), capacities)
     return sum(crew for crew, _, _ in sequences.split(problem, chain, capacities))
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
-from malbp.errors import InputError, quote, suggest
+from malbp.errors import InputError, quote, refuse, suggest
 
 
 def check_header(document: object, format: str, newest: int) -> None:
@@ -25,11 +26,10 @@ def check_fields(entry: object, what: str, required: Sequence[str], optional: Se
     if not isinstance(entry, Mapping):
         raise InputError(f"{what} is {quote(entry)}; give an object with {', '.join(map(quote, required or optional))}")
     known = (*required, *optional)
-    problems = [f"{what} has no {quote(name)}; add it" for name in required if name not in entry]
-    problems += [
+    missing = (f"{what} has no {quote(name)}; add it" for name in required if name not in entry)
+    unknown = (
         f"{what} has the unknown field {quote(name)}{suggest(str(name), known)}; the fields are {', '.join(known)}"
         for name in entry
         if name not in known
-    ]
-    if problems:
-        raise InputError(*problems)
+    )
+    refuse(chain(missing, unknown))

@@ -7,12 +7,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from malbp.result import Result
 
 MOST_LISTED = 100
+MOST_SOUGHT = 1_000  # problems, after which the search for more ends
+_MOST_COMPARED = 5_000  # names, for one suggestion
 
 
 class InputError(ValueError):
@@ -27,7 +30,7 @@ class InputError(ValueError):
         prefix = f"{self.source}: " if self.source else ""
         if len(self.problems) == 1:
             return prefix + self.problems[0]
-        lines = [f"{prefix}{len(self.problems)} problems"]
+        lines = [f"{prefix}{'at least ' * (len(self.problems) >= MOST_SOUGHT)}{len(self.problems)} problems"]
         lines += [f"  - {problem}" for problem in self.problems[:MOST_LISTED]]
         if len(self.problems) > MOST_LISTED:
             lines.append(f"  ... and {len(self.problems) - MOST_LISTED} more")
@@ -40,6 +43,12 @@ class SolverError(RuntimeError):
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
         self.result = result
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise an input error if there are any. Given a generator, a huge bad file is refused as fast as a small one."""
+    if found := list(islice(problems, MOST_SOUGHT)):
+        raise InputError(*found)
 
 
 @contextmanager
@@ -68,7 +77,7 @@ def quote(value: object) -> str:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """' (did you mean ...?)' with the known names nearest to `name`, or nothing."""
-    by_folded = {candidate.casefold()[:80]: candidate for candidate in known}
+    by_folded = {candidate.casefold()[:80]: candidate for candidate in islice(known, _MOST_COMPARED)}
     nearest = difflib.get_close_matches(name.casefold()[:80], by_folded, n=3)
     return f" (did you mean {' or '.join(quote(by_folded[near]) for near in nearest)}?)" if nearest else ""
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from malbp import documents, limits
 from malbp.blocks import Blocks, merge
-from malbp.errors import InputError, quote
+from malbp.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.network import Network, build_network
 from malbp.quantities import (
     Number,
@@ -237,8 +237,11 @@ def _to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
             tasks.append(entry)
         except InputError as error:
             problems += [f"entry {number} of the tasks: {problem}" for problem in error.problems]
-    if problems:
-        raise InputError(*problems)
+        if len(problems) >= MOST_SOUGHT:
+            break
+        if number > limits.MAX_TASKS:
+            raise InputError(f"there are more than the limit of {limits.MAX_TASKS:,} tasks; split the line")
+    refuse(problems)
     return tuple(tasks)
 
 
@@ -246,8 +249,12 @@ def _within_the_digits(tasks: tuple[Task, ...]) -> tuple[tuple[Task, ...], str |
     """Fractions stay exact, unless together they pass the limit on digits. The note tells of all rounded times."""
     ids = [task.id for task in tasks if task._rounded]
     if common_denominator(task.time for task in tasks) is None:
-        ids = [task.id for task in tasks if task._rounded or not is_decimal(task.time)]
-        tasks = tuple(task if is_decimal(task.time) else replace(task, time=rounded(task.time)) for task in tasks)
+        times = [rounded(task.time) for task in tasks]
+        if ids and common_denominator(times) is None:  # among many floats, one may end early by chance
+            times = [round(time, limits.ROUNDED_DECIMALS) for time in times]
+        pairs = list(zip(tasks, times, strict=True))
+        ids = [task.id for task, time in pairs if task._rounded or task.time != time]
+        tasks = tuple(task if task.time == time else replace(task, time=time) for task, time in pairs)
     if not ids:
         return tasks, None
     more = f" and {len(ids) - 1:,} more" if len(ids) > 1 else ""

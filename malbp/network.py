@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from malbp import graph, limits
-from malbp.errors import InputError, quote, suggest
+from malbp.errors import MOST_SOUGHT, InputError, quote, suggest
 from malbp.times import common_denominator
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) ->
             )
     for place, task in zip(places, tasks, strict=True):
         for before in task.predecessors:
-            if before not in index:
+            if before not in index and len(problems) < MOST_SOUGHT:
                 hint = suggest(before, index) if len(problems) < _MOST_SUGGESTIONS else ""
                 problems.append(
                     f"{place}: task {quote(task.id)} has the unknown predecessor {quote(before)}{hint}; "

@@ -65,7 +65,7 @@ def to_id(value: object, what: str) -> str:
     """An id is text; a whole number counts as its digits."""
     if isinstance(value, str) and value.strip():
         return to_text(value, what)
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 10**60:
+    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 10**60:
         return str(value)
     raise InputError(f"{what} is {quote(value)}; give some text or a whole number")
 

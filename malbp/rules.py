@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from malbp import documents
-from malbp.errors import InputError, quote, suggest
+from malbp.errors import InputError, quote, refuse, suggest
 from malbp.quantities import to_id, to_machine_types
 
 _FIELDS = ("together", "apart", "max_machine_types")
@@ -49,22 +49,18 @@ def to_rules(rules: Rules | Mapping[str, Any] | None, ids: Collection[str]) -> R
     if not isinstance(rules, Rules):
         documents.check_fields({} if rules is None else rules, "the entry 'rules'", (), _FIELDS)
         rules = Rules(**{name: value for name, value in (rules or {}).items() if value is not None})
-    unknown = [
+    unknown = (
         (kind, number, id)
         for kind, groups in (("together", rules.together), ("apart", rules.apart))
         for number, group in enumerate(groups, 1)
         for id in group
         if id not in ids
-    ]
-    if unknown:
-        raise InputError(
-            *(
-                f"group {number} of the rule '{kind}' has the unknown task "
-                f"{quote(id)}{suggest(id, ids if at < 5 else ())}; "
-                "correct the id"
-                for at, (kind, number, id) in enumerate(unknown)
-            )
-        )
+    )
+    refuse(
+        f"group {number} of the rule '{kind}' has the unknown task {quote(id)}{suggest(id, ids if at < 5 else ())}; "
+        "correct the id"
+        for at, (kind, number, id) in enumerate(unknown)
+    )
     return rules
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
 from malbp.problem import Problem
+
+_MOST_STEPS = 400_000  # of the best split: about a quarter of a second
 
 
 class OpenStation:
@@ -31,6 +33,30 @@ class OpenStation:
         self._machines = machines
         self._groups |= groups
         return True
+
+
+def is_quick_to_split(problem: Problem, work: int, capacities: Sequence[int]) -> bool:
+    """`split` tries each crew for each worker. Rules can call for a worker more with each task."""
+    most = len(capacities) - 1
+    workers = work * most // max(capacities[-1], 1) + len(problem.times) * problem.has_rules
+    return workers * most <= _MOST_STEPS
+
+
+def fill(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]]:
+    """Like `split`, but quick for any crews, and not the best: each station takes all that it can."""
+    stations, first = [], 0
+    while first < len(sequence):
+        station, most, load, end = OpenStation(problem, 1), problem.max_per_station, 0, first
+        while end < len(sequence):
+            task = sequence[end]
+            most = min(most, problem.max_crew(task))
+            if load + problem.times[task] > capacities[most] or (problem.has_rules and not station.take(task)):
+                break
+            load, end = load + problem.times[task], end + 1
+        assert end > first, "a task fits no station"
+        stations.append((bisect_left(capacities, load, 1), first, end))
+        first = end
+    return stations
 
 
 def split(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from malbp import documents, limits
-from malbp.errors import InputError, quote
+from malbp.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.problem import Question
 from malbp.quantities import to_count, to_id, to_machine_types, to_max_per_station, to_workers
 from malbp.times import to_cycle_time
@@ -63,8 +63,11 @@ class Solution:
                 stations.append(Station(entry["workers"], entry["tasks"]))
             except InputError as error:
                 problems.append(f"station {number}: {error}")
-        if problems:
-            raise InputError(*problems)
+            if len(problems) >= MOST_SOUGHT:
+                break
+        refuse(problems)
+        if max(len(stations), sum(len(station.tasks) for station in stations)) > 2 * limits.MAX_TASKS:
+            raise InputError(f"it lists far more than the limit of {limits.MAX_TASKS:,} tasks; list each task once")
         return cls(
             tuple(stations),
             {name: value for name, value in document.items() if name != "stations"},

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
 from malbp.problem import Line, Problem
+
+_NO_LOAD = 1e-6  # less than any other station has for each worker, so that it is filled last
+_MOST_HALVINGS = 64
 
 
 def place_the_rest(line: Line, problem: Problem) -> Line:
@@ -35,6 +39,9 @@ def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
     crews = [crew for crew, _ in line]
     most = [min(map(problem.max_crew, tasks)) for _, tasks in line]
     loads = [sum(problem.times[task] for task in tasks) for _, tasks in line]
+    if left > 2 * len(line):
+        raised = _in_bulk(loads, crews, most, left)
+        crews, left = raised, left - sum(raised) + sum(crews)
     slowest = [(-Fraction(loads[index], crew), index) for index, crew in enumerate(crews) if crew < most[index]]
     heapq.heapify(slowest)
     while left and slowest:
@@ -44,6 +51,27 @@ def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
         if crews[index] < most[index]:
             heapq.heappush(slowest, (-Fraction(loads[index], crews[index]), index))
     return [(crew, tasks) for crew, (_, tasks) in zip(crews, line, strict=True)], left
+
+
+def _in_bulk(loads: Sequence[int], crews: list[int], most: list[int], left: int) -> list[int]:
+    """Bisect for a pace to which the workers left can bring all stations, with about one over for each."""
+    available = sum(crews) + left
+    if sum(most) <= available:
+        return most
+    works = [load or _NO_LOAD for load in loads]
+    too_fast, slow = min(works) / max(most), float(max(works))
+    for _ in range(_MOST_HALVINGS):
+        pace = math.sqrt(too_fast * slow)
+        needed = [
+            max(crew, min(full, math.ceil(work / pace))) for work, crew, full in zip(works, crews, most, strict=True)
+        ]
+        if sum(needed) > available:
+            too_fast = pace
+        elif available - sum(needed) <= len(crews):
+            return needed
+        else:
+            slow, crews = pace, needed
+    return crews
 
 
 def _halves(crew: int, tasks: Sequence[int], times: Sequence[int]) -> list[tuple[int, Sequence[int]]]:

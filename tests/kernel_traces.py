@@ -5,10 +5,12 @@ import random
 import sys
 from fractions import Fraction
 
+import numpy as np
 from lines import random_case, random_ruled_case
 
 from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH
+from exact.native.bounds import make_limits
 from exact.native.evenness import most_even
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
@@ -37,6 +39,8 @@ def traces():
             yield list(hga.improvements(problem, options, seed))
     for seed, problem in enumerate([*problems(16, 11), *problems(3, 140), *problems(30, 11, random_ruled_case)]):
         yield from native_passes(problem, seed)
+    limits = make_limits(np.array([900, 800, 701] * 40), [crew * 31 // 7 for crew in range(1001)], 2100, False)[0]
+    yield limits.carried.tolist()
 
 
 def native_passes(problem, seed):

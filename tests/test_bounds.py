@@ -58,7 +58,7 @@ def test_candidates(value, most):
     assert candidates.first_accepted(lambda c: c >= value, Fraction(1, 7), most) == candidates.at_least(value, most)
 
 
-@given(st.lists(st.integers(0, 20), min_size=1, max_size=8), st.integers(1, 4), st.data())
+@given(st.lists(st.integers(0, 20), min_size=1, max_size=8), st.sampled_from([1, 2, 3, 4, 50, 1000]), st.data())
 def test_placing_the_rest_never_slows_a_line(times, most, data):
     crew = data.draw(st.integers(1, most))
     workers = data.draw(st.integers(crew, len(times) * most))

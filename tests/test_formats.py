@@ -110,3 +110,17 @@ def test_every_public_benchmark_file_reads(shared):
     sizes = {path.stem: len(malbp.read(path).tasks) for path in paths}
     assert (len(sizes), sizes["ARC111"], sizes["instance_n=1000_1"]) == (len(paths), 111, 1000)
     assert malbp.read(shared / "benchmarks/scholl/KILBRID.IN2").tasks == malbp.read("kilbridge").tasks
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"tasks": [0] * 5000},
+        {"tasks": [{"id": "a", "time": 1}], **{f"field {n}": 0 for n in range(5000)}},
+        {"tasks": [{"id": "a", "time": 1, "predecessors": list(range(5000))}]},
+        {"tasks": [{"id": "a", "time": 1}], "rules": {"apart": [list(range(5000))]}},
+    ],
+)
+def test_the_search_for_problems_ends(tmp_path, document):
+    with pytest.raises(InputError, match="at least 1000 problems"):
+        read(tmp_path, "a.json", json.dumps(document))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lines import cases, optimum, random_case, random_line, random_ruled_case
 
 import malbp
-from exact.native import driver, loads
+from exact.native import bounds, driver, loads
 from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH, REMEMBER
 from exact.native.memory import make_memory, widest
@@ -120,6 +120,16 @@ def test_no_load_outweighs_its_crews_limit(case):
     for crew, capacity in enumerate(target.capacities[1:], 1):
         fitting = subsets[(subsets @ times <= capacity) & (subsets @ (max_crews < crew) == 0)]
         assert ((fitting @ limits.weights.T).max(axis=0) <= limits.held[:, crew]).all()
+
+
+@given(st.integers(1, 40), st.fractions(1, 10**12, max_denominator=50), st.integers(1, 10**15))
+def test_the_bound_for_very_many_workers_never_undercuts_the_knapsack(most, cycle_time, total):
+    held, exact = [int(crew * cycle_time) for crew in range(most + 1)], [0]
+    for workers in range(1, 100):
+        exact.append(min(total, max(exact[-crew] + held[crew] for crew in range(1, min(workers, most) + 1))))
+    carried = np.array(exact)
+    bounds.extend(np.array(held), carried, 1, total)
+    assert all(least <= bound <= total for least, bound in zip(exact, carried, strict=True))
 
 
 @pytest.mark.parametrize("seed", range(12))

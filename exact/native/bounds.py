@@ -16,6 +16,7 @@ from heuristics.jit import Floats, Ints, inner, kernel
 # Weightings that fill less than this share of the workers' limit at the root are not worth their cost.
 _LEAST_FILL = 0.8
 _ROWS = 4
+MOST_STEPS = 2_000_000  # of a knapsack over workers and crews
 
 
 class Limits(NamedTuple):
@@ -53,14 +54,30 @@ def weigh(weights: Ints, held: Ints, carried: Ints, given: int, fills: Floats) -
         for task in range(weights.shape[1]):
             total += weights[row, task]
         carried[row, 0] = 0
-        for workers in range(1, carried.shape[1]):
+        exactly = min(carried.shape[1], max(MOST_STEPS // held.shape[1], held.shape[1]))
+        for workers in range(1, exactly):
             most = 0
             for crew in range(1, min(workers + 1, held.shape[1])):
                 most = max(most, carried[row, workers - crew] + held[row, crew])
             carried[row, workers] = min(most, total)
+        if exactly < carried.shape[1]:
+            extend(held[row], carried[row], exactly, total)
         if failing < 0 and carried[row, carried.shape[1] - 1] < total:
             failing = row
     return used, failing
+
+
+@inner
+def extend(held: Ints, carried: Ints, first: int, total: int) -> None:
+    """From `first` workers on, settle for a bound: no mix of crews carries more a worker than the best crew."""
+    best = 1
+    for crew in range(2, len(held)):
+        if min(held[crew], total) * best > min(held[best], total) * crew:
+            best = crew
+    each, over = divmod(min(held[best], total), best)
+    for workers in range(first, len(carried)):
+        full = carried[workers - 1] == total
+        carried[workers] = total if full else min(total, workers * each + workers * over // best)
 
 
 @inner

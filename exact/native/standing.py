@@ -5,15 +5,12 @@ from __future__ import annotations
 import math
 import threading
 import time
-from bisect import bisect_left, bisect_right
 from fractions import Fraction
-from itertools import accumulate
 
 from heuristics import plans
 from heuristics.arrays import to_graph, to_rules
-from malbp import Problem, Run, bounds, candidates
+from malbp import Problem, Run, bounds, candidates, sequences
 from malbp.problem import Line
-from malbp.sequences import split
 
 # Verifying a line costs more than most passes on a small problem, so lines that follow each other quickly
 # are passed on at most this often, in seconds, and for a tenth of the time at most.
@@ -95,11 +92,6 @@ class Standing:
 
 
 def _in_order(problem: Problem, capacities: list[int]) -> Line:
-    if problem.has_rules:
-        return [(crew, range(first, end)) for crew, first, end in split(problem, range(len(problem.times)), capacities)]
-    work, first, line = [0, *accumulate(problem.times)], 0, []  # with full crews, which is quick for any K
-    while first < len(problem.times):
-        end = bisect_right(work, work[first] + capacities[-1]) - 1
-        line.append((bisect_left(capacities, work[end] - work[first], 1), range(first, end)))
-        first = end
-    return line
+    best = problem.has_rules and sequences.is_quick_to_split(problem, sum(problem.times), capacities)
+    stations = (sequences.split if best else sequences.fill)(problem, range(len(problem.times)), capacities)
+    return [(crew, range(first, end)) for crew, first, end in stations]

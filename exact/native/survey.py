@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exact.native.bounds import Limits
+from exact.native.bounds import MOST_STEPS, Limits
 from exact.native.memory import KEY
 from heuristics.jit import Ints, inner, kernel
 
@@ -61,7 +61,7 @@ def note_layer(survey: Survey, limits: Limits, states: Ints, layer: int) -> bool
 def learn(survey: Survey, last_layer: int, held: Ints, carried: Ints) -> None:
     """Tighten what the workers at the surveyed end carry, from a survey that got as far as `last_layer`."""
     most = 0
-    for workers in range(1, len(carried)):
+    for workers in range(1, min(len(carried), MOST_STEPS // len(held))):
         extended = 0
         for crew in range(1, min(workers + 1, len(held))):
             extended = max(extended, carried[workers - crew] + held[crew])

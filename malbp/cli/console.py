@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 
 import typer
 from rich.console import Console, Group, RenderableType
+from rich.segment import Segments
 from rich.text import Text
 
 from malbp.errors import InputError, SolverError
@@ -52,7 +53,7 @@ def show(*parts: RenderableType, stderr: bool = False) -> None:
         else:
             target.print(
                 text(part) if isinstance(part, str) else part,
-                soft_wrap=isinstance(part, str | Text) and not target.is_terminal,
+                soft_wrap=isinstance(part, Segments) or (isinstance(part, str | Text) and not target.is_terminal),
             )
 
 

@@ -8,15 +8,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from malbp import limits
-from malbp.errors import InputError, quote, suggest
+from malbp.errors import MOST_SOUGHT, InputError, quote, suggest
 from malbp.instance import Instance, Task
 from malbp.network import build_network, check_size
 from malbp.quantities import Number, to_count
 from malbp.reading import Reading
 from malbp.rules import Rules
 from malbp.times import to_time
-
-_MOST_PROBLEMS = 10_000
 
 
 @dataclass
@@ -60,7 +58,7 @@ class Draft:
 
     def fault(self, place: str, problem: str) -> None:
         self._problems.append(f"{place}: {problem}")
-        if len(self._problems) >= _MOST_PROBLEMS:
+        if len(self._problems) >= MOST_SOUGHT:
             raise InputError(*self._problems)
 
     @contextmanager

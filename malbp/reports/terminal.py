@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console, ConsoleOptions, Group, JustifyMethod, RenderableType
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
@@ -16,6 +17,7 @@ from malbp.reports.tables import TextTable
 from malbp.result import Result
 
 _LEAST_FOR_WORDS = 36
+_MOST_ROWS_TO_FIT = 500  # fitting takes half a millisecond a row
 
 
 def text(content: str, style: str = "") -> Text:
@@ -23,7 +25,20 @@ def text(content: str, style: str = "") -> Text:
 
 
 def table(content: TextTable) -> RenderableType:
-    return _Fitted(content)
+    return _Fitted(content) if len(content.rows) <= _MOST_ROWS_TO_FIT else _padded(content)
+
+
+def _padded(content: TextTable) -> Segments:
+    """A long table, with its columns aligned but never wrapped."""
+    rows = [list(map(words.printable, row)) for row in (content.headings, *content.rows)]
+    for column in range(len(content.headings)):
+        left = content.is_left(column)
+        if not left or column < len(content.headings) - 1:
+            width = max(cell_len(row[column]) for row in rows)
+            for row in rows:
+                padding = " " * (width - cell_len(row[column]))
+                row[column] = row[column] + padding if left else padding + row[column]
+    return Segments(Segment("  ".join(row) + "\n") for row in rows)
 
 
 @dataclass
