@@ -13,7 +13,7 @@ import time
 import uuid
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -26,8 +26,12 @@ from malbp.settings import cores
 
 _CONNECT_SECONDS = 10
 _LEAST_BACKLOG = 64
+_IDLE_SECONDS = 1.0
 
-_slots = threading.local()
+# On a worker, which outlives studies: the slots that wait for their study's next job. No other study gets one, since
+# its processes hold the code that they imported. One that waits in vain is closed, also if the client was killed.
+_idle: dict[Slot, tuple[str, threading.Timer]] = {}
+_idle_lock = threading.Lock()
 
 
 def run_on_cluster(
@@ -57,7 +61,9 @@ def run_on_cluster(
                 for worker, threads in client.nthreads().items():
                     hosts[_host(worker)] += threads
             for key, job in islice(waiting, max(0, max(_LEAST_BACKLOG, 2 * hosts.total()) - len(running))):
-                future = client.submit(_work, job, dict(hosts) if share_threads else None, key=f"malbp-{study}{key}")
+                future = client.submit(
+                    _work, study, job, dict(hosts) if share_threads else None, key=f"malbp-{study}{key}"
+                )
                 future.add_done_callback(lambda _: news.set())
                 running[future] = key
             if not running:
@@ -93,7 +99,7 @@ def _host(address: str) -> str:
     return address.rpartition(":")[0]
 
 
-def _work(job: Job, hosts: Mapping[str, int] | None) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
+def _work(study: str, job: Job, hosts: Mapping[str, int] | None) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
     """On a worker. `hosts` has the runs that each host makes at once, between which its cores are divided."""
     import distributed
 
@@ -102,12 +108,35 @@ def _work(job: Job, hosts: Mapping[str, int] | None) -> tuple[dict[str, Any], Ma
     if hosts is not None:
         at_once = max(hosts.get(_host(worker.address), 1), worker.state.nthreads)
         threads = min((os.cpu_count() or 1) // at_once, cores() // worker.state.nthreads)
-        job = replace(job, settings=replace(job.settings, threads=max(1, threads)))
+        job = replace(job, settings=replace(job.settings, threads=cores()).sharing(threads))
 
     def watch(_: object) -> None:
         task = worker.state.tasks.get(key)
         if task is None or task.state == "cancelled":  # the client has gone
             stop.set()
 
-    record = vars(_slots).setdefault("slot", Slot()).run(job, stop, watch)
+    with _slot_of(study) as slot:
+        record = slot.run(job, stop, watch)
     return without_instance(record.result), record.environment, record.final
+
+
+@contextmanager
+def _slot_of(study: str) -> Iterator[Slot]:
+    with _idle_lock:
+        if slot := next((slot for slot, (owner, _) in _idle.items() if owner == study), None):
+            _idle.pop(slot)[1].cancel()
+    slot = slot or Slot()
+    try:
+        yield slot
+    finally:
+        timer = threading.Timer(_IDLE_SECONDS, _close_if_idle, [slot])
+        with _idle_lock:
+            _idle[slot] = study, timer
+        timer.start()
+
+
+def _close_if_idle(slot: Slot) -> None:
+    with _idle_lock:
+        idle = _idle.pop(slot, None)
+    if idle:
+        slot.close()

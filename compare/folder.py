@@ -63,6 +63,10 @@ class Folder:
                 raise _TooNew
             if records.key_of(document["run"]) != key:
                 raise ValueError("it belongs to another run")
+            if records.may_be_falsely_proven(document, job):
+                _LOG.warning("%s may hold a false proof by an earlier cpsat; it is set aside, and run again.", path)
+                path.replace(path.with_suffix(".doubtful"))
+                return None
             return records.from_document(document, job, label)
         except FileNotFoundError:
             return None

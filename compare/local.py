@@ -27,6 +27,7 @@ class Slot:
 
     def __init__(self) -> None:
         self._processes: dict[tuple[str, bytes | None], SolverProcess] = {}
+        self._versions = versions()
 
     def run(self, job: Job, stop: threading.Event, watch: Callable[[Result | None], object]) -> Record:
         process = self._processes.setdefault((job.choice.name, job.source), SolverProcess())
@@ -34,7 +35,7 @@ class Slot:
         environment = {
             "threads": job.settings.threads,
             "parameters": process.parameters,
-            "versions": versions(),
+            "versions": self._versions,
             "machine": machine(),
         }
         return Record(result, environment, final=process.parameters is not None and not result.interrupted)
@@ -47,9 +48,9 @@ class Slot:
 def run_locally(jobs: Mapping[str, Job], at_once: int, share_threads: bool, stop: threading.Event) -> Iterator[Event]:
     waiting: queue.SimpleQueue[tuple[str, Job]] = queue.SimpleQueue()
     events: queue.SimpleQueue[Event | BaseException] = queue.SimpleQueue()
+    sharers = at_once if share_threads else 1
     for key, job in jobs.items():
-        threads = max(1, job.settings.threads // at_once) if share_threads else job.settings.threads
-        waiting.put((key, replace(job, settings=replace(job.settings, threads=threads))))
+        waiting.put((key, replace(job, settings=job.settings.sharing(job.settings.threads // sharers))))
 
     def serve() -> None:
         slot, key = Slot(), ""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import pickle
 import queue
 import signal
@@ -16,9 +15,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
 
-import psutil
-
 from compare.jobs import Job, Message, blank_result, with_instance
+from malbp.processes import Child
 from malbp.result import Result, Status
 
 _POLL = 0.05
@@ -36,7 +34,7 @@ class SolverProcess:
 
     def __init__(self) -> None:
         self.parameters: dict[str, Any] | None = None  # of the last job's solver, if that got to start
-        self._process: subprocess.Popen[bytes] | None = None
+        self._child: Child | None = None
         self._messages: queue.SimpleQueue[tuple[Message, Any]] = queue.SimpleQueue()
 
     def run(self, job: Job, stop: threading.Event, watch: Callable[[Result | None], object]) -> Result:
@@ -60,7 +58,7 @@ class SolverProcess:
             try:
                 message, content = self._messages.get(timeout=_POLL)
             except queue.Empty:
-                if self._process is None or self._process.poll() is None:
+                if self._child is None or self._child.process.poll() is None:
                     watch(None)
                     continue
                 message = Message.GONE  # though something that it started still holds the pipe
@@ -90,46 +88,29 @@ class SolverProcess:
 
     def close(self) -> None:
         """End the process and all that it started."""
-        process, self._process = self._process, None
-        if process is None:
-            return
-        descendants: list[psutil.Process] = []
-        if process.poll() is None:
-            with suppress(psutil.Error):
-                descendants = psutil.Process(process.pid).children(recursive=True)
-        if hasattr(os, "killpg"):
+        child, self._child = self._child, None
+        if child:
+            child.end()
+            assert child.process.stdin is not None
             with suppress(OSError):
-                os.killpg(process.pid, signal.SIGKILL)
-        process.kill()
-        for descendant in descendants:
-            with suppress(psutil.Error):
-                descendant.kill()
-        process.wait()
-        assert process.stdin is not None
-        with suppress(OSError):
-            process.stdin.close()
+                child.process.stdin.close()
 
     def _send(self, message: Message, content: Any) -> None:
-        if self._process is None:
-            # -P keeps the working folder off the import path. In a session of its own, the process gets
-            # no Ctrl-C but ours, and can be ended together with its children.
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "compare.worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-            )
+        if self._child is None:
+            command = [sys.executable, "-P", "-m", "compare.worker"]  # -P keeps the working folder off the import path
+            self._child = Child(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
             self._messages = queue.SimpleQueue()
-            threading.Thread(target=_relay, args=(self._process.stdout, self._messages), daemon=True).start()
-        assert self._process.stdin is not None
+            threading.Thread(target=_relay, args=(self._child.process.stdout, self._messages), daemon=True).start()
+        pipe = self._child.process.stdin
+        assert pipe is not None
         with suppress(OSError):  # a process that is gone is noticed through its other pipe
-            self._process.stdin.write(pickle.dumps((message, content)))
-            self._process.stdin.flush()
+            pipe.write(pickle.dumps((message, content)))
+            pipe.flush()
 
     def _cause_of_death(self) -> str:
-        assert self._process is not None
+        assert self._child is not None
         try:
-            status = self._process.wait(1.0)
+            status = self._child.process.wait(1.0)
         except subprocess.TimeoutExpired:
             return "it closed its connection"
         return f"exit status {status}" if status >= 0 else f"signal {-status}, {signal.strsignal(-status)}"

@@ -11,6 +11,7 @@ from typing import Any
 
 from compare.jobs import Job
 from malbp import documents
+from malbp.bounds import SEARCH
 from malbp.errors import InputError
 from malbp.instance import Instance
 from malbp.result import Result, line_figures
@@ -20,6 +21,7 @@ from malbp.verifier import judge
 FORMAT = "malbp-run"
 VERSION = 1
 
+_SAFE_FOR_OLD_CPSAT = 10**8
 _COPIED = ("status", "reason", "bound_basis", "runtime", "time_to_best", "seed", "interrupted")
 
 
@@ -83,9 +85,17 @@ def from_document(document: Any, job: Job, label: str) -> Record:
             (t, None if value is None else Fraction(value), Fraction(b)) for t, value, b in stored["history"]
         ),
         **{name: stored[name] for name in _COPIED},
+        **{name: stored.get(name) for name in ("threads_used", "peak_memory")},
         **figures,
     )
     return Record(result, {name: document[name] for name in ("threads", "parameters", "versions", "machine")})
+
+
+def may_be_falsely_proven(document: Any, job: Job) -> bool:
+    """The first release, which recorded no `threads_used`, let CP-SAT prove false optima with large numbers."""
+    stored, size = document["solution"], sum(job.instance._network.times) * job.question.max_per_station**2
+    searched = stored["bound_basis"] == SEARCH or stored["status"] in ("infeasible", "error")
+    return job.choice.name == "cpsat" and "threads_used" not in stored and searched and size > _SAFE_FOR_OLD_CPSAT
 
 
 def _digest(value: object) -> str:

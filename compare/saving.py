@@ -65,9 +65,12 @@ def _to_svg(chart: Callable[..., Any], subject: object) -> list[str]:
 def _setting_table(comparisons: Sequence[Comparison], time_limits: Iterable[float]) -> TextTable:
     """Each distinct setting, set of versions and machine once."""
     records = [record for comparison in comparisons for _, record in comparison._records if record.environment]
+    counts = sorted((r.result.threads_used, r.result.solver) for r in records if r.result.threads_used)
+    used = {solver: count for count, solver in counts}  # each solver's most
     rows = [
         ("Time limit", ", ".join(f"{limit:g} s" for limit in sorted(set(time_limits)))),
         ("Threads", ", ".join(map(str, sorted({record.environment["threads"] for record in records})))),
+        ("Threads used", ", ".join(f"{solver}: {count}" for solver, count in used.items()) or "not reported"),
         ("Seeds", ", ".join(map(str, sorted({record.result.seed for record in records})))),
     ]
     for part in ("versions", "machine"):

@@ -120,6 +120,7 @@ def write_runs(study: Study, path: Path) -> None:
 
     copied = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
     timed = ("runtime", "time_to_best", "reason")
+    used = ("threads_used", "peak_memory")
     header = [
         "case",
         "instance",
@@ -132,7 +133,7 @@ def write_runs(study: Study, path: Path) -> None:
         "time_limit",
         *copied,
     ]
-    header += ["stations", "known_lower", "known_upper", "best_known_reached", *timed, "threads", "host", "run"]
+    header += ["stations", "known_lower", "known_upper", "best_known_reached", *timed, "threads", "host", "run", *used]
     rows = [
         [
             case.name,
@@ -153,6 +154,7 @@ def write_runs(study: Study, path: Path) -> None:
             record.environment.get("threads"),
             record.environment.get("machine", {}).get("host"),
             f"runs/{key}.json" if record.final else None,
+            *(getattr(record.result, name) for name in used),
         ]
         for case in study.comparisons
         for key, record in case._records

@@ -6,8 +6,6 @@ import logging
 import os
 import pickle
 import queue
-import select
-import signal
 import threading
 from contextlib import suppress
 from typing import Any, BinaryIO
@@ -15,6 +13,7 @@ from typing import Any, BinaryIO
 from compare.jobs import Job, Message, without_instance
 from malbp import harness, registry
 from malbp.errors import InputError, SolverError
+from malbp.processes import end_all
 from malbp.result import Result
 from malbp.run import Run
 
@@ -86,27 +85,11 @@ class Worker(logging.Handler):
 
 def _end() -> None:
     """`compare` is gone: end this process, and all that the solver started."""
-    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
-        os.killpg(os.getpid(), signal.SIGKILL)
+    end_all(os.getpid())
     os._exit(1)
 
 
-def _follow_parent() -> None:
-    """Leave a guard that ends this process group once `compare` is gone, however it went.
-
-    The listener alone would not do: it cannot act while a solver's native code holds the GIL.
-    """
-    if hasattr(os, "fork") and os.getpgrp() == os.getpid() and os.fork() == 0:
-        os.close(1)
-        os.close(2)
-        hung_up = select.poll()
-        hung_up.register(0, select.POLLHUP)
-        hung_up.poll()
-        os.killpg(0, signal.SIGKILL)
-
-
 def main() -> None:
-    _follow_parent()
     # Whatever a solver prints goes to standard error, and cannot garble the messages.
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -6,10 +6,8 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import psutil
-
 from exact.frame import Frame, Numbering, first_line, make_frame
-from malbp import Problem, Run, Skip
+from malbp import Problem, Run, Skip, memory
 from malbp.bounds import common_bound
 
 _POLL = 0.01
@@ -26,6 +24,7 @@ class Search:
 
     frame: Frame
     run: Run
+    copies: int  # how often the model fits in the memory that is allowed
     cancel: Callable[[], object] = field(default=lambda: None)
 
     def check(self) -> None:
@@ -37,6 +36,7 @@ def run_baseline(
     problem: Problem, run: Run, search: Callable[[Search], None], numbering: Numbering, bytes_each: int
 ) -> None:
     """`bytes_each` is the memory that the back end needs for each term of its model."""
+    run.threads_used = 1
     bound = common_bound(problem)
     run.offer_bound(*bound)
     start = first_line(problem, bound[0], run.start, run.should_stop) if run.options.start else run.start
@@ -49,24 +49,24 @@ def run_baseline(
     def build_and_search() -> None:
         frame = make_frame(problem, numbering, start, bound)
         if not start or frame.upper > frame.lower:
-            check_memory(frame, bytes_each, run.memory_limit)
-            started.append(Search(frame, run))
+            started.append(Search(frame, run, check_memory(frame, bytes_each, run.memory_limit)))
             search(started[0])
 
     _watch(build_and_search, run, lambda: started and started[0].cancel())
 
 
-def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> None:
-    """Without a limit, a baseline may use all the memory that is free."""
+def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> int:
+    """How often the model fits the memory. Without a limit, a baseline may use all that is free."""
     crews = len(frame.stations) * frame.problem.max_per_station**2
     arcs = sum(len(frame.windows[before]) + len(frame.windows[after]) for before, after in frame.arcs())
     needed = (4 * frame.assignments + crews + arcs) * bytes_each
-    available = limit or psutil.virtual_memory().available
+    available = memory.allowance(limit)
     if needed > available:
         raise Skip(
             f"the model is too large for memory: with {frame.assignments:,} assignment variables it needs about "
             f"{needed / 1e9:,.2f} GB, and {available / 1e9:,.2f} GB is {'allowed' if limit else 'free'}"
         )
+    return available // needed
 
 
 def _watch(target: Callable[[], None], run: Run, cancel: Callable[[], object]) -> None:

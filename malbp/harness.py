@@ -90,6 +90,21 @@ def prepare(
 
 
 def execute(run: Run, solver: Solver) -> Result:
+    if run.memory_limit is None:
+        return _execute(run, solver)
+    from malbp.memory import MemoryWatch
+
+    watch = MemoryWatch(run.memory_limit, run._stop_for_memory)
+    try:
+        result = _execute(run, solver)
+    finally:
+        watch.end()
+    if run._out_of_memory and result.status in ("feasible", "unknown"):
+        result = replace(result, reason=f"it stopped at the memory limit of {run.memory_limit // 10**6:,} MB")
+    return replace(result, peak_memory=watch.peak)
+
+
+def _execute(run: Run, solver: Solver) -> Result:
     if cause := infeasibility(run._instance, run._question):
         return run._result("infeasible", cause)
     problem = run._problem

@@ -13,7 +13,6 @@ from pathlib import Path
 _PACKAGES = ("malbp", "numba", "numpy", "ortools", "pyomo", "highspy")
 
 
-@cache
 def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
     for package in _PACKAGES:

@@ -42,6 +42,8 @@ class Result:
     runtime: float = 0.0
     time_to_best: float | None = None
     seed: int = 0
+    threads_used: int | None = None
+    peak_memory: int | None = None
     interrupted: bool = False
     history: tuple[tuple[float, Fraction | None, Fraction], ...] = ()
     baseline: Baseline | None = None
@@ -122,6 +124,8 @@ class Result:
             "runtime": self.runtime,
             "time_to_best": self.time_to_best,
             "seed": self.seed,
+            "threads_used": self.threads_used,
+            "peak_memory": self.peak_memory,
             "interrupted": self.interrupted,
             "stations": [
                 {"workers": s.workers, "tasks": list(s.tasks), "load": plain(load), "utilization": utilization}

@@ -28,7 +28,10 @@ class Run:
     """A solver's side of the harness. Its methods may be called from any thread, and do not raise.
 
     Attributes: `seed`, `threads`, `memory_limit` (bytes, or None for the solver's own default), `options`,
-    and `start`, a valid line that the user gave, or None. Solvers are given a run, and never make one.
+    and `start`, a valid line that the user gave, or None. `max_threads` is `threads` when that is a limit, and
+    None when the solver has the whole machine. A solver may set `threads_used`, for the record.
+
+    Solvers are given a run, and never make one.
     """
 
     def __init__(
@@ -42,6 +45,8 @@ class Run:
     ) -> None:
         self.seed = settings.seed
         self.threads = settings.threads
+        self.max_threads = None if settings.whole_machine else settings.threads
+        self.threads_used: int | None = None
         self.memory_limit = settings.memory_limit
         self.options = options
         self.start: Line | None = None
@@ -67,7 +72,7 @@ class Run:
         self._history: list[tuple[float, Fraction | None, Fraction]] = []
         self._false_claim: str | None = None
         self._listener_error: BaseException | None = None
-        self._interrupted = self._refuted = False
+        self._interrupted = self._refuted = self._out_of_memory = False
 
     def time_left(self) -> float:
         """Seconds until the time limit."""
@@ -173,6 +178,10 @@ class Run:
         self._interrupted = True
         self._stop()
 
+    def _stop_for_memory(self) -> None:
+        self._out_of_memory = True
+        self._stop()
+
     def _result(self, status: Status | None = None, reason: str | None = None) -> Result:
         """The run so far. Without a `status`, it follows from the line and the bound."""
         with self._lock:
@@ -193,6 +202,7 @@ class Run:
                 runtime=time.perf_counter() - self._started,
                 time_to_best=self._time_to_best,
                 seed=self.seed,
+                threads_used=self.threads_used,
                 interrupted=self._interrupted,
                 **figures,
             )

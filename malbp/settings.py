@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from malbp.errors import InputError, quote
 from malbp.quantities import to_count
@@ -22,6 +22,11 @@ class Settings:
     seed: int
     threads: int
     memory_limit: int | None  # bytes; None leaves it to the solver
+    whole_machine: bool = False  # nobody has limited the threads, and `threads` is only the count of cores
+
+    def sharing(self, threads: int) -> Settings:
+        """For a run that has only so many of the cores."""
+        return self if threads == self.threads else replace(self, threads=max(1, threads), whole_machine=False)
 
 
 def to_settings(time_limit: float, seed: int, threads: int | None, memory_limit: float | str | None) -> Settings:
@@ -32,6 +37,7 @@ def to_settings(time_limit: float, seed: int, threads: int | None, memory_limit:
         to_count(seed, "the seed", 2**31 - 1, least=0),
         cores() if threads is None else to_count(threads, "the number of threads", 1024),
         None if memory_limit is None else _to_bytes(memory_limit),
+        whole_machine=threads is None,
     )
 
 

@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from hypothesis import strategies as st
 
@@ -26,6 +26,8 @@ TIMES = {
 # These draw every magnitude and precision that the limits allow.
 DIGITS = ("alike digits", "mixed digits", "near ties")
 KINDS = (*TIMES, *DIGITS)
+COARSE = KINDS[: KINDS.index("large")]  # on which even a MIP solver's bounds are trusted
+FINE = (*KINDS[len(COARSE) :], *DIGITS)
 
 
 def random_times(rng, count, kind):
@@ -89,6 +91,7 @@ def cases(most_tasks=7, kinds=KINDS, rules=False):
     return st.integers(0, 2**32).map(lambda seed: make(seed, most_tasks, kinds))
 
 
+@lru_cache(maxsize=16)
 def optimum(instance, max_per_station, workers=None, cycle_time=None):
     """Try every next station and every crew, with no bound and no dominance rule. None if there is no line."""
     bit = {task.id: 1 << index for index, task in enumerate(instance.tasks)}
@@ -97,7 +100,9 @@ def optimum(instance, max_per_station, workers=None, cycle_time=None):
     closed = [s for s in range(everything + 1) if all(before & ~s == 0 for own, before in needs if own & s)]
     crews = range(1, max_per_station + 1)
     scale = math.lcm(*crews) * math.lcm(*(task.time.denominator for task in instance.tasks))
-    work = {s: int(scale * sum(task.time for task in instance.tasks if bit[task.id] & s)) for s in closed}
+    times = [(bit[task.id], int(scale * task.time)) for task in instance.tasks]
+    work = {s: sum(time for own, time in times if own & s) for s in closed}
+    each = cycle_time and scale * Fraction(cycle_time)
     following = {done: [s for s in closed if s != done and s & done == done] for done in closed}
 
     @cache
@@ -113,21 +118,26 @@ def optimum(instance, max_per_station, workers=None, cycle_time=None):
         return crews[: min(task.max_workers or max_per_station for task in tasks)]
 
     @cache
+    def stations_after(done):
+        return sorted(((work[s] - work[done]) // k, k, s) for s in following[done] for k in crews_for(s & ~done))
+
+    @cache
     def shortest(done, left):
         if done == everything:
             return 0
-        options = (
-            max((work[s] - work[done]) // crew, shortest(s, left - crew))
-            for s in following[done]
-            for crew in crews_for(s & ~done)[:left]
-        )
-        return min(options, default=math.inf)
+        best = math.inf
+        for pace, crew, after in stations_after(done):
+            if pace >= best:  # and so are all that follow
+                break
+            if crew <= left:
+                best = min(best, max(pace, shortest(after, left - crew)))
+        return best
 
     @cache
     def fewest(done):
         if done == everything:
             return 0
-        options = ((max(1, math.ceil((work[s] - work[done]) / (scale * cycle_time))), s) for s in following[done])
+        options = ((max(1, -((work[done] - work[s]) * each.denominator // each.numerator)), s) for s in following[done])
         return min((crew + fewest(s) for crew, s in options if crew in crews_for(s & ~done)), default=math.inf)
 
     best = shortest(0, workers) if cycle_time is None else fewest(0)

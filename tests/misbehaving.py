@@ -68,3 +68,11 @@ def waits(problem, run):
     os.kill(os.getpid(), signal.SIGINT)
     while not run.should_stop():
         time.sleep(0.01)
+
+
+def hoards(problem, run):
+    honest(problem, run)
+    hoard = []
+    while not run.should_stop() and len(hoard) < 1000:
+        hoard.append(b"x" * 10**6)
+        time.sleep(0.003)

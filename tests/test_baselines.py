@@ -1,10 +1,16 @@
 import shutil
+import signal
+import sys
+from contextlib import suppress
 from fractions import Fraction
 
 import highspy
+import psutil
 import pytest
 from hypothesis import given
 from lines import cases, optimum
+from ortools.sat.python.cp_model import CpSolver
+from waiting import has_ended, wait_for
 
 import malbp
 from exact.frame import first_line, make_frame
@@ -43,8 +49,9 @@ def test_the_start_can_be_switched_off(solver):
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_an_exported_model_has_the_same_optimum(cli, suffix):
-    assert cli(f"malbp export jackson --workers 5 --solver highs:start=false -o model.{suffix}")[0] == 0
+def test_an_exported_model_has_the_same_optimum(cli, suffix, caplog):
+    assert cli(f"malbp export jackson --workers 5 --solver highs:start=false -o model.{suffix}")[:2] == (0, "")
+    assert "WARNING" not in caplog.text
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highspy.Highs.resetThreadScheduler(True)
@@ -66,3 +73,34 @@ def test_another_solver_that_pyomo_knows(backend, program):
 def test_an_unknown_backend_is_bad_input():
     with pytest.raises(InputError, match="did you mean 'gurobi'"):
         malbp.solve(malbp.read("jackson"), solver="highs:backend=gurobbi")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "threads"),
+    [({}, 8), ({"threads": 4}, 4), ({"threads": 1}, 1), ({"threads": 2, "options": {"subsolvers": 8}}, 2)],
+)
+def test_cpsat_has_its_whole_portfolio_unless_the_threads_are_limited(arguments, threads, monkeypatch):
+    solve, seen = CpSolver.solve, []
+    monkeypatch.setattr("malbp.settings.cores", lambda: 4)
+    monkeypatch.setattr(CpSolver, "solve", lambda self, *a: seen.append(self.parameters.num_workers) or solve(self, *a))
+    result = malbp.solve(malbp.read("jackson"), solver="cpsat:start=false", **arguments)
+    assert seen == [threads] == [result.to_dict()["threads_used"]]
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="cbc is not installed")
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+def test_another_solvers_program_ends_with_the_command(ending):
+    arguments = "-m malbp solve tonge --workers 35 --solver highs:backend=cbc --time-limit 600"
+    command = psutil.Popen(
+        [sys.executable, *arguments.split()], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    )
+
+    def searching():
+        with suppress(psutil.Error):
+            return len(command.children()) == 2 and any("elapsed" in child.cmdline() for child in command.children())
+
+    wait_for(searching)
+    children = command.children()
+    command.send_signal(getattr(signal, ending))
+    command.wait(60)
+    wait_for(lambda: all(has_ended(child.pid) for child in children))

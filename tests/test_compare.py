@@ -3,27 +3,21 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
-import psutil
 import pytest
-from waiting import wait_for
+from waiting import has_ended, wait_for
 
 import compare
 import malbp
-from malbp import registry
+from malbp import processes, registry
 
 pytestmark = pytest.mark.usefixtures("plug_ins")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
 
 def all_ended(folder):
-    def ended(pid):
-        try:
-            return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    return all(ended(int(pid)) for pid in (folder / "pids").read_text().split())
+    return all(has_ended(int(pid)) for pid in (folder / "pids").read_text().split())
 
 
 def test_all_solvers_side_by_side(cli):
@@ -123,3 +117,38 @@ def test_solve_raises_on_a_false_claim():
     with pytest.raises(malbp.SolverError, match="fails the verifier") as caught:
         malbp.solve(malbp.read("jackson"), solver="drops_a_task")
     assert caught.value.result.stations == ()
+
+
+def test_a_solver_is_stopped_at_the_memory_limit():
+    [result] = compare.run(malbp.read("tonge"), solvers="hoards", memory_limit=200).results
+    assert (result.status, result.reason) == ("feasible", "it stopped at the memory limit of 200 MB")
+    assert result.peak_memory > 150e6
+
+
+def test_solvers_run_where_poll_returns_at_once(tmp_path):
+    """As on macOS."""
+    (tmp_path / "site/sitecustomize.py").write_text(
+        "import select, types\n"
+        "select.poll = lambda: types.SimpleNamespace(register=lambda *_: None, poll=lambda *_: [])\n"
+    )
+    assert compare.run(malbp.read("jackson"), solvers="honest").results[0].stations
+
+
+def test_on_windows_a_solver_gets_no_ctrl_c_and_is_still_ended(monkeypatch):
+    popen, flags = subprocess.Popen, []
+
+    def windows_popen(command, creationflags=0, start_new_session=False, **keywords):
+        flags.append(creationflags)
+        return popen(command, **keywords)
+
+    monkeypatch.setattr(processes, "sys", SimpleNamespace(platform="win32", executable=sys.executable))
+    monkeypatch.setattr(subprocess, "Popen", windows_popen)
+    code = "import subprocess as s, sys; p = s.Popen([sys.executable, '-c', 'import time; time.sleep(300)'])"
+    child = processes.Child(
+        [sys.executable, "-c", f"{code}; print(p.pid, flush=True); p.wait()"], stdout=subprocess.PIPE
+    )
+    with child.process.stdout as output:
+        grandchild = int(output.readline())
+    child.end()
+    assert flags == [0x200, 0x200]
+    wait_for(lambda: has_ended(grandchild))

@@ -10,13 +10,12 @@ from pathlib import Path
 import openpyxl
 import pytest
 from hypothesis import given, settings
-from lines import TIMES, cases, optimum
+from lines import COARSE, cases, optimum
 
 import malbp
 from malbp import InputError, Instance, Rules, Solution, Station, Task
 
 DATA = Path(__file__).parent / "data"
-KINDS = [kind for kind in TIMES if kind != "large"]
 
 
 def line(*tasks, **rules):
@@ -30,7 +29,7 @@ def line(*tasks, **rules):
     ["native", "cpsat", "highs", "cpsat:start=false:numbering=stations", "highs:start=false:numbering=workers", "hga"],
 )
 @settings(max_examples=3 * settings().max_examples // 2)
-@given(case=cases(6, KINDS, rules=True))
+@given(case=cases(6, COARSE, rules=True))
 def test_against_exhaustive_search(solver, case):
     instance, question = case
     result, best = malbp.solve(instance, solver=solver, threads=1, **question), optimum(instance, **question)

@@ -2,10 +2,12 @@
 
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
-from lines import TIMES, cases, optimum, random_line
+from hypothesis import strategies as st
+from lines import COARSE, FINE, cases, optimum, random_line
 
 import malbp
 from malbp import Instance, registry
@@ -30,7 +32,7 @@ def solver(request):
 
 @pytest.mark.parametrize("name", [*registry.OUR_SOLVERS, *VARIANTS])
 @settings(max_examples=settings().max_examples // 2)
-@given(case=cases(6, [kind for kind in TIMES if kind != "large"]))
+@given(case=cases(6, COARSE))
 def test_against_exhaustive_search(name, case):
     instance, question = case
     result = malbp.solve(instance, solver=name, threads=1, **question)
@@ -44,13 +46,47 @@ def test_against_exhaustive_search(name, case):
     assert result.status == "optimal" or name.startswith("hga")
 
 
-@pytest.mark.parametrize("name", registry.OUR_SOLVERS)
-@settings(max_examples=settings().max_examples // 4)
-@given(case=cases(6, ["large"]))
-def test_many_digits_never_give_a_false_bound(name, case):
+@pytest.mark.parametrize(
+    "name", [*registry.OUR_SOLVERS, "hga:decoder=optimal", "cpsat:start=false", "highs:start=false"]
+)
+@given(case=st.one_of(cases(6, FINE), cases(5, FINE, rules=True)))
+def test_times_of_every_magnitude_and_precision(name, case):
     instance, question = case
-    result = malbp.solve(instance, solver=name, threads=1, time_limit=2, **question)
-    assert result.status == "skipped" or result.lower_bound <= optimum(instance, **question) <= result.value
+    result, best = malbp.solve(instance, solver=name, threads=1, **question), optimum(instance, **question)
+    if best is None or result.status == "skipped":
+        assert result.status == "infeasible" or (name.startswith("hga") and result.status == "skipped")
+    else:
+        assert result.lower_bound <= best <= (result.value or best)
+        assert result.status == "optimal" or name.startswith(("hga", "highs"))
+
+
+@pytest.mark.parametrize(
+    ("name", "question", "best"),
+    [
+        ("six-decimals.csv", {"workers": 6, "max_per_station": 2}, "1043.5676855"),
+        ("means-of-three.csv", {"workers": 4}, "4099/6"),
+    ],
+)
+def test_times_as_a_spreadsheet_computes_them(solver, name, question, best):
+    instance = malbp.read(Path(__file__).parent / "data/tables" / name)
+    result = malbp.solve(instance, solver=solver, **question)
+    assert result.lower_bound <= Fraction(best) == optimum(instance, **{"max_per_station": 3} | question)
+    assert solver in ("hga", "highs") or (result.status, result.cycle_time) == ("optimal", Fraction(best))
+
+
+@pytest.mark.parametrize("name", [*EXACT, "highs:start=false", "highs:linearisation=big-m"])
+@pytest.mark.parametrize("most", [2, 5])
+def test_times_at_the_limit_of_digits(name, most):
+    instance = Instance.from_times([Fraction(199_999_999_999_999 - 7**task * 10**9 - task, 10**6) for task in range(5)])
+    result = malbp.solve(instance, 7, max_per_station=most, solver=name)
+    assert result.lower_bound <= optimum(instance, most, workers=7) == result.cycle_time
+
+
+@pytest.mark.parametrize("question", [{"workers": 30_000}, {"workers": 7_777}, {"cycle_time": "1/3"}])
+def test_very_many_workers(solver, question):
+    instance = Instance.from_times([100 + 17 * task % 200 for task in range(30)], [(t, t + 2) for t in range(1, 29)])
+    result = malbp.solve(instance, max_per_station=1000, solver=solver, time_limit=0.2, **question)
+    assert (solver, result.status) == ("hga", "skipped") or malbp.verify(instance, result).valid
 
 
 @pytest.mark.parametrize("name", EXACT)

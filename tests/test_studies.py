@@ -7,9 +7,11 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 from waiting import wait_for
 
@@ -179,35 +181,60 @@ def test_the_documented_plug_in(cli):
     assert cli("compare --instance jackson --solvers mine.py:shufle")[0] == 2
 
 
-def test_a_cluster_that_loses_a_worker(study, tmp_path):
+def test_a_false_proof_by_the_first_release_is_made_again(cli):
+    shutil.copytree(ROOT / "tests/data/false-proof-v1", "out")
+    command = "compare --workers 6 --max-per-station 2 --solvers cpsat --out out --json --instance"
+    _, output, errors = cli(command, ROOT / "tests/data/tables/six-decimals.csv")
+    assert (json.loads(output)["results"][0]["cycle_time"], "false proof" in errors) == (1043.5676855, True)
+    assert "1 stored" in cli(command, ROOT / "tests/data/tables/six-decimals.csv")[2]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The documented commands, on free ports: the scheduler's address, and it and two workers as processes."""
     pytest.importorskip("distributed")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    address, elsewhere = f"tcp://127.0.0.1:{port}", tmp_path / "elsewhere"
-    elsewhere.mkdir()
+    page = (ROOT / "docs/studies.md").read_text(encoding="utf-8").replace("8786", str(port)).replace("8787", "0")
+    scheduler, worker = (line.partition("#")[0].split() for line in re.findall(r"^dask .*", page, re.M))
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    processes = [
+        psutil.Popen([sys.executable, "-m", *command], cwd=elsewhere, stderr=subprocess.DEVNULL)
+        for command in ([*scheduler, "--port", str(port)], [*worker, "--no-nanny"], [*worker, "--no-nanny"])
+    ]
+    yield f"tcp://127.0.0.1:{port}", processes
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+        process.wait()
 
-    def dask(*arguments):
-        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        return subprocess.Popen(
-            [sys.executable, "-m", "dask", *arguments, *local], cwd=elsewhere, stderr=subprocess.DEVNULL
-        )
 
+def test_a_cluster_that_loses_a_worker(study, cluster):
+    address, processes = cluster
     Path("hold-1").touch()
-    processes = [dask("scheduler", "--port", str(port))]
+    command = spawn(f"{STUDY} --scheduler {address}")
     try:
-        processes += [dask("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        processes.append(spawn(f"{STUDY} --scheduler {address}"))
         wait_for(lambda: any(seed == 1 for _, seed, _, _ in started()), 120)
         [victim] = [p for p in processes if p.pid == next(pid for _, seed, _, pid in started() if seed == 1)]
         victim.kill()
         victim.wait()
         Path("hold-1").unlink()
-        assert processes[-1].wait(180) == 0
+        assert command.wait(180) == 0
     finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+        command.kill()
     assert len(started()) > 8
     assert_each_run_once()
     assert set(pd.read_csv("out/results.csv")["status"]) <= {"optimal", "feasible"}
+
+
+def test_a_cluster_keeps_nothing_of_a_study(cli, cluster, tmp_path):
+    address, processes = cluster
+    Path("mine.py").write_text("import malbp, helper\ndef solve(problem, run): raise malbp.Skip(helper.WORD)")
+    for word in ("old", "newer"):
+        Path("helper.py").write_text(f"WORD = {word!r}")
+        ran = compare.run_suite([malbp.read("jackson")], solvers=f"{tmp_path}/mine.py:solve", runs=4, scheduler=address)
+        assert {result.reason for result in ran.results} == {word}
+    wait_for(lambda: not any("compare.worker" in child.cmdline() for p in processes for child in p.children()))
+    listening = {c.laddr.ip for process in processes for c in process.net_connections() if c.status == "LISTEN"}
+    assert listening == {"127.0.0.1"}

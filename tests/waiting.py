@@ -1,5 +1,6 @@
 import time
 
+import psutil
 import pytest
 
 
@@ -9,3 +10,10 @@ def wait_for(condition, seconds=60):
             return
         time.sleep(0.05)
     pytest.fail("it never happened")
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

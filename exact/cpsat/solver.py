@@ -15,6 +15,7 @@ from malbp import Problem, Run, Skip, Solver, SolverError
 
 _BYTES_A_TERM = 700
 _FULL_PORTFOLIO = 8
+_TOO_MANY_DIGITS = "with crews this large, the times have too many digits for CP-SAT's 64-bit sums; round them"
 
 
 class Options(Struct, frozen=True):
@@ -30,10 +31,9 @@ def solve(problem: Problem, run: Run) -> None:
 
 def _search(search: Search) -> None:
     frame, run = search.frame, search.run
-    objective = frame.objective(frame.upper)
-    largest = max(frame.steps * sum(frame.problem.times), objective * frame.problem.max_per_station**2)
-    if objective >= 2**53 or largest >= 2**60:  # its bounds come back as floats
-        raise Skip("the times have too many digits for CP-SAT's 64-bit sums; round them")
+    most = frame.problem.max_per_station
+    if max(frame.steps * sum(frame.problem.times), most * frame.objective(frame.upper)) >= 2**62:
+        raise Skip(_TOO_MANY_DIGITS)
     model = Model(frame, run.options.linearisation, search.check)
 
     solver = cp_model.CpSolver()
@@ -41,15 +41,14 @@ def _search(search: Search) -> None:
     solver.parameters.random_seed = run.seed
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = 0
-    # One thread means one; with more, CP-SAT shares them among its whole portfolio.
-    solver.parameters.num_workers = run.options.subsolvers or (
-        1 if run.threads == 1 else max(run.threads, _FULL_PORTFOLIO)
-    )
+    # This part of presolve gives false proofs once coefficients sum past 2^31 (OR-Tools issue 5293).
+    solver.parameters.presolve_inclusion_work_limit = 0
+    solver.parameters.num_workers = run.threads_used = _subsolvers(run, search.copies)
     search.cancel = solver.stop_search
 
     def offer_bound(bound: float) -> None:
-        if math.isfinite(bound):
-            run.offer_bound(frame.bound(round(bound)))
+        if math.isfinite(bound):  # from 2^53 on, the float may have been rounded up
+            run.offer_bound(frame.bound(round(bound if bound < 2**53 else math.nextafter(bound, 0))))
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -59,11 +58,19 @@ def _search(search: Search) -> None:
     status = solver.solve(model.cp, Reporter())
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         run.offer_line(model.line(solver.value))
-        offer_bound(solver.best_objective_bound)
+        run.offer_bound(frame.bound(solver.response_proto.inner_objective_lower_bound))
+    elif status == cp_model.MODEL_INVALID and "overflow" in model.cp.validate():
+        raise Skip(_TOO_MANY_DIGITS)
     elif status == cp_model.INFEASIBLE and frame.may_be_infeasible:
         run.offer_bound(frame.upper + 1)
     elif status != cp_model.UNKNOWN:
         raise SolverError(f"CP-SAT answered {solver.status_name(status)} on a model that has a solution")
+
+
+def _subsolvers(run: Run, copies: int) -> int:
+    """Each is a thread, with a copy of the model. Without a limit, the whole portfolio shares the cores."""
+    wanted = run.options.subsolvers or run.max_threads or (1 if run.threads == 1 else max(run.threads, _FULL_PORTFOLIO))
+    return min(wanted, run.max_threads or wanted, copies if run.memory_limit else wanted)
 
 
 SOLVER = Solver(solve, summary="the paper's model in CP-SAT", honours_rules=True, options=Options)

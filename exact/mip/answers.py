@@ -10,10 +10,6 @@ from exact.baseline import Search
 from exact.mip.model import Model
 from heuristics.construction import cycle_time_of
 
-# A solver's tolerances are about 1e-6 of a coefficient. Once that nears one step of the objective, its
-# bounds prove nothing, and only its lines are used.
-LARGEST_TRUSTED = 10**6
-
 
 class Answers:
     def __init__(self, search: Search, model: Model) -> None:
@@ -21,7 +17,6 @@ class Answers:
         self._value = self._frame.upper if self._frame.start else None
         self._bound = self._frame.lower
         self._objective = -math.inf
-        self._trusted = self._frame.steps * self._frame.capacities[-1] <= LARGEST_TRUSTED
 
     @property
     def proven(self) -> bool:
@@ -36,7 +31,7 @@ class Answers:
         self._run.offer_line(line)
 
     def offer_bound(self, objective: float | None) -> None:
-        if self._trusted and objective is not None and self._objective < objective < math.inf:
+        if self._model.exact and objective is not None and self._objective < objective < math.inf:
             self._objective = objective
             self._bound = max(self._bound, self._frame.bound(math.ceil(objective - 0.1)))
             self._run.offer_bound(self._bound)

@@ -29,6 +29,7 @@ _POOL = threading.Lock()
 
 def search_with_highs(search: Search, model: Model) -> None:
     run, answers = search.run, Answers(search, model)
+    run.threads_used = run.threads
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     variables = _load(highs, model, search.check)
@@ -65,7 +66,7 @@ def search_with_highs(search: Search, model: Model) -> None:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible and search.frame.may_be_infeasible:
         return  # the harness now asks for the fewest workers, in a model with small numbers, which proves it
-    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+    if model.exact and status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         offer_line(highs.getSolution().col_value)

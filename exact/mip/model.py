@@ -12,20 +12,37 @@ from malbp.problem import Line
 
 Linearisation: TypeAlias = Literal["product", "big-m", "split-load"]
 
+# A solver's tolerances are about 1e-6 of a coefficient. Once that nears one step of the objective, its bounds prove
+# nothing, and far beyond it HiGHS refuses the model or crashes. So larger numbers are scaled down to this size.
+LARGEST_TRUSTED = 10**6
+_NEGLIGIBLE = 1e-4  # a scaled time that would only add to the numerical trouble
+
 
 class Model:
-    """`check` is called often while the model is built, and may raise to end that."""
+    """`check` is called often while the model is built, and may raise to end that.
+
+    A model that is not `exact` only comes close to the problem: its lines are of use, but not its bounds.
+    """
 
     def __init__(self, frame: Frame, linearisation: Linearisation, check: Callable[[], None]) -> None:
         self._frame = frame
         self._check = check
         self._tasks_at = frame.tasks_by_station()
-        self._low, self._high = frame.objective(frame.lower), frame.objective(frame.upper)
+        largest, timed = frame.steps * frame.capacities[-1], frame.problem.workers is not None
+        self.exact = largest <= LARGEST_TRUSTED
+        self.scale = 1 if self.exact else LARGEST_TRUSTED / largest
+        self._times = [
+            time * self.scale if time * self.scale * frame.steps > _NEGLIGIBLE else 0 for time in frame.problem.times
+        ]
+        self._capacities = [capacity * self.scale for capacity in frame.capacities]
+        self._low, self._high = (
+            frame.objective(end) * (self.scale if timed else 1) for end in (frame.lower, frame.upper)
+        )
 
         m = self.pyomo = pyo.ConcreteModel("malbp")
         m.x = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
         m.y = pyo.Var([(j, k) for j in frame.stations for k in frame.crews(j)], domain=pyo.Binary)
-        m.z = pyo.Var(domain=pyo.Integers, bounds=(self._low, self._high))
+        m.z = pyo.Var(domain=pyo.Reals if timed and not self.exact else pyo.Integers, bounds=(self._low, self._high))
         m.objective = pyo.Objective(expr=m.z)  # (1)
         self._workforce()
         self._assignment()
@@ -60,7 +77,7 @@ class Model:
             family.add(constraint)
 
     def _load(self, j: int) -> Any:
-        return pyo.quicksum(self._frame.problem.times[i] * self.pyomo.x[i, j] for i in self._tasks_at[j])
+        return pyo.quicksum(self._times[i] * self.pyomo.x[i, j] for i in self._tasks_at[j])
 
     def _open(self, j: int, among: range | None = None) -> Any:
         return pyo.quicksum(self.pyomo.y[j, k] for k in self._frame.crews(j) if among is None or k in among)
@@ -93,7 +110,7 @@ class Model:
         frame, y = self._frame, self.pyomo.y
         self._add(
             "greatest_capacity",
-            (self._load(j) <= sum(frame.capacities[k] * y[j, k] for k in frame.crews(j)) for j in frame.stations),
+            (self._load(j) <= sum(self._capacities[k] * y[j, k] for k in frame.crews(j)) for j in frame.stations),
         )
 
     def _product_capacity(self) -> None:
@@ -115,7 +132,7 @@ class Model:
         frame, m = self._frame, self.pyomo
 
         def lifted(j: int, k: int) -> Any:
-            big_m = {h: frame.steps * frame.capacities[h] - k * self._low for h in frame.crews(j) if h != k}
+            big_m = {h: frame.steps * self._capacities[h] - k * self._low for h in frame.crews(j) if h != k}
             return k * m.z + sum(big * m.y[j, h] for h, big in big_m.items())
 
         self._add("capacity", (frame.steps * self._load(j) <= lifted(j, k) for j, k in m.y))

@@ -4,27 +4,34 @@ from __future__ import annotations
 
 import logging
 import math
+import subprocess
+import time
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.common.tempfiles import TempfileManager
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
+from pyomo.opt.solver import SystemCallSolver
 
-from exact.baseline import Search
+from exact.baseline import Search, Stopped
 from exact.mip.answers import Answers
 from exact.mip.model import Model
 from malbp import InputError
 from malbp.errors import quote, suggest
+from malbp.processes import Child
 
-# Pyomo's older interfaces have no common names for the time limit and the relative gap.
+# Pyomo's older interfaces have no common names for the time limit, the relative gap and the threads.
 _OPTIONS = {
-    "cbc": ("seconds", "ratioGap"),
-    "cplex": ("timelimit", "mip_tolerances_mipgap"),
-    "glpk": ("tmlim", "mipgap"),
-    "gurobi": ("TimeLimit", "MIPGap"),
-    "scip": ("limits/time", "limits/gap"),
-    "xpress": ("maxtime", "miprelstop"),
+    "cbc": ("seconds", "ratioGap", None),
+    "cplex": ("timelimit", "mip_tolerances_mipgap", "threads"),
+    "glpk": ("tmlim", "mipgap", None),
+    "gurobi": ("TimeLimit", "MIPGap", "Threads"),
+    "scip": ("limits/time", "limits/gap", None),
+    "xpress": ("maxtime", "miprelstop", "threads"),
 }
+_POLL = 0.02
 _MARGIN = 0.9  # of the time left, so that its answer is back before the limit
 
 
@@ -40,13 +47,21 @@ def find_backend(name: str) -> Any:
 
 
 def search_with_other(search: Search, model: Model) -> None:
-    name = search.run.options.backend
-    backend, seconds = find_backend(name), _MARGIN * search.run.time_left()
+    run, name = search.run, search.run.options.backend
+    backend, seconds = find_backend(name), _MARGIN * run.time_left()
     arguments: dict[str, Any] = {"timelimit": seconds}
-    if isinstance(backend, LegacySolverWrapper) or name.startswith("appsi_"):
-        setattr(backend.config, "mip_gap" if name.startswith("appsi_") else "rel_gap", 0)
-    elif options := _OPTIONS.get(name.partition("_")[0]):
-        arguments = {"options": dict(zip(options, (max(1, math.floor(seconds)), 0), strict=True))}
+    run.threads_used = None
+    if isinstance(backend, LegacySolverWrapper):
+        backend.config.rel_gap, backend.config.threads = 0, run.max_threads
+        run.threads_used = run.max_threads
+    elif name.startswith("appsi_"):
+        backend.config.mip_gap = 0
+    elif names := _OPTIONS.get(name.partition("_")[0]):
+        options = dict(zip(names, (max(1, math.floor(seconds)), 0, run.threads), strict=True))
+        run.threads_used = 1 if options.pop(None, None) else run.threads
+        arguments = {"options": options | ({"timeMode": "elapsed"} if name == "cbc" else {})}  # and not CPU time
+    if isinstance(backend, SystemCallSolver):
+        backend._execute_command = partial(_execute, search, backend)
     if search.frame.start and getattr(backend, "warm_start_capable", bool)():
         arguments["warmstart"] = True
 
@@ -63,3 +78,24 @@ def search_with_other(search: Search, model: Model) -> None:
     if isinstance(bound, int | float):
         exact = "options" in arguments or hasattr(backend, "config")
         answers.offer_bound(bound if exact else bound * 0.9999)
+
+
+def _execute(search: Search, backend: Any, command: Any) -> tuple[int, str]:
+    """In place of Pyomo's way to run a solver's program, which can neither stop it nor keep it from outliving us."""
+    started, script = time.perf_counter(), command.get("script")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    child = Child(command.cmd, env=command.env, cwd=command.get("cwd"), text=True, **pipes)
+    with child.process:
+        try:
+            while not search.run.should_stop():
+                try:
+                    log = child.process.communicate(script, timeout=_POLL)[0]
+                except subprocess.TimeoutExpired:
+                    script = None
+                else:
+                    backend._last_solve_time = time.perf_counter() - started
+                    return child.process.returncode, log
+        finally:
+            child.end()
+    TempfileManager.pop()  # Pyomo would do this after reading the answer
+    raise Stopped

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from msgspec import Struct
+from pyomo.opt import WriterFactory
 
 from exact.baseline import Search, check_memory, run_baseline
 from exact.frame import Numbering, first_line, make_frame
@@ -42,12 +43,13 @@ def export(problem: Problem, options: Options, path: Path) -> None:
     start = first_line(problem, bound[0], None) if options.start else None
     frame = make_frame(problem, options.numbering, start, bound)
     check_memory(frame, _BYTES_A_TERM, None)
-    model = Model(frame, options.linearisation, lambda: None).pyomo
+    model = Model(frame, options.linearisation, lambda: None)
     if problem.workers is not None:
-        model.objective.set_value(float(problem.unit / frame.steps) * model.z)
+        model.pyomo.objective.set_value(float(problem.unit / frame.steps) / model.scale * model.pyomo.z)
     format = path.suffix.lower()[1:]
     sense = {"skip_objective_sense": True} if format == "mps" else {}  # not every reader knows that section
-    model.write(str(path), format=format, io_options={"symbolic_solver_labels": True, **sense})
+    # `write` on the model would take LP for another format than its own, and warn of the file's name.
+    WriterFactory(format)(model.pyomo, str(path), lambda _: True, {"symbolic_solver_labels": True, **sense})
 
 
 SOLVER = Solver(

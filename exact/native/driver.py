@@ -53,7 +53,7 @@ class Driver:
         self._strides = {False: Fraction(0), True: Fraction(0)}  # how far beyond the nearest target to aim
         self._duals: Floats | None = None
         self._opening: tuple[Ints | None, Ints] | None = None  # the first pass's prices and order
-        self.work = 0
+        self.work, self.threads_used = 0, 1
         self._programme_cost = _PROGRAMME_COST * min(160, len(set(self._problem.times))) ** 2
         self._next_programme = self._programme_cost if options.packing else math.inf
         self._failure: BaseException | None = None
@@ -68,6 +68,7 @@ class Driver:
         self._serve(lambda: self._threads > 1 and self.work > _ALONE)
         if standing.is_over():
             return
+        self.threads_used = self._threads
         helpers = [threading.Thread(target=self._help, name="malbp-native") for _ in range(self._threads - 1)]
         for helper in helpers:
             helper.start()

@@ -40,6 +40,7 @@ def solve(problem: Problem, run: Run) -> None:
                 most_even(problem, standing.graph, tasks, standing.plan, run.seed, run.options.smoothing, driver.work)
             )
     finally:
+        run.threads_used = driver.threads_used
         standing.publish()
 
 

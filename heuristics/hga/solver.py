@@ -8,14 +8,13 @@ from functools import cache
 from typing import Annotated, Literal
 
 import numpy as np
-import psutil
 from msgspec import Meta, Struct
 
 from heuristics.arrays import to_graph
 from heuristics.hga.decoding import make_decoder
 from heuristics.hga.evolution import Breeding, evolve, make_population
 from heuristics.jit import announcing
-from malbp import Problem, Run, Skip, Solver
+from malbp import Problem, Run, Skip, Solver, memory
 from malbp.bounds import common_bound
 from malbp.problem import Line
 
@@ -46,8 +45,9 @@ def solve(problem: Problem, run: Run) -> None:
     if problem.workers is None:
         raise Skip("hGA minimises the cycle time for a given workforce; give workers, or use an exact solver")
     needed = 16 * run.options.population * len(problem.times)
-    if needed > (run.memory_limit or psutil.virtual_memory().available):
+    if needed > memory.allowance(run.memory_limit):
         raise Skip(f"the population needs {needed / 1e9:.1f} GB of memory, too much; make it smaller")
+    run.threads_used = 1
     run.offer_bound(*common_bound(problem))
     for line in improvements(problem, run.options, run.seed):
         if line:
