@@ -1,12 +1,27 @@
 """Run solvers side by side, and cross-validate what they claim.
 
-The names exported here are the public interface; all other submodules are internal.
+The names exported here are the public interface; all other submodules are internal. Each is imported when
+it is first used.
 """
 
-from compare import charts
-from compare.comparison import Comparison
-from compare.runner import run, run_suite
-from compare.saving import save
-from compare.study import Study
+from malbp.lazy import export_lazily
+
+TYPE_CHECKING = False  # `typing` is slow to import
+if TYPE_CHECKING:
+    from compare import charts
+    from compare.comparison import Comparison
+    from compare.runner import run, run_suite
+    from compare.saving import save
+    from compare.study import Study
+else:
+    __getattr__, __dir__ = export_lazily(
+        __name__,
+        {
+            "compare.comparison": "Comparison",
+            "compare.runner": "run run_suite",
+            "compare.saving": "save",
+            "compare.study": "Study",
+        },
+    )
 
 __all__ = ["Comparison", "Study", "charts", "run", "run_suite", "save"]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -127,24 +126,14 @@ def _report(outcome: Comparison | Study, outputs: list[Path], out: Path | None, 
     if as_json:
         console.show_json(outcome.to_dict())
         if not outcome.consistent:
-            console.show(tables.verdict(outcome.contradictions), stderr=True)
+            console.show(tables.verdict(outcome), stderr=True)
     else:
         console.show(tables.summary(outcome) if isinstance(outcome, Comparison) else tables.study_summary(outcome))
-    for output in outputs or ([_unused_name()] if outcome.interrupted and answered and not out else []):
-        saving.save(outcome, output)
-        console.warn(f"Saved {output}")
+    if outcome.interrupted and answered and not (out or outputs):
+        outputs = [files.unused_name(Path("compare-interrupted.json"))]
     if out:
         console.warn(f"The runs are in {out / TABLE}." + " The same command resumes." * outcome.interrupted)
+    console.save_each(outputs, lambda output: saving.save(outcome, output))
     if not outcome.consistent:
         console.finish(Exit.NEGATIVE)
     console.finish(Exit.INTERRUPTED if outcome.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)
-
-
-def _unused_name() -> Path:
-    """Where an interrupted comparison goes when no output was named."""
-    names = (Path(f"compare-interrupted{f'-{number}' if number > 1 else ''}.json") for number in count(1))
-    return next(name for name in names if not name.exists())
-
-
-def main() -> None:
-    console.run(app)

@@ -14,9 +14,8 @@ from compare import records
 from compare.cases import Case
 from compare.jobs import Job
 from compare.records import Record
-from malbp import documents, files
-from malbp.errors import InputError, blaming
-from malbp.formats import json_text
+from malbp import files
+from malbp.errors import InputError
 from malbp.instance import Instance
 
 FORMAT = "malbp-results"
@@ -74,15 +73,18 @@ class Folder:
             raise InputError("this was written by a newer release; upgrade malbp", source=str(path)) from None
         except OSError as error:
             raise InputError(f"it cannot be read ({error.strerror}); check its permissions", source=str(path)) from None
-        except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
             _LOG.warning("%s is damaged (%s); it is set aside, and run again.", path, error)
             path.replace(path.with_suffix(".damaged"))
             return None
 
-    def store(self, key: str, run: Mapping[str, Any], instance: Instance, record: Record) -> None:
-        """The best line of a run that was cut short is kept too, but apart, since it does not count."""
-        if not (copy := self.path / "instances" / f"{run['instance']}.json").exists():
+    def keep(self, fingerprint: str, instance: Instance) -> None:
+        """Keep a copy of the instance, unless there is a whole one."""
+        if not _read_whole(copy := self.path / "instances" / f"{fingerprint}.json"):
             files.write_json(copy, instance.to_dict())
+
+    def store(self, key: str, run: Mapping[str, Any], record: Record) -> None:
+        """The best line of a run that was cut short is kept too, but apart, since it does not count."""
         if record.final or record.result.stations:
             text = json.dumps(records.to_document(record, run), allow_nan=False)
             files.write_text(self.path / ("runs" if record.final else "interrupted") / f"{key}.json", text + "\n")
@@ -99,7 +101,8 @@ def open_folder(path: Path) -> Iterator[Folder]:
 
     lock = filelock.FileLock(path / ".lock")
     try:
-        if any((path / name).exists() for name in (TABLE, *_PARTS)) and not (path / _MARK).exists():
+        taken = any((path / name).exists() for name in (TABLE, *_PARTS))
+        if taken and not (path / _MARK).exists() and not _holds_our_runs(path):
             raise InputError(
                 f"it already has {TABLE} or {', '.join(_PARTS)} of its own; name a new folder", source=str(path)
             )
@@ -123,12 +126,29 @@ def open_folder(path: Path) -> Iterator[Folder]:
         lock.release()
 
 
+def _holds_our_runs(path: Path) -> bool:
+    return any(f'"{records.FORMAT}"'.encode() in run.read_bytes()[:100] for run in path.glob("runs/*.json"))
+
+
+def _read_whole(path: Path) -> Any:
+    """A JSON file's content; None if it is missing or damaged."""
+    try:
+        return json.loads(path.read_bytes())
+    except (FileNotFoundError, ValueError, RecursionError):
+        return None
+
+
 def _prepare(path: Path) -> None:
-    if (mark := path / _MARK).exists():
-        with blaming(str(mark)):
-            documents.check_header(json_text.parse(files.read_bytes(mark).decode(errors="replace")), FORMAT, VERSION)
-    else:
-        files.write_json(mark, {"format": FORMAT, "version": VERSION})
+    """The mark holds nothing but the version, which each run has too. So a damaged one is just written again."""
+    mark, header = path / _MARK, {"format": FORMAT, "version": VERSION}
+    found = _read_whole(mark)
+    if isinstance(found, dict) and type(found.get("version")) is int and found["version"] > VERSION:
+        raise InputError("this was written by a newer release; upgrade malbp", source=str(mark))
+    if not isinstance(found, dict) or not header.items() <= found.items():
+        if mark.exists():
+            _LOG.warning("%s was damaged, and is written again.", mark)
+        files.write_json(mark, header)
+    files.check_output(path / TABLE, (".csv",))
     for folder in (path / part for part in _PARTS):
         folder.mkdir(exist_ok=True)
         for unfinished in folder.glob(f"{files.TEMPORARY}*"):  # left by a command that was killed

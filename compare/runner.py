@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import threading
 from collections.abc import Generator, Iterable, Sequence
@@ -135,12 +136,15 @@ def conduct(
             if isinstance(state, Record):
                 done[key] = state = replace(state, result=replace(state.result, solver=pending[key].entrant.label))
                 if folder:
-                    folder.store(key, pending[key].identity, pending[key].case.instance, state)
+                    folder.store(key, pending[key].identity, state)
             if observer:
                 observer.notice(pending.get(key), state)
         study = _assemble(cases, entrants, settings, plan, done, stop.is_set())
         if folder:
-            write_runs(study, folder.path / TABLE)
+            try:
+                write_runs(study, folder.path / TABLE)
+            except InputError as error:  # the runs are stored, and the study is still to be reported
+                logging.getLogger("malbp").warning("%s. The same command writes it again.", error)
     return study
 
 
@@ -161,6 +165,8 @@ def _plan(cases: Sequence[Case], entrants: Sequence[Entrant], threads: int | Non
 
 
 def _stored(folder: Folder, plan: dict[str, Planned], retry_errors: bool) -> dict[str, Record]:
+    for fingerprint, instance in {p.identity["instance"]: p.case.instance for p in plan.values()}.items():
+        folder.keep(fingerprint, instance)
     found = {key: folder.load(key, planned.job, planned.entrant.label) for key, planned in plan.items()}
     return {
         key: record

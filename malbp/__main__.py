@@ -1,13 +1,17 @@
-"""`python -m malbp`."""
+"""The `malbp` command, and `python -m malbp`."""
 
+import os
 import sys
-from pathlib import Path
+
+from malbp.launch import launch
+
+
+def main() -> None:
+    launch("malbp.cli.app")
+
 
 if __name__ == "__main__":
     # `-m` puts the working folder first, where someone's own heuristics.py would shadow ours.
-    if sys.path and Path(sys.path[0]) == Path.cwd() != Path(__file__).parent.parent:
+    if sys.path[:1] == [os.getcwd()] != [os.path.dirname(os.path.dirname(__file__))]:  # noqa: PTH109, PTH120
         del sys.path[0]
-
-    from malbp.cli.app import main
-
     main()

@@ -6,7 +6,8 @@ import json
 import os
 import secrets
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +15,7 @@ from malbp import limits
 from malbp.errors import InputError
 
 TEMPORARY = ".malbp-"  # how the name of a file starts until it is complete
+_HELD = "it cannot be replaced, as it is open in another program, such as Excel, or is protected"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,13 +43,23 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
     if path.suffix.lower() not in suffixes:
         raise InputError(f"the extension picks the format; use {' or '.join(suffixes)}", source=str(path))
     try:
-        if path.is_dir():
-            raise InputError("this is a folder; name a file", source=str(path))
+        if path.exists() and not path.is_file():
+            raise InputError(f"this is a {'folder' if path.is_dir() else 'device'}; name a file", source=str(path))
         if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
             raise InputError("this is also an input, which would be lost; name another file", source=str(path))
         probe = _beside(path)
         probe.touch()
         probe.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    try:
+        # These change nothing, but on Windows they fail on a file that another program holds.
+        if os.access(target := path.resolve(), os.W_OK):
+            target.open("rb+").close()
+        if target.exists():
+            target.replace(target)
+    except PermissionError:
+        raise InputError(f"{_HELD}; close it there, or name another file", source=str(path)) from None
     except OSError as error:
         raise _unwritable(path, error) from None
 
@@ -67,11 +79,29 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
-        temporary.replace(path.resolve())
+        try:
+            temporary.replace(path.resolve())
+        except PermissionError:  # it has been opened since it was checked
+            spare = unused_name(path.resolve())
+            temporary.replace(spare)
+            raise InputError(f"{_HELD}; the new one is saved as {spare.name}", source=str(path)) from None
     except OSError as error:
         raise _unwritable(path, error) from None
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def unused_name(path: Path) -> Path:
+    """`path` itself, or else the first free one with -2, -3 and so on after its stem."""
+    names = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
+    return next(name for name in names if not name.exists())
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Libraries are given a buffer, and not the file: they each have their own way to fail on a full disk."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
 
 
 def write_json(path: Path, document: Any) -> None:
@@ -79,8 +109,7 @@ def write_json(path: Path, document: Any) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8", errors="backslashreplace")
+    write_bytes(path, text.encode(errors="backslashreplace"))
 
 
 def _beside(path: Path) -> Path:

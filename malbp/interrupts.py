@@ -29,3 +29,20 @@ def on_interrupt(stop: Callable[[], object], *, insist: bool = False) -> Iterato
         yield
     finally:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@contextmanager
+def interrupt_deferred() -> Iterator[None]:
+    """Let the code inside finish before a first Ctrl-C takes effect."""
+    pressed = threading.Event()
+    with on_interrupt(pressed.set):
+        yield
+    if pressed.is_set():
+        raise KeyboardInterrupt
+
+
+def comes_of_an_interrupt(error: BaseException | None) -> bool:
+    """Libraries wrap what is raised inside them, Ctrl-C too."""
+    while error and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None

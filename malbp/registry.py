@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from malbp import files
 from malbp.errors import InputError, SolverError, quote, suggest
+from malbp.interrupts import interrupt_deferred
 from malbp.solver import Solver
 
 if TYPE_CHECKING:
@@ -78,7 +79,8 @@ def _load(name: str, source: bytes | None) -> Solver:
         for package in _OUR_PACKAGES:
             _refuse_shadow(package)
     try:
-        loaded = _entry_points()[name].load() if (path := file_of(name)) is None else _import(path, name, source or b"")
+        with interrupt_deferred():  # an import that is cut short can print a traceback, or crash
+            loaded = _import(path, name, source or b"") if (path := file_of(name)) else _entry_points()[name].load()
     except Exception as error:
         raise SolverError(f"the solver {quote(name)} could not be imported: {error!r}") from error
     if isinstance(loaded, Solver):

@@ -30,21 +30,22 @@ def cli(tmp_path, monkeypatch, capsys):
     """Run `malbp` or `compare` in this process, in an empty folder: returns (status, output, errors)."""
     import logging
 
-    import compare.cli
-    import malbp.cli.app
+    import compare.__main__
+    import malbp.__main__
 
     monkeypatch.chdir(tmp_path)
     logger = logging.getLogger("malbp")
     monkeypatch.setattr(logger, "handlers", [])
     monkeypatch.setattr(logger, "propagate", True)
     monkeypatch.setattr(os, "_exit", sys.exit)
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
 
     def run(command, *more):
         name, *arguments = command.split()
         monkeypatch.setattr(sys, "argv", [name, *arguments, *map(str, more)])
         capsys.readouterr()
         with pytest.raises(SystemExit) as ended:
-            (compare.cli if name == "compare" else malbp.cli.app).main()
+            (compare.__main__ if name == "compare" else malbp.__main__).main()
         return (ended.value.code, *capsys.readouterr())
 
     return run

@@ -72,7 +72,7 @@ def test_users_text_stays_text_in_the_terminal(cli):
     assert all(text in output for text in ("[/bold]", "([s])", r"[red]a[/] \x1b[2J:smile:"))
 
 
-@pytest.mark.parametrize("module", ["malbp.cli.app", "compare.cli"])
+@pytest.mark.parametrize("module", ["malbp.__main__", "compare.__main__"])
 def test_help_imports_no_solver(tmp_path, module):
     code = f"import atexit, sys, {module} as m; atexit.register(lambda: print(*sys.modules))"
     ran = python(f"{code}; sys.argv[1:] = ['--help']; m.main()", tmp_path)
@@ -85,7 +85,7 @@ def test_common_names_in_the_working_folder(tmp_path):
     for name in ("heuristics.py", "compare.py", "exact.py"):
         (tmp_path / name).write_text("raise SystemExit('someone else')")
     (tmp_path / "instances").mkdir()
-    command = "import sys, compare.cli as c; sys.argv[1:] = '--instance jackson --solvers hga'.split(); c.main()"
+    command = "import sys, compare.__main__ as c; sys.argv[1:] = '--instance jackson --solvers hga'.split(); c.main()"
     assert "hga     optimal" in python(command, tmp_path, "-P").stdout
     assert subprocess.run([sys.executable, "-m", "malbp", "solve", "jackson"], cwd=tmp_path).returncode == 0
     library = python("import malbp; malbp.solve(malbp.read('jackson'))", tmp_path)

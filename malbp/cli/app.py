@@ -36,7 +36,3 @@ def _main(
 
     Try `malbp solve kilbridge`. To run solvers side by side, see `compare --help`.
     """
-
-
-def main() -> None:
-    console.run(app)

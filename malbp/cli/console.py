@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import _thread
 import atexit
 import gc
-import io
 import json
 import logging
 import os
 import sys
 import threading
+from collections.abc import Callable, Iterable
 from enum import IntEnum
+from pathlib import Path
 from typing import Any, NoReturn
 
 import typer
@@ -18,8 +20,10 @@ from rich.console import Console, Group, RenderableType
 from rich.segment import Segments
 from rich.text import Text
 
-from malbp.errors import InputError, SolverError
+from malbp.cli.streams import guarded_streams
+from malbp.errors import InputError, SolverError, blaming
 from malbp.instance import ROUNDING
+from malbp.interrupts import comes_of_an_interrupt, interrupt_deferred
 from malbp.reports.terminal import text
 
 _PIPED_WIDTH = 200
@@ -32,16 +36,9 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-class _Console(Console):
-    def on_broken_pipe(self) -> None:
-        """A reader such as `head` has gone, but the output files are still to be written."""
-        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
-        self._buffer.clear()
-
-
 def console(*, stderr: bool = False) -> Console:
     piped = not (sys.stderr if stderr else sys.stdout).isatty()
-    return _Console(stderr=stderr, highlight=False, width=_PIPED_WIDTH if piped else None)
+    return Console(stderr=stderr, highlight=False, width=_PIPED_WIDTH if piped else None)
 
 
 def show(*parts: RenderableType, stderr: bool = False) -> None:
@@ -58,11 +55,8 @@ def show(*parts: RenderableType, stderr: bool = False) -> None:
 
 
 def show_json(document: Any) -> None:
-    try:
-        sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
-        sys.stdout.flush()
-    except BrokenPipeError:
-        _Console().on_broken_pipe()
+    sys.stdout.write(json.dumps(document, indent=2, allow_nan=False) + "\n")
+    sys.stdout.flush()
 
 
 def warn(message: str, style: str = "") -> None:
@@ -73,33 +67,63 @@ def finish(status: Exit) -> NoReturn:
     raise typer.Exit(int(status))
 
 
+def save_each(outputs: Iterable[Path] | None, save: Callable[[Path], str | None]) -> None:
+    """Neither a file that fails nor a first Ctrl-C loses the others. `save` may return a remark on its file."""
+    failures = []
+    with interrupt_deferred():
+        for output in outputs or ():
+            try:
+                with blaming(str(output)):
+                    warn(f"Saved {output}{save(output) or ''}")
+            except InputError as error:
+                failures.append(error)
+        for failure in failures:
+            warn(f"Error: {failure}", "red")
+    if failures:
+        finish(Exit.BAD_INPUT)
+
+
 def run(app: typer.Typer) -> NoReturn:
     """Run a command. Our own errors end it with one message and no traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     logger = logging.getLogger("malbp")
     logger.handlers, logger.propagate = [_Notices()], False
     # Importing Numba or Pyomo makes so many lasting objects that collecting at the usual rate, and once more
     # at exit, takes a quarter of a short command's time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    status: int = Exit.SUCCESS
+    sys.unraisablehook = _interrupt_again
+    with guarded_streams() as output:
+        status = _status_of(app)
+        output.flush()
+        if output.failure:
+            warn(f"Error: standard output cannot be written ({output.failure.strerror}); send it elsewhere", "red")
+            status = Exit.BAD_INPUT
+    if any(thread.name.startswith("malbp") for thread in threading.enumerate()):
+        os._exit(status)  # a solver's native code has not returned, and would crash the interpreter's shutdown
+    sys.exit(int(status))
+
+
+def _status_of(app: typer.Typer) -> int:
     try:
         app()
     except SystemExit as ended:
-        status = ended.code if isinstance(ended.code, int) else Exit.SUCCESS
-    except (InputError, SolverError) as error:
+        return ended.code if isinstance(ended.code, int) else Exit.SUCCESS
+    except (Exception, KeyboardInterrupt) as error:
+        if comes_of_an_interrupt(error):
+            return Exit.INTERRUPTED
+        if not isinstance(error, InputError | SolverError):
+            raise
         warn(f"Error: {error}", "red")
-        status = Exit.BAD_INPUT if isinstance(error, InputError) else Exit.NEGATIVE
-    except KeyboardInterrupt:
-        status = Exit.INTERRUPTED
-    if any(thread.name.startswith("malbp") for thread in threading.enumerate()):
-        # A solver's native code has not returned, and would crash the interpreter's shutdown.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(status)
-    sys.exit(int(status))
+        return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.NEGATIVE
+    return Exit.SUCCESS
+
+
+def _interrupt_again(unraisable: sys.UnraisableHookArgs) -> None:
+    """Ctrl-C within a callback of the compiler, or within a finaliser, would be printed and then forgotten."""
+    if unraisable.exc_type is KeyboardInterrupt:
+        threading.Timer(0.01, _thread.interrupt_main).start()
+    else:
+        sys.__unraisablehook__(unraisable)
 
 
 class _Notices(logging.Handler):

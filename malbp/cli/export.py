@@ -43,10 +43,12 @@ def export(
     write = registry.load(choice.name).export
     if write is None:
         raise InputError(f"{choice.name} has no model to export; use --solver highs")
-    for output in outputs:
+
+    def save(output: Path) -> None:
         try:
             with files.replacing(output) as temporary:
                 write(pose(instance, question), registry.configure(choice), temporary)
         except Skip as skip:
             raise InputError(str(skip), source=source) from None
-        console.warn(f"Saved {output}")
+
+    console.save_each(outputs, save)

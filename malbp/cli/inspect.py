@@ -39,9 +39,12 @@ def inspect(
         console.show_json(_to_document(instance))
     else:
         _show(instance)
-    for output in outputs or ():
+
+    def save(output: Path) -> str:
         lost = writers.write_instance(instance, output)
-        console.warn(f"Saved {output}" + (f", which does not hold {' or '.join(lost)}" if lost else ""))
+        return f", which does not hold {' or '.join(lost)}" if lost else ""
+
+    console.save_each(outputs, save)
 
 
 def _to_document(instance: Instance) -> dict[str, Any]:

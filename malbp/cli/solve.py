@@ -97,10 +97,10 @@ def solve(
             console.warn(f"{result.solver}: {result.status}: {result.reason}")
     else:
         console.show(words.introduction(instance, question), terminal.summary(result))
-    for output in outputs or ():
-        if result.stations:
-            saving.save_plan(result, output)
-        console.warn(f"Saved {output}" if result.stations else f"There is no line to save to {output}")
+    if result.stations:
+        console.save_each(outputs, lambda output: saving.save_plan(result, output))
+    elif outputs:
+        console.warn(f"There is no line to save to {', '.join(map(str, outputs))}")
     console.finish(_exit_status(result))
 
 

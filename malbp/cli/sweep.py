@@ -74,12 +74,14 @@ def sweep(
     if as_json:
         console.show_json(swept.to_dict())
     else:
-        console.show(words.overview(instance), "", terminal.table(tables.sweep(swept)), "", tables.sweep_legend(swept))
+        table = (terminal.table(tables.sweep(swept)), "") if swept.results else ()
+        console.show(words.overview(instance), "", *table, tables.sweep_legend(swept))
     for reason in dict.fromkeys(result.reason for result in swept.results if result.reason):
         console.warn(f"No line: {reason}")
-    for output in outputs or ():
-        saving.save(swept, output)
-        console.warn(f"Saved {output}")
+    if swept.results:
+        console.save_each(outputs, lambda output: saving.save(swept, output))
+    elif outputs:
+        console.warn(f"There is nothing to save to {', '.join(map(str, outputs))}")
     answered = any(result.stations for result in swept.results)
     console.finish(Exit.INTERRUPTED if swept.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)
 

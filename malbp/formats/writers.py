@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import re
 from fractions import Fraction
@@ -38,14 +39,14 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
     for header, cells in _rule_columns(instance).items():
         for row, cell in zip(rows, [header, *cells], strict=True):
             row.append(cell)
-    with files.replacing(path) as temporary:
-        spreadsheets.write(temporary, {"Tasks": rows})
-        try:
-            copy = read_with(temporary, Hints())
-        except InputError:
-            copy = None
-        if not copy or [_essence(task) for task in copy.tasks] != [_essence(task) for task in instance.tasks]:
-            raise InputError("these ids would not read back from a table; save as .json", source=str(path))
+    data = spreadsheets.to_bytes(suffix, {"Tasks": rows})
+    try:
+        copy = read_with(io.BytesIO(data), Hints())
+    except InputError:
+        copy = None
+    if not copy or [_essence(task) for task in copy.tasks] != [_essence(task) for task in instance.tasks]:
+        raise InputError("these ids would not read back from a table; save as .json", source=str(path))
+    files.write_bytes(path, data)
     lost += ["the workers"] if instance.workers else []
     lost += ["the cycle time"] if instance.cycle_time else []
     return lost + (["the time unit"] if copy.time_unit != instance.time_unit else [])

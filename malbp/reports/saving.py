@@ -48,8 +48,7 @@ def save_plan(result: Result, path: Path) -> None:
         if suffix == ".html":
             files.write_text(path, plan_page.render(result))
         else:
-            with files.replacing(path) as temporary:
-                plan_page.save_chart(result, temporary)
+            plan_page.save_chart(result, path)
 
 
 def _save_sweep(swept: Sweep, path: Path) -> None:
@@ -74,8 +73,7 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
             }
             files.write_text(path, html.render("sweep.html", title=f"Workforce sweep: {swept.instance.name}", **values))
         else:
-            with files.replacing(path) as temporary:
-                canvas.save(next(drawn), temporary)
+            canvas.save(next(drawn), path)
 
 
 def _sweep_rows(swept: Sweep) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import TypeAlias
 
 from malbp import files
 from malbp.errors import InputError
-from malbp.formats.grids.delimited import FORMULA
+from malbp.formats.grids.delimited import BEFORE_A_FORMULA
 from malbp.quantities import is_decimal, show
 
 Value: TypeAlias = str | int | float | Fraction | None
@@ -22,35 +23,32 @@ _LONGEST_CELL = 32_767
 
 def save(path: Path, sheets: Mapping[str, Rows]) -> None:
     """Write the file whole, or not at all."""
-    with files.replacing(path) as temporary:
-        write(temporary, sheets)
+    files.write_bytes(path, to_bytes(path.suffix, sheets))
 
 
-def write(path: Path, sheets: Mapping[str, Rows]) -> None:
+def to_bytes(suffix: str, sheets: Mapping[str, Rows]) -> bytes:
     """Each sheet's first row is its header. A CSV file takes one sheet."""
-    (_write_xlsx if path.suffix.lower() == ".xlsx" else _write_csv)(path, sheets)
+    return _to_xlsx(sheets) if suffix.lower() == ".xlsx" else _to_csv(*sheets.values())
 
 
-def _write_csv(path: Path, sheets: Mapping[str, Rows]) -> None:
+def _to_csv(rows: Rows) -> bytes:
+    csv.writer(text := io.StringIO()).writerows(map(csv_cell, row) for row in rows)
     # Without the byte-order mark, Excel misreads every name that is not ASCII.
-    [rows] = sheets.values()
-    plain = all(value.isascii() for row in rows for value in row if isinstance(value, str))
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", errors="backslashreplace", newline="") as file:
-        csv.writer(file).writerows(map(csv_cell, row) for row in rows)
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace")
 
 
 def csv_cell(value: Value) -> str:
     if isinstance(value, str):
-        return f"'{value}" if FORMULA.match(value) else value
+        return BEFORE_A_FORMULA.sub("'", value)
     if isinstance(value, Fraction):
         return show(value) if is_decimal(value) else repr(float(value))
     return "" if value is None else str(value)
 
 
-def _write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
+def _to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
     import xlsxwriter
 
-    with path.open("wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as workbook:
+    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True}) as workbook:
         heading = workbook.add_format({"bold": True, "bottom": 1})
         as_text = workbook.add_format({"num_format": "@"})  # so that a typed 1,2 stays a list
         for name, rows in sheets.items():
@@ -70,3 +68,4 @@ def _write_xlsx(path: Path, sheets: Mapping[str, Rows]) -> None:
                         sheet.write_string(number, column, value, None if number else heading)
                     elif value is not None and not isinstance(value, str):
                         sheet.write_number(number, column, float(value))
+    return file.getvalue()

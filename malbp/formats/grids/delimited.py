@@ -17,8 +17,11 @@ from malbp.formats.vocabulary import Role, role_of
 # In order of preference. Two spaces stand for any run of two or more.
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", "  ": "spaces", " ": "space"}
 
-# What a spreadsheet would run as a formula is written with an apostrophe before it.
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# What a spreadsheet would run as a formula is written with an apostrophe before it. One that splits at another
+# separator does not see our quotes, so a formula can also start after that separator, or after a line break.
+_FORMULA = r"""[ "']*+[=+\-@]"""
+BEFORE_A_FORMULA = re.compile(rf"(?:^|(?<=[;|\t\r\n]))(?={_FORMULA})|^(?='*[\t\r])")
+_APOSTROPHE = re.compile(rf"(?:^|(?<=[;|\t\r\n]))'(?={_FORMULA})|^'(?='*[\t\r])")
 
 _SAMPLE_LINES = 100
 
@@ -51,7 +54,7 @@ def _records(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     try:
         for record in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict):
             number += 1
-            yield [cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell for cell in record]
+            yield [_APOSTROPHE.sub("", cell) if "'" in cell else cell for cell in record]
     except csv.Error:
         raise InputError(f'row {number + 1}: a quote is not closed; close it, or write "" for an inch mark') from None
 

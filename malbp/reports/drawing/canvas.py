@@ -19,6 +19,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from malbp import files
 from malbp.reports.words import printable
 
 INK, GREY, RED = "#1c2733", "#7b8794", "#c0392b"
@@ -109,7 +110,8 @@ def to_svg(ax: Axes) -> str:
 
 def save(ax: Axes, path: Path) -> None:
     with _saving(svg=path.suffix.lower() == ".svg"):
-        ax.figure.figure.savefig(path, dpi=150, facecolor="white")
+        ax.figure.figure.savefig(buffer := io.BytesIO(), format=path.suffix.lower()[1:], dpi=150, facecolor="white")
+    files.write_bytes(path, buffer.getvalue())
 
 
 @contextmanager
