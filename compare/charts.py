@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from compare.comparison import Comparison, by_solver
-from compare.study import Study
+from compare.study import Study, counts
 from malbp.charts import _new_axes
 from malbp.reports import words
 
@@ -69,16 +69,23 @@ def profile(study: Study, ax: Axes | None = None) -> Axes:
     ax = ax or _new_axes(8, 4)
     ratios: dict[str, list[float]] = {solver: [] for solver in study.time_limits}
     for case in study.comparisons:
-        times = [(r.solver, max(r.time_to_best or 0, 1e-4)) for r in case.results if case.reaches_best_known(r)]
+        times = [
+            (r.solver, max(r.time_to_best or 0, 1e-4))
+            for r in filter(counts, case.results)
+            if case.reaches_best_known(r)
+        ]
         fastest = min((time for _, time in times), default=1.0)
         for solver, time in times:
             ratios[solver].append(time / fastest)
     last = 2 * max((ratio for found in ratios.values() for ratio in found), default=1.0)
     for index, standing in enumerate(study.summary):
         found = sorted(ratios[standing.solver])
-        shares = [100 * count / max(standing.runs, len(found), 1) for count in (*range(len(found) + 1), len(found))]
+        shares = [
+            100 * count / max(standing.runs - standing.skipped, 1) for count in (*range(len(found) + 1), len(found))
+        ]
         colour, dashes = canvas.COLOURS[index % len(canvas.COLOURS)], ("-", "--", ":")[index // len(canvas.COLOURS) % 3]
-        ax.step([1, *found, last], shares, dashes, where="post", color=colour, label=f" {standing.solver}")
+        label = f" {standing.solver}" + f" ({standing.skipped:,} skipped)" * bool(standing.skipped)
+        ax.step([1, *found, last], shares, dashes, where="post", color=colour, label=label)
     _log_axis(ax, "Time to the best known value, as a multiple of the fastest run's")
     ax.set(xlim=(1, last), ylim=(-2, 102))
     return _finish(ax, "Runs (%)")

@@ -76,6 +76,13 @@ class Comparison:
     def consistent(self) -> bool:
         return not self.contradictions
 
+    @property
+    def cross_validated(self) -> bool:
+        """Whether a line was held against another solver's answer or a suite's value, with no contradiction."""
+        answers = {r.solver for r in self.results if r.status in ("optimal", "feasible", "infeasible")}
+        known = self.known_lower is not None or self.known_upper is not None
+        return self.consistent and self.best is not None and len(answers) + known > 1
+
     @cached_property
     def best(self) -> Result | None:
         """The best line of any solver, and of equally good ones the most even."""
@@ -97,7 +104,7 @@ class Comparison:
         from compare import tables
         from malbp.reports import html
 
-        return html.fragment(tables.gap_table(self), *tables.verdict_sentences(self.contradictions))
+        return html.fragment(tables.gap_table(self), *tables.verdict_sentences(self))
 
     def to_dict(self) -> dict[str, Any]:
         environment = self._records[0][1].environment if self._records else {}
@@ -109,6 +116,7 @@ class Comparison:
             "time_limit": self.time_limit,
             **{name: environment.get(name) for name in ("threads", "versions", "machine")},
             "consistent": self.consistent,
+            "cross_validated": self.cross_validated,
             "contradictions": list(self.contradictions),
             "interrupted": self.interrupted,
             **both_forms("best_bound", self.best_bound),
@@ -117,6 +125,7 @@ class Comparison:
                     "solver": runs.solver,
                     "runs": len(runs.results),
                     "proven": runs.proven,
+                    "skipped": sum(result.status == "skipped" for result in runs.results),
                     **both_forms("best", min(runs.values, default=None)),
                     **both_forms("average", runs.average),
                     **both_forms("worst", max(runs.values, default=None)),

@@ -44,7 +44,7 @@ def save(outcome: Comparison | Study, path: str | os.PathLike[str]) -> None:
             introduction = words.introduction(outcome.instance, outcome.question)
             table, said = tables.gap_table(outcome), [introduction, tables.legend(outcome), *tables.remarks(outcome)]
         write = markup.markdown if suffix == ".md" else markup.latex
-        files.write_text(path, write(table, [*said, *tables.verdict_sentences(outcome.contradictions)]))
+        files.write_text(path, write(table, [*said, *tables.verdict_sentences(outcome)]))
 
 
 def _write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
@@ -112,7 +112,7 @@ def _page(comparison: Comparison) -> str:
         TEMPLATES / "comparison.html",
         title=f"Solver comparison: {comparison.instance.name}",
         comparison=comparison,
-        passed=tables.PASSED,
+        checked=tables.checked(comparison),
         gaps=tables.gap_table(comparison),
         legend=tables.legend(comparison),
         remarks=tables.remarks(comparison),
@@ -130,7 +130,7 @@ def _study_page(study: Study) -> str:
         TEMPLATES / "study.html",
         title="Solver study",
         comparison=study,
-        passed=tables.PASSED,
+        checked=tables.checked(study),
         overview=tables.study_overview(study),
         standings=tables.standings(study),
         legend=tables.STUDY_LEGEND,

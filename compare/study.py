@@ -21,7 +21,10 @@ SHIFT = 1.0  # seconds
 
 @dataclass(frozen=True)
 class Standing:
-    """One solver over all cases. Wins, ties and losses count cases; the other counts are of runs."""
+    """One solver over all cases. Wins, ties and losses count cases; the other counts are of runs.
+
+    A run that was skipped counts in `runs` and `skipped` alone.
+    """
 
     solver: str
     runs: int
@@ -34,6 +37,7 @@ class Standing:
     wins: int
     ties: int
     losses: int
+    skipped: int = 0
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,17 @@ class Study:
     def consistent(self) -> bool:
         return not self.contradictions
 
+    @property
+    def cross_validated(self) -> bool:
+        """Whether every case was."""
+        return all(case.cross_validated for case in self.comparisons)
+
     @cached_property
     def summary(self) -> tuple[Standing, ...]:
-        averages = [{runs.solver: _average(runs.results) for runs in by_solver(case)} for case in self.comparisons]
+        averages = [
+            {runs.solver: _average(made) for runs in by_solver(case) if (made := tuple(filter(counts, runs.results)))}
+            for case in self.comparisons
+        ]
         return tuple(self._standing(solver, averages) for solver in self.time_limits)
 
     def to_dict(self) -> dict[str, Any]:
@@ -67,6 +79,7 @@ class Study:
             "format": FORMAT,
             "version": VERSION,
             "consistent": self.consistent,
+            "cross_validated": self.cross_validated,
             "contradictions": list(self.contradictions),
             "interrupted": self.interrupted,
             "planned": self.planned,
@@ -78,12 +91,12 @@ class Study:
         from compare import tables
         from malbp.reports import html
 
-        return html.fragment(tables.standings(self), *tables.verdict_sentences(self.contradictions))
+        return html.fragment(tables.standings(self), *tables.verdict_sentences(self))
 
     def _standing(self, solver: str, averages: list[dict[str, Fraction | float]]) -> Standing:
-        runs = [
-            (case, r) for case in self.comparisons for r in case.results if r.solver == solver and not r.interrupted
-        ]
+        own = [(case, result) for case in self.comparisons for result in case.results if result.solver == solver]
+        runs = [(case, result) for case, result in own if counts(result)]
+        skipped = sum(result.status == "skipped" and not result.interrupted for _, result in own)
         gaps = [g for case, result in runs if (g := gap(result.value, case.best_bound)) is not None]
         times = [
             r.runtime if r.status in ("optimal", "feasible", "infeasible") else self.time_limits[solver]
@@ -96,7 +109,8 @@ class Study:
         ]
         return Standing(
             solver=solver,
-            runs=len(runs),
+            runs=len(runs) + skipped,
+            skipped=skipped,
             answered=sum(bool(result.stations) for _, result in runs),
             proven=sum(result.status == "optimal" for _, result in runs),
             best_known_reached=sum(case.reaches_best_known(result) for case, result in runs),
@@ -107,6 +121,11 @@ class Study:
             ties=sum(own == rival for own, rival in duels),
             losses=sum(own > rival for own, rival in duels),
         )
+
+
+def counts(result: Result) -> bool:
+    """Whether a run says anything of its solver's strength: it took the case on, and had its whole turn."""
+    return result.status != "skipped" and not result.interrupted
 
 
 def _average(results: tuple[Result, ...]) -> Fraction | float:

@@ -14,10 +14,10 @@ from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable, figure, stations
 from malbp.result import gap
 
-PASSED = "Cross-validation passed: every line is verified, no bound exceeds a line, and all proven optima agree."
 STUDY_LEGEND = (
     f"Gaps are to the best bound of any solver or of the suite. Time is the geometric mean, shifted by {SHIFT:g} s. "
-    "Wins, ties and losses count cases, by the average value against the best other solver's."
+    "Wins, ties and losses count cases, by the average value against the best other solver's. "
+    "Skipped runs count in no other figure."
 )
 
 _MOST_CASE_ROWS = 60  # in the terminal
@@ -73,17 +73,19 @@ def summary(comparison: Comparison) -> Group:
         parts += [terminal.table(gap_table(comparison)), "", legend(comparison)]
     parts += remarks(comparison)
     if best := comparison.best:
-        proven = " It is proven optimal." if comparison.consistent and best.value == comparison.best_bound else ""
+        by_a_solver = any(result.lower_bound == best.value for result in comparison.results)
+        proven = " It is proven optimal." if by_a_solver else " It meets the suite's lower value."
+        proven *= comparison.consistent and best.value == comparison.best_bound
         title = f"Best line, by {best.solver}. {words.headline(best)}.{proven}"
         parts += ["", terminal.text(title, "bold"), "", terminal.table(stations(best))]
-    return Group(*parts, "", verdict(comparison.contradictions))
+    return Group(*parts, "", verdict(comparison))
 
 
 def standings(study: Study) -> TextTable:
     rows = [
         (
             s.solver,
-            *(f"{count:,}" for count in (s.runs, s.answered, s.proven, s.best_known_reached)),
+            *(f"{count:,}" for count in (s.runs, s.skipped, s.answered, s.proven, s.best_known_reached)),
             words.percent(s.mean_gap),
             words.percent(s.worst_gap),
             words.seconds(s.shifted_geometric_mean_time),
@@ -91,7 +93,7 @@ def standings(study: Study) -> TextTable:
         )
         for s in study.summary
     ]
-    counts = ("Runs", "Answered", "Proven", "Best known")
+    counts = ("Runs", "Skipped", "Answered", "Proven", "Best known")
     return TextTable(("Solver", *counts, "Mean gap", "Worst gap", "Time", "Wins", "Ties", "Losses"), rows)
 
 
@@ -101,7 +103,7 @@ def case_table(study: Study) -> TextTable:
         (
             case.name if case.question.cycle_time else words.with_unit(case.name, case.instance),
             runs.solver,
-            f"{runs.proven}/{len(runs.results)}",
+            "skipped" if all(r.status == "skipped" for r in runs.results) else f"{runs.proven}/{len(runs.results)}",
             *map(figure, (runs.best.value, runs.average, max(runs.values, default=None), case.best_bound)),
             words.percent(gap(max(runs.values, default=None), case.best_bound)),
             words.seconds(runs.mean_runtime),
@@ -133,15 +135,35 @@ def study_summary(study: Study) -> Group:
     if len(study.comparisons) * len(study.time_limits) <= _MOST_CASE_ROWS:
         parts += [terminal.table(case_table(study)), ""]
     parts += [terminal.table(standings(study)), "", STUDY_LEGEND, *study_remarks(study)]
-    return Group(*parts, "", verdict(study.contradictions))
+    return Group(*parts, "", verdict(study))
 
 
-def verdict_sentences(contradictions: tuple[str, ...]) -> list[str]:
-    return [f"CONTRADICTION: {contradiction}" for contradiction in contradictions] or [PASSED]
+def checked(outcome: Comparison | Study) -> str:
+    """What the cross-validation could check, when it found no contradiction."""
+    cases = outcome.comparisons if isinstance(outcome, Study) else (outcome,)
+    crossed, lines = sum(case.cross_validated for case in cases), sum(bool(r.stations) for r in outcome.results)
+    if not lines:
+        return "Nothing was cross-validated: no solver gave a line."
+    verified = "the one line is verified" if lines == 1 else f"all {lines:,} lines are verified"
+    if not crossed:
+        return f"Nothing was cross-validated: {verified}, but there was no other solver's answer to compare."
+    proofs = [{r.solver for r in case.results if r.status == "optimal"} for case in cases]
+    agreed = ", and all proven optima agree" if any(len(solvers) > 1 for solvers in proofs) else ""
+    where = f" on {crossed:,} of {len(cases):,} cases" if crossed < len(cases) else ""
+    rest = " The others had no second answer." if where else ""
+    failed = sum(result.status == "error" for result in outcome.results)
+    rest += f" {counted(failed, 'run')} ended in an error." if failed else ""
+    return (
+        f"Cross-validation passed{where}: {verified}, {'' if agreed else 'and '}no bound exceeds a line{agreed}.{rest}"
+    )
 
 
-def verdict(contradictions: tuple[str, ...]) -> RenderableType:
-    if not contradictions:
-        return terminal.text(PASSED, "green")
-    lines = [terminal.text(contradiction, "bold") for contradiction in contradictions]
+def verdict_sentences(outcome: Comparison | Study) -> list[str]:
+    return [f"CONTRADICTION: {contradiction}" for contradiction in outcome.contradictions] or [checked(outcome)]
+
+
+def verdict(outcome: Comparison | Study) -> RenderableType:
+    if outcome.consistent:
+        return terminal.text(checked(outcome), "green" if outcome.cross_validated else "yellow")
+    lines = [terminal.text(contradiction, "bold") for contradiction in outcome.contradictions]
     return Panel(Group(*lines), title="CONTRADICTION: do not trust these results", style="red", expand=False)

@@ -37,6 +37,7 @@ class Sweep:
     one_per_station: tuple[Result, ...]
     no_gain: tuple[int, ...]
     interrupted: bool = False
+    _proven_no_gain: tuple[int, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -104,16 +105,16 @@ def sweep(
 
     done = [count for count in wanted if (count, most) in solved]
     cycle_times = {count: result.cycle_time for (count, crew), result in solved.items() if crew == most}
+    no_gain = tuple(
+        count for count in done if cycle_times[count] is not None and cycle_times[count] == cycle_times.get(count + 1)
+    )
     return Sweep(
         instance,
         tuple(solved[count, most] for count in done),
         tuple(solved[count, 1] for count in done),
-        tuple(
-            count
-            for count in done
-            if cycle_times[count] is not None and cycle_times[count] == cycle_times.get(count + 1)
-        ),
+        no_gain,
         interrupted,
+        tuple(count for count in no_gain if solved[count + 1, most].status == "optimal"),
     )
 
 

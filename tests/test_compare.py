@@ -86,7 +86,7 @@ def test_failing_solvers_keep_their_lines_and_do_not_stop_the_others(cli, tmp_pa
 @posix_only
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_no_process_is_left_behind(tmp_path, ending):
-    command = [sys.executable, "-P", "-c", "from compare.cli import main; main()"]
+    command = [sys.executable, "-P", "-c", "from compare.__main__ import main; main()"]
     process = subprocess.Popen(
         [*command, "--instance", "tonge", "--solvers", "honest,hangs,hga", "--time-limit", "3600"],
         cwd=tmp_path,
@@ -152,3 +152,19 @@ def test_on_windows_a_solver_gets_no_ctrl_c_and_is_still_ended(monkeypatch):
     child.end()
     assert flags == [0x200, 0x200]
     wait_for(lambda: has_ended(grandchild))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "verdict"),
+    [
+        ("--cycle-time 9 --solvers hga", 1, "Nothing was cross-validated: no solver gave a line."),
+        ("--cycle-time 1 --solvers hga,honest", 1, "Nothing was cross-validated: no solver gave a line."),
+        ("--solvers honest,absent", 0, "Nothing was cross-validated: the one line is verified, but"),
+        ("--workers 5 --solvers honest,hga", 0, "passed: all 2 lines are verified, and no bound exceeds a line."),
+    ],
+)
+def test_the_verdict_says_what_was_checked(cli, arguments, status, verdict):
+    ended, output, _ = cli(f"compare --instance jackson {arguments} -o a.html -o a.md -o a.json")
+    assert ended == status
+    assert all(verdict in text for text in (output, *(Path(p).read_text("utf-8") for p in ("a.html", "a.md"))))
+    assert json.loads(Path("a.json").read_text())["cross_validated"] == ("passed" in verdict)

@@ -157,6 +157,13 @@ def test_the_sweep_agrees_with_single_solves(cli):
     assert cli("malbp sweep kilbridge --workers 30-10")[0] == 2
 
 
+def test_a_sweep_calls_proven_only_what_is(cli):
+    assert "proven" not in cli("malbp sweep shirt --workers 9-10 --solver hga")[1]
+    Path("mine.py").write_text("def alone(problem, run): run.offer_line([(1, range(len(problem.times)))])")
+    output = cli("malbp sweep tonge --workers 4-12 --solver mine.py:alone")[1]
+    assert ("no gain found" in output, "gains nothing" in output, "All cycle times" in output) == (True, False, False)
+
+
 def test_a_weak_solver_still_gives_a_curve_that_never_rises():
     line = malbp.read("tonge")
     swept = malbp.sweep(line, range(30, 60), solver="hga:population=2:generations=0")

@@ -19,7 +19,7 @@ import compare
 import malbp
 
 ROOT = Path(__file__).parent.parent
-COMPARE = [sys.executable, "-P", "-c", "from compare.cli import main; main()"]
+COMPARE = [sys.executable, "-P", "-c", "from compare.__main__ import main; main()"]
 
 # It logs each run that it starts, and waits while there is a file named after its seed.
 LOGGING = """
@@ -78,6 +78,16 @@ def test_the_summary_and_its_reports(study):
     assert malbp.verify(malbp.read(f"out/instances/{stored['run']['instance']}.json"), stored["solution"])
     assert json.loads(study(f"{command} --json")[1]) == document
     assert "Worst gap" in study(command)[1]
+
+
+def test_a_skip_is_neither_slow_nor_a_loss(study):
+    Path("suite.csv").write_text("instance,workers,cycle_time\njackson,3,\njackson,,46\n")
+    output = study("compare --suite suite.csv --solvers hga,mine.py:solve --time-limit 600 -o a.json")[1]
+    document = json.loads(Path("a.json").read_text())
+    hga, mine = document["summary"]
+    assert (hga["runs"], hga["skipped"], hga["ties"], hga["losses"], mine["wins"]) == (2, 1, 1, 0, 0)
+    assert hga["shifted_geometric_mean_time"] == pytest.approx(document["results"][0]["runtime"])
+    assert "Cross-validation passed on 1 of 2 cases" in output
 
 
 def test_only_what_changed_is_run_again(study):

@@ -92,12 +92,12 @@ def before_and_after(before: Result, after: Result) -> TextTable:
 
 def sweep(swept: Sweep) -> TextTable:
     def cycle_time(result: Result) -> str:
-        return figure(result.cycle_time) + ("*" if result.status == "feasible" else "")
+        return figure(result.cycle_time) + ("*" if result.stations and result.status != "optimal" else "")
 
     timed = any(result.output_per_hour for result in swept.results)
     rows = []
     for result, alone in zip(swept.results, swept.one_per_station, strict=True):
-        remarks = ["one more gains nothing"] if result.question.workers in swept.no_gain else []
+        remarks = [_no_gain(swept, result)] if result.question.workers in swept.no_gain else []
         remarks += [f"{result.spare_workers} spare"] if result.spare_workers else []
         remarks += [f"gap {words.percent(result.gap)}"] if result.status == "feasible" else []
         remarks += [] if result.stations else [result.status]
@@ -118,13 +118,22 @@ def sweep(swept: Sweep) -> TextTable:
 
 
 def sweep_legend(swept: Sweep) -> str:
-    proven = all(result.status != "feasible" for result in (*swept.results, *swept.one_per_station))
+    results = (*swept.results, *swept.one_per_station)
+    if not results:
+        return "Interrupted before any workforce was solved."
+    statuses = {result.status for result in results if result.stations}
+    sentences = ["'One a station' is the cycle time with one worker at each station."]
+    if not statuses:
+        sentences.append("No line was found.")
+    elif statuses == {"optimal"}:
+        sentences.append(f"All cycle times{'' if all(r.stations for r in results) else ' shown'} are proven optimal.")
+    else:
+        sentences.append("* Not proven optimal, nor are the remarks that rest on it.")
+    return " ".join(sentences + ["Interrupted: these are the workforces so far."] * swept.interrupted)
+
+
+def _no_gain(swept: Sweep, result: Result) -> str:
+    """Only a bound shows that another worker gains nothing; a search may just have failed."""
     return (
-        "'One a station' is the cycle time with one worker at each station. "
-        + (
-            "All cycle times are proven optimal."
-            if proven
-            else "* Not proven optimal, nor are the remarks that rest on it."
-        )
-        + (" Interrupted: these are the workforces so far." if swept.interrupted else "")
+        "one more gains nothing" if result.question.workers in swept._proven_no_gain else "no gain found from one more"
     )
