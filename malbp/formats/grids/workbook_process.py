@@ -71,11 +71,12 @@ def _lost_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
 
 
 def main() -> None:
-    with suppress(ImportError, ValueError, OSError):
+    if sys.platform != "win32":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
     answer: object
     try:
         answer = read(sys.stdin.buffer.read(), int(sys.argv[1]))
