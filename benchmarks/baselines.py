@@ -37,6 +37,23 @@ def linearisations(suites: Path) -> None:
     print_table(headings, (row(*form) for form in _FORMS))
 
 
+def presolve(suites: Path) -> None:
+    """What cpsat loses without the presolve that gives false proofs, and without its whole portfolio."""
+    solvers = {
+        "default": "cpsat",
+        "with the faulty presolve": f"{Path(__file__).with_name('faulty_presolve.py')}:SOLVER",
+        "2 subsolvers, as with `--threads 2`": "cpsat:subsolvers=2",
+    }
+    ran = study(suites / "ladder.csv", solvers.values(), 10)
+
+    def row(index: int, name: str) -> list[object]:
+        runs = [(case, case.results[index]) for case in ran.comparisons]
+        seconds = statistics.geometric_mean(result.runtime for _, result in runs)
+        return [name, ran.summary[index].proven, f"{statistics.fmean(excess(*run) for run in runs):.2%}", duration(seconds)]
+
+    print_table(("cpsat", "Proven", "Mean excess", "Geometric mean time"), (row(*entry) for entry in enumerate(solvers)))
+
+
 def paper(_: Path) -> None:
     """The shipped suite: hGA's worst run against the bound, and its best of ten against the baseline."""
     rows = []

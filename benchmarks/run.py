@@ -19,6 +19,7 @@ TABLES = {
     "large": native.large,
     "rules": rules.ladder,
     "linearisations": baselines.linearisations,
+    "presolve": baselines.presolve,
     "hga": baselines.hga,
     "reading": reading.growth,
     "input-limits": limits.reading,
