@@ -49,9 +49,16 @@ def presolve(suites: Path) -> None:
     def row(index: int, name: str) -> list[object]:
         runs = [(case, case.results[index]) for case in ran.comparisons]
         seconds = statistics.geometric_mean(result.runtime for _, result in runs)
-        return [name, ran.summary[index].proven, f"{statistics.fmean(excess(*run) for run in runs):.2%}", duration(seconds)]
+        return [
+            name,
+            ran.summary[index].proven,
+            f"{statistics.fmean(excess(*run) for run in runs):.2%}",
+            duration(seconds),
+        ]
 
-    print_table(("cpsat", "Proven", "Mean excess", "Geometric mean time"), (row(*entry) for entry in enumerate(solvers)))
+    print_table(
+        ("cpsat", "Proven", "Mean excess", "Geometric mean time"), (row(*entry) for entry in enumerate(solvers))
+    )
 
 
 def paper(_: Path) -> None:

@@ -1,7 +1,7 @@
 """Where the commands start. It imports next to nothing, so that Ctrl-C is quiet from their first moment."""
 
-import os
 import _signal as signal  # type: ignore[import-not-found]  # `signal` adds only enums, which take milliseconds
+import os
 from importlib import import_module
 
 
