@@ -12,7 +12,7 @@ from pathlib import Path
 
 from common import duration, excess, print_table, study
 
-from malbp.quantities import show
+from malbp.basics.quantities import show
 
 # Each solver's default, and then the alternatives.
 _FORMS = [

@@ -14,9 +14,10 @@ from fractions import Fraction
 import didppy as dp
 
 from heuristics.construction import construct, cycle_time_of, workers_of
-from malbp import Problem, Run, Skip, candidates
-from malbp.bounds import common_bound
-from malbp.problem import Line
+from malbp import Problem, Run, Skip
+from malbp.reasoning import candidates
+from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.problem import Line
 
 
 def solve(problem: Problem, run: Run) -> None:

@@ -10,10 +10,10 @@ from common import duration, print_table, study
 
 import malbp
 from compare.cases import Case, read_suite
-from malbp.conflicts import infeasibility
+from malbp.basics.quantities import show
 from malbp.formats.hints import Hints
-from malbp.problem import ask
-from malbp.quantities import show
+from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.problem import ask
 
 # As in a sewing room: one common machine, a few others, and work by hand.
 _MACHINES = {"": 30, "lockstitch": 35, "overlock": 15, "coverstitch": 10, "iron": 6, "bartack": 4}

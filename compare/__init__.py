@@ -4,7 +4,7 @@ The names exported here are the public interface; all other submodules are inter
 it is first used.
 """
 
-from malbp.lazy import export_lazily
+from malbp.basics.lazy import export_lazily
 
 TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """The `compare` command, also installed as `malbp-compare`."""
 
-from malbp.launch import launch
+from malbp.cli.launch import launch
 
 
 def main() -> None:

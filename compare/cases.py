@@ -10,15 +10,15 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from malbp import files
-from malbp.errors import InputError, blaming, quote, suggest
+from malbp.basics import files
+from malbp.basics.errors import InputError, blaming, quote, suggest
+from malbp.basics.quantities import show, to_fraction
+from malbp.basics.shipped import shipped, shipped_suites
 from malbp.formats.hints import Hints
 from malbp.formats.sources import locate, read_with
 from malbp.formats.text import decode
-from malbp.instance import Instance
-from malbp.problem import Question, ask
-from malbp.quantities import show, to_fraction
-from malbp.shipped import shipped, shipped_suites
+from malbp.reasoning.problem import Question, ask
+from malbp.schema.instance import Instance
 
 # The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
 _PAPER_SOLVERS = (

@@ -15,12 +15,12 @@ from compare.entrants import to_entrants
 from compare.folder import TABLE
 from compare.study import Study
 from compare.watching import Bar, RunByRun
-from malbp import files
+from malbp.basics import files
+from malbp.basics.errors import InputError
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
-from malbp.errors import InputError
 from malbp.formats.hints import Hints
-from malbp.settings import DEFAULT_TIME_LIMIT, cores, to_settings
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, cores, to_settings
 
 _STUDY = "A study of several cases"
 

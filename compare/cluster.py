@@ -21,8 +21,8 @@ from typing import Any
 from compare.jobs import Job, blank_result, with_instance, without_instance
 from compare.local import TICK, Event, Slot
 from compare.records import Record
-from malbp.errors import InputError
-from malbp.settings import cores
+from malbp.basics.errors import InputError
+from malbp.solving.settings import cores
 
 _CONNECT_SECONDS = 10
 _LEAST_BACKLOG = 64

@@ -10,9 +10,9 @@ from typing import Any
 
 from compare import validation
 from compare.records import Record
-from malbp.instance import Instance
-from malbp.problem import Question
-from malbp.result import Result, both_forms, gap
+from malbp.reasoning.problem import Question
+from malbp.schema.instance import Instance
+from malbp.schema.result import Result, both_forms, gap
 
 FORMAT = "malbp-comparison"
 VERSION = 1

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
-from malbp import files, registry
-from malbp.errors import InputError, quote
-from malbp.quantities import to_count, to_fraction
-from malbp.settings import Settings, to_settings
+from malbp.basics import files
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import to_count, to_fraction
+from malbp.solving import registry
+from malbp.solving.settings import Settings, to_settings
 
 
 @dataclass(frozen=True)

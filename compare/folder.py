@@ -14,9 +14,9 @@ from compare import records
 from compare.cases import Case
 from compare.jobs import Job
 from compare.records import Record
-from malbp import files
-from malbp.errors import InputError
-from malbp.instance import Instance
+from malbp.basics import files
+from malbp.basics.errors import InputError
+from malbp.schema.instance import Instance
 
 FORMAT = "malbp-results"
 VERSION = 1

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 from enum import Enum, auto
 from typing import Any
 
-from malbp.instance import Instance
-from malbp.problem import Question
-from malbp.registry import Choice
-from malbp.result import Result
-from malbp.settings import Settings
+from malbp.reasoning.problem import Question
+from malbp.schema.instance import Instance
+from malbp.schema.result import Result
+from malbp.solving.registry import Choice
+from malbp.solving.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from typing import TypeAlias
 from compare.jobs import Job
 from compare.process import SolverProcess
 from compare.records import Record
-from malbp.machine import machine, versions
-from malbp.result import Result
+from malbp.basics.host import machine, versions
+from malbp.schema.result import Result
 
 # What happens to jobs, by their keys: a finished record, a run's state so far, or None as it starts.
 # With no key, only time has passed.

@@ -16,8 +16,8 @@ from dataclasses import replace
 from typing import IO, Any
 
 from compare.jobs import Job, Message, blank_result, with_instance
-from malbp.processes import Child
-from malbp.result import Result, Status
+from malbp.basics.processes import Child
+from malbp.schema.result import Result, Status
 
 _POLL = 0.05
 _START_LIMIT = 600.0  # seconds for imports and compiling, which are not the solver's time

@@ -10,13 +10,13 @@ from fractions import Fraction
 from typing import Any
 
 from compare.jobs import Job
-from malbp import documents
-from malbp.bounds import SEARCH
-from malbp.errors import InputError
-from malbp.instance import Instance
-from malbp.result import Result, line_figures
-from malbp.solution import Solution
-from malbp.verifier import judge
+from malbp.basics import documents
+from malbp.basics.errors import InputError
+from malbp.checking.verifier import judge
+from malbp.reasoning.bounds import SEARCH
+from malbp.schema.instance import Instance
+from malbp.schema.result import Result, line_figures
+from malbp.schema.solution import Solution
 
 FORMAT = "malbp-run"
 VERSION = 1

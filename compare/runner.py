@@ -21,14 +21,14 @@ from compare.jobs import Job
 from compare.local import Event, run_locally
 from compare.records import Record
 from compare.study import Study, write_runs
-from malbp.errors import InputError
+from malbp.basics.errors import InputError
+from malbp.basics.interrupts import on_interrupt
+from malbp.basics.quantities import Number, to_count
 from malbp.formats.hints import Hints
-from malbp.instance import Instance
-from malbp.interrupts import on_interrupt
-from malbp.problem import ask
-from malbp.quantities import Number, to_count
-from malbp.result import Result
-from malbp.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
+from malbp.reasoning.problem import ask
+from malbp.schema.instance import Instance
+from malbp.schema.result import Result
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 from compare import charts, markup, tables
 from compare.comparison import Comparison, by_solver
 from compare.study import Study
-from malbp import files
+from malbp.basics import files
 from malbp.reports import tables as plan_tables
 from malbp.reports import words
 from malbp.reports.tables import TextTable
-from malbp.result import gap
+from malbp.schema.result import gap
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -48,7 +48,7 @@ def save(outcome: Comparison | Study, path: str | os.PathLike[str]) -> None:
 
 
 def _write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
-    from malbp.reports import spreadsheets
+    from malbp.formats import spreadsheets
 
     spreadsheets.save(path, {"": [list(records[0] if records else ()), *(list(r.values()) for r in records)]})
 

@@ -12,7 +12,7 @@ from statistics import fmean, geometric_mean
 from typing import Any
 
 from compare.comparison import Comparison, by_solver
-from malbp.result import Result, gap
+from malbp.schema.result import Result, gap
 
 FORMAT = "malbp-study"
 VERSION = 1
@@ -135,7 +135,7 @@ def _average(results: tuple[Result, ...]) -> Fraction | float:
 
 def write_runs(study: Study, path: Path) -> None:
     """One row for each run that counts."""
-    from malbp.reports import spreadsheets
+    from malbp.formats import spreadsheets
 
     copied = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
     timed = ("runtime", "time_to_best", "reason")

@@ -9,10 +9,10 @@ from rich.panel import Panel
 
 from compare.comparison import Comparison, by_solver
 from compare.study import SHIFT, Study
-from malbp.errors import counted
+from malbp.basics.errors import counted
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable, figure, stations
-from malbp.result import gap
+from malbp.schema.result import gap
 
 STUDY_LEGEND = (
     f"Gaps are to the best bound of any solver or of the suite. Time is the geometric mean, shifted by {SHIFT:g} s. "

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from malbp.quantities import show
+from malbp.basics.quantities import show
+from malbp.checking.verifier import judge
 from malbp.reports import words
-from malbp.result import Result, line_figures
-from malbp.run import FALSE_CLAIM
-from malbp.verifier import judge
+from malbp.schema.result import Result, line_figures
+from malbp.solving.run import FALSE_CLAIM
 
 
 def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fraction | None) -> list[str]:

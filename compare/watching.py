@@ -14,7 +14,7 @@ from compare.runner import Planned
 from malbp.cli import console
 from malbp.cli.progress import Progress
 from malbp.reports import words
-from malbp.result import Result
+from malbp.schema.result import Result
 
 _LOGGED_EVERY = 10.0
 

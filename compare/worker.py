@@ -11,11 +11,11 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from compare.jobs import Job, Message, without_instance
-from malbp import harness, registry
-from malbp.errors import InputError, SolverError
-from malbp.processes import end_all
-from malbp.result import Result
-from malbp.run import Run
+from malbp.basics.errors import InputError, SolverError
+from malbp.basics.processes import end_all
+from malbp.schema.result import Result
+from malbp.solving import harness, registry
+from malbp.solving.run import Run
 
 
 class Worker(logging.Handler):

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from exact.frame import Frame, Numbering, first_line, make_frame
-from malbp import Problem, Run, Skip, memory
-from malbp.bounds import common_bound
+from malbp import Problem, Run, Skip
+from malbp.basics import memory
+from malbp.reasoning.bounds import common_bound
 
 _POLL = 0.01
 _GRACE = 0.5  # seconds that a search gets to wind down, before it is left to do so on its own

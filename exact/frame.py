@@ -12,10 +12,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from heuristics.construction import construct, cycle_time_of, workers_of
-from malbp import candidates
-from malbp.bounds import common_bound
-from malbp.problem import Line, Problem
-from malbp.staffing import place_the_rest
+from malbp.reasoning import candidates
+from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.problem import Line, Problem
+from malbp.reasoning.staffing import place_the_rest
 
 Numbering: TypeAlias = Literal["workers", "stations"]
 

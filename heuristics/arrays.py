@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.jit import Ints
-from malbp.problem import Problem
+from malbp.reasoning.problem import Problem
 
 
 class Graph(NamedTuple):

@@ -7,8 +7,8 @@ from bisect import bisect_left, insort
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from malbp import candidates, sequences
-from malbp.problem import Line, Problem
+from malbp.reasoning import candidates, sequences
+from malbp.reasoning.problem import Line, Problem
 
 # Larger lines get one rule and one direction, so that the start stays quick.
 _MOST_TASKS_FOR_ALL_RULES = 2_000

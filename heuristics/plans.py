@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.jit import Ints, inner, kernel
-from malbp.problem import Line
+from malbp.reasoning.problem import Line
 
 
 class Plan(NamedTuple):

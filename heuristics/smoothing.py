@@ -17,8 +17,8 @@ from heuristics.arrays import Graph, RuleArrays, to_rules
 from heuristics.hga.operators import encoding, pick
 from heuristics.jit import Floats, Ints, inner, kernel
 from heuristics.plans import Plan, figures, make_plan, recount, to_line, to_plan
-from malbp.problem import Problem
-from malbp.staffing import place_the_rest
+from malbp.reasoning.problem import Problem
+from malbp.reasoning.staffing import place_the_rest
 
 _EFFORT, _EFFORT_A_TASK = 12_000, 100  # a unit takes about ten nanoseconds
 _BAND = 4  # a new cut lies within this many positions of the station that had its worker

@@ -4,43 +4,43 @@ The names exported here are the public interface; all other submodules are inter
 it is first used.
 """
 
-from malbp.lazy import export_lazily
+from malbp.basics.lazy import export_lazily
 
 TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from malbp import charts
-    from malbp.bounds import Bound, lower_bounds
-    from malbp.errors import InputError, SolverError
+    from malbp.basics.errors import InputError, SolverError
+    from malbp.checking.verifier import Verdict, verify
     from malbp.formats import read, read_solution
-    from malbp.harness import solve
-    from malbp.instance import Instance, Task
-    from malbp.problem import Problem
+    from malbp.planning.sweeps import Sweep, sweep
+    from malbp.reasoning.bounds import Bound, lower_bounds
+    from malbp.reasoning.problem import Problem
     from malbp.reports.saving import save
-    from malbp.result import Result
-    from malbp.rules import Rules
-    from malbp.run import Run
-    from malbp.solution import Solution, Station
-    from malbp.solver import Skip, Solver
-    from malbp.sweeps import Sweep, sweep
-    from malbp.verifier import Verdict, verify
+    from malbp.schema.instance import Instance, Task
+    from malbp.schema.result import Result
+    from malbp.schema.rules import Rules
+    from malbp.schema.solution import Solution, Station
+    from malbp.solving.harness import solve
+    from malbp.solving.run import Run
+    from malbp.solving.solver import Skip, Solver
 else:
     __getattr__, __dir__ = export_lazily(
         __name__,
         {
-            "malbp.bounds": "Bound lower_bounds",
-            "malbp.errors": "InputError SolverError",
+            "malbp.reasoning.bounds": "Bound lower_bounds",
+            "malbp.basics.errors": "InputError SolverError",
             "malbp.formats": "read read_solution",
-            "malbp.harness": "solve",
-            "malbp.instance": "Instance Task",
-            "malbp.problem": "Problem",
+            "malbp.solving.harness": "solve",
+            "malbp.schema.instance": "Instance Task",
+            "malbp.reasoning.problem": "Problem",
             "malbp.reports.saving": "save",
-            "malbp.result": "Result",
-            "malbp.rules": "Rules",
-            "malbp.run": "Run",
-            "malbp.solution": "Solution Station",
-            "malbp.solver": "Skip Solver",
-            "malbp.sweeps": "Sweep sweep",
-            "malbp.verifier": "Verdict verify",
+            "malbp.schema.result": "Result",
+            "malbp.schema.rules": "Rules",
+            "malbp.solving.run": "Run",
+            "malbp.schema.solution": "Solution Station",
+            "malbp.solving.solver": "Skip Solver",
+            "malbp.planning.sweeps": "Sweep sweep",
+            "malbp.checking.verifier": "Verdict verify",
         },
     )
 

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from malbp.launch import launch
+from malbp.cli.launch import launch
 
 
 def main() -> None:

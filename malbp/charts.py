@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from malbp.errors import InputError, quote
-from malbp.result import Result
-from malbp.sweeps import Sweep
+from malbp.basics.errors import InputError, quote
+from malbp.planning.sweeps import Sweep
+from malbp.schema.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -54,7 +54,7 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def plug_ins(tmp_path, monkeypatch):
     """Install the solvers of `misbehaving.py` through entry points, here and in new processes."""
-    from malbp import registry
+    from malbp.solving import registry
 
     source = (Path(__file__).parent / "misbehaving.py").read_text()
     names = [line[4:].partition("(")[0] for line in source.splitlines() if line.startswith("def ")]

@@ -18,9 +18,9 @@ from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import plans
 from heuristics.arrays import to_graph, to_rules
 from heuristics.hga import solver as hga
-from malbp.bounds import common_bound
-from malbp.conflicts import infeasibility
-from malbp.problem import ask, pose
+from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.problem import ask, pose
 
 
 def problems(count, tasks, make=random_case):

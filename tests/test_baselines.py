@@ -15,8 +15,8 @@ from waiting import has_ended, wait_for
 import malbp
 from exact.frame import first_line, make_frame
 from malbp import InputError, Instance
-from malbp.bounds import common_bound
-from malbp.problem import ask, pose
+from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.problem import ask, pose
 
 
 @pytest.mark.parametrize("numbering", ["workers", "stations"])
@@ -81,7 +81,7 @@ def test_an_unknown_backend_is_bad_input():
 )
 def test_cpsat_has_its_whole_portfolio_unless_the_threads_are_limited(arguments, threads, monkeypatch):
     solve, seen = CpSolver.solve, []
-    monkeypatch.setattr("malbp.settings.cores", lambda: 4)
+    monkeypatch.setattr("malbp.solving.settings.cores", lambda: 4)
     monkeypatch.setattr(CpSolver, "solve", lambda self, *a: seen.append(self.parameters.num_workers) or solve(self, *a))
     result = malbp.solve(malbp.read("jackson"), solver="cpsat:start=false", **arguments)
     assert seen == [threads] == [result.to_dict()["threads_used"]]

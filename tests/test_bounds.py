@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from lines import cases, optimum
 
 import malbp
-from malbp import Instance, bounds, candidates
-from malbp.problem import Problem, ask, pose
-from malbp.staffing import place_the_rest
+from malbp import Instance
+from malbp.reasoning import bounds, candidates
+from malbp.reasoning.problem import Problem, ask, pose
+from malbp.reasoning.staffing import place_the_rest
 
 
 @settings(max_examples=settings().max_examples * 5)

@@ -10,7 +10,8 @@ from waiting import has_ended, wait_for
 
 import compare
 import malbp
-from malbp import processes, registry
+from malbp.basics import processes
+from malbp.solving import registry
 
 pytestmark = pytest.mark.usefixtures("plug_ins")
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")

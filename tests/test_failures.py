@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import malbp
+from malbp.formats import spreadsheets
 from malbp.formats.grids import delimited
-from malbp.reports import spreadsheets
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
 

@@ -11,7 +11,7 @@ import malbp
 from heuristics.arrays import to_graph
 from heuristics.hga import decoding, operators, solver
 from malbp import Instance
-from malbp.problem import ask, pose
+from malbp.reasoning.problem import ask, pose
 
 TABLE_1 = [21, 29, 39, 37, 33, 36, 37]  # the times of the sequence 1, 3, 6, 2, 4, 5, 7
 

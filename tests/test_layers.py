@@ -21,14 +21,14 @@ def imports(part):
 
 
 JUDGED = (
-    "malbp.blocks",
-    "malbp.conflicts",
-    "malbp.bounds",
-    "malbp.candidates",
-    "malbp.sequences",
-    "malbp.staffing",
-    "malbp.network",
-    "malbp.graph",
+    "malbp.reasoning.blocks",
+    "malbp.reasoning.conflicts",
+    "malbp.reasoning.bounds",
+    "malbp.reasoning.candidates",
+    "malbp.reasoning.sequences",
+    "malbp.reasoning.staffing",
+    "malbp.schema.network",
+    "malbp.basics.graph",
 )
 OTHER_SOLVERS = ("heuristics.hga", "heuristics.smoothing", "exact.native")
 
@@ -37,10 +37,10 @@ OTHER_SOLVERS = ("heuristics.hga", "heuristics.smoothing", "exact.native")
     ("part", "forbidden"),
     [
         ("malbp", ("heuristics", "exact", "compare", "instances")),
-        ("heuristics", ("exact", "compare", "malbp.verifier")),
-        ("exact", ("compare", "malbp.verifier")),
+        ("heuristics", ("exact", "compare", "malbp.checking.verifier")),
+        ("exact", ("compare", "malbp.checking.verifier")),
         ("compare", ("heuristics", "exact")),
-        ("malbp/verifier.py", (*JUDGED, "malbp.problem.pose")),
+        ("malbp/verifier.py", (*JUDGED, "malbp.reasoning.problem.pose")),
         ("malbp/claims.py", JUDGED),
         # The baselines are independent witnesses.
         ("exact/cpsat", (*OTHER_SOLVERS, "exact.mip")),

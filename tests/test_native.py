@@ -20,9 +20,10 @@ from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import plans
 from heuristics.arrays import to_graph, to_rules
-from malbp import Instance, candidates
-from malbp.bounds import longest_task
-from malbp.problem import ask, pose
+from malbp import Instance
+from malbp.reasoning import candidates
+from malbp.reasoning.bounds import longest_task
+from malbp.reasoning.problem import ask, pose
 
 RULES = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
 SWITCHES = [

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from lines import COARSE, FINE, cases, optimum, random_line
 
 import malbp
-from malbp import Instance, registry
+from malbp import Instance
+from malbp.solving import registry
 
 EXACT = [name for name in registry.OUR_SOLVERS if name != "hga"]
 VARIANTS = [

@@ -141,7 +141,7 @@ def test_two_commands_on_one_folder(study):
 
 
 def test_jobs_run_at_once_and_share_the_threads(study, monkeypatch):
-    monkeypatch.setattr("malbp.settings.cores", lambda: 6)
+    monkeypatch.setattr("malbp.solving.settings.cores", lambda: 6)
     Path("hold-0").touch()
     assert study("compare --instance lines jackson --workers 2 --solvers mine.py:solve --jobs 2 --time-limit 1")[0] == 0
     assert sorted((tasks, threads) for tasks, _, threads, _ in started()) == [(3, 3), (11, 3)]

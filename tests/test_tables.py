@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 from table_forms import workbook, write_random
 
 import malbp
-from malbp import InputError, Instance, Task, limits
+from malbp import InputError, Instance, Task
+from malbp.basics import limits
 
 SAMPLES = Path(__file__).parent / "data/tables"
 

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
 from exact.frame import Frame
-from malbp.problem import Line
+from malbp.reasoning.problem import Line
 
 Linearisation: TypeAlias = Literal["implied", "product"]
 

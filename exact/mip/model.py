@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 import pyomo.environ as pyo
 
 from exact.frame import Frame
-from malbp.problem import Line
+from malbp.reasoning.problem import Line
 
 Linearisation: TypeAlias = Literal["product", "big-m", "split-load"]
 

@@ -19,8 +19,8 @@ from exact.baseline import Search, Stopped
 from exact.mip.answers import Answers
 from exact.mip.model import Model
 from malbp import InputError
-from malbp.errors import quote, suggest
-from malbp.processes import Child
+from malbp.basics.errors import quote, suggest
+from malbp.basics.processes import Child
 
 # Pyomo's older interfaces have no common names for the time limit, the relative gap and the threads.
 _OPTIONS = {

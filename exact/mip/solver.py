@@ -13,7 +13,7 @@ from exact.mip.highs import search_with_highs
 from exact.mip.model import Linearisation, Model
 from exact.mip.other import find_backend, search_with_other
 from malbp import Problem, Run, Solver
-from malbp.bounds import common_bound
+from malbp.reasoning.bounds import common_bound
 
 _BYTES_A_TERM = 700
 

@@ -20,7 +20,7 @@ from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.jit import Floats, Ints
-from malbp import bounds, candidates
+from malbp.reasoning import bounds, candidates
 
 _ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back": (BACK,)}
 

@@ -9,8 +9,9 @@ from fractions import Fraction
 
 from heuristics import plans
 from heuristics.arrays import to_graph, to_rules
-from malbp import Problem, Run, bounds, candidates, sequences
-from malbp.problem import Line
+from malbp import Problem, Run
+from malbp.reasoning import bounds, candidates, sequences
+from malbp.reasoning.problem import Line
 
 # Verifying a line costs more than most passes on a small problem, so lines that follow each other quickly
 # are passed on at most this often, in seconds, and for a tenth of the time at most.

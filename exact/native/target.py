@@ -12,7 +12,8 @@ from exact.native.bounds import Limits, make_limits
 from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.arrays import RuleArrays
 from heuristics.jit import Floats, Ints
-from malbp import Problem, bounds
+from malbp import Problem
+from malbp.reasoning import bounds
 
 _PIVOTS = 100  # between two looks at the clock
 _MOST_SLICES = 100

@@ -14,9 +14,10 @@ from heuristics.arrays import to_graph
 from heuristics.hga.decoding import make_decoder
 from heuristics.hga.evolution import Breeding, evolve, make_population
 from heuristics.jit import announcing
-from malbp import Problem, Run, Skip, Solver, memory
-from malbp.bounds import common_bound
-from malbp.problem import Line
+from malbp import Problem, Run, Skip, Solver
+from malbp.basics import memory
+from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.problem import Line
 
 _Rate = Annotated[float, Meta(ge=0, le=1)]
 

@@ -8,17 +8,18 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import formats, verifier
-from malbp.bounds import lower_bounds
+from malbp import formats
+from malbp.checking import verifier
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
-from malbp.conflicts import infeasibility
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.problem import ask
+from malbp.reasoning.bounds import lower_bounds
+from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.problem import ask
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable
-from malbp.result import both_forms, gap
+from malbp.schema.result import both_forms, gap
 
 
 @inputs.reads_instances

@@ -20,11 +20,11 @@ from rich.console import Console, Group, RenderableType
 from rich.segment import Segments
 from rich.text import Text
 
+from malbp.basics.errors import InputError, SolverError, blaming
+from malbp.basics.interrupts import comes_of_an_interrupt, interrupt_deferred
 from malbp.cli.streams import guarded_streams
-from malbp.errors import InputError, SolverError, blaming
-from malbp.instance import ROUNDING
-from malbp.interrupts import comes_of_an_interrupt, interrupt_deferred
 from malbp.reports.terminal import text
+from malbp.schema.instance import ROUNDING
 
 _PIPED_WIDTH = 200
 

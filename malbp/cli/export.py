@@ -7,14 +7,15 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import files, registry
+from malbp.basics import files
+from malbp.basics.errors import InputError
 from malbp.cli import console, flags, inputs
-from malbp.conflicts import infeasibility
-from malbp.errors import InputError
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.problem import ask, pose
-from malbp.solver import Skip
+from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.problem import ask, pose
+from malbp.solving import registry
+from malbp.solving.solver import Skip
 
 
 @inputs.reads_instances

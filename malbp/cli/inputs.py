@@ -13,8 +13,8 @@ from typer import Option
 from malbp.cli import console
 from malbp.formats.hints import Hints
 from malbp.formats.sources import locate
-from malbp.instance import Instance
 from malbp.reports import words
+from malbp.schema.instance import Instance
 
 _FLAGS = {
     "sheet": ("NAME", "The sheet with the tasks, by its name or number."),

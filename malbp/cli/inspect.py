@@ -7,14 +7,14 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from malbp import files
+from malbp.basics import files
+from malbp.basics.quantities import plain, show
 from malbp.cli import console, flags, inputs
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.instance import Instance
-from malbp.quantities import plain, show
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable
+from malbp.schema.instance import Instance
 
 _PREVIEW = 5
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from malbp import formats, registry
+from malbp import formats
+from malbp.basics.errors import SolverError
+from malbp.basics.quantities import plain
+from malbp.basics.shipped import shipped
 from malbp.cli import console, flags
-from malbp.errors import SolverError
-from malbp.quantities import plain
 from malbp.reports import terminal
 from malbp.reports.tables import TextTable
-from malbp.shipped import shipped
+from malbp.solving import registry
 
 
 def instances(as_json: flags.Json = False) -> None:

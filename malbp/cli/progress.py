@@ -12,7 +12,7 @@ from rich.text import Text
 from malbp.cli.console import console
 from malbp.reports import words
 from malbp.reports.terminal import text
-from malbp.result import Result
+from malbp.schema.result import Result
 
 _LOGGED_EVERY = 1.0  # seconds between lines in a log
 _HEARTBEAT = 60.0  # seconds until a line that has not changed is logged again

@@ -10,20 +10,22 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import files, formats, harness, registry
-from malbp.baseline import to_baseline
+from malbp import formats
+from malbp.basics import files
+from malbp.basics.errors import InputError, SolverError, blaming
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
-from malbp.errors import InputError, SolverError, blaming
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.problem import ask
+from malbp.planning.baseline import to_baseline
+from malbp.planning.what_if import explain
+from malbp.reasoning.problem import ask
 from malbp.reports import saving, terminal, words
-from malbp.result import Result
-from malbp.settings import DEFAULT_TIME_LIMIT, to_settings
-from malbp.solution import Solution
-from malbp.what_if import explain
+from malbp.schema.result import Result
+from malbp.schema.solution import Solution
+from malbp.solving import harness, registry
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
 
 @inputs.reads_instances

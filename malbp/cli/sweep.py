@@ -11,15 +11,17 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import files, registry, sweeps
+from malbp.basics import files
+from malbp.basics.errors import InputError, quote
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
-from malbp.errors import InputError, quote
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
+from malbp.planning import sweeps
 from malbp.reports import saving, tables, terminal, words
-from malbp.result import Result
+from malbp.schema.result import Result
+from malbp.solving import registry
 
 
 @inputs.reads_instances

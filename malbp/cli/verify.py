@@ -8,13 +8,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from malbp import formats, verifier
+from malbp import formats
+from malbp.basics.errors import InputError, counted
+from malbp.basics.quantities import to_fraction
+from malbp.checking import verifier
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
-from malbp.errors import InputError, counted
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.quantities import to_fraction
 from malbp.reports import words
 from malbp.reports.terminal import text
 

@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from malbp import files
-from malbp.errors import blaming
+from malbp.basics import files
+from malbp.basics.errors import blaming
 from malbp.formats import json_text
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
 from malbp.formats.sources import WORKBOOK_MARKS, read_with, text_grids, to_grids
 from malbp.formats.text import decode
-from malbp.instance import Instance
-from malbp.solution import Solution
+from malbp.schema.instance import Instance
+from malbp.schema.solution import Solution
 
 
 def read(

@@ -6,13 +6,13 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
-from malbp import limits
-from malbp.errors import InputError, counted, quote, suggest
+from malbp.basics import limits
+from malbp.basics.errors import InputError, counted, quote, suggest
+from malbp.basics.quantities import to_count, to_workers
+from malbp.basics.times import to_cycle_time
 from malbp.formats.draft import Draft
 from malbp.formats.text import numbered_lines
-from malbp.instance import Instance
-from malbp.quantities import to_count, to_workers
-from malbp.times import to_cycle_time
+from malbp.schema.instance import Instance
 
 _Lines: TypeAlias = list[tuple[str, str]]
 

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from malbp import limits
-from malbp.errors import MOST_SOUGHT, InputError, quote, suggest
-from malbp.instance import Instance, Task
-from malbp.network import build_network, check_size
-from malbp.quantities import Number, to_count
-from malbp.reading import Reading
-from malbp.rules import Rules
-from malbp.times import to_time
+from malbp.basics import limits
+from malbp.basics.errors import MOST_SOUGHT, InputError, quote, suggest
+from malbp.basics.quantities import Number, to_count
+from malbp.basics.times import to_time
+from malbp.schema.instance import Instance, Task
+from malbp.schema.network import build_network, check_size
+from malbp.schema.reading import Reading
+from malbp.schema.rules import Rules
 
 
 @dataclass

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from malbp.errors import InputError, quote
+from malbp.basics.errors import InputError, quote
 
 _CHOICES = {"order": ("listed", "free"), "decimal": (".", ",")}
 

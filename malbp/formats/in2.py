@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from malbp import limits
-from malbp.errors import InputError, counted, quote
+from malbp.basics import limits
+from malbp.basics.errors import InputError, counted, quote
+from malbp.basics.quantities import to_count
 from malbp.formats.draft import Draft
 from malbp.formats.text import numbered_lines
-from malbp.instance import Instance
-from malbp.quantities import to_count
+from malbp.schema.instance import Instance
 
 _ARC = re.compile(r"(-?\d{1,9})\s*[,;\s]\s*(-?\d{1,9})")
 

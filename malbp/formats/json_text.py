@@ -9,10 +9,10 @@ from decimal import Decimal, InvalidOperation
 from itertools import accumulate
 from typing import Any
 
-from malbp import limits
-from malbp.errors import InputError, quote
-from malbp.instance import Instance
-from malbp.reading import Reading
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
+from malbp.schema.instance import Instance
+from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 

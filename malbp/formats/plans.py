@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from malbp import documents, limits
-from malbp.errors import InputError, quote
+from malbp.basics import documents, limits
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import to_count
+from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
 from malbp.formats.grids.cells import Grid
 from malbp.formats.table.references import Ids, loosely
 from malbp.formats.vocabulary import Role, role_of
-from malbp.instance import Instance
-from malbp.quantities import to_count
-from malbp.solution import Solution, Station, to_question
-from malbp.spelling import fold
+from malbp.schema.instance import Instance
+from malbp.schema.solution import Solution, Station, to_question
 
 FORMAT = "malbp-plan"
 VERSION = 1

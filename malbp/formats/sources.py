@@ -11,16 +11,16 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from malbp import files, limits
-from malbp.errors import InputError, blaming, suggest
+from malbp.basics import files, limits
+from malbp.basics.errors import InputError, blaming, suggest
+from malbp.basics.shipped import shipped
+from malbp.basics.units import unit_named
 from malbp.formats import alb, in2, json_text
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
 from malbp.formats.text import Decoded, decode
-from malbp.instance import Instance
-from malbp.reading import Reading
-from malbp.shipped import shipped
-from malbp.units import unit_named
+from malbp.schema.instance import Instance
+from malbp.schema.reading import Reading
 
 if TYPE_CHECKING:
     from malbp.formats.grids.cells import Grid

@@ -1,6 +1,6 @@
 """The words of task tables, in the languages that we know. For all others, the cells decide.
 
-`malbp.spelling` says how an entry matches.
+`malbp.basics.spelling` says how an entry matches.
 """
 
 from __future__ import annotations
@@ -9,8 +9,8 @@ import re
 from enum import Enum, auto
 from functools import lru_cache
 
-from malbp.spelling import LONGEST_HEADER, fold, pattern
-from malbp.units import unit_named
+from malbp.basics.spelling import LONGEST_HEADER, fold, pattern
+from malbp.basics.units import unit_named
 
 
 class Role(Enum):

@@ -9,15 +9,15 @@ from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
 
-from malbp import files
-from malbp.errors import InputError
+from malbp.basics import files
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import is_decimal, show
+from malbp.basics.times import to_written
+from malbp.formats import spreadsheets
 from malbp.formats.alb import RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.instance import DEFAULT_MAX_PER_STATION, Instance, Task
-from malbp.quantities import is_decimal, show
-from malbp.reports import spreadsheets
-from malbp.times import to_written
+from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, Task
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".alb")
 

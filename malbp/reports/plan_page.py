@@ -7,7 +7,7 @@ from pathlib import Path
 
 from malbp.reports import html, tables, words
 from malbp.reports.drawing import canvas, precedence, yamazumi
-from malbp.result import Result
+from malbp.schema.result import Result
 
 _MOST_TASKS_IN_DETAIL = 2_000
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from malbp.formats.plans import FORMAT, VERSION
+from malbp.formats.spreadsheets import Rows, Value
 from malbp.reports import tables, words
-from malbp.reports.spreadsheets import Rows, Value
-from malbp.result import Result, machines_at
+from malbp.schema.result import Result, machines_at
 
 
 def workbook(result: Result) -> dict[str, Rows]:

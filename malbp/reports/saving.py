@@ -6,16 +6,16 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from malbp import files
-from malbp.errors import InputError
+from malbp.basics import files
+from malbp.basics.errors import InputError
+from malbp.planning.sweeps import Sweep
+from malbp.planning.what_if import MOST_SECONDS, explain
 from malbp.reports import tables
-from malbp.result import Result
-from malbp.settings import to_settings
-from malbp.sweeps import Sweep
-from malbp.what_if import MOST_SECONDS, explain
+from malbp.schema.result import Result
+from malbp.solving.settings import to_settings
 
 if TYPE_CHECKING:
-    from malbp.reports.spreadsheets import Rows
+    from malbp.formats.spreadsheets import Rows
 
 SUFFIXES = (".json", ".html", ".xlsx", ".csv", ".svg", ".png", ".pdf")
 
@@ -39,7 +39,8 @@ def save_plan(result: Result, path: Path) -> None:
     elif not result.stations:
         raise InputError(f"there is no line to save ({result.status}): {result.reason}", source=str(path))
     elif suffix in (".xlsx", ".csv"):
-        from malbp.reports import plan_sheets, spreadsheets
+        from malbp.formats import spreadsheets
+        from malbp.reports import plan_sheets
 
         spreadsheets.save(path, plan_sheets.flat(result) if suffix == ".csv" else plan_sheets.workbook(result))
     else:
@@ -56,7 +57,7 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
     if suffix == ".json":
         files.write_json(path, swept.to_dict())
     elif suffix in (".xlsx", ".csv"):
-        from malbp.reports import spreadsheets
+        from malbp.formats import spreadsheets
 
         spreadsheets.save(path, {"Sweep": _sweep_rows(swept)})
     else:

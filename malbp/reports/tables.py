@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from malbp.quantities import show
+from malbp.basics.quantities import show
 from malbp.reports import words
-from malbp.result import Result, machines_at
+from malbp.schema.result import Result, machines_at
 
 if TYPE_CHECKING:
-    from malbp.sweeps import Sweep
+    from malbp.planning.sweeps import Sweep
 
 
 class TextTable(NamedTuple):

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from malbp.reports import tables, words
 from malbp.reports.tables import TextTable
-from malbp.result import Result
+from malbp.schema.result import Result
 
 _LEAST_FOR_WORDS = 36
 _MOST_ROWS_TO_FIT = 500  # fitting takes half a millisecond a row

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from malbp import limits
-from malbp.errors import InputError
+from malbp.basics import limits
+from malbp.basics.errors import InputError
 
 _STRAY = " \t\n\r\xa0\u2007\u202f\u3000\u200b\ufeff\u200e\u200f"
 

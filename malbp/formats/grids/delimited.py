@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from malbp import limits
-from malbp.errors import InputError
+from malbp.basics import limits
+from malbp.basics.errors import InputError
 from malbp.formats.grids.cells import Grid, check_extent, to_rows
 from malbp.formats.vocabulary import Role, role_of
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from itertools import chain, islice
 from typing import Any
 
-from malbp import limits
-from malbp.errors import InputError, quote
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
 from malbp.formats.grids.cells import Grid, to_rows
 
 

@@ -9,8 +9,8 @@ import sys
 import zipfile
 from pathlib import Path
 
-from malbp import limits
-from malbp.errors import InputError
+from malbp.basics import limits
+from malbp.basics.errors import InputError
 from malbp.formats.grids.cells import Grid, to_rows
 
 _SECONDS = 60

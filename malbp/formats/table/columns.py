@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from malbp.errors import InputError, quote
+from malbp.basics.errors import InputError, quote
+from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
 from malbp.formats.hints import Hints
 from malbp.formats.table import time_column
@@ -17,7 +18,6 @@ from malbp.formats.table.links import MARKS
 from malbp.formats.table.references import loosely
 from malbp.formats.table.rule_columns import KINDS, find_rule_columns
 from malbp.formats.vocabulary import Role
-from malbp.spelling import fold
 
 _ID_RANK = {Role.ID: 4, Role.TASK: 3, Role.NUMBER: 2, Role.UNKNOWN: 1, Role.NAME: 0}
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 from itertools import islice
 
-from malbp.errors import InputError
+from malbp.basics.errors import InputError
 from malbp.formats import vocabulary
 from malbp.formats.table.layout import Table
 from malbp.formats.table.references import Ids, comes_before, loosely

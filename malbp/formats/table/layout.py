@@ -6,14 +6,14 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from malbp.errors import InputError, quote, suggest
+from malbp.basics.errors import InputError, quote, suggest
+from malbp.basics.spelling import fold
+from malbp.basics.units import unit_named
 from malbp.formats import vocabulary
 from malbp.formats.grids.cells import Grid, column_letter
 from malbp.formats.table.references import loosely
 from malbp.formats.table.times import is_time
 from malbp.formats.vocabulary import Role, role_of
-from malbp.spelling import fold
-from malbp.units import unit_named
 
 _SEARCHED_ROWS = 60
 _KINDS = (

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from malbp.errors import InputError, quote
+from malbp.basics.errors import InputError, quote
 from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid

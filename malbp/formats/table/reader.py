@@ -7,8 +7,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from malbp import limits
-from malbp.errors import InputError, quote
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import Number
+from malbp.basics.spelling import fold
+from malbp.basics.units import unit_named
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid, NumberCell
 from malbp.formats.grids.delimited import SEPARATORS
@@ -22,9 +25,6 @@ from malbp.formats.table.rows import describe, task_rows
 from malbp.formats.table.rule_columns import add_rules
 from malbp.formats.table.sheets import has_own_links, link_sheet, pick_sheet, task_sheet
 from malbp.formats.table.times import TimeColumn
-from malbp.quantities import Number
-from malbp.spelling import fold
-from malbp.units import unit_named
 
 
 def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: Draft) -> dict[str, Any]:

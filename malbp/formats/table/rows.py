@@ -9,7 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from malbp.errors import InputError, quote
+from malbp.basics.errors import InputError, quote
 from malbp.formats import vocabulary
 from malbp.formats.table.columns import Columns
 from malbp.formats.table.evidence import ROW_ORDER

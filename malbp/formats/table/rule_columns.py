@@ -6,12 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from malbp.errors import InputError, quote
+from malbp.basics.errors import InputError, quote
+from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.table.layout import Table
 from malbp.formats.table.references import Ids, explain, loosely
-from malbp.spelling import fold
 
 KINDS = ("machine", "max_workers", "together", "apart")
 

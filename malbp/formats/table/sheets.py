@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from malbp import limits
-from malbp.errors import InputError, quote, suggest
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote, suggest
 from malbp.formats.grids.cells import Grid
 from malbp.formats.hints import Hints
 from malbp.formats.table.columns import find_columns

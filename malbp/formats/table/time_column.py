@@ -5,12 +5,12 @@ from __future__ import annotations
 from fractions import Fraction
 from itertools import islice
 
-from malbp.errors import InputError
+from malbp.basics.errors import InputError
+from malbp.basics.units import seconds_in, unit_named
 from malbp.formats.hints import Hints
 from malbp.formats.table.evidence import MOSTLY, SAMPLE, Evidence
 from malbp.formats.table.times import TimeColumn
 from malbp.formats.vocabulary import Role
-from malbp.units import seconds_in, unit_named
 
 
 def headed_time(evidence: Evidence, hints: Hints) -> int | None:

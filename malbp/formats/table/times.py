@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from malbp.durations import add_up, amounts_in, with_point
-from malbp.errors import InputError, quote
+from malbp.basics.durations import add_up, amounts_in, with_point
+from malbp.basics.errors import InputError, quote
+from malbp.basics.spelling import fold
+from malbp.basics.units import unit_named
 from malbp.formats import vocabulary
 from malbp.formats.grids.cells import ClockCell, DateCell, NumberCell
 from malbp.formats.hints import Hints
-from malbp.spelling import fold
-from malbp.units import unit_named
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 

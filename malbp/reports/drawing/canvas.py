@@ -19,7 +19,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from malbp import files
+from malbp.basics import files
 from malbp.reports.words import printable
 
 INK, GREY, RED = "#1c2733", "#7b8794", "#c0392b"

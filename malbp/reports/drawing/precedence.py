@@ -7,10 +7,10 @@ from matplotlib.collections import PatchCollection
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
-from malbp.errors import counted
+from malbp.basics.errors import counted
 from malbp.reports import words
 from malbp.reports.drawing import canvas
-from malbp.result import Result
+from malbp.schema.result import Result
 
 ROW = 0.44  # inches for each task of a column
 

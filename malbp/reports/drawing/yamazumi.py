@@ -5,10 +5,10 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from malbp.errors import counted
+from malbp.basics.errors import counted
 from malbp.reports import words
 from malbp.reports.drawing import canvas
-from malbp.result import Result
+from malbp.schema.result import Result
 
 _SIZE = 7.5  # points
 _GAP = 0.07  # on each side of a bar, in workers

@@ -1,0 +1,1 @@
+"""What knows nothing of lines: errors, numbers, files and processes."""

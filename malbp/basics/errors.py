@@ -1,0 +1,87 @@
+"""The exceptions that users see, and the wording that their messages share."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from malbp.schema.result import Result
+
+MOST_LISTED = 100
+MOST_SOUGHT = 1_000  # problems, after which the search for more ends
+_MOST_COMPARED = 5_000  # names, for one suggestion
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `problems` holds one sentence for each fault, and `source` the file."""
+
+    def __init__(self, *problems: str, source: str | None = None) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+        self.source = source
+
+    def __str__(self) -> str:
+        prefix = f"{self.source}: " if self.source else ""
+        if len(self.problems) == 1:
+            return prefix + self.problems[0]
+        lines = [f"{prefix}{'at least ' * (len(self.problems) >= MOST_SOUGHT)}{len(self.problems)} problems"]
+        lines += [f"  - {problem}" for problem in self.problems[:MOST_LISTED]]
+        if len(self.problems) > MOST_LISTED:
+            lines.append(f"  ... and {len(self.problems) - MOST_LISTED} more")
+        return "\n".join(lines)
+
+
+class SolverError(RuntimeError):
+    """A solver failed, or claimed something false. `result` holds the best verified line until then."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise an input error if there are any. Given a generator, a huge bad file is refused as fast as a small one."""
+    if found := list(islice(problems, MOST_SOUGHT)):
+        raise InputError(*found)
+
+
+@contextmanager
+def blaming(source: str | None) -> Iterator[None]:
+    """Name `source` in each input error that does not name a file yet."""
+    try:
+        yield
+    except InputError as error:
+        error.source = error.source or source
+        raise
+    except MemoryError:
+        raise InputError("there is not enough memory to read it; keep only the line in it", source=source) from None
+
+
+def quote(value: object) -> str:
+    """A user's value as it appears in a message: short, and with control characters spelt out."""
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of over 60 digits"
+    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator).bit_length() > 200:
+        return "a number of over 60 digits"
+    if isinstance(value, Fraction) and 10**9 % value.denominator == 0:
+        value = Decimal(value.numerator) / value.denominator
+    text = repr(value[:100]) if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """' (did you mean ...?)' with the known names nearest to `name`, or nothing."""
+    by_folded = {candidate.casefold()[:80]: candidate for candidate in islice(known, _MOST_COMPARED)}
+    nearest = difflib.get_close_matches(name.casefold()[:80], by_folded, n=3)
+    return f" (did you mean {' or '.join(quote(by_folded[near]) for near in nearest)}?)" if nearest else ""
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 worker', '2 workers'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

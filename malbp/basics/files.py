@@ -1,0 +1,125 @@
+"""Read and write files, with errors that a user can act on."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain, count
+from pathlib import Path
+from typing import IO, Any
+
+from malbp.basics import limits
+from malbp.basics.errors import InputError
+
+TEMPORARY = ".malbp-"  # how the name of a file starts until it is complete
+_HELD = "it cannot be replaced, as it is open in another program, such as Excel, or is protected"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        file = path.open("rb")
+    except (OSError, ValueError) as error:
+        raise InputError(f"it cannot be read ({_cause(error)}); check the path", source=str(path)) from None
+    with file:
+        return read_stream(file, str(path))
+
+
+def read_stream(file: IO[Any], source: str | None) -> bytes:
+    try:
+        data = file.read(limits.MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"it cannot be read ({_cause(error)}); check the file", source=source) from None
+    if len(data) > limits.MAX_FILE_BYTES:
+        limit = limits.MAX_FILE_BYTES // 10**6
+        raise InputError(f"it is over the limit of {limit} MB; keep only the tasks in it", source=source)
+    return data.encode(errors="replace") if isinstance(data, str) else bytes(data)
+
+
+def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse, before any work is done, an output that could not be written or would replace an input."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"the extension picks the format; use {' or '.join(suffixes)}", source=str(path))
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"this is a {'folder' if path.is_dir() else 'device'}; name a file", source=str(path))
+        if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
+            raise InputError("this is also an input, which would be lost; name another file", source=str(path))
+        probe = _beside(path)
+        probe.touch()
+        probe.unlink(missing_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    try:
+        # These change nothing, but on Windows they fail on a file that another program holds.
+        if os.access(target := path.resolve(), os.W_OK):
+            target.open("rb+").close()
+        if target.exists():
+            target.replace(target)
+    except PermissionError:
+        raise InputError(f"{_HELD}; close it there, or name another file", source=str(path)) from None
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write to; it takes the place of `path` only once it is complete."""
+    temporary = _beside(path)
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        try:
+            temporary.replace(path.resolve())
+        except PermissionError:  # it has been opened since it was checked
+            spare = unused_name(path.resolve())
+            temporary.replace(spare)
+            raise InputError(f"{_HELD}; the new one is saved as {spare.name}", source=str(path)) from None
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def unused_name(path: Path) -> Path:
+    """`path` itself, or else the first free one with -2, -3 and so on after its stem."""
+    names = chain([path], (path.with_stem(f"{path.stem}-{number}") for number in count(2)))
+    return next(name for name in names if not name.exists())
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Libraries are given a buffer, and not the file: they each have their own way to fail on a full disk."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(data)
+
+
+def write_json(path: Path, document: Any) -> None:
+    write_text(path, json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode(errors="backslashreplace"))
+
+
+def _beside(path: Path) -> Path:
+    return path.resolve().with_name(f"{TEMPORARY}{secrets.token_hex(6)}{path.suffix}")
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    remedy = "choose a folder that exists, has room and is writable"
+    return InputError(f"it cannot be written ({_cause(error)}); {remedy}", source=str(path))
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

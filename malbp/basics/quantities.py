@@ -1,0 +1,106 @@
+"""Exact numbers, ids and text: from what a user wrote, and back to what a user reads."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import TypeAlias
+
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
+
+Number: TypeAlias = int | float | str | Decimal | Fraction
+
+_DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[+-]?(inf|infinity|nan)", re.IGNORECASE)
+_FRACTION = re.compile(r"([+-]?\d{1,40})\s*/\s*(\d{1,40})")
+
+
+def to_fraction(value: object, what: str) -> Fraction:
+    """The exact value of a number, or of text such as '12.5' or '85/4'. A float counts as it prints."""
+    if type(value) is Fraction:
+        return value
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    text = str(value).strip() if isinstance(value, str | Decimal | numbers.Real) else ""
+    if (ratio := _FRACTION.fullmatch(text)) and int(ratio[2]):
+        return Fraction(int(ratio[1]), int(ratio[2]))
+    if len(text) > 400 or not _DECIMAL.fullmatch(text):
+        raise InputError(f"{what} is {quote(value)}, which is not a number; write it like 12 or 12.5")
+    try:
+        decimal = Decimal(text)
+    except InvalidOperation:
+        decimal = Decimal("inf")
+    if not decimal.is_finite():
+        raise InputError(f"{what} is {quote(value)}, which is not finite; give a number such as 12.5")
+    if decimal and abs(decimal.adjusted()) > 400:
+        raise InputError(f"{what} is {quote(value)}, which is out of range; give a number such as 12.5")
+    return Fraction(decimal) if decimal else Fraction(0)
+
+
+def to_count(value: object, what: str, most: int, least: int = 1) -> int:
+    """A whole number from `least` to `most`."""
+    if type(value) is int and least <= value <= most:
+        return value
+    count = to_fraction(value, what)
+    if count.denominator != 1 or not least <= count <= most:
+        raise InputError(f"{what} is {quote(value)}; give a whole number from {least} to {most:,}")
+    return int(count)
+
+
+def to_workers(value: object) -> int:
+    return to_count(value, "the number of workers", limits.MAX_WORKERS)
+
+
+def to_max_per_station(value: object) -> int:
+    return to_count(value, "the most workers at a station", limits.MAX_PER_STATION)
+
+
+def to_machine_types(value: object) -> int:
+    return to_count(value, "the most machine types at a station", limits.MAX_TASKS)
+
+
+def to_id(value: object, what: str) -> str:
+    """An id is text; a whole number counts as its digits."""
+    if isinstance(value, str) and value.strip():
+        return to_text(value, what)
+    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool) and abs(int(value)) < 10**60:
+        return str(value)
+    raise InputError(f"{what} is {quote(value)}; give some text or a whole number")
+
+
+def to_text(value: object, what: str) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str | int | Decimal):
+        raise InputError(f"{what} is {quote(value)}; give some text")
+    text = str(value)
+    if not text.isascii() and any("\ud800" <= letter <= "\udfff" for letter in text):
+        raise InputError(f"{what} is {quote(value)}, which is not valid Unicode; retype it")
+    return text
+
+
+def plain(value: Fraction) -> int | float:
+    """The JSON number nearest to `value`."""
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def is_decimal(value: Fraction) -> bool:
+    """Whether `value` can be written exactly with a few decimals."""
+    return bool(10**limits.EXACT_DECIMALS % value.denominator == 0)
+
+
+def show(value: Fraction, *, exact: bool = True) -> str:
+    """'46' or '21.25'; with no short decimal form, '15.333 (46/3)', or '15.333' when not `exact`."""
+    decimal = Decimal(value.numerator) / value.denominator
+    if is_decimal(value):
+        return f"{decimal:f}"
+    rounded = f"{decimal:.{max(3, 3 - decimal.adjusted())}f}"
+    return f"{rounded} ({value})" if exact else rounded
+
+
+def show_time(value: Fraction, unit: str) -> str:
+    """'46 s', or '15.333 s (46/3)'."""
+    number, _, exact = show(value).partition(" ")
+    return " ".join(part for part in (number, unit, exact) if part)

@@ -1,0 +1,75 @@
+"""Task times and cycle times: from what a user gave to exact values, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from math import lcm
+
+from malbp.basics import limits
+from malbp.basics.durations import to_duration
+from malbp.basics.errors import InputError, quote
+from malbp.basics.noise import is_exact, noise_in, simple_fraction
+from malbp.basics.quantities import is_decimal, plain, to_fraction
+
+
+def to_time(value: object, what: str) -> tuple[Fraction, bool]:
+    """A task's time, and whether it had to be rounded: it is noise that stands for no simple fraction."""
+    time = to_fraction(value, what)
+    if time.numerator < 0:
+        raise InputError(f"{what} is {quote(value)}, which is negative; a time is zero or more")
+    if time.numerator > limits.MAX_TIME * time.denominator:
+        raise InputError(f"{what} is {quote(value)}, over the limit of {limits.MAX_TIME:,}; use a larger unit")
+    if time.denominator == 1 or is_exact(value) or not (noise := noise_in(time)):
+        return time, False
+    simple = simple_fraction(time, noise)
+    # Noise never adds a seventh decimal: a line with one may be over the limit on digits, and could not be rounded.
+    if simple is not None and (not is_decimal(simple) or simple == round(simple, limits.ROUNDED_DECIMALS)):
+        return simple, False
+    return round(time, limits.ROUNDED_DECIMALS), True
+
+
+def rounded(time: Fraction) -> Fraction:
+    """A time in decimals."""
+    return time if is_decimal(time) else round(time, limits.ROUNDED_DECIMALS)
+
+
+def common_denominator(times: Iterable[Fraction]) -> int | None:
+    """None if that, or the sum's numerator over it, has more digits than the limit."""
+    numerators: dict[int, int] = {}
+    for time in times:
+        numerators[time.denominator] = numerators.get(time.denominator, 0) + time.numerator
+    common = 1
+    for denominator in numerators:
+        if (common := lcm(common, denominator)) >= 10**limits.MAX_DIGITS:
+            return None
+    total = sum(numerator * (common // denominator) for denominator, numerator in numerators.items())
+    return common if total < 10**limits.MAX_DIGITS else None
+
+
+def to_cycle_time(value: object, unit: str = "", step: Fraction | None = None, most: int = 1) -> Fraction:
+    """A number, or text as in a cell of times, converted to `unit`.
+
+    A line's pace is a whole number of its `step` over a crew of up to `most`. The float of such a pace stands for it.
+    """
+    given = to_duration(value, unit, "the cycle time") if isinstance(value, str) else value
+    cycle_time, longest = to_fraction(given, "the cycle time"), limits.MAX_TIME * limits.MAX_TASKS
+    if not Fraction(1, 10**18) <= cycle_time <= longest:
+        raise InputError(f"the cycle time is {quote(value)}; give a number above 0 and at most {longest:,}")
+    if is_exact(given):
+        return cycle_time
+    noise = noise_in(cycle_time)
+    pace = step and (cycle_time / step).limit_denominator(most) * step
+    if pace and (float(pace) == float(cycle_time) or abs(pace - cycle_time) < noise):
+        return pace
+    return (noise and simple_fraction(cycle_time, noise)) or cycle_time
+
+
+def to_written(time: Fraction) -> int | float | str:
+    """A task's time for a file: a number, or text where no number would read back as it.
+
+    Workbooks keep 16 digits of a float. The text is not in lowest terms, so that none takes it for a date.
+    """
+    if is_decimal(time) or all(to_time(text, "") == (time, False) for text in (float(time), f"{float(time):.16g}")):
+        return plain(time)
+    return f"{time.numerator * 100}/{time.denominator * 100}"

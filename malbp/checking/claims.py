@@ -1,0 +1,99 @@
+"""The verifier's second half: hold a document's figures against the recomputed ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import show, to_fraction
+from malbp.basics.units import seconds_in
+
+if TYPE_CHECKING:
+    from malbp.checking.verifier import Verdict
+    from malbp.schema.instance import Instance
+    from malbp.schema.solution import Solution
+
+_COUNTS = ("workers", "spare_workers")
+_RATIOS = ("utilization", "utilization_std", "efficiency", "gap")
+
+
+def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
+    claims = solution._claims
+    figures: dict[str, Fraction | float] = {
+        "cycle_time": verdict.cycle_time,
+        "cycle_time_exact": verdict.cycle_time,
+        "workers": verdict.workers,
+        "utilization_std": verdict.utilization_std,
+    }
+    if verdict.cycle_time and verdict.workers > 0:
+        figures["efficiency"] = sum(verdict.loads, Fraction(0)) / (verdict.workers * verdict.cycle_time)
+        if seconds := seconds_in(instance.time_unit):
+            figures["output_per_hour"] = 3600 / (seconds * verdict.cycle_time)
+    if verdict.question.workers is not None:
+        figures["spare_workers"] = verdict.spare_workers
+    yield from _mismatches("the solution", claims, figures)
+    for index, station in enumerate(solution._station_claims):
+        figures = {"load": verdict.loads[index], "utilization": verdict.utilizations[index]}
+        yield from _mismatches(f"station {index + 1}", station, figures)
+    yield from _false_bound(solution, verdict)
+
+
+def claims_cycle_time(solution: Solution, cycle_time: Fraction) -> bool:
+    """Whether the document, or the saved plan, states this cycle time."""
+    stated = (solution._claims.get(name) for name in ("cycle_time_exact", "cycle_time", "saved_cycle_time"))
+    return any(_agrees("cycle_time", str(claim), cycle_time) for claim in stated)
+
+
+def _false_bound(solution: Solution, verdict: Verdict) -> Iterator[str]:
+    """A bound cannot be recomputed from the stations, but it can contradict them."""
+    claims = solution._claims
+    if claims.get("status") == "infeasible":
+        yield "the solution claims that there is no line, yet it has stations"
+    name = "lower_bound" if claims.get("lower_bound_exact") is None else "lower_bound_exact"
+    if claims.get(name) is None:
+        return
+    try:
+        bound = to_fraction(claims[name], f"the solution's {name}")
+    except InputError as error:
+        yield str(error)
+        return
+    question = solution._question or verdict.question
+    about_workers = question.workers is None and question.cycle_time is not None
+    value = Fraction(verdict.workers) if about_workers else verdict.cycle_time
+    if name == "lower_bound_exact":
+        yield from _mismatches("the solution", claims, {"lower_bound": bound})
+    elif _agrees(name, claims[name], value):
+        bound = value
+    if bound > value:
+        yield f"the solution claims a lower bound of {show(bound)}, above the {show(value)} that it reaches"
+    elif bound < value and claims.get("status") == "optimal":
+        yield f"the solution claims to be optimal at {show(value)}, but its lower bound is {show(bound)}"
+    if 0 < bound <= value and (name == "lower_bound_exact" or bound == value):
+        yield from _mismatches("the solution", claims, {"gap": (value - bound) / bound})
+
+
+def _mismatches(who: str, claims: Mapping[str, Any], figures: Mapping[str, Fraction | float]) -> Iterator[str]:
+    for name, actual in figures.items():
+        if claims.get(name) is not None and not _agrees(name, claims[name], Fraction(actual)):
+            shown = f"{float(actual):.6g}" if name in _RATIOS else show(Fraction(actual))
+            yield f"{who} claims {name} = {quote(claims[name])}, but it is {shown}"
+
+
+def _agrees(name: str, claim: object, actual: Fraction) -> bool:
+    """Counts and exact fields must be equal. Others may be rounded, to two decimals or more."""
+    try:
+        claimed = to_fraction(claim, name)
+    except InputError:
+        return False
+    if name in _COUNTS or name.endswith("_exact"):
+        return claimed == actual
+    allowed = Fraction(1, 10**9) if name in _RATIOS else actual / 10**14
+    if isinstance(claim, float | Decimal):
+        written = Decimal(str(claim)).as_tuple()
+        decimals = -int(written.exponent)
+        if 2 <= decimals <= 400 and (name in _RATIOS or len(written.digits) >= 3):
+            allowed += Fraction(1, 2 * 10**decimals)
+    return abs(claimed - actual) <= allowed

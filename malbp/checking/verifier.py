@@ -1,0 +1,252 @@
+"""Check a line against its instance, in exact arithmetic.
+
+The verifier is the judge of every solver, so it works from the tasks as the user gave them, and shares no
+logic with a solver: not the scaled times, not the capacities, not the bounds.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from malbp.basics.errors import InputError, counted, quote
+from malbp.basics.quantities import Number, plain, show_time, to_machine_types, to_max_per_station, to_workers
+from malbp.checking.claims import claims_cycle_time, false_claims
+from malbp.reasoning.problem import Question, ask
+from malbp.schema.instance import Instance
+from malbp.schema.solution import Solution, Station
+
+if TYPE_CHECKING:
+    from malbp.schema.result import Result
+
+_SAVED_WITH_ROUNDED_TIMES = (
+    "It was saved with the times rounded to 6 decimals, and holds for those. Solve again to use the exact times."
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Every violation in plain words, and the line's figures as recomputed."""
+
+    violations: tuple[str, ...]
+    question: Question
+    cycle_time: Fraction
+    workers: int
+    spare_workers: int
+    loads: tuple[Fraction, ...]
+    utilizations: tuple[float, ...]
+    utilization_std: float
+    notes: tuple[str, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "violations": list(self.violations),
+            "notes": list(self.notes),
+            "question": self.question.to_dict(),
+            "cycle_time": float(self.cycle_time),
+            "cycle_time_exact": str(self.cycle_time),
+            "workers": self.workers,
+            "spare_workers": self.spare_workers,
+            "utilization_std": self.utilization_std,
+            "loads": [plain(load) for load in self.loads],
+        }
+
+
+def verify(
+    instance: Instance,
+    solution: Solution | Result | Mapping[str, Any],
+    *,
+    workers: int | None = None,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+) -> Verdict:
+    """Check the line, and every figure that its document claims about it.
+
+    The limits come from the arguments, else from the question that the solution records, else from the
+    instance. With no workforce and no cycle time anywhere, neither is checked.
+    """
+    ask(instance, 1)  # refuses what is not an instance
+    solution = to_solution(solution)
+    question = solution._question or Question(None, None, 0)
+    question = replace(question, max_per_station=question.max_per_station or instance.max_per_station)
+    if question.workers is None and question.cycle_time is None:
+        question = replace(
+            question, workers=instance.workers, cycle_time=None if instance.workers else instance.cycle_time
+        )
+    if max_per_station is not None:
+        question = replace(question, max_per_station=to_max_per_station(max_per_station))
+    if workers is not None or cycle_time is not None:
+        question = replace(
+            question,
+            workers=None if workers is None else to_workers(workers),
+            cycle_time=None if cycle_time is None else instance._to_cycle_time(cycle_time, question.max_per_station),
+        )
+    types = question.max_machine_types or instance.rules.max_machine_types
+    question = replace(
+        question, max_machine_types=types if max_machine_types is None else to_machine_types(max_machine_types)
+    )
+    verdict = _judge_with_claims(instance, solution, question)
+    if not verdict.valid and (in_decimals := instance._in_decimals()):
+        as_saved = _judge_with_claims(in_decimals, solution, question)
+        if as_saved.valid and claims_cycle_time(solution, as_saved.cycle_time):
+            # Only its own question may be met as it was then. A limit given now holds for the exact times.
+            limit = question.cycle_time
+            if cycle_time is None or limit is None or verdict.cycle_time <= limit:
+                return replace(verdict, violations=(), notes=(_SAVED_WITH_ROUNDED_TIMES,))
+    return verdict
+
+
+def _judge_with_claims(instance: Instance, solution: Solution, question: Question) -> Verdict:
+    verdict = judge(instance, solution.stations, question, solution._labels)
+    if not solution.stations:
+        return verdict
+    return replace(verdict, violations=(*verdict.violations, *false_claims(instance, solution, verdict)))
+
+
+def to_solution(solution: Solution | Result | Mapping[str, Any]) -> Solution:
+    if isinstance(solution, Solution):
+        return solution
+    if isinstance(solution, Mapping):
+        return Solution.from_dict(solution)
+    if not hasattr(solution, "stations"):
+        raise InputError(f"the solution is {quote(solution)}; read a file with malbp.read_solution(...) first")
+    return Solution.from_dict(solution.to_dict())
+
+
+def judge(instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str] = ()) -> Verdict:
+    """Check the stations alone. Messages call them by their `labels`, or else count them from 1."""
+    labels = labels or [str(number) for number in range(1, len(stations) + 1)]
+    ratios = {task.id: task.time.as_integer_ratio() for task in instance.tasks}
+    scale = math.lcm(*{denominator for _, denominator in ratios.values()})
+    time_of = {id: numerator * (scale // denominator) for id, (numerator, denominator) in ratios.items()}
+    loads = [sum([time_of.get(task, 0) for task in station.tasks]) for station in stations]
+    crews = [max(station.workers, 1) for station in stations]
+
+    slowest_load, slowest_crew = 0, 1
+    for load, crew in zip(loads, crews, strict=True):
+        if load * slowest_crew > slowest_load * crew:
+            slowest_load, slowest_crew = load, crew
+    cycle_time = Fraction(slowest_load, slowest_crew * scale)
+    exact_loads = tuple([Fraction(load, scale) for load in loads])
+    workers = sum(station.workers for station in stations)
+
+    # Each utilisation is share / whole, in whole numbers, so the variance is exact until its last division.
+    multiple = math.lcm(*set(crews))
+    shares = [load * slowest_crew * (multiple // crew) for load, crew in zip(loads, crews, strict=True)]
+    whole = max(slowest_load, 1) * multiple
+    spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
+
+    violations = [*_misplaced_tasks(instance, stations, labels), *_wrong_crews(stations, question, labels)]
+    ruled = instance._has_task_rules or bool(question.max_machine_types and instance._machines)
+    if ruled:
+        violations += _broken_rules(instance, stations, question, labels)
+    if stations:  # with rules, any number of workers may be spare
+        violations += _wrong_workforce(workers, 0 if ruled else len(instance.tasks), question)
+    if question.cycle_time is not None and cycle_time > question.cycle_time:
+        violations += [
+            f"station {number} has a pace of {show_time(load / crew, instance.time_unit)}, slower than the cycle time "
+            f"of {show_time(question.cycle_time, instance.time_unit)}"
+            for number, load, crew in zip(labels, exact_loads, crews, strict=True)
+            if load / crew > question.cycle_time
+        ]
+    return Verdict(
+        violations=tuple(violations),
+        question=question,
+        cycle_time=cycle_time,
+        workers=workers,
+        spare_workers=max(0, (question.workers or 0) - workers),
+        loads=exact_loads,
+        utilizations=tuple([share / whole for share in shares]),
+        utilization_std=math.sqrt(spread / (max(len(shares), 1) * whole) ** 2),
+    )
+
+
+def _misplaced_tasks(instance: Instance, stations: Sequence[Station], labels: Sequence[str]) -> Iterator[str]:
+    if not stations:
+        yield "the solution has no stations"
+        return
+    places: dict[str, list[int]] = {task.id: [] for task in instance.tasks}
+    for number, station in enumerate(stations):
+        for id in station.tasks:
+            if id in places:
+                places[id].append(number)
+            else:
+                yield f"station {labels[number]} has task {quote(id)}, which is not in the instance"
+    for task in instance.tasks:
+        found = places[task.id]
+        if not found:
+            yield f"task {quote(task.id)} is missing: it is at no station"
+            continue
+        if len(found) > 1:
+            listed = ", ".join(labels[number] for number in found)
+            yield f"task {quote(task.id)} is assigned {len(found)} times, at stations {listed}"
+        for before in task.predecessors:
+            if places[before] and places[before][-1] > found[0]:
+                yield (
+                    f"task {quote(task.id)} is at station {labels[found[0]]}, before its predecessor "
+                    f"{quote(before)} at station {labels[places[before][-1]]}"
+                )
+
+
+def _wrong_crews(stations: Sequence[Station], question: Question, labels: Sequence[str]) -> Iterator[str]:
+    most = question.max_per_station
+    for number, station in zip(labels, stations, strict=True):
+        if not station.tasks:
+            yield f"station {number} is empty: it has no tasks"
+        if station.workers < 1:
+            yield f"station {number} has {station.workers} workers, and needs at least 1"
+        if station.workers > most:
+            yield f"station {number} has {station.workers} workers, more than the {most} allowed at a station"
+
+
+def _broken_rules(
+    instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str]
+) -> Iterator[str]:
+    tasks, place = {task.id: task for task in instance.tasks}, dict[str, str]()
+    for label, station in zip(labels, stations, strict=True):
+        members = [tasks[id] for id in station.tasks if id in tasks]
+        place |= {task.id: label for task in members}
+        for task in members:
+            if task.max_workers and station.workers > task.max_workers:
+                yield (
+                    f"station {label} has {station.workers} workers, but task {quote(task.id)} has max_workers "
+                    f"{task.max_workers}"
+                )
+        machines = list(dict.fromkeys(task.machine for task in members if task.machine))
+        if question.max_machine_types and len(machines) > question.max_machine_types:
+            listed = ", ".join(map(quote, machines))
+            yield (
+                f"station {label} has {len(machines)} machine types ({listed}), more than the "
+                f"{question.max_machine_types} allowed"
+            )
+    for group in instance.rules.together:
+        if len({place[id] for id in group if id in place}) > 1:
+            found = ", ".join(f"{quote(id)} at station {place[id]}" for id in group if id in place)
+            yield f"tasks that must be together are not: {found}"
+    for group in instance.rules.apart:
+        first_at: dict[str, str] = {}
+        for id in group:
+            if id in place and (other := first_at.setdefault(place[id], id)) != id:
+                yield f"tasks {quote(other)} and {quote(id)} must be apart, but are both at station {place[id]}"
+
+
+def _wrong_workforce(placed: int, tasks: int, question: Question) -> Iterator[str]:
+    if question.workers is None:
+        return
+    placeable = min(question.workers, tasks * question.max_per_station)
+    if placed > question.workers:
+        yield f"the line has {counted(placed, 'worker')}, more than the {question.workers:,} available"
+    elif placed < placeable and question.cycle_time is None:
+        yield f"the line has {counted(placed, 'worker')}, where {placeable:,} are to be placed"

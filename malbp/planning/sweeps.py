@@ -1,0 +1,145 @@
+"""`sweep`: the best line for each of several workforces."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import to_workers
+from malbp.reasoning.problem import ask
+from malbp.schema.instance import Instance
+from malbp.schema.result import Result
+from malbp.schema.solution import Solution, Station
+from malbp.solving import harness, registry
+from malbp.solving.run import Run
+from malbp.solving.settings import Settings, to_settings
+
+FORMAT = "malbp-sweep"
+VERSION = 1
+SWEEP_TIME_LIMIT = 5.0
+MOST_WORKFORCES = 2_000
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`results` and `one_per_station` have one entry for each workforce, in rising order.
+
+    `no_gain` holds the workforces with which one more worker gave no shorter cycle time.
+    """
+
+    instance: Instance
+    results: tuple[Result, ...]
+    one_per_station: tuple[Result, ...]
+    no_gain: tuple[int, ...]
+    interrupted: bool = False
+    _proven_no_gain: tuple[int, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.instance.name,
+            "interrupted": self.interrupted,
+            "no_gain": list(self.no_gain),
+            "results": [result.to_dict() for result in self.results],
+            "one_per_station": [result.to_dict() for result in self.one_per_station],
+        }
+
+    def _repr_html_(self) -> str:
+        from malbp.reports import html, tables
+
+        return html.fragment(tables.sweep(self))
+
+
+def sweep(
+    instance: Instance,
+    workers: Iterable[int],
+    *,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+    solver: str = registry.DEFAULT_SOLVER,
+    options: Mapping[str, Any] | None = None,
+    time_limit: float = SWEEP_TIME_LIMIT,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    on_result: Callable[[Result], object] | None = None,
+) -> Sweep:
+    """Solve for each workforce, with crews and with one worker a station. `time_limit` is for each solve.
+
+    Neighbours share their lines and bounds, so the cycle time never rises with the workforce. Ctrl-C returns
+    the workforces that are done.
+    """
+    if isinstance(workers, str) or not isinstance(workers, Iterable):
+        raise InputError(f"the workforces are {quote(workers)}; give several, such as range(10, 31)")
+    wanted = sorted({to_workers(count) for count in islice(workers, MOST_WORKFORCES + 1)})
+    if not 0 < len(wanted) <= MOST_WORKFORCES:
+        raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} workforces; give a range such as 10-30")
+    most = ask(instance, wanted[0], None, max_per_station).max_per_station
+    settings, choice = to_settings(time_limit, seed, threads, memory_limit), registry.choose(solver, options)
+
+    # One worker beyond each workforce shows whether that worker gains anything.
+    cases = [(count, 1) for count in wanted] + [(count + more, most) for count in wanted for more in (0, 1)]
+    solved: dict[tuple[int, int], Result] = {}
+    interrupted = False
+    try:
+        for count, crew in sorted(set(cases)):
+            known = [r for (w, k), r in list(solved.items())[-4:] if k <= crew and w <= count and r.stations]
+            best = min(known, key=lambda result: result.cycle_time or 0, default=None)
+            question = replace(ask(instance, 1, None, crew, max_machine_types), workers=count)
+            start = harness.to_line(instance, question, Solution(best.stations)) if best else None
+            result = harness.execute(*harness.prepare(instance, question, choice, settings, start=start))
+            solved[count, crew], interrupted = result, result.interrupted
+            if on_result:
+                on_result(result)
+            if interrupted:
+                break
+    except KeyboardInterrupt:
+        interrupted = True
+    _share_downwards(solved, most, settings)
+
+    done = [count for count in wanted if (count, most) in solved]
+    cycle_times = {count: result.cycle_time for (count, crew), result in solved.items() if crew == most}
+    no_gain = tuple(
+        count for count in done if cycle_times[count] is not None and cycle_times[count] == cycle_times.get(count + 1)
+    )
+    return Sweep(
+        instance,
+        tuple(solved[count, most] for count in done),
+        tuple(solved[count, 1] for count in done),
+        no_gain,
+        interrupted,
+        tuple(count for count in no_gain if solved[count + 1, most].status == "optimal"),
+    )
+
+
+def _share_downwards(solved: dict[tuple[int, int], Result], most: int, settings: Settings) -> None:
+    """A bound also holds for fewer workers and smaller crews, and a line may have a worker that it can spare."""
+    looser: dict[int, Result] = {}  # the last result for each largest crew
+    for count, crew in sorted(solved, reverse=True):
+        result = solved[count, crew]
+        for other in filter(None, (looser.get(crew), looser.get(most))):
+            if result.cycle_time and other.cycle_time and other.cycle_time < result.cycle_time:
+                result = _with_line_of(other, result, settings)
+            if result.lower_bound and other.lower_bound and other.lower_bound > result.lower_bound:
+                status = "optimal" if other.lower_bound == result.cycle_time else result.status
+                result = replace(result, lower_bound=other.lower_bound, bound_basis=other.bound_basis, status=status)
+        solved[count, crew] = looser[crew] = result
+
+
+def _with_line_of(other: Result, result: Result, settings: Settings) -> Result:
+    assert other.cycle_time is not None
+    crews = [max(1, math.ceil(load / other.cycle_time)) for load in other.loads]
+    question = result.question
+    if sum(crews) > (question.workers or 0) or max(crews) > question.max_per_station:
+        return result
+    lean = Solution(tuple(Station(crew, s.tasks) for crew, s in zip(crews, other.stations, strict=True)))
+    run = Run(result.instance, question, result.solver, settings)
+    run.offer_bound((result.lower_bound or Fraction(0)) / run._problem.unit, result.bound_basis or "")
+    run.offer_line(harness.to_line(result.instance, question, lean))
+    return replace(run._result(), runtime=result.runtime, time_to_best=result.runtime, history=result.history)

@@ -1,0 +1,80 @@
+"""Explain a result by solving its neighbours: the line without its rules, and with one worker fewer."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from fractions import Fraction
+
+from malbp.basics.errors import InputError, SolverError
+from malbp.reasoning.conflicts import has_rules
+from malbp.reasoning.problem import Question
+from malbp.schema.instance import Instance, Task
+from malbp.schema.result import Result
+from malbp.schema.solution import Solution
+from malbp.solving import harness, registry
+from malbp.solving.settings import Settings
+
+MOST_SECONDS = 5.0  # for each neighbour
+_OVERTIME = 0.03  # the share of the time limit that a neighbour gets when none of that is left
+_SLIGHTLY_LONGER = Fraction(101, 100)
+
+
+def explain(result: Result, settings: Settings) -> Result:
+    """The result with `without_rules` and `one_worker_fewer`, where they apply."""
+    if result._explained or not result.stations or result.interrupted:
+        return result
+    deadline = time.perf_counter() + settings.time_limit - result.runtime
+
+    def what_is_left() -> Settings:
+        left = max(deadline - time.perf_counter(), _OVERTIME * settings.time_limit)
+        return replace(settings, time_limit=min(MOST_SECONDS, left))
+
+    free = _without_rules(result, what_is_left())
+    fewer = None if free and free.interrupted else _one_worker_fewer(result, what_is_left())
+    return replace(result, without_rules=free, one_worker_fewer=fewer, _explained=True)
+
+
+def _without_rules(result: Result, settings: Settings) -> Result | None:
+    """The search starts from the result's line, so it is never worse."""
+    instance = result.instance
+    if not has_rules(instance, result.question):
+        return None
+    tasks = [Task(task.id, task.time, task.predecessors, task.name) for task in instance.tasks]
+    free = Instance(tasks, name=instance.name, time_unit=instance.time_unit)
+    question = replace(result.question, max_machine_types=None)
+    return _solve(free, question, result.solver, settings, start=Solution(result.stations))
+
+
+def _one_worker_fewer(result: Result, settings: Settings) -> Result | None:
+    """Only if the cycle time was given, and a slightly longer one is enough."""
+    given, workers = result.question.cycle_time, (result.workers or 0) - 1
+    if given is None or result.instance.total_time > workers * given * _SLIGHTLY_LONGER or not workers:
+        return None
+    longest = given * _SLIGHTLY_LONGER
+    question = replace(result.question, workers=workers, cycle_time=None)
+    fewer = _solve(result.instance, question, result.solver, settings, worst=longest)
+    return fewer if fewer and fewer.cycle_time and fewer.cycle_time <= longest else None
+
+
+def _solve(
+    instance: Instance,
+    question: Question,
+    solver: str,
+    settings: Settings,
+    start: Solution | None = None,
+    worst: Fraction | None = None,
+) -> Result | None:
+    """The run ends once its bound has passed the `worst` value that would be of interest."""
+
+    def listener(so_far: Result, _: bool) -> None:
+        if worst and so_far.lower_bound and so_far.lower_bound > worst:
+            run._stop()
+
+    try:
+        choice = registry.Choice(registry.choose(solver).name, {})
+        line = harness.to_line(instance, question, start) if start else None
+        run, loaded = harness.prepare(instance, question, choice, settings, start=line, listener=listener)
+        return harness.execute(run, loaded)
+    except (InputError, SolverError):  # such as a solver that is no longer installed
+        return None

@@ -1,0 +1,1 @@
+"""What every solver may use: the problem in whole numbers, and its bounds."""

@@ -1,0 +1,50 @@
+"""Merge the tasks that must share a station, so that no solver needs to know the rule `together`.
+
+A task that comes after one member of a group and before another must join them. So the blocks are the strongly
+connected components of the precedence graph, once each group is tied into a ring.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from malbp.basics import graph
+from malbp.schema.network import Network
+
+
+class Blocks(NamedTuple):
+    """Numbered so that predecessors come first. `members` are the tasks' numbers in the network."""
+
+    members: tuple[tuple[int, ...], ...]
+    times: tuple[int, ...]
+    predecessors: tuple[tuple[int, ...], ...]
+    successors: tuple[tuple[int, ...], ...]
+    of_task: dict[str, int]
+
+
+def merge(network: Network, together: Sequence[Sequence[str]]) -> Blocks:
+    number = {id: task for task, id in enumerate(network.ids)}
+    if not together:
+        alone = tuple((task,) for task in number.values())
+        return Blocks(alone, network.times, network.predecessors, network.successors, number)
+    tied = [list(before) for before in network.predecessors]
+    for group in together:
+        for position, id in enumerate(group):
+            tied[number[id]].append(number[group[position - 1]])
+    components = sorted(map(sorted, graph.components(tied)))
+
+    def link(parts: Sequence[Sequence[int]]) -> tuple[dict[int, int], tuple[tuple[int, ...], ...]]:
+        part_of = {task: index for index, part in enumerate(parts) for task in part}
+        before = (
+            {part_of[p] for task in part for p in network.predecessors[task]} - {index}
+            for index, part in enumerate(parts)
+        )
+        return part_of, tuple(tuple(sorted(others)) for others in before)
+
+    members = tuple(tuple(components[index]) for index in graph.topological_order(link(components)[1]))
+    block_of, predecessors = link(members)
+    times = tuple(sum(network.times[task] for task in block) for block in members)
+    return Blocks(
+        members, times, predecessors, graph.reverse(predecessors), {id: block_of[t] for id, t in number.items()}
+    )

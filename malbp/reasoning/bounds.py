@@ -1,0 +1,205 @@
+"""The lower bounds that every solver may use, each by name.
+
+Most are stated as the fewest workers that given capacities need. Such a count that exceeds the workforce
+refutes the cycle time, and with it every shorter one.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import Number
+from malbp.reasoning import candidates, sequences
+from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.problem import Problem, ask, pose
+from malbp.schema.instance import Instance
+
+# What a result's bound rests on.
+LONGEST_TASK = "longest task"
+TOTAL_WORK = "total work"
+PACKING = "packing"
+SEARCH = "exhausted search"
+
+# Tables over workers and crews get at most this many steps; past it a weaker, valid form is used.
+_MOST_STEPS = 60_000
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A lower bound on the cycle time, or on the workers when the cycle time is given."""
+
+    name: str
+    value: Fraction
+    binding: bool
+    why: str
+
+
+def lower_bounds(
+    instance: Instance,
+    *,
+    workers: int | None = None,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+) -> tuple[Bound, ...]:
+    """Every bound for this question. Of the greatest ones, the simplest are marked as binding.
+
+    The bounds after the first two build on those two, and so are never below them.
+    """
+    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
+    if cause := infeasibility(instance, question):
+        raise InputError(cause, source=instance.name)
+    problem = pose(instance, question)
+    values = {TOTAL_WORK: total_work(problem), LONGEST_TASK: longest_task(problem)}
+    reasons = {
+        TOTAL_WORK: "all the work, shared out with no idle time",
+        LONGEST_TASK: "the longest task, with as large a crew as it needs or may have",
+    }
+    for name, (needed, _, why) in _COUNTS.items():
+        values[name] = _apply(problem, needed, max(values[TOTAL_WORK], values[LONGEST_TASK]))
+        reasons[name] = why
+    unit = 1 if problem.workers is None else problem.unit
+    binding = [name for name, value in values.items() if value == max(values.values())]
+    for simplest in ((TOTAL_WORK, LONGEST_TASK), ("capacity rounding",)):  # the others only repeat these
+        binding = [name for name in binding if name in simplest] or binding
+    return tuple(Bound(name, value * unit, name in binding, reasons[name]) for name, value in values.items())
+
+
+def simple_bound(problem: Problem) -> tuple[Fraction, str]:
+    """The better of the two bounds that cost nothing, and what it rests on."""
+    work, task = total_work(problem), longest_task(problem)
+    return (task, LONGEST_TASK) if task > work else (work, TOTAL_WORK)
+
+
+def common_bound(problem: Problem) -> tuple[Fraction, str]:
+    """The best of all the bounds, in the problem's unit, and what it rests on."""
+    best, basis = simple_bound(problem)
+    for needed, rests_on, _ in _COUNTS.values():
+        if (value := _apply(problem, needed, best)) > best:
+            best, basis = value, rests_on
+    return best, basis
+
+
+def total_work(problem: Problem) -> Fraction:
+    """W workers do at most W·C of work in a cycle."""
+    if problem.cycle_time is not None:
+        return Fraction(max(1, math.ceil(sum(problem.times) / problem.cycle_time)))
+    return Fraction(sum(problem.times), problem.workers)
+
+
+def longest_task(problem: Problem) -> Fraction:
+    """The longest task lies within one station, which does at most K·C in a cycle, or less with a smaller crew."""
+    if problem.cycle_time is not None:
+        return Fraction(max(1, math.ceil(max(problem.times) / problem.cycle_time)))
+    if problem.max_crews:
+        return max(map(Fraction, problem.times, problem.max_crews))
+    return Fraction(max(problem.times), problem.max_per_station)
+
+
+def capacity_rounding(problem: Problem, capacities: Sequence[int]) -> int:
+    """Loads are whole, so a crew of k carries floor(k·C); the best mix of crews must carry all the work."""
+    return _workers_to_carry(sum(problem.times), capacities)
+
+
+def task_counting(problem: Problem, capacities: Sequence[int]) -> int:
+    """Of the m longest tasks, a station holds no more than the shortest of them that fit together."""
+    times = sorted(problem.times)
+    work = [0, *accumulate(times)]
+    firsts = [first for first, time in enumerate(times) if time and (not first or times[first - 1] < time)]
+    firsts = firsts[:: -1 - len(firsts) * len(capacities) * 16 // _MOST_STEPS]
+    return _hardest_to_carry(
+        [
+            (len(times) - first, [bisect_right(work, work[first] + c) - 1 - first for c in capacities])
+            for first in firsts
+        ]
+    )
+
+
+def rounded_sizes(problem: Problem, capacities: Sequence[int]) -> int:
+    """Measured in whole pieces of size q, tasks count floor(t/q), and a station holds floor(capacity/q).
+
+    These are dual feasible functions, extended to crews. The telling sizes just fail to divide a capacity.
+    """
+    counts = Counter(problem.times).items()
+    sizes = {capacity // parts + 1 for capacity in capacities[1:][-4:] for parts in range(2, 8)}
+    return _hardest_to_carry(
+        [
+            (sum(time // size * count for time, count in counts), [c // size for c in capacities])
+            for size in sorted(sizes)
+        ]
+    )
+
+
+def longest_chain(problem: Problem, capacities: Sequence[int]) -> int:
+    """The tasks of one chain come in a fixed order, so the line needs at least their best split."""
+    ending_at: list[int] = []
+    for time, predecessors in zip(problem.times, problem.predecessors, strict=True):
+        ending_at.append(time + max((ending_at[before] for before in predecessors), default=0))
+    chain = [ending_at.index(max(ending_at))]
+    while predecessors := problem.predecessors[chain[-1]]:
+        chain.append(max(predecessors, key=ending_at.__getitem__))
+    times = [problem.times[task] for task in chain]
+    if sum(times) * (len(capacities) - 1) ** 2 > _MOST_STEPS * capacities[-1] or not sequences.is_quick_to_split(
+        problem, sum(times), capacities
+    ):
+        return _workers_to_carry(sum(times), capacities)
+    return sum(crew for crew, _, _ in sequences.split(problem, chain, capacities))
+
+
+_Count = Callable[[Problem, Sequence[int]], int]
+_COUNTS: dict[str, tuple[_Count, str, str]] = {
+    "capacity rounding": (capacity_rounding, TOTAL_WORK, "a crew's load is a whole number of time steps"),
+    "task counting": (task_counting, PACKING, "only so many long tasks fit in a station"),
+    "rounded sizes": (rounded_sizes, PACKING, "the tasks, cut down to whole pieces, must still fit"),
+    "longest chain": (longest_chain, PACKING, "the longest chain of tasks must be split in its order"),
+}
+
+
+def _apply(problem: Problem, needed: _Count, known: Fraction) -> Fraction:
+    """Raise a `known` bound, which is at least the simple ones, as far as a count of workers allows.
+
+    Rules can make the count too high at any cycle time. No line is slower than all the work, so that ends it.
+    """
+    if not any(problem.times):
+        return known
+    if problem.cycle_time is not None:
+        return max(known, Fraction(needed(problem, problem.capacities(problem.cycle_time))))
+    workers, total = problem.workers, sum(problem.times)
+    assert workers is not None
+    return candidates.first_accepted(
+        lambda cycle_time: cycle_time >= total or needed(problem, problem.capacities(cycle_time)) <= workers,
+        known,
+        problem.max_per_station,
+    )
+
+
+def _hardest_to_carry(weightings: list[tuple[int, list[int]]]) -> int:
+    """The workers that the most demanding few of these (total, limit for each crew) pairs need."""
+    weightings = [(total, held) for total, held in weightings if total]
+    weightings.sort(key=lambda pair: min(pair[0] * k / held for k, held in enumerate(pair[1]) if held))
+    return max((_workers_to_carry(total, held) for total, held in weightings[-8:]), default=1)
+
+
+def _workers_to_carry(total: int, held: Sequence[int]) -> int:
+    """The fewest workers whose crews together hold `total`, when a crew of k holds `held[k]`."""
+    crews = range(1, len(held))
+    best = 1
+    for crew in crews:
+        if held[crew] * best > held[best] * crew:
+            best = crew
+    if best * len(held) ** 2 > _MOST_STEPS:
+        return -(-total * best // held[best])
+    # Some optimal mix has fewer than `best` crews of other sizes: among that many, a few always sum to a
+    # multiple of `best`, and can be replaced at no loss.
+    certain = max(0, total // held[best] - len(held))
+    carried = [certain * held[best]]
+    while carried[-1] < total:
+        carried.append(max(carried[-crew] + held[crew] for crew in crews[: len(carried)]))
+    return certain * best + len(carried) - 1

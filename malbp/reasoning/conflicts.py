@@ -1,0 +1,140 @@
+"""Why a question has no line, in the user's terms, where that can be seen without a search."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+from malbp.basics.errors import counted, quote
+from malbp.basics.quantities import show_time
+from malbp.reasoning.problem import Question
+from malbp.schema.instance import Instance, Task
+
+_MOST_NAMED = 8
+
+
+def infeasibility(instance: Instance, question: Question) -> str | None:
+    """A small set of tasks and rules that conflict, if there is an evident one."""
+    if question.cycle_time is None and not has_rules(instance, question):
+        return None
+    checks = (_tied_but_apart, _too_many_machines, _too_long, _too_few_workers)
+    return next((cause for check in checks for cause in check(instance, question)), None)
+
+
+def has_rules(instance: Instance, question: Question) -> bool:
+    return instance._has_task_rules or bool(question.max_machine_types and instance._machines)
+
+
+def block_tasks(instance: Instance, block: int) -> list[Task]:
+    return [instance._by_id[instance._network.ids[task]] for task in instance._blocks.members[block]]
+
+
+def named(ids: Sequence[str]) -> str:
+    """'A', 'B' and 'C'."""
+    shown = [*map(quote, ids[:_MOST_NAMED]), *[f"{len(ids) - _MOST_NAMED} more"] * (len(ids) > _MOST_NAMED)]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+
+
+def _tied_but_apart(instance: Instance, _: Question) -> Iterator[str]:
+    for group in instance.rules.apart:
+        first_in: dict[int, str] = {}
+        for id in group:
+            if (other := first_in.setdefault(instance._blocks.of_task[id], id)) != id:
+                yield (
+                    f"the rule 'apart' keeps tasks {named([other, id])} at different stations, but they must share "
+                    "one: "
+                    f"{_why_tied(instance, [other, id])}; drop one of these rules"
+                )
+
+
+def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
+    most = question.max_machine_types
+    for block, members in enumerate(instance._blocks.members):
+        if most and len(members) > most:
+            users = {task.machine: task.id for task in block_tasks(instance, block) if task.machine}
+            if len(users) > most:
+                machines, ids = list(users)[: most + 1], list(users.values())[: most + 1]
+                yield (
+                    f"tasks {named(ids)} need the machines {named(machines)}, more than the "
+                    f"{counted(most, 'machine type')} "
+                    f"allowed at a station, but they must share one: {_why_tied(instance, ids)}; allow more types, or "
+                    "drop a rule"
+                )
+
+
+def _too_long(instance: Instance, question: Question) -> Iterator[str]:
+    if (cycle_time := question.cycle_time) is None:
+        return
+    times, unit = instance._blocks.times, instance._network.unit
+    for_one = math.floor(cycle_time / unit)
+    for block in sorted((block for block, time in enumerate(times) if time > for_one), key=lambda block: -times[block]):
+        tasks, time = block_tasks(instance, block), times[block] * unit
+        tightest = min(tasks, key=lambda task: task.max_workers or math.inf)
+        crew = min(question.max_per_station, tightest.max_workers or question.max_per_station)
+        if time <= crew * cycle_time:
+            continue
+        ids = [task.id for task in tasks]
+        subject = (
+            f"task {named(ids)} takes" if len(ids) == 1 else f"tasks {named(ids)}, which the rule 'together' ties, take"
+        )
+        limited = crew < question.max_per_station
+        whose = (
+            f"the crew of {crew} that max_workers allows task {quote(tightest.id)}"
+            if limited
+            else f"a full crew of {crew}"
+        )
+        taken, given, needed = (show_time(value, instance.time_unit) for value in (time, cycle_time, time / crew))
+        yield (
+            f"{subject} {taken}, longer than {whose} can do in cycles of {given}; allow a cycle time of "
+            f"{needed} or a crew of {math.ceil(time / cycle_time)}, or split the work"
+        )
+
+
+def _too_few_workers(instance: Instance, question: Question) -> Iterator[str]:
+    """These show that more workers are needed, but not how many would do."""
+    workers, most = question.workers, question.max_machine_types
+    if workers is None:
+        return
+    group = max(instance.rules.apart, key=len, default=())
+    if len(group) > workers:
+        yield (
+            f"the rule 'apart' puts tasks {named(group)} at {len(group)} different stations, which needs at least "
+            f"{len(group)} workers, not {workers}; add workers, or drop the rule"
+        )
+    if most and len(instance._machines) > workers * most:
+        yield (
+            f"the machines {named(instance._machines)}, with at most {counted(most, 'machine type')} a "
+            "station, need at "
+            f"least {math.ceil(len(instance._machines) / most)} workers, not {workers}; add workers, or "
+            "allow more types"
+        )
+
+
+def _why_tied(instance: Instance, ids: list[str]) -> str:
+    """A round trip through the tasks, along which no station can come after the next."""
+    block = {task.id: task for task in block_tasks(instance, instance._blocks.of_task[ids[0]])}
+    steps: dict[str, list[tuple[str, str]]] = {id: [] for id in block}
+    for group in instance.rules.together:
+        for id in group if group and group[0] in block else ():
+            reason = f"the rule 'together' joins {named(group)}"
+            steps[id].append((group[0], reason))
+            steps[group[0]].append((id, reason))
+    for task in block.values():
+        for before in block.keys() & task.predecessors:
+            steps[before].append((task.id, f"{quote(before)} comes before {quote(task.id)}"))
+    reasons: list[str] = []
+    for start, end in zip(ids, [*ids[1:], ids[0]], strict=True):
+        came_from, queue = {start: (start, "")}, deque([start])
+        while end not in came_from:
+            for other, reason in steps[current := queue.popleft()]:
+                if other not in came_from:
+                    came_from[other] = current, reason
+                    queue.append(other)
+        path = []
+        while end != start:
+            end, reason = came_from[end]
+            path.append(reason)
+        reasons += reversed(path)
+    distinct = list(dict.fromkeys(reasons))
+    return ", ".join(distinct[:_MOST_NAMED]) + ", and so on" * (len(distinct) > _MOST_NAMED)

@@ -1,0 +1,81 @@
+"""Place the workers that a solver's line leaves over, without slowing any station."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from malbp.reasoning.problem import Line, Problem
+
+_NO_LOAD = 1e-6  # less than any other station has for each worker, so that it is filled last
+_MOST_HALVINGS = 64
+
+
+def place_the_rest(line: Line, problem: Problem) -> Line:
+    """A line with all of the problem's workers, who are never more than its tasks allow.
+
+    Each station's tasks must be in order.
+    The slowest stations with room get workers first. When all crews are full, a station is cut in two.
+    Its halves need at most one worker more at the same pace, as ceil(a) + ceil(b) <= ceil(a + b) + 1.
+    """
+    times = problem.times
+    left = (problem.workers or 0) - sum(crew for crew, _ in line)
+    while left > 0:
+        line, left = _fill_crews(line, problem, left)
+        cut: list[tuple[int, Sequence[int]]] = []
+        for crew, tasks in line:
+            if left and len(tasks) > 1:
+                cut += _halves(crew, tasks, times)
+                left -= 1
+            else:
+                cut.append((crew, tasks))
+        line = cut
+    return line
+
+
+def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
+    crews = [crew for crew, _ in line]
+    most = [min(map(problem.max_crew, tasks)) for _, tasks in line]
+    loads = [sum(problem.times[task] for task in tasks) for _, tasks in line]
+    if left > 2 * len(line):
+        raised = _in_bulk(loads, crews, most, left)
+        crews, left = raised, left - sum(raised) + sum(crews)
+    slowest = [(-Fraction(loads[index], crew), index) for index, crew in enumerate(crews) if crew < most[index]]
+    heapq.heapify(slowest)
+    while left and slowest:
+        _, index = heapq.heappop(slowest)
+        crews[index] += 1
+        left -= 1
+        if crews[index] < most[index]:
+            heapq.heappush(slowest, (-Fraction(loads[index], crews[index]), index))
+    return [(crew, tasks) for crew, (_, tasks) in zip(crews, line, strict=True)], left
+
+
+def _in_bulk(loads: Sequence[int], crews: list[int], most: list[int], left: int) -> list[int]:
+    """Bisect for a pace to which the workers left can bring all stations, with about one over for each."""
+    available = sum(crews) + left
+    if sum(most) <= available:
+        return most
+    works = [load or _NO_LOAD for load in loads]
+    too_fast, slow = min(works) / max(most), float(max(works))
+    for _ in range(_MOST_HALVINGS):
+        pace = math.sqrt(too_fast * slow)
+        needed = [
+            max(crew, min(full, math.ceil(work / pace))) for work, crew, full in zip(works, crews, most, strict=True)
+        ]
+        if sum(needed) > available:
+            too_fast = pace
+        elif available - sum(needed) <= len(crews):
+            return needed
+        else:
+            slow, crews = pace, needed
+    return crews
+
+
+def _halves(crew: int, tasks: Sequence[int], times: Sequence[int]) -> list[tuple[int, Sequence[int]]]:
+    first, second = tasks[: len(tasks) // 2], tasks[len(tasks) // 2 :]
+    load = sum(times[task] for task in tasks)
+    share = max(1, -(-crew * sum(times[task] for task in first) // max(load, 1)))
+    return [(share, first), (crew + 1 - share, second)]

@@ -1,0 +1,1 @@
+"""Immutable values: instances, questions, solutions, verdicts and results."""

@@ -1,0 +1,90 @@
+"""Check that tasks form a precedence network, and put it in the form that solvers work on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
+
+from malbp.basics import graph, limits
+from malbp.basics.errors import MOST_SOUGHT, InputError, quote, suggest
+from malbp.basics.times import common_denominator
+
+if TYPE_CHECKING:
+    from malbp.schema.instance import Task
+
+_MOST_SUGGESTIONS = 5  # each scans every id
+_MOST_SHOWN_OF_A_LOOP = 40
+
+
+class Network(NamedTuple):
+    """Tasks numbered so that predecessors come first, with times as whole multiples of `unit`."""
+
+    ids: tuple[str, ...]
+    times: tuple[int, ...]
+    unit: Fraction
+    predecessors: tuple[tuple[int, ...], ...]
+    successors: tuple[tuple[int, ...], ...]
+
+
+def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) -> Network:
+    """Raise an input error that lists every fault. `places` says where each task stands in its file."""
+    check_size(len(tasks), sum(len(task.predecessors) for task in tasks))
+    places = places or [f"entry {number} of the tasks" for number in range(1, len(tasks) + 1)]
+    index: dict[str, int] = {}
+    problems = []
+    for position, task in enumerate(tasks):
+        if (first := index.setdefault(task.id, position)) != position:
+            problems.append(
+                f"{places[position]}: the id {quote(task.id)} is repeated from {places[first]}; "
+                "give each task its own id"
+            )
+    for place, task in zip(places, tasks, strict=True):
+        for before in task.predecessors:
+            if before not in index and len(problems) < MOST_SOUGHT:
+                hint = suggest(before, index) if len(problems) < _MOST_SUGGESTIONS else ""
+                problems.append(
+                    f"{place}: task {quote(task.id)} has the unknown predecessor {quote(before)}{hint}; "
+                    "correct the id or add that task"
+                )
+    predecessors = [[index[before] for before in task.predecessors if before in index] for task in tasks]
+    order = graph.topological_order(predecessors)
+    if len(order) < len(tasks):
+        loop = graph.find_loop(predecessors, order)
+        problems.append(f"{places[loop[0]]}: {_describe_loop([tasks[position].id for position in loop])}")
+    if problems:
+        raise InputError(*problems)
+
+    renumbered = {position: number for number, position in enumerate(order)}
+    ordered = tuple(tuple(sorted(renumbered[before] for before in predecessors[p])) for p in order)
+    times, unit = _scale([tasks[position].time for position in order])
+    return Network(tuple(tasks[p].id for p in order), times, unit, ordered, graph.reverse(ordered))
+
+
+def check_size(tasks: int, arcs: int = 0) -> None:
+    if not tasks:
+        raise InputError("there are no tasks; give at least one")
+    for count, most, what in ((tasks, limits.MAX_TASKS, "tasks"), (arcs, limits.MAX_ARCS, "arcs")):
+        if count > most:
+            raise InputError(f"there are {count:,} {what}, over the limit of {most:,}; split the line")
+
+
+def _describe_loop(ids: list[str]) -> str:
+    shown = [id if id.isprintable() and len(id) <= 80 else quote(id) for id in ids]
+    if len(shown) > _MOST_SHOWN_OF_A_LOOP:
+        shown[_MOST_SHOWN_OF_A_LOOP - 5 : -5] = [f"({len(shown) - _MOST_SHOWN_OF_A_LOOP} more)"]
+    return f"the precedence has a loop: {' -> '.join([*shown, shown[0]])}; remove one of these arcs"
+
+
+def _scale(times: list[Fraction]) -> tuple[tuple[int, ...], Fraction]:
+    """The times as whole multiples of the largest unit that divides them all."""
+    if (scale := common_denominator(times)) is None:
+        finest = max(times, key=lambda time: time.denominator)
+        raise InputError(
+            f"with times as fine as {quote(finest)} the total time has over {limits.MAX_DIGITS} digits, which is the "
+            "limit; round the times to fewer decimals"
+        )
+    whole = [time.numerator * (scale // time.denominator) for time in times]
+    step = math.gcd(*whole) or 1
+    return tuple(time // step for time in whole), Fraction(step, scale)

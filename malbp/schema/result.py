@@ -1,0 +1,186 @@
+"""What a run ends with: a verified line, a bound, and the figures that the harness computed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeAlias
+
+from malbp.basics.quantities import plain, show
+from malbp.basics.units import seconds_in
+from malbp.checking.verifier import Verdict
+from malbp.reasoning.problem import Question
+from malbp.schema.instance import Instance
+from malbp.schema.solution import FORMAT, VERSION, Station
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error"]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result:
+    """The outcome of one run. Without a line, `stations` is empty and the line's figures are None.
+
+    `optimal` means that the proven `lower_bound` equals the cycle time, or the workers when the cycle
+    time was given. It says nothing of evenness. `loads` and `utilizations` go with `stations`.
+    `history` has the (seconds, value, bound) of the run's steps forward.
+    """
+
+    instance: Instance
+    question: Question
+    solver: str
+    status: Status
+    reason: str | None = None
+    stations: tuple[Station, ...] = ()
+    loads: tuple[Fraction, ...] = ()
+    utilizations: tuple[float, ...] = ()
+    cycle_time: Fraction | None = None
+    workers: int | None = None
+    spare_workers: int | None = None
+    utilization_std: float | None = None
+    lower_bound: Fraction | None = None
+    bound_basis: str | None = None
+    runtime: float = 0.0
+    time_to_best: float | None = None
+    seed: int = 0
+    threads_used: int | None = None
+    peak_memory: int | None = None
+    interrupted: bool = False
+    history: tuple[tuple[float, Fraction | None, Fraction], ...] = ()
+    baseline: Baseline | None = None
+    without_rules: Result | None = None
+    one_worker_fewer: Result | None = None
+    _explained: bool = False  # whether the last two have been looked for
+
+    @property
+    def value(self) -> Fraction | None:
+        """What was minimised: the cycle time, or the workers when the cycle time was given."""
+        if self.question.cycle_time is None or self.workers is None:
+            return self.cycle_time
+        return Fraction(self.workers)
+
+    @property
+    def gap(self) -> float | None:
+        """(value - lower bound) / lower bound."""
+        return gap(self.value, self.lower_bound)
+
+    @property
+    def efficiency(self) -> float | None:
+        """The share of the placed workers' time that is work."""
+        return (
+            float(self.instance.total_time / self.cycle_time) / self.workers
+            if self.cycle_time and self.workers
+            else None
+        )
+
+    @property
+    def output_per_hour(self) -> float | None:
+        """None when the time unit is not known."""
+        seconds = seconds_in(self.instance.time_unit)
+        return float(3600 / (seconds * self.cycle_time)) if seconds and self.cycle_time else None
+
+    @property
+    def machines(self) -> dict[str, int]:
+        """How many of each machine the line needs: one for each worker of each station that uses it."""
+        needed = dict.fromkeys(self.instance._machines if self.stations else (), 0)
+        for station in self.stations if needed else ():
+            for machine in machines_at(station, self.instance):
+                needed[machine] += station.workers
+        return needed
+
+    def _repr_html_(self) -> str:
+        from malbp.reports import html, tables, words
+
+        if not self.stations:
+            return html.fragment(None, words.headline(self))
+        return html.fragment(
+            tables.stations(self), f"{words.headline(self)}. {words.performance(self)}", words.proof(self)
+        )
+
+    def __repr__(self) -> str:
+        line = "" if self.cycle_time is None else f", cycle time {show(self.cycle_time)}, {self.workers} workers"
+        return f"<Result of {self.solver}: {self.status}{line}{f' ({self.reason})' if self.reason else ''}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The solution document."""
+        document = {
+            "format": FORMAT,
+            "version": VERSION,
+            "instance": self.instance.name,
+            "time_unit": self.instance.time_unit or None,
+            "question": self.question.to_dict(),
+            "solver": self.solver,
+            "status": self.status,
+            "reason": self.reason,
+            **both_forms("cycle_time", self.cycle_time),
+            **both_forms("lower_bound", self.lower_bound),
+            "bound_basis": self.bound_basis,
+            "gap": self.gap,
+            "workers": self.workers,
+            "spare_workers": self.spare_workers,
+            "utilization_std": self.utilization_std,
+            "efficiency": self.efficiency,
+            "output_per_hour": self.output_per_hour,
+            "machines": self.machines,
+            "runtime": self.runtime,
+            "time_to_best": self.time_to_best,
+            "seed": self.seed,
+            "threads_used": self.threads_used,
+            "peak_memory": self.peak_memory,
+            "interrupted": self.interrupted,
+            "stations": [
+                {"workers": s.workers, "tasks": list(s.tasks), "load": plain(load), "utilization": utilization}
+                for s, load, utilization in zip(self.stations, self.loads, self.utilizations, strict=True)
+            ],
+            "history": [
+                [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history
+            ],
+        }
+        for name in ("without_rules", "one_worker_fewer"):
+            if other := getattr(self, name):
+                figures = {**both_forms("cycle_time", other.cycle_time), "workers": other.workers}
+                document[name] = {"status": other.status, **figures}
+        return document | ({"baseline": self.baseline.to_dict()} if self.baseline else {})
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """Today's line. It has every task once, but may break the precedence or other limits, as real lines do."""
+
+    result: Result
+    violations: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        document = self.result.to_dict()
+        kept = (
+            "cycle_time",
+            "cycle_time_exact",
+            "workers",
+            "efficiency",
+            "output_per_hour",
+            "utilization_std",
+            "stations",
+        )
+        return {name: document[name] for name in kept} | {"violations": list(self.violations)}
+
+
+def machines_at(station: Station, instance: Instance) -> list[str]:
+    return list(dict.fromkeys(filter(None, (instance._by_id[id].machine for id in station.tasks))))
+
+
+def line_figures(verdict: Verdict) -> dict[str, Any]:
+    """The fields of a result that the verifier computes."""
+    names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
+    return {name: getattr(verdict, name) for name in names}
+
+
+def gap(value: Fraction | None, bound: Fraction | None) -> float | None:
+    if value is None or bound is None or (value and not bound):
+        return None
+    return float((value - bound) / bound) if bound else 0.0
+
+
+def both_forms(name: str, value: Fraction | None) -> dict[str, float | str | None]:
+    """A figure as a JSON number, and under `name_exact` as a fraction."""
+    if value is None:
+        return {name: None, f"{name}_exact": None}
+    return {name: float(value), f"{name}_exact": str(value)}

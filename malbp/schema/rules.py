@@ -1,0 +1,79 @@
+"""The shop floor's rules that concern several tasks. `max_workers` and `machine` are fields of a task."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from malbp.basics import documents
+from malbp.basics.errors import InputError, quote, refuse, suggest
+from malbp.basics.quantities import to_id, to_machine_types
+
+_FIELDS = ("together", "apart", "max_machine_types")
+
+
+@dataclass(frozen=True, init=False)
+class Rules:
+    """The tasks of a `together` group share a station, and no two of an `apart` group do.
+
+    A station has at most `max_machine_types` kinds of machine; a task with no machine counts as none.
+    """
+
+    together: tuple[tuple[str, ...], ...]
+    apart: tuple[tuple[str, ...], ...]
+    max_machine_types: int | None
+
+    def __init__(
+        self,
+        together: Iterable[Iterable[str | int]] = (),
+        apart: Iterable[Iterable[str | int]] = (),
+        max_machine_types: int | None = None,
+    ) -> None:
+        vars(self).update(
+            together=_to_groups(together, "together"),
+            apart=_to_groups(apart, "apart"),
+            max_machine_types=None if max_machine_types is None else to_machine_types(max_machine_types),
+        )
+
+    def __bool__(self) -> bool:
+        return bool(self.together or self.apart or self.max_machine_types)
+
+    def to_dict(self) -> dict[str, Any]:
+        groups = {"together": list(map(list, self.together)), "apart": list(map(list, self.apart))}
+        return groups | ({"max_machine_types": self.max_machine_types} if self.max_machine_types else {})
+
+
+def to_rules(rules: Rules | Mapping[str, Any] | None, ids: Collection[str]) -> Rules:
+    """Checked against the tasks' ids."""
+    if not isinstance(rules, Rules):
+        documents.check_fields({} if rules is None else rules, "the entry 'rules'", (), _FIELDS)
+        rules = Rules(**{name: value for name, value in (rules or {}).items() if value is not None})
+    unknown = (
+        (kind, number, id)
+        for kind, groups in (("together", rules.together), ("apart", rules.apart))
+        for number, group in enumerate(groups, 1)
+        for id in group
+        if id not in ids
+    )
+    refuse(
+        f"group {number} of the rule '{kind}' has the unknown task {quote(id)}{suggest(id, ids if at < 5 else ())}; "
+        "correct the id"
+        for at, (kind, number, id) in enumerate(unknown)
+    )
+    return rules
+
+
+def _to_groups(groups: Iterable[Iterable[str | int]], kind: str) -> tuple[tuple[str, ...], ...]:
+    def is_list(value: object) -> bool:
+        return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+
+    checked = []
+    for number, group in enumerate(groups if is_list(groups) else [None], 1):
+        if group is None or not is_list(group):
+            raise InputError(f'the rule \'{kind}\' is not a list of groups; give it like [["A", "B"]]')
+        ids = [to_id(id, f"a task of the rule '{kind}'") for id in group]
+        if len(set(ids)) < len(ids):
+            raise InputError(f"group {number} of the rule '{kind}' names a task twice; name each once")
+        checked.append(tuple(ids))
+    return tuple(checked)

@@ -1,0 +1,94 @@
+"""The solution schema: stations, and whatever their source claims about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from malbp.basics import documents, limits
+from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
+from malbp.basics.quantities import to_count, to_id, to_machine_types, to_max_per_station, to_workers
+from malbp.basics.times import to_cycle_time
+from malbp.reasoning.problem import Question
+
+FORMAT = "malbp-solution"
+VERSION = 1
+
+
+@dataclass(frozen=True, init=False)
+class Station:
+    """A crew of `workers`, each of whom does all of `tasks`."""
+
+    workers: int
+    tasks: tuple[str, ...]
+
+    def __init__(self, workers: int, tasks: Iterable[str | int]) -> None:
+        if isinstance(tasks, str | bytes | Mapping) or not isinstance(tasks, Iterable):
+            raise InputError(f'the tasks are {quote(tasks)}; give a list of ids: ["A", "B"]')
+        # A crew that is too small or too large is for the verifier to report.
+        crew = to_count(workers, "the crew", limits.MAX_WORKERS, least=-limits.MAX_WORKERS)
+        ids = tuple([task if type(task) is str else to_id(task, "a task") for task in tasks])
+        vars(self).update(workers=crew, tasks=ids)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A line from any source. Nothing in it is trusted until `verify` has passed it."""
+
+    stations: tuple[Station, ...]
+    # The figures that a document states about the line, and about each station, and its question.
+    _claims: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    _station_claims: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
+    _question: Question | None = field(default=None, repr=False, compare=False)
+    _labels: tuple[str, ...] = field(default=(), repr=False, compare=False)  # a table's names for the stations
+
+    def __post_init__(self) -> None:
+        vars(self).update(stations=tuple(self.stations))
+        if not all(isinstance(station, Station) for station in self.stations):
+            raise InputError("a solution is made of stations; give Station(workers, tasks) for each")
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Solution:
+        """From a solution document. Fields that other tools add are ignored: they constrain nothing."""
+        documents.check_header(document, FORMAT, VERSION)
+        entries = document.get("stations")
+        if isinstance(entries, str) or not isinstance(entries, Sequence):
+            raise InputError('there is no list of "stations"; add one: [{"workers": 2, "tasks": ["A"]}]')
+        stations, problems = [], []
+        for number, entry in enumerate(entries, 1):
+            try:
+                if not isinstance(entry, Mapping) or not {"workers", "tasks"} <= entry.keys():
+                    raise InputError('give an object with "workers" and "tasks"')
+                stations.append(Station(entry["workers"], entry["tasks"]))
+            except InputError as error:
+                problems.append(f"station {number}: {error}")
+            if len(problems) >= MOST_SOUGHT:
+                break
+        refuse(problems)
+        if max(len(stations), sum(len(station.tasks) for station in stations)) > 2 * limits.MAX_TASKS:
+            raise InputError(f"it lists far more than the limit of {limits.MAX_TASKS:,} tasks; list each task once")
+        return cls(
+            tuple(stations),
+            {name: value for name, value in document.items() if name != "stations"},
+            tuple(dict(entry) for entry in entries),
+            to_question(document.get("question")),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        stations = [{"workers": station.workers, "tasks": list(station.tasks)} for station in self.stations]
+        return {"format": FORMAT, "version": VERSION, "stations": stations}
+
+
+def to_question(entry: Any) -> Question | None:
+    """A largest crew of 0 stands for one that the entry does not state."""
+    if entry is None:
+        return None
+    if not isinstance(entry, Mapping):
+        raise InputError(f'the question is {quote(entry)}; give {{"workers": 12, "max_per_station": 3}}')
+    return Question(
+        None if entry.get("workers") is None else to_workers(entry["workers"]),
+        None if entry.get("cycle_time") is None else to_cycle_time(entry["cycle_time"]),
+        0 if entry.get("max_per_station") is None else to_max_per_station(entry["max_per_station"]),
+        None if entry.get("max_machine_types") is None else to_machine_types(entry["max_machine_types"]),
+    )

@@ -1,0 +1,1 @@
+"""Run one solver under the clock and the verifier."""

@@ -1,0 +1,155 @@
+"""Find solvers by name, through the entry point group `malbp.solvers`, and import them on first use."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib.util
+import sys
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from malbp.basics import files
+from malbp.basics.errors import InputError, SolverError, quote, suggest
+from malbp.basics.interrupts import interrupt_deferred
+from malbp.solving.solver import Solver
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+DEFAULT_SOLVER = "native"
+OUR_SOLVERS = ("native", "hga", "cpsat", "highs")
+
+_OUR_PACKAGES = ("heuristics", "exact")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A solver as the user names it, `name` or `name:option=value:option=value`."""
+
+    name: str
+    options: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        return ":".join([self.name, *(f"{option}={value}" for option, value in self.options.items())])
+
+
+def choose(text: str, options: Mapping[str, Any] | None = None) -> Choice:
+    """Parse a solver's name and options, and check the name, without importing the solver."""
+    if not isinstance(text, str):
+        raise InputError(f"the solver is {quote(text)}; give its name, one of {', '.join(names())}")
+    parts = text.strip().split(":")
+    given = {}
+    while len(parts) > 1 and "=" in parts[-1]:
+        option, _, value = parts.pop().partition("=")
+        given[option.strip().replace("-", "_")] = value.strip()
+    name = ":".join(parts)
+    if (path := file_of(name)) is not None:
+        if not path.is_file():
+            raise InputError("there is no such file; give a solver as path/to/file.py:name", source=str(path))
+        if not (wanted := name.rpartition(":")[2]).isidentifier() or wanted.encode() not in files.read_bytes(path):
+            raise InputError(f"it has no solver {quote(wanted)}; give path/to/file.py:name", source=str(path))
+    elif name.endswith(".py"):
+        raise InputError(f"name the solver in this file too: {name}:name")
+    elif name not in _entry_points():
+        raise InputError(
+            f"there is no solver {quote(name)}{suggest(name, names())}; the solvers are {', '.join(names())}"
+        )
+    return Choice(name, dict(reversed(given.items())) | dict(options or {}))
+
+
+def names() -> list[str]:
+    """The installed solvers, ours first."""
+    return [name for name in OUR_SOLVERS if name in _entry_points()] + sorted(_entry_points().keys() - OUR_SOLVERS)
+
+
+def load(name: str, source: bytes | None = None) -> Solver:
+    """With its `source`, a solver's file need not be on this machine."""
+    path = file_of(name)
+    return _load(name, source or (files.read_bytes(path) if path else None))
+
+
+@cache
+def _load(name: str, source: bytes | None) -> Solver:
+    """A solver's file is loaded again when its `source` changes."""
+    if name in OUR_SOLVERS:
+        for package in _OUR_PACKAGES:
+            _refuse_shadow(package)
+    try:
+        with interrupt_deferred():  # an import that is cut short can print a traceback, or crash
+            loaded = _import(path, name, source or b"") if (path := file_of(name)) else _entry_points()[name].load()
+    except Exception as error:
+        raise SolverError(f"the solver {quote(name)} could not be imported: {error!r}") from error
+    if isinstance(loaded, Solver):
+        return loaded
+    if not callable(loaded):
+        raise SolverError(f"the solver {quote(name)} is neither a function nor a malbp.Solver")
+    return Solver(loaded)
+
+
+def configure(choice: Choice, solver: Solver | None = None) -> Any:
+    """The solver's options, with the user's values checked and converted."""
+    kind = (solver or load(choice.name)).options
+    if not choice.options:
+        return kind() if kind else None
+    known = to_plain(kind() if kind else None)
+    for option in choice.options:
+        if option not in known:
+            raise InputError(
+                f"{choice.name} has no option {quote(option)}{suggest(str(option), known)}; "
+                f"its options are: {', '.join(known) or 'none'}"
+            )
+    import msgspec
+
+    try:
+        return msgspec.convert(choice.options, kind, strict=False)
+    except msgspec.ValidationError as error:
+        detail = str(error).replace("$.", "").replace(" - at ", " for ")
+        raise InputError(f"the options of {choice} are wrong: {detail}; see `malbp solvers`") from None
+
+
+def to_plain(options: Any) -> dict[str, Any]:
+    """A solver's options by name, as JSON values."""
+    import msgspec
+
+    return dict(msgspec.to_builtins(options, enc_hook=str)) if options else {}
+
+
+def file_of(name: str) -> Path | None:
+    """The file of a solver that is named as `path/to/file.py:name`."""
+    path = name.rpartition(":")[0]
+    return Path(path) if path.endswith(".py") else None
+
+
+def _import(path: Path, name: str, source: bytes) -> Any:
+    module = types.ModuleType(f"_malbp_plug_in_{hashlib.sha256(source).hexdigest()[:12]}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    sys.path.append(str(path.resolve().parent))  # for the file's own helpers
+    exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    return getattr(module, name.rpartition(":")[2])
+
+
+@cache
+def _entry_points() -> dict[str, EntryPoint]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group="malbp.solvers")}
+
+
+def _refuse_shadow(package: str) -> None:
+    """Our packages have common names, so someone's own module may be found in their place."""
+    if package in sys.modules:
+        found = getattr(sys.modules[package], "__file__", None)
+    else:
+        spec = importlib.util.find_spec(package)
+        found = spec.origin if spec else None
+    ours = Path(__file__).parents[2] / package / "__init__.py"
+    if found and Path(found).resolve() != ours.resolve():
+        raise InputError(
+            f"this shadows malbp's own package {quote(package)}, which the solvers need; rename it, or run "
+            "Python from another folder",
+            source=found,
+        )

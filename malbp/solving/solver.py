@@ -1,0 +1,36 @@
+"""What a solver is, as the registry and the harness see it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from malbp.reasoning.problem import Problem
+
+if TYPE_CHECKING:
+    from malbp.solving.run import Run
+
+
+class Skip(Exception):
+    """Raised by a solver that does not take on this problem, with the reason."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A function that offers lines and bounds to a `Run`, and what goes with it.
+
+    `options` is a dataclass or `msgspec.Struct` in which each field has a default; the run holds the
+    instance with the user's values. `warm_up` is called before the clock starts. `export` writes the
+    solver's model to a file, in the format that the file's extension names. A solver that does not declare
+    `honours_rules` is skipped on a problem that has any.
+    """
+
+    solve: Callable[[Problem, Run], None]
+    _: KW_ONLY
+    summary: str = ""
+    honours_rules: bool = False
+    options: type | None = None
+    warm_up: Callable[[], None] | None = None
+    export: Callable[[Problem, Any, Path], None] | None = None
