@@ -9,7 +9,7 @@ from pathlib import Path
 from common import duration, print_table, study
 
 import malbp
-from compare.cases import Case, read_suite
+from compare.describing.cases import Case, read_suite
 from malbp.basics.quantities import show
 from malbp.formats.hints import Hints
 from malbp.reasoning.conflicts import infeasibility

@@ -9,18 +9,18 @@ from malbp.basics.lazy import export_lazily
 TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from compare import charts
-    from compare.comparison import Comparison
-    from compare.runner import run, run_suite
-    from compare.saving import save
-    from compare.study import Study
+    from compare.judging.comparison import Comparison
+    from compare.judging.study import Study
+    from compare.running.runner import run, run_suite
+    from compare.showing.saving import save
 else:
     __getattr__, __dir__ = export_lazily(
         __name__,
         {
-            "compare.comparison": "Comparison",
-            "compare.runner": "run run_suite",
-            "compare.saving": "save",
-            "compare.study": "Study",
+            "compare.judging.comparison": "Comparison",
+            "compare.running.runner": "run run_suite",
+            "compare.showing.saving": "save",
+            "compare.judging.study": "Study",
         },
     )
 

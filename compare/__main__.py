@@ -4,7 +4,7 @@ from malbp.cli.launch import launch
 
 
 def main() -> None:
-    launch("compare.cli")
+    launch("compare.cli.app")
 
 
 if __name__ == "__main__":

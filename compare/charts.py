@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from compare.comparison import Comparison, by_solver
-from compare.study import Study, counts
+from compare.judging.comparison import Comparison, by_solver
+from compare.judging.study import Study, counts
 from malbp.charts import _new_axes
 from malbp.reports import words
 

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.random import Generator
 
 from heuristics.arrays import Graph, RuleArrays, to_rules
+from heuristics.assignments import Plan, figures, make_plan, recount, to_line, to_plan
 from heuristics.hga.operators import encoding, pick
 from heuristics.jit import Floats, Ints, inner, kernel
-from heuristics.plans import Plan, figures, make_plan, recount, to_line, to_plan
 from malbp.reasoning.problem import Problem
 from malbp.reasoning.staffing import place_the_rest
 

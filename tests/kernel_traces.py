@@ -15,7 +15,7 @@ from exact.native.evenness import most_even
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
-from heuristics import plans
+from heuristics import assignments as plans
 from heuristics.arrays import to_graph, to_rules
 from heuristics.hga import solver as hga
 from malbp.reasoning.bounds import common_bound

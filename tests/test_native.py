@@ -18,7 +18,7 @@ from exact.native.memory import make_memory, widest
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
-from heuristics import plans
+from heuristics import assignments as plans
 from heuristics.arrays import to_graph, to_rules
 from malbp import Instance
 from malbp.reasoning import candidates

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 import compare
 import malbp
-from compare import markup
+from compare.showing import markup
 from malbp import Instance, Task
 from malbp.reports.tables import TextTable
 

@@ -245,6 +245,6 @@ def test_a_cluster_keeps_nothing_of_a_study(cli, cluster, tmp_path):
         Path("helper.py").write_text(f"WORD = {word!r}")
         ran = compare.run_suite([malbp.read("jackson")], solvers=f"{tmp_path}/mine.py:solve", runs=4, scheduler=address)
         assert {result.reason for result in ran.results} == {word}
-    wait_for(lambda: not any("compare.worker" in child.cmdline() for p in processes for child in p.children()))
+    wait_for(lambda: not any("compare.running.server" in child.cmdline() for p in processes for child in p.children()))
     listening = {c.laddr.ip for process in processes for c in process.net_connections() if c.status == "LISTEN"}
     assert listening == {"127.0.0.1"}

@@ -8,9 +8,9 @@ from typing import Annotated
 from msgspec import Meta, Struct
 from ortools.sat.python import cp_model
 
-from exact.baseline import Search, run_baseline
 from exact.cpsat.model import Linearisation, Model
 from exact.frame import Numbering
+from exact.modelling import Search, run_baseline
 from malbp import Problem, Run, Skip, Solver, SolverError
 
 _BYTES_A_TERM = 700

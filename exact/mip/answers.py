@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from exact.baseline import Search
 from exact.mip.model import Model
+from exact.modelling import Search
 from heuristics.construction import cycle_time_of
 
 

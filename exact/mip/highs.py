@@ -16,9 +16,9 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.lp_writer import LPWriter
 
-from exact.baseline import Search
 from exact.mip.answers import Answers
 from exact.mip.model import Model
+from exact.modelling import Search
 from malbp import SolverError
 
 _Status = highspy.HighsModelStatus

@@ -15,9 +15,9 @@ from pyomo.common.tempfiles import TempfileManager
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.opt.solver import SystemCallSolver
 
-from exact.baseline import Search, Stopped
 from exact.mip.answers import Answers
 from exact.mip.model import Model
+from exact.modelling import Search, Stopped
 from malbp import InputError
 from malbp.basics.errors import quote, suggest
 from malbp.basics.processes import Child

@@ -7,11 +7,11 @@ from pathlib import Path
 from msgspec import Struct
 from pyomo.opt import WriterFactory
 
-from exact.baseline import Search, check_memory, run_baseline
 from exact.frame import Numbering, first_line, make_frame
 from exact.mip.highs import search_with_highs
 from exact.mip.model import Linearisation, Model
 from exact.mip.other import find_backend, search_with_other
+from exact.modelling import Search, check_memory, run_baseline
 from malbp import Problem, Run, Solver
 from malbp.reasoning.bounds import common_bound
 

@@ -33,7 +33,7 @@ from exact.native.memory import HASH, KEY, NO_LIMIT, Memory, make_memory, offer
 from exact.native.prices import make_order
 from exact.native.survey import NONE, make_survey
 from exact.native.tasks import Tasks
-from heuristics import plans
+from heuristics import assignments as plans
 from heuristics.arrays import Graph, RuleArrays, to_rules
 from heuristics.jit import Ints, inlined, kernel
 from heuristics.smoothing import even_out

@@ -13,7 +13,7 @@ from exact.native.prices import make_order
 from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import FRONT, make_tasks
-from heuristics import plans
+from heuristics import assignments as plans
 from heuristics.arrays import to_graph, to_rules
 from heuristics.jit import announcing
 from malbp import Problem, Run, Solver

@@ -7,7 +7,7 @@ import threading
 import time
 from fractions import Fraction
 
-from heuristics import plans
+from heuristics import assignments as plans
 from heuristics.arrays import to_graph, to_rules
 from malbp import Problem, Run
 from malbp.reasoning import bounds, candidates, sequences

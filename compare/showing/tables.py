@@ -7,8 +7,8 @@ from collections import Counter
 from rich.console import Group, RenderableType
 from rich.panel import Panel
 
-from compare.comparison import Comparison, by_solver
-from compare.study import SHIFT, Study
+from compare.judging.comparison import Comparison, by_solver
+from compare.judging.study import SHIFT, Study
 from malbp.basics.errors import counted
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable, figure, stations

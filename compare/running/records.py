@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from compare.jobs import Job
+from compare.running.jobs import Job
 from malbp.basics import documents
 from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge

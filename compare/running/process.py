@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import IO, Any
 
-from compare.jobs import Job, Message, blank_result, with_instance
+from compare.running.jobs import Job, Message, blank_result, with_instance
 from malbp.basics.processes import Child
 from malbp.schema.result import Result, Status
 
@@ -97,7 +97,12 @@ class SolverProcess:
 
     def _send(self, message: Message, content: Any) -> None:
         if self._child is None:
-            command = [sys.executable, "-P", "-m", "compare.worker"]  # -P keeps the working folder off the import path
+            command = [
+                sys.executable,
+                "-P",
+                "-m",
+                "compare.running.server",
+            ]  # -P keeps the working folder off the import path
             self._child = Child(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
             self._messages = queue.SimpleQueue()
             threading.Thread(target=_relay, args=(self._child.process.stdout, self._messages), daemon=True).start()

@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import Any
 
-from compare.comparison import Comparison, by_solver
+from compare.judging.comparison import Comparison, by_solver
 from malbp.schema.result import Result, gap
 
 FORMAT = "malbp-study"
@@ -88,7 +88,7 @@ class Study:
         }
 
     def _repr_html_(self) -> str:
-        from compare import tables
+        from compare.showing import tables
         from malbp.reports import html
 
         return html.fragment(tables.standings(self), *tables.verdict_sentences(self))

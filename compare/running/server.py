@@ -10,7 +10,7 @@ import threading
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-from compare.jobs import Job, Message, without_instance
+from compare.running.jobs import Job, Message, without_instance
 from malbp.basics.errors import InputError, SolverError
 from malbp.basics.processes import end_all
 from malbp.schema.result import Result

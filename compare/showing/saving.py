@@ -8,9 +8,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from compare import charts, markup, tables
-from compare.comparison import Comparison, by_solver
-from compare.study import Study
+from compare import charts
+from compare.judging.comparison import Comparison, by_solver
+from compare.judging.study import Study
+from compare.showing import markup, tables
 from malbp.basics import files
 from malbp.reports import tables as plan_tables
 from malbp.reports import words

@@ -8,8 +8,8 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any
 
-from compare import validation
-from compare.records import Record
+from compare.judging import validation
+from compare.running.records import Record
 from malbp.reasoning.problem import Question
 from malbp.schema.instance import Instance
 from malbp.schema.result import Result, both_forms, gap
@@ -101,7 +101,7 @@ class Comparison:
         return result.value is not None and best is not None and result.value <= best
 
     def _repr_html_(self) -> str:
-        from compare import tables
+        from compare.showing import tables
         from malbp.reports import html
 
         return html.fragment(tables.gap_table(self), *tables.verdict_sentences(self))

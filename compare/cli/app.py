@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from compare import cases as sources
-from compare import runner, saving, tables
-from compare.comparison import Comparison
-from compare.entrants import to_entrants
-from compare.folder import TABLE
-from compare.study import Study
-from compare.watching import Bar, RunByRun
+from compare.cli.watching import Bar, RunByRun
+from compare.describing import cases as sources
+from compare.describing.entrants import to_entrants
+from compare.judging.comparison import Comparison
+from compare.judging.study import Study
+from compare.running import runner
+from compare.running.folder import TABLE
+from compare.showing import saving, tables
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.cli import console, flags, inputs

@@ -11,16 +11,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from compare import cases as sources
-from compare import records
-from compare.cases import Case
-from compare.comparison import Comparison
-from compare.entrants import Entrant, to_entrants
-from compare.folder import TABLE, Folder, open_folder
-from compare.jobs import Job
-from compare.local import Event, run_locally
-from compare.records import Record
-from compare.study import Study, write_runs
+from compare.describing import cases as sources
+from compare.describing.cases import Case
+from compare.describing.entrants import Entrant, to_entrants
+from compare.judging.comparison import Comparison
+from compare.judging.study import Study, write_runs
+from compare.running import records
+from compare.running.folder import TABLE, Folder, open_folder
+from compare.running.jobs import Job
+from compare.running.local import Event, run_locally
+from compare.running.records import Record
 from malbp.basics.errors import InputError
 from malbp.basics.interrupts import on_interrupt
 from malbp.basics.quantities import Number, to_count
@@ -178,7 +178,7 @@ def _stored(folder: Folder, plan: dict[str, Planned], retry_errors: bool) -> dic
 def _events(pending: dict[str, Planned], execution: Execution, stop: threading.Event) -> Generator[Event, None, None]:
     jobs = {key: planned.job for key, planned in pending.items()}
     if execution.scheduler and jobs:
-        from compare.cluster import run_on_cluster
+        from compare.running.cluster import run_on_cluster
 
         yield from run_on_cluster(jobs, execution.scheduler, execution.threads is None, stop)
     else:

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from compare import records
-from compare.cases import Case
-from compare.jobs import Job
-from compare.records import Record
+from compare.describing.cases import Case
+from compare.running import records
+from compare.running.jobs import Job
+from compare.running.records import Record
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.schema.instance import Instance

@@ -9,8 +9,8 @@ from datetime import timedelta
 
 from rich import progress as bars
 
-from compare.records import Record
-from compare.runner import Planned
+from compare.running.records import Record
+from compare.running.runner import Planned
 from malbp.cli import console
 from malbp.cli.progress import Progress
 from malbp.reports import words

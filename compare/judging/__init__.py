@@ -1,0 +1,1 @@
+"""What the runs show: cross-validation, and the figures over them."""

@@ -1,0 +1,1 @@
+"""Make the runs, here or on a cluster, and store them."""

@@ -1,0 +1,1 @@
+"""Comparisons and studies in the forms that people read."""
