@@ -13,7 +13,7 @@ from compare.describing.cases import Case, read_suite
 from malbp.basics.quantities import show
 from malbp.formats.hints import Hints
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import ask
+from malbp.schema.question import ask
 
 # As in a sewing room: one common machine, a few others, and work by hand.
 _MACHINES = {"": 30, "lockstitch": 35, "overlock": 15, "coverstitch": 10, "iron": 6, "bartack": 4}

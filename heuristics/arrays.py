@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.jit import Ints
-from malbp.reasoning.problem import Problem
+from malbp.reasoning.problem import Problem, apart_groups
 
 
 class Graph(NamedTuple):
@@ -47,7 +47,7 @@ def to_rules(problem: Problem) -> RuleArrays:
     tasks = range(len(problem.times))
     machines = problem.machines or [() for _ in tasks]
     types = 1 + max((machine for kinds in machines for machine in kinds), default=-1)
-    tags = [(*machines[task], *sorted(types + group for group in problem._apart_groups[task])) for task in tasks]
+    tags = [(*machines[task], *sorted(types + group for group in apart_groups(problem)[task])) for task in tasks]
     crews = np.array([problem.max_crew(task) for task in tasks], np.int64)
     return RuleArrays(True, problem.max_machine_types or 0, types, types + len(problem.apart), crews, *_flat(tags))
 

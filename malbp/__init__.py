@@ -5,46 +5,49 @@ it is first used.
 """
 
 from malbp.basics.lazy import export_lazily
+from malbp.basics.version import __version__ as __version__
 
 TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from malbp import charts
-    from malbp.basics.errors import InputError, SolverError
-    from malbp.checking.verifier import Verdict, verify
-    from malbp.formats import read, read_solution
+    from malbp.basics.errors import InputError
+    from malbp.checking.verifier import verify
+    from malbp.formats.read import read, read_solution
     from malbp.planning.sweeps import Sweep, sweep
     from malbp.reasoning.bounds import Bound, lower_bounds
     from malbp.reasoning.problem import Problem
     from malbp.reports.saving import save
-    from malbp.schema.instance import Instance, Task
+    from malbp.schema.instance import Instance
     from malbp.schema.result import Result
     from malbp.schema.rules import Rules
     from malbp.schema.solution import Solution, Station
+    from malbp.schema.task import Task
+    from malbp.schema.verdict import Verdict
     from malbp.solving.harness import solve
     from malbp.solving.run import Run
-    from malbp.solving.solver import Skip, Solver
+    from malbp.solving.solver import Skip, Solver, SolverError
 else:
     __getattr__, __dir__ = export_lazily(
         __name__,
         {
             "malbp.reasoning.bounds": "Bound lower_bounds",
-            "malbp.basics.errors": "InputError SolverError",
-            "malbp.formats": "read read_solution",
+            "malbp.basics.errors": "InputError",
+            "malbp.formats.read": "read read_solution",
             "malbp.solving.harness": "solve",
-            "malbp.schema.instance": "Instance Task",
+            "malbp.schema.instance": "Instance",
+            "malbp.schema.task": "Task",
             "malbp.reasoning.problem": "Problem",
             "malbp.reports.saving": "save",
             "malbp.schema.result": "Result",
             "malbp.schema.rules": "Rules",
             "malbp.solving.run": "Run",
             "malbp.schema.solution": "Solution Station",
-            "malbp.solving.solver": "Skip Solver",
+            "malbp.solving.solver": "Skip Solver SolverError",
             "malbp.planning.sweeps": "Sweep sweep",
-            "malbp.checking.verifier": "Verdict verify",
+            "malbp.checking.verifier": "verify",
+            "malbp.schema.verdict": "Verdict",
         },
     )
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Bound",

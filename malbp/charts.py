@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from malbp.basics.errors import InputError, quote
 from malbp.planning.sweeps import Sweep
+from malbp.reports.axes import new_axes
 from malbp.schema.result import Result
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ def yamazumi(result: Result, ax: Axes | None = None) -> Axes:
     """The tasks stacked at each station, with the crews and the cycle time. Labels that do not fit are left out."""
     from malbp.reports.drawing import yamazumi as chart
 
-    return chart.draw(result, ax or _new_axes(9.6, 4.8), _all_stations(result))
+    return chart.draw(result, ax or new_axes(9.6, 4.8), _all_stations(result))
 
 
 def precedence(result: Result, ax: Axes | None = None) -> Axes:
@@ -30,7 +31,7 @@ def precedence(result: Result, ax: Axes | None = None) -> Axes:
 
     part = _all_stations(result)
     return chart.draw(
-        result, ax or _new_axes(min(1.7 * len(part) + 1, 60), min(0.6 * chart.rows_in(result, part) + 1, 60)), part
+        result, ax or new_axes(min(1.7 * len(part) + 1, 60), min(0.6 * chart.rows_in(result, part) + 1, 60)), part
     )
 
 
@@ -45,16 +46,10 @@ def sweep(
 
     if figure not in ("cycle_time", "output_per_hour", "efficiency"):
         raise InputError(f"the figure is {quote(figure)}; give 'cycle_time', 'output_per_hour' or 'efficiency'")
-    return curves.draw(swept, ax or _new_axes(8, 4), figure)
+    return curves.draw(swept, ax or new_axes(8, 4), figure)
 
 
 def _all_stations(result: Result) -> range:
     if not result.stations:
         raise InputError(f"there is no line to draw ({result.status}): {result.reason}")
     return range(len(result.stations))
-
-
-def _new_axes(width: float, height: float) -> Axes:
-    from matplotlib import pyplot
-
-    return pyplot.subplots(figsize=(width, height))[1]

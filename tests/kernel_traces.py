@@ -20,7 +20,8 @@ from heuristics.arrays import to_graph, to_rules
 from heuristics.hga import solver as hga
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import ask, pose
+from malbp.reasoning.problem import pose
+from malbp.schema.question import ask
 
 
 def problems(count, tasks, make=random_case):

@@ -16,7 +16,8 @@ import malbp
 from exact.frame import first_line, make_frame
 from malbp import InputError, Instance
 from malbp.reasoning.bounds import common_bound
-from malbp.reasoning.problem import ask, pose
+from malbp.reasoning.problem import pose
+from malbp.schema.question import ask
 
 
 @pytest.mark.parametrize("numbering", ["workers", "stations"])

@@ -9,8 +9,9 @@ from lines import cases, optimum
 import malbp
 from malbp import Instance
 from malbp.reasoning import bounds, candidates
-from malbp.reasoning.problem import Problem, ask, pose
+from malbp.reasoning.problem import Problem, pose
 from malbp.reasoning.staffing import place_the_rest
+from malbp.schema.question import ask
 
 
 @settings(max_examples=settings().max_examples * 5)

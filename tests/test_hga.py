@@ -11,7 +11,8 @@ import malbp
 from heuristics.arrays import to_graph
 from heuristics.hga import decoding, operators, solver
 from malbp import Instance
-from malbp.reasoning.problem import ask, pose
+from malbp.reasoning.problem import pose
+from malbp.schema.question import ask
 
 TABLE_1 = [21, 29, 39, 37, 33, 36, 37]  # the times of the sequence 1, 3, 6, 2, 4, 5, 7
 

@@ -23,7 +23,8 @@ from heuristics.arrays import to_graph, to_rules
 from malbp import Instance
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import longest_task
-from malbp.reasoning.problem import ask, pose
+from malbp.reasoning.problem import pose
+from malbp.schema.question import ask
 
 RULES = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
 SWITCHES = [

@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from rich import progress as bars
 
-from compare.running.records import Record
+from compare.judging.record import Record
 from compare.running.runner import Planned
 from malbp.cli import console
 from malbp.cli.progress import Progress

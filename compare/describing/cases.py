@@ -17,8 +17,8 @@ from malbp.basics.shipped import shipped, shipped_suites
 from malbp.formats.hints import Hints
 from malbp.formats.sources import locate, read_with
 from malbp.formats.text import decode
-from malbp.reasoning.problem import Question, ask
 from malbp.schema.instance import Instance
+from malbp.schema.question import Question, ask
 
 # The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
 _PAPER_SOLVERS = (

@@ -9,9 +9,9 @@ from statistics import fmean
 from typing import Any
 
 from compare.judging import validation
-from compare.running.records import Record
-from malbp.reasoning.problem import Question
+from compare.judging.record import Record
 from malbp.schema.instance import Instance
+from malbp.schema.question import Question
 from malbp.schema.result import Result, both_forms, gap
 
 FORMAT = "malbp-comparison"
@@ -136,6 +136,11 @@ class Comparison:
             ],
             "results": [result.to_dict() for result in self.results],
         }
+
+
+def records_of(comparison: Comparison) -> tuple[tuple[str, Record], ...]:
+    """Each result with its key and what it ran on, which are no part of the public interface."""
+    return comparison._records
 
 
 def by_solver(comparison: Comparison) -> list[Runs]:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import Any
 
@@ -131,52 +130,3 @@ def counts(result: Result) -> bool:
 def _average(results: tuple[Result, ...]) -> Fraction | float:
     values = [result.value for result in results if result.value is not None]
     return sum(values, Fraction(0)) / len(values) if len(values) == len(results) else math.inf
-
-
-def write_runs(study: Study, path: Path) -> None:
-    """One row for each run that counts."""
-    from malbp.formats import spreadsheets
-
-    copied = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
-    timed = ("runtime", "time_to_best", "reason")
-    used = ("threads_used", "peak_memory")
-    header = [
-        "case",
-        "instance",
-        "given_workers",
-        "given_cycle_time",
-        "max_per_station",
-        "time_unit",
-        "solver",
-        "seed",
-        "time_limit",
-        *copied,
-    ]
-    header += ["stations", "known_lower", "known_upper", "best_known_reached", *timed, "threads", "host", "run", *used]
-    rows = [
-        [
-            case.name,
-            case.instance.name,
-            case.question.workers,
-            case.question.cycle_time,
-            case.question.max_per_station,
-            case.instance.time_unit,
-            record.result.solver,
-            record.result.seed,
-            study.time_limits[record.result.solver],
-            *(getattr(record.result, name) for name in copied),
-            len(record.result.stations),
-            case.known_lower,
-            case.known_upper,
-            int(case.reaches_best_known(record.result)),
-            *(getattr(record.result, name) for name in timed),
-            record.environment.get("threads"),
-            record.environment.get("machine", {}).get("host"),
-            f"runs/{key}.json" if record.final else None,
-            *(getattr(record.result, name) for name in used),
-        ]
-        for case in study.comparisons
-        for key, record in case._records
-        if not record.result.interrupted
-    ]
-    spreadsheets.save(path, {"": [header, *rows]})

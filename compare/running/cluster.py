@@ -18,9 +18,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from compare.judging.record import Record
 from compare.running.jobs import Job, blank_result, with_instance, without_instance
 from compare.running.local import TICK, Event, Slot
-from compare.running.records import Record
 from malbp.basics.errors import InputError
 from malbp.solving.settings import cores
 

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from compare.describing.cases import Case
+from compare.judging.record import Record
 from compare.running import records
 from compare.running.jobs import Job
-from compare.running.records import Record
 from malbp.basics import files
 from malbp.basics.errors import InputError
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, with_rounded_fractions
 
 FORMAT = "malbp-results"
 VERSION = 1
@@ -39,7 +39,7 @@ class Folder:
 
         begun = {id(case.instance): case.instance for case in cases}
         for key, instance in begun.items():
-            if (in_decimals := instance._in_decimals()) and holds(in_decimals) and not holds(instance):
+            if (in_decimals := with_rounded_fractions(instance)) and holds(in_decimals) and not holds(instance):
                 begun[key] = in_decimals
                 _LOG.warning(
                     "The runs in %s have the times of %s rounded to 6 decimals, so the study goes on with those. "

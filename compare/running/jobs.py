@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from enum import Enum, auto
 from typing import Any
 
-from malbp.reasoning.problem import Question
 from malbp.schema.instance import Instance
+from malbp.schema.question import Question
 from malbp.schema.result import Result
 from malbp.solving.registry import Choice
 from malbp.solving.settings import Settings

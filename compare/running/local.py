@@ -9,9 +9,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
 
+from compare.judging.record import Record
 from compare.running.jobs import Job
 from compare.running.process import SolverProcess
-from compare.running.records import Record
 from malbp.basics.host import machine, versions
 from malbp.schema.result import Result
 

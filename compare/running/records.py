@@ -5,16 +5,16 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from compare.judging.record import Record
 from compare.running.jobs import Job
 from malbp.basics import documents
 from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge
 from malbp.reasoning.bounds import SEARCH
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, network_of
 from malbp.schema.result import Result, line_figures
 from malbp.schema.solution import Solution
 
@@ -23,13 +23,6 @@ VERSION = 1
 
 _SAFE_FOR_OLD_CPSAT = 10**8
 _COPIED = ("status", "reason", "bound_basis", "runtime", "time_to_best", "seed", "interrupted")
-
-
-@dataclass(frozen=True)
-class Record:
-    result: Result
-    environment: Mapping[str, Any]  # threads, versions and machine
-    final: bool = True  # False if the solver never got its full turn, so that a resumed study runs it again
 
 
 def fingerprint(instance: Instance) -> str:
@@ -93,7 +86,7 @@ def from_document(document: Any, job: Job, label: str) -> Record:
 
 def may_be_falsely_proven(document: Any, job: Job) -> bool:
     """The first release, which recorded no `threads_used`, let CP-SAT prove false optima with large numbers."""
-    stored, size = document["solution"], sum(job.instance._network.times) * job.question.max_per_station**2
+    stored, size = document["solution"], sum(network_of(job.instance).times) * job.question.max_per_station**2
     searched = stored["bound_basis"] == SEARCH or stored["status"] in ("infeasible", "error")
     return job.choice.name == "cpsat" and "threads_used" not in stored and searched and size > _SAFE_FOR_OLD_CPSAT
 

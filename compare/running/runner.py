@@ -15,18 +15,19 @@ from compare.describing import cases as sources
 from compare.describing.cases import Case
 from compare.describing.entrants import Entrant, to_entrants
 from compare.judging.comparison import Comparison
-from compare.judging.study import Study, write_runs
+from compare.judging.record import Record
+from compare.judging.study import Study
 from compare.running import records
 from compare.running.folder import TABLE, Folder, open_folder
 from compare.running.jobs import Job
 from compare.running.local import Event, run_locally
-from compare.running.records import Record
+from compare.running.run_table import write_runs
 from malbp.basics.errors import InputError
 from malbp.basics.interrupts import on_interrupt
 from malbp.basics.quantities import Number, to_count
 from malbp.formats.hints import Hints
-from malbp.reasoning.problem import ask
 from malbp.schema.instance import Instance
+from malbp.schema.question import ask
 from malbp.schema.result import Result
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 

@@ -11,11 +11,12 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from compare.running.jobs import Job, Message, without_instance
-from malbp.basics.errors import InputError, SolverError
+from malbp.basics.errors import InputError
 from malbp.basics.processes import end_all
 from malbp.schema.result import Result
 from malbp.solving import harness, registry
 from malbp.solving.run import Run
+from malbp.solving.solver import SolverError
 
 
 class Worker(logging.Handler):

@@ -8,10 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from compare import charts
-from compare.judging.comparison import Comparison, by_solver
+from compare.judging.comparison import Comparison, by_solver, records_of
 from compare.judging.study import Study
-from compare.showing import markup, tables
+from compare.showing import charts, markup, tables
 from malbp.basics import files
 from malbp.reports import tables as plan_tables
 from malbp.reports import words
@@ -65,7 +64,7 @@ def _to_svg(chart: Callable[..., Any], subject: object) -> list[str]:
 
 def _setting_table(comparisons: Sequence[Comparison], time_limits: Iterable[float]) -> TextTable:
     """Each distinct setting, set of versions and machine once."""
-    records = [record for comparison in comparisons for _, record in comparison._records if record.environment]
+    records = [record for comparison in comparisons for _, record in records_of(comparison) if record.environment]
     counts = sorted((r.result.threads_used, r.result.solver) for r in records if r.result.threads_used)
     used = {solver: count for count, solver in counts}  # each solver's most
     rows = [

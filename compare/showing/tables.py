@@ -7,7 +7,7 @@ from collections import Counter
 from rich.console import Group, RenderableType
 from rich.panel import Panel
 
-from compare.judging.comparison import Comparison, by_solver
+from compare.judging.comparison import Comparison, by_solver, records_of
 from compare.judging.study import SHIFT, Study
 from malbp.basics.errors import counted
 from malbp.reports import terminal, words
@@ -126,7 +126,9 @@ def study_remarks(study: Study) -> list[str]:
     remarks = [
         f"{solver} ({status}, {counted(n, 'run')}): {reason}" for (solver, status, reason), n in reasons.most_common(12)
     ]
-    threads = {record.environment.get("threads") for case in study.comparisons for _, record in case._records} - {None}
+    threads = {record.environment.get("threads") for case in study.comparisons for _, record in records_of(case)} - {
+        None
+    }
     return remarks + ["These runs had different numbers of threads; --threads makes them alike."] * (len(threads) > 1)
 
 

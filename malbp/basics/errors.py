@@ -8,10 +8,6 @@ from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from malbp.schema.result import Result
 
 MOST_LISTED = 100
 MOST_SOUGHT = 1_000  # problems, after which the search for more ends
@@ -35,14 +31,6 @@ class InputError(ValueError):
         if len(self.problems) > MOST_LISTED:
             lines.append(f"  ... and {len(self.problems) - MOST_LISTED} more")
         return "\n".join(lines)
-
-
-class SolverError(RuntimeError):
-    """A solver failed, or claimed something false. `result` holds the best verified line until then."""
-
-    def __init__(self, message: str, result: Result | None = None) -> None:
-        super().__init__(message)
-        self.result = result
 
 
 def refuse(problems: Iterable[str]) -> None:

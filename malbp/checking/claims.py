@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import show, to_fraction
 from malbp.basics.units import seconds_in
-
-if TYPE_CHECKING:
-    from malbp.checking.verifier import Verdict
-    from malbp.schema.instance import Instance
-    from malbp.schema.solution import Solution
+from malbp.schema.instance import Instance
+from malbp.schema.solution import Solution
+from malbp.schema.verdict import Verdict
 
 _COUNTS = ("workers", "spare_workers")
 _RATIOS = ("utilization", "utilization_std", "efficiency", "gap")

@@ -7,65 +7,27 @@ logic with a solver: not the scaled times, not the capacities, not the bounds.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
 
-from malbp.basics.errors import InputError, counted, quote
-from malbp.basics.quantities import Number, plain, show_time, to_machine_types, to_max_per_station, to_workers
+from malbp.basics.errors import counted, quote
+from malbp.basics.quantities import Number, show_time, to_machine_types, to_max_per_station, to_workers
 from malbp.checking.claims import claims_cycle_time, false_claims
-from malbp.reasoning.problem import Question, ask
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, cycle_time_for, has_task_rules, machines_of, with_rounded_fractions
+from malbp.schema.question import Question, ask
+from malbp.schema.result import AnySolution, to_solution
 from malbp.schema.solution import Solution, Station
-
-if TYPE_CHECKING:
-    from malbp.schema.result import Result
+from malbp.schema.verdict import Verdict
 
 _SAVED_WITH_ROUNDED_TIMES = (
     "It was saved with the times rounded to 6 decimals, and holds for those. Solve again to use the exact times."
 )
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Every violation in plain words, and the line's figures as recomputed."""
-
-    violations: tuple[str, ...]
-    question: Question
-    cycle_time: Fraction
-    workers: int
-    spare_workers: int
-    loads: tuple[Fraction, ...]
-    utilizations: tuple[float, ...]
-    utilization_std: float
-    notes: tuple[str, ...] = ()
-
-    @property
-    def valid(self) -> bool:
-        return not self.violations
-
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "valid": self.valid,
-            "violations": list(self.violations),
-            "notes": list(self.notes),
-            "question": self.question.to_dict(),
-            "cycle_time": float(self.cycle_time),
-            "cycle_time_exact": str(self.cycle_time),
-            "workers": self.workers,
-            "spare_workers": self.spare_workers,
-            "utilization_std": self.utilization_std,
-            "loads": [plain(load) for load in self.loads],
-        }
-
-
 def verify(
     instance: Instance,
-    solution: Solution | Result | Mapping[str, Any],
+    solution: AnySolution,
     *,
     workers: int | None = None,
     cycle_time: Number | None = None,
@@ -91,14 +53,14 @@ def verify(
         question = replace(
             question,
             workers=None if workers is None else to_workers(workers),
-            cycle_time=None if cycle_time is None else instance._to_cycle_time(cycle_time, question.max_per_station),
+            cycle_time=None if cycle_time is None else cycle_time_for(instance, cycle_time, question.max_per_station),
         )
     types = question.max_machine_types or instance.rules.max_machine_types
     question = replace(
         question, max_machine_types=types if max_machine_types is None else to_machine_types(max_machine_types)
     )
     verdict = _judge_with_claims(instance, solution, question)
-    if not verdict.valid and (in_decimals := instance._in_decimals()):
+    if not verdict.valid and (in_decimals := with_rounded_fractions(instance)):
         as_saved = _judge_with_claims(in_decimals, solution, question)
         if as_saved.valid and claims_cycle_time(solution, as_saved.cycle_time):
             # Only its own question may be met as it was then. A limit given now holds for the exact times.
@@ -113,16 +75,6 @@ def _judge_with_claims(instance: Instance, solution: Solution, question: Questio
     if not solution.stations:
         return verdict
     return replace(verdict, violations=(*verdict.violations, *false_claims(instance, solution, verdict)))
-
-
-def to_solution(solution: Solution | Result | Mapping[str, Any]) -> Solution:
-    if isinstance(solution, Solution):
-        return solution
-    if isinstance(solution, Mapping):
-        return Solution.from_dict(solution)
-    if not hasattr(solution, "stations"):
-        raise InputError(f"the solution is {quote(solution)}; read a file with malbp.read_solution(...) first")
-    return Solution.from_dict(solution.to_dict())
 
 
 def judge(instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str] = ()) -> Verdict:
@@ -149,7 +101,7 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
     spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
 
     violations = [*_misplaced_tasks(instance, stations, labels), *_wrong_crews(stations, question, labels)]
-    ruled = instance._has_task_rules or bool(question.max_machine_types and instance._machines)
+    ruled = has_task_rules(instance) or bool(question.max_machine_types and machines_of(instance))
     if ruled:
         violations += _broken_rules(instance, stations, question, labels)
     if stations:  # with rules, any number of workers may be spare

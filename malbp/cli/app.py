@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-import malbp
+from malbp.basics.version import __version__
 from malbp.cli import bounds, console, export, inspect, listings, solve, sweep, verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -22,7 +22,7 @@ app.command()(listings.solvers)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        console.show(f"malbp {malbp.__version__}")
+        console.show(f"malbp {__version__}")
         console.finish(console.Exit.SUCCESS)
 
 

@@ -8,17 +8,18 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import formats
 from malbp.checking import verifier
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.formats.hints import Hints
+from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
 from malbp.reasoning.bounds import lower_bounds
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import ask
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable
+from malbp.schema.instance import machines_of
+from malbp.schema.question import ask
 from malbp.schema.result import both_forms, gap
 
 
@@ -41,7 +42,7 @@ def bounds(
     if solution:
         verdict = verifier.verify(
             instance,
-            formats.read_solution(solution, instance),
+            read_solution(solution, instance),
             workers=workers,
             cycle_time=cycle_time,
             max_per_station=max_per_station,
@@ -56,7 +57,7 @@ def bounds(
             cycle_time = str(verdict.question.cycle_time or "") or None
             workers = None if cycle_time else verdict.question.workers or verdict.workers
         max_per_station = verdict.question.max_per_station
-        max_machine_types = verdict.question.max_machine_types if instance._machines else None
+        max_machine_types = verdict.question.max_machine_types if machines_of(instance) else None
         value = Fraction(verdict.workers) if cycle_time else verdict.cycle_time
 
     question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)

@@ -20,11 +20,12 @@ from rich.console import Console, Group, RenderableType
 from rich.segment import Segments
 from rich.text import Text
 
-from malbp.basics.errors import InputError, SolverError, blaming
+from malbp.basics.errors import InputError, blaming
 from malbp.basics.interrupts import comes_of_an_interrupt, interrupt_deferred
 from malbp.cli.streams import guarded_streams
 from malbp.reports.terminal import text
 from malbp.schema.instance import ROUNDING
+from malbp.solving.solver import SolverError
 
 _PIPED_WIDTH = 200
 

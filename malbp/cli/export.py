@@ -13,7 +13,8 @@ from malbp.cli import console, flags, inputs
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import ask, pose
+from malbp.reasoning.problem import pose
+from malbp.schema.question import ask
 from malbp.solving import registry
 from malbp.solving.solver import Skip
 

@@ -14,7 +14,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, machines_of
 
 _PREVIEW = 5
 
@@ -60,7 +60,7 @@ def _to_document(instance: Instance) -> dict[str, Any]:
         "workers": instance.workers,
         "cycle_time": None if instance.cycle_time is None else plain(instance.cycle_time),
         "max_per_station": instance.max_per_station,
-        "machines": list(instance._machines),
+        "machines": list(machines_of(instance)),
         "max_workers": {task.id: task.max_workers for task in instance.tasks if task.max_workers},
         "rules": instance.rules.to_dict(),
         "reading": instance.reading and instance.reading.to_dict(),
@@ -91,7 +91,7 @@ def _show(instance: Instance) -> None:
         ("Workers", instance.workers or "not given"),
         ("Cycle time", instance.cycle_time and words.duration(instance.cycle_time, instance)),
         ("Max per station", instance.max_per_station),
-        ("Machines", ", ".join(instance._machines)),
+        ("Machines", ", ".join(machines_of(instance))),
         ("Machine types", instance.rules.max_machine_types and f"at most {instance.rules.max_machine_types} a station"),
         ("Max workers", ", ".join(f"{task.id}: {task.max_workers}" for task in instance.tasks if task.max_workers)),
         *(("Together", ", ".join(group)) for group in instance.rules.together),

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from malbp import formats
-from malbp.basics.errors import SolverError
 from malbp.basics.quantities import plain
 from malbp.basics.shipped import shipped
 from malbp.cli import console, flags
+from malbp.formats.read import read
 from malbp.reports import terminal
 from malbp.reports.tables import TextTable
 from malbp.solving import registry
+from malbp.solving.solver import SolverError
 
 
 def instances(as_json: flags.Json = False) -> None:
     """List the lines that ship with malbp."""
-    lines = {name: formats.read(path) for name, path in shipped().items()}
+    lines = {name: read(path) for name, path in shipped().items()}
     entries = [
         {
             "name": name,

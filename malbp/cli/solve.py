@@ -10,22 +10,23 @@ from typing import Annotated
 
 from typer import Option
 
-from malbp import formats
 from malbp.basics import files
-from malbp.basics.errors import InputError, SolverError, blaming
+from malbp.basics.errors import InputError, blaming
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
 from malbp.formats.hints import Hints
+from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
 from malbp.planning.baseline import to_baseline
 from malbp.planning.what_if import explain
-from malbp.reasoning.problem import ask
 from malbp.reports import saving, terminal, words
+from malbp.schema.question import ask
 from malbp.schema.result import Result
 from malbp.schema.solution import Solution
 from malbp.solving import harness, registry
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
+from malbp.solving.solver import SolverError
 
 
 @inputs.reads_instances
@@ -62,7 +63,7 @@ def solve(
     baseline = None
     if today:
         with blaming(str(today)):
-            baseline = to_baseline(instance, formats.read_solution(today, instance), max_per_station, max_machine_types)
+            baseline = to_baseline(instance, read_solution(today, instance), max_per_station, max_machine_types)
         if workers is None and cycle_time is None and not (instance.workers or instance.cycle_time):
             workers = baseline.result.workers
     question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
@@ -73,7 +74,7 @@ def solve(
     line = None
     if start:
         with blaming(str(start)):
-            line = harness.to_line(instance, question, formats.read_solution(start, instance))
+            line = harness.to_line(instance, question, read_solution(start, instance))
     elif baseline:
         with suppress(InputError):  # where today's line is allowed, the answer is then no worse
             line = harness.to_line(instance, question, Solution(baseline.result.stations))

@@ -8,13 +8,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from malbp import formats
 from malbp.basics.errors import InputError, counted
 from malbp.basics.quantities import to_fraction
 from malbp.checking import verifier
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.formats.hints import Hints
+from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
 from malbp.reports import words
 from malbp.reports.terminal import text
@@ -39,7 +39,7 @@ def verify(
     Limits that no flag gives come from the question that the solution records, or else from the instance.
     """
     instance = read_with(source, hints)
-    plan = formats.read_solution(solution, instance)
+    plan = read_solution(solution, instance)
     verdict = verifier.verify(
         instance,
         plan,

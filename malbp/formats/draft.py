@@ -11,10 +11,11 @@ from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, suggest
 from malbp.basics.quantities import Number, to_count
 from malbp.basics.times import to_time
-from malbp.schema.instance import Instance, Task
+from malbp.schema.instance import Instance
 from malbp.schema.network import build_network, check_size
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules
+from malbp.schema.task import Task
 
 
 @dataclass

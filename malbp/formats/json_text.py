@@ -11,7 +11,7 @@ from typing import Any
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, quote
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, with_reading
 from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
@@ -41,7 +41,7 @@ def to_instance(document: Any, name: str) -> Instance:
     if isinstance(document, dict) and not document.get("name"):
         document["name"] = name
     instance = Instance.from_dict(document)
-    return instance._with_reading(Reading(format="JSON", notes=instance.reading.notes if instance.reading else ()))
+    return with_reading(instance, Reading(format="JSON", notes=instance.reading.notes if instance.reading else ()))
 
 
 def _to_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

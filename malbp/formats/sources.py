@@ -19,7 +19,7 @@ from malbp.formats import alb, in2, json_text
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
 from malbp.formats.text import Decoded, decode
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, with_reading
 from malbp.schema.reading import Reading
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def read_with(source: Any, hints: Hints) -> Instance:
         assert instance.reading is not None
         notes = (_guess_note(encoding),) if guessed and format != "IN2" else ()
         reading = replace(instance.reading, encoding=encoding, notes=notes + instance.reading.notes)
-        return _amend(instance._with_reading(reading), hints)
+        return _amend(with_reading(instance, reading), hints)
 
 
 def locate(source: str | os.PathLike[str]) -> Path:

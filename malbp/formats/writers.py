@@ -17,7 +17,8 @@ from malbp.formats import spreadsheets
 from malbp.formats.alb import RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, Task
+from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
+from malbp.schema.task import Task
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".alb")
 
@@ -102,7 +103,7 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
     lost = {
         "the ids (tasks are numbered from 1, as listed)": any(id != number for id, number in numbers.items()),
         "the names": any(task.name for task in instance.tasks),
-        "the machines": instance._machines,
+        "the machines": machines_of(instance),
         "max_workers": any(task.max_workers for task in instance.tasks),
         "the time unit": instance.time_unit,
     }

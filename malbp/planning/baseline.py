@@ -5,8 +5,8 @@ from __future__ import annotations
 from malbp.basics import limits
 from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge
-from malbp.reasoning.problem import Question
 from malbp.schema.instance import Instance
+from malbp.schema.question import Question
 from malbp.schema.result import Baseline, Result, line_figures
 from malbp.schema.solution import Solution
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import to_workers
-from malbp.reasoning.problem import ask
 from malbp.schema.instance import Instance
+from malbp.schema.question import ask
 from malbp.schema.result import Result
 from malbp.schema.solution import Solution, Station
 from malbp.solving import harness, registry

@@ -6,14 +6,16 @@ import time
 from dataclasses import replace
 from fractions import Fraction
 
-from malbp.basics.errors import InputError, SolverError
+from malbp.basics.errors import InputError
 from malbp.reasoning.conflicts import has_rules
-from malbp.reasoning.problem import Question
-from malbp.schema.instance import Instance, Task
+from malbp.schema.instance import Instance
+from malbp.schema.question import Question
 from malbp.schema.result import Result
 from malbp.schema.solution import Solution
+from malbp.schema.task import Task
 from malbp.solving import harness, registry
 from malbp.solving.settings import Settings
+from malbp.solving.solver import SolverError
 
 MOST_SECONDS = 5.0  # for each neighbour
 _OVERTIME = 0.03  # the share of the time limit that a neighbour gets when none of that is left

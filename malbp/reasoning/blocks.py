@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from malbp.basics import graph
-from malbp.schema.network import Network
+from malbp.basics.derived import derived
+from malbp.schema.instance import Instance, network_of
 
 
 class Blocks(NamedTuple):
@@ -23,7 +24,9 @@ class Blocks(NamedTuple):
     of_task: dict[str, int]
 
 
-def merge(network: Network, together: Sequence[Sequence[str]]) -> Blocks:
+@derived
+def blocks_of(instance: Instance) -> Blocks:
+    network, together = network_of(instance), instance.rules.together
     number = {id: task for task, id in enumerate(network.ids)}
     if not together:
         alone = tuple((task,) for task in number.values())

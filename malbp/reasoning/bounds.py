@@ -18,8 +18,9 @@ from malbp.basics.errors import InputError
 from malbp.basics.quantities import Number
 from malbp.reasoning import candidates, sequences
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import Problem, ask, pose
+from malbp.reasoning.problem import Problem, pose
 from malbp.schema.instance import Instance
+from malbp.schema.question import ask
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"

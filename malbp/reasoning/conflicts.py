@@ -8,8 +8,10 @@ from collections.abc import Iterator, Sequence
 
 from malbp.basics.errors import counted, quote
 from malbp.basics.quantities import show_time
-from malbp.reasoning.problem import Question
-from malbp.schema.instance import Instance, Task
+from malbp.reasoning.blocks import blocks_of
+from malbp.schema.instance import Instance, has_task_rules, machines_of, network_of, tasks_by_id
+from malbp.schema.question import Question
+from malbp.schema.task import Task
 
 _MOST_NAMED = 8
 
@@ -23,11 +25,11 @@ def infeasibility(instance: Instance, question: Question) -> str | None:
 
 
 def has_rules(instance: Instance, question: Question) -> bool:
-    return instance._has_task_rules or bool(question.max_machine_types and instance._machines)
+    return has_task_rules(instance) or bool(question.max_machine_types and machines_of(instance))
 
 
 def block_tasks(instance: Instance, block: int) -> list[Task]:
-    return [instance._by_id[instance._network.ids[task]] for task in instance._blocks.members[block]]
+    return [tasks_by_id(instance)[network_of(instance).ids[task]] for task in blocks_of(instance).members[block]]
 
 
 def named(ids: Sequence[str]) -> str:
@@ -40,7 +42,7 @@ def _tied_but_apart(instance: Instance, _: Question) -> Iterator[str]:
     for group in instance.rules.apart:
         first_in: dict[int, str] = {}
         for id in group:
-            if (other := first_in.setdefault(instance._blocks.of_task[id], id)) != id:
+            if (other := first_in.setdefault(blocks_of(instance).of_task[id], id)) != id:
                 yield (
                     f"the rule 'apart' keeps tasks {named([other, id])} at different stations, but they must share "
                     "one: "
@@ -50,7 +52,7 @@ def _tied_but_apart(instance: Instance, _: Question) -> Iterator[str]:
 
 def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
     most = question.max_machine_types
-    for block, members in enumerate(instance._blocks.members):
+    for block, members in enumerate(blocks_of(instance).members):
         if most and len(members) > most:
             users = {task.machine: task.id for task in block_tasks(instance, block) if task.machine}
             if len(users) > most:
@@ -66,7 +68,7 @@ def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
 def _too_long(instance: Instance, question: Question) -> Iterator[str]:
     if (cycle_time := question.cycle_time) is None:
         return
-    times, unit = instance._blocks.times, instance._network.unit
+    times, unit = blocks_of(instance).times, network_of(instance).unit
     for_one = math.floor(cycle_time / unit)
     for block in sorted((block for block, time in enumerate(times) if time > for_one), key=lambda block: -times[block]):
         tasks, time = block_tasks(instance, block), times[block] * unit
@@ -102,18 +104,18 @@ def _too_few_workers(instance: Instance, question: Question) -> Iterator[str]:
             f"the rule 'apart' puts tasks {named(group)} at {len(group)} different stations, which needs at least "
             f"{len(group)} workers, not {workers}; add workers, or drop the rule"
         )
-    if most and len(instance._machines) > workers * most:
+    if most and len(machines_of(instance)) > workers * most:
         yield (
-            f"the machines {named(instance._machines)}, with at most {counted(most, 'machine type')} a "
+            f"the machines {named(machines_of(instance))}, with at most {counted(most, 'machine type')} a "
             "station, need at "
-            f"least {math.ceil(len(instance._machines) / most)} workers, not {workers}; add workers, or "
+            f"least {math.ceil(len(machines_of(instance)) / most)} workers, not {workers}; add workers, or "
             "allow more types"
         )
 
 
 def _why_tied(instance: Instance, ids: list[str]) -> str:
     """A round trip through the tasks, along which no station can come after the next."""
-    block = {task.id: task for task in block_tasks(instance, instance._blocks.of_task[ids[0]])}
+    block = {task.id: task for task in block_tasks(instance, blocks_of(instance).of_task[ids[0]])}
     steps: dict[str, list[tuple[str, str]]] = {id: [] for id in block}
     for group in instance.rules.together:
         for id in group if group and group[0] in block else ():

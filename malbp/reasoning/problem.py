@@ -1,78 +1,19 @@
-"""The question put to an instance, and the two together as a solver sees them."""
+"""An instance and a question together, as a solver sees them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from malbp.basics.errors import InputError, counted
-from malbp.basics.quantities import Number, show_time, to_machine_types, to_max_per_station, to_workers
-from malbp.schema.instance import Instance
+from malbp.basics.derived import derived
+from malbp.reasoning.blocks import blocks_of
+from malbp.schema.instance import Instance, has_task_rules, machines_of, network_of
+from malbp.schema.question import Question
 
 # A solver's line: for each station in order, its crew and its tasks.
 Line: TypeAlias = Sequence[tuple[int, Sequence[int]]]
-
-
-@dataclass(frozen=True)
-class Question:
-    """The shortest cycle time for `workers`, or the fewest workers for `cycle_time`."""
-
-    workers: int | None
-    cycle_time: Fraction | None
-    max_per_station: int
-    max_machine_types: int | None = None
-
-    def __str__(self) -> str:
-        return self._in_words("")
-
-    def _in_words(self, time_unit: str) -> str:
-        given = [counted(self.workers, "worker")] if self.workers else []
-        given += [f"a cycle time of {show_time(self.cycle_time, time_unit)}"] if self.cycle_time else []
-        types = (
-            [f"at most {counted(self.max_machine_types, 'machine type')} a station"] if self.max_machine_types else []
-        )
-        return ", ".join([*given, f"at most {self.max_per_station} a station", *types])
-
-    def to_dict(self) -> dict[str, Any]:
-        cycle_time = None if self.cycle_time is None else str(self.cycle_time)
-        types = {"max_machine_types": self.max_machine_types} if self.max_machine_types else {}
-        return {"workers": self.workers, "cycle_time": cycle_time, "max_per_station": self.max_per_station, **types}
-
-
-def ask(
-    instance: Instance,
-    workers: int | None = None,
-    cycle_time: Number | None = None,
-    max_per_station: int | None = None,
-    max_machine_types: int | None = None,
-) -> Question:
-    """The question that the arguments ask, with what they leave open taken from the instance."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"the instance is a {type(instance).__name__}; get one from malbp.read(...) first")
-    if workers is not None and cycle_time is not None:
-        raise InputError("give the workers or the cycle time, not both: the other is what gets minimised")
-    if max_machine_types is not None and not instance._machines:
-        remedy = "add a column 'machine', name one with --machine-column, or leave --max-machine-types out"
-        raise InputError(f"no task has a machine; {remedy}", source=instance.name)
-    if workers is None and cycle_time is None:
-        workers = instance.workers
-        cycle_time = None if workers else instance.cycle_time
-    if workers is None and cycle_time is None:
-        raise InputError(
-            "the number of workers is not given; pass --workers W for the shortest cycle time, or "
-            "--cycle-time C for the fewest workers (in Python: workers=W or cycle_time=C)",
-            source=instance.name,
-        )
-    most = instance.max_per_station if max_per_station is None else to_max_per_station(max_per_station)
-    return Question(
-        None if workers is None else to_workers(workers),
-        None if cycle_time is None else instance._to_cycle_time(cycle_time, most),
-        most,
-        instance.rules.max_machine_types if max_machine_types is None else to_machine_types(max_machine_types),
-    )
 
 
 @dataclass(frozen=True)
@@ -101,15 +42,6 @@ class Problem:
     def has_rules(self) -> bool:
         return bool(self.max_crews or self.apart or self.machines)
 
-    @cached_property
-    def _apart_groups(self) -> list[set[int]]:
-        """For each task, the positions in `apart` of the groups that it is in."""
-        groups: list[set[int]] = [set() for _ in self.times]
-        for position, group in enumerate(self.apart):
-            for task in group:
-                groups[task].add(position)
-        return groups
-
     def max_crew(self, task: int) -> int:
         return self.max_crews[task] if self.max_crews else self.max_per_station
 
@@ -119,18 +51,28 @@ class Problem:
         return [crew * numerator // denominator for crew in range(self.max_per_station + 1)]
 
 
+@derived
+def apart_groups(problem: Problem) -> list[set[int]]:
+    """For each task, the positions in `apart` of the groups that it is in."""
+    groups: list[set[int]] = [set() for _ in problem.times]
+    for position, group in enumerate(problem.apart):
+        for task in group:
+            groups[task].add(position)
+    return groups
+
+
 def pose(instance: Instance, question: Question) -> Problem:
     """Scale the question to the instance's unit, and drop the workers and time that cannot be used."""
-    (_, times, predecessors, successors, block_of), unit = instance._blocks, instance._network.unit
+    (_, times, predecessors, successors, block_of), unit = blocks_of(instance), network_of(instance).unit
     most = min(question.max_per_station, question.workers or question.max_per_station)
     crews = [most] * len(times)
-    for task in instance.tasks if instance._has_task_rules else ():
+    for task in instance.tasks if has_task_rules(instance) else ():
         crews[block_of[task.id]] = min(crews[block_of[task.id]], task.max_workers or most)
     most = max(crews)
 
     machines: list[set[int]] = []
-    if question.max_machine_types and len(instance._machines) > question.max_machine_types:
-        machines, number = [set() for _ in times], {name: kind for kind, name in enumerate(instance._machines)}
+    if question.max_machine_types and len(machines_of(instance)) > question.max_machine_types:
+        machines, number = [set() for _ in times], {name: kind for kind, name in enumerate(machines_of(instance))}
         for task in instance.tasks:
             machines[block_of[task.id]].update([number[task.machine]] if task.machine else [])
     return Problem(

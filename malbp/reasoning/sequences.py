@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from malbp.reasoning.problem import Problem
+from malbp.reasoning.problem import Problem, apart_groups
 
 _MOST_STEPS = 400_000  # of the best split: about a quarter of a second
 
@@ -23,7 +23,7 @@ class OpenStation:
         """Add the task if the rules allow it."""
         problem = self._problem
         machines = self._machines.union(problem.machines[task]) if problem.machines else self._machines
-        groups = problem._apart_groups[task]
+        groups = apart_groups(problem)[task]
         if (
             problem.max_crew(task) < self._crew
             or len(machines) > (problem.max_machine_types or 0)

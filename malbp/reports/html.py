@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-import malbp
+from malbp.basics.version import __version__
 from malbp.reports import words
 from malbp.reports.tables import TextTable
 
@@ -37,5 +37,5 @@ def _environment(folders: tuple[Path, ...]) -> jinja2.Environment:
             words.printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
         ),
     )
-    environment.globals |= {"words": words, "version": malbp.__version__}
+    environment.globals |= {"words": words, "version": __version__}
     return environment

@@ -5,6 +5,7 @@ from __future__ import annotations
 from malbp.formats.plans import FORMAT, VERSION
 from malbp.formats.spreadsheets import Rows, Value
 from malbp.reports import tables, words
+from malbp.schema.instance import machines_of, tasks_by_id
 from malbp.schema.result import Result, machines_at
 
 
@@ -78,7 +79,7 @@ def _station(result: Result, index: int) -> dict[str, Value]:
         "utilization": result.utilizations[index],
         **(
             {"machines": ", ".join(machines_at(result.stations[index], result.instance))}
-            if result.instance._machines
+            if machines_of(result.instance)
             else {}
         ),
     }
@@ -92,7 +93,7 @@ def _tasks(result: Result, index: int) -> list[dict[str, Value]]:
             "name": task.name,
             time: task.time,
             "station": index + 1,
-            **({"machine": task.machine} if instance._machines else {}),
+            **({"machine": task.machine} if machines_of(instance) else {}),
         }
-        for task in map(instance._by_id.__getitem__, result.stations[index].tasks)
+        for task in map(tasks_by_id(instance).__getitem__, result.stations[index].tasks)
     ]

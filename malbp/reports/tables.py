@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from malbp.basics.quantities import show
+from malbp.planning.sweeps import Sweep
 from malbp.reports import words
+from malbp.schema.instance import machines_of
 from malbp.schema.result import Result, machines_at
-
-if TYPE_CHECKING:
-    from malbp.planning.sweeps import Sweep
 
 
 class TextTable(NamedTuple):
@@ -38,13 +37,13 @@ def stations(result: Result) -> TextTable:
             figure(result.loads[index]),
             figure(result.loads[index] / station.workers),
             f"{result.utilizations[index]:.1%}",
-            *([", ".join(machines_at(station, instance))] if instance._machines else []),
+            *([", ".join(machines_at(station, instance))] if machines_of(instance) else []),
             separator.join(labels[task] for task in station.tasks),
         )
         for index, station in enumerate(result.stations)
     ]
     load, pace = words.with_unit("Load", instance), words.with_unit("Pace", instance)
-    listed = ("Machines", "Tasks") if instance._machines else ("Tasks",)
+    listed = ("Machines", "Tasks") if machines_of(instance) else ("Tasks",)
     return TextTable(("Station", "Crew", load, pace, "Utilization", *listed), rows, (5, 6))
 
 

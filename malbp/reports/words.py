@@ -9,9 +9,11 @@ from malbp.basics.errors import counted
 from malbp.basics.quantities import is_decimal, show, show_time
 from malbp.reasoning import bounds
 from malbp.reasoning.conflicts import block_tasks, has_rules, named
-from malbp.reasoning.problem import Question, pose
-from malbp.schema.instance import Instance, Task
+from malbp.reasoning.problem import pose
+from malbp.schema.instance import Instance
+from malbp.schema.question import Question
 from malbp.schema.result import Result
+from malbp.schema.task import Task
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _RESTS_ON = {bounds.LONGEST_TASK: "the longest task", bounds.TOTAL_WORK: "the total work"}

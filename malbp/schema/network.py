@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from malbp.basics import graph, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, suggest
 from malbp.basics.times import common_denominator
-
-if TYPE_CHECKING:
-    from malbp.schema.instance import Task
+from malbp.schema.task import Task
 
 _MOST_SUGGESTIONS = 5  # each scans every id
 _MOST_SHOWN_OF_A_LOOP = 40

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
+from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import plain, show
 from malbp.basics.units import seconds_in
-from malbp.checking.verifier import Verdict
-from malbp.reasoning.problem import Question
-from malbp.schema.instance import Instance
-from malbp.schema.solution import FORMAT, VERSION, Station
+from malbp.schema.instance import Instance, machines_of, tasks_by_id
+from malbp.schema.question import Question
+from malbp.schema.solution import FORMAT, VERSION, Solution, Station
+from malbp.schema.verdict import Verdict
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error"]
 
@@ -81,7 +83,7 @@ class Result:
     @property
     def machines(self) -> dict[str, int]:
         """How many of each machine the line needs: one for each worker of each station that uses it."""
-        needed = dict.fromkeys(self.instance._machines if self.stations else (), 0)
+        needed = dict.fromkeys(machines_of(self.instance) if self.stations else (), 0)
         for station in self.stations if needed else ():
             for machine in machines_at(station, self.instance):
                 needed[machine] += station.workers
@@ -164,7 +166,7 @@ class Baseline:
 
 
 def machines_at(station: Station, instance: Instance) -> list[str]:
-    return list(dict.fromkeys(filter(None, (instance._by_id[id].machine for id in station.tasks))))
+    return list(dict.fromkeys(filter(None, (tasks_by_id(instance)[id].machine for id in station.tasks))))
 
 
 def line_figures(verdict: Verdict) -> dict[str, Any]:
@@ -184,3 +186,16 @@ def both_forms(name: str, value: Fraction | None) -> dict[str, float | str | Non
     if value is None:
         return {name: None, f"{name}_exact": None}
     return {name: float(value), f"{name}_exact": str(value)}
+
+
+def to_solution(solution: AnySolution) -> Solution:
+    if isinstance(solution, Solution):
+        return solution
+    if isinstance(solution, Mapping):
+        return Solution.from_dict(solution)
+    if not hasattr(solution, "to_dict") or not hasattr(solution, "stations"):
+        raise InputError(f"the solution is {quote(solution)}; read a file with malbp.read_solution(...) first")
+    return Solution.from_dict(solution.to_dict())
+
+
+AnySolution: TypeAlias = Solution | Result | Mapping[str, Any]

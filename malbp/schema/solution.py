@@ -10,7 +10,7 @@ from malbp.basics import documents, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.basics.quantities import to_count, to_id, to_machine_types, to_max_per_station, to_workers
 from malbp.basics.times import to_cycle_time
-from malbp.reasoning.problem import Question
+from malbp.schema.question import Question
 
 FORMAT = "malbp-solution"
 VERSION = 1

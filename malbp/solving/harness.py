@@ -8,20 +8,22 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from malbp.basics.errors import InputError, SolverError, counted
+from malbp.basics.errors import InputError, counted
 from malbp.basics.interrupts import on_interrupt
 from malbp.basics.quantities import Number
-from malbp.checking.verifier import judge, to_solution
+from malbp.checking.verifier import judge
 from malbp.reasoning import bounds
+from malbp.reasoning.blocks import blocks_of
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import Line, Question, ask
+from malbp.reasoning.problem import Line
 from malbp.schema.instance import Instance
-from malbp.schema.result import Result
+from malbp.schema.question import Question, ask
+from malbp.schema.result import Result, to_solution
 from malbp.schema.solution import Solution
 from malbp.solving import registry
 from malbp.solving.run import Run
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
-from malbp.solving.solver import Skip, Solver
+from malbp.solving.solver import Skip, Solver, SolverError
 
 
 def solve(
@@ -177,5 +179,5 @@ def to_line(instance: Instance, question: Question, start: Solution) -> Line:
     verdict = judge(instance, start.stations, question)
     if not verdict.valid:
         raise InputError(*(f"the starting line is not valid: {fault}" for fault in verdict.violations))
-    number = instance._blocks.of_task
+    number = blocks_of(instance).of_task
     return [(station.workers, sorted({number[id] for id in station.tasks})) for station in start.stations]

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from malbp.basics import files
-from malbp.basics.errors import InputError, SolverError, quote, suggest
+from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.interrupts import interrupt_deferred
-from malbp.solving.solver import Solver
+from malbp.solving.solver import Solver, SolverError
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint

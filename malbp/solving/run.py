@@ -11,13 +11,16 @@ from fractions import Fraction
 from typing import Any
 
 from malbp.basics.quantities import show
-from malbp.checking.verifier import Verdict, judge
+from malbp.checking.verifier import judge
 from malbp.reasoning import bounds, candidates
-from malbp.reasoning.problem import Line, Question, pose
+from malbp.reasoning.blocks import blocks_of
+from malbp.reasoning.problem import Line, pose
 from malbp.reasoning.staffing import place_the_rest
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, network_of
+from malbp.schema.question import Question
 from malbp.schema.result import Result, Status, line_figures
 from malbp.schema.solution import Station
+from malbp.schema.verdict import Verdict
 from malbp.solving.settings import Settings
 
 # How the reason of a result starts when its solver claimed something false.
@@ -134,7 +137,7 @@ class Run:
         return other
 
     def _to_stations(self, line: Line) -> tuple[Station, ...]:
-        problem, ids, members = self._problem, self._instance._network.ids, self._instance._blocks.members
+        problem, ids, members = self._problem, network_of(self._instance).ids, blocks_of(self._instance).members
         line = [(operator.index(crew), sorted(map(operator.index, tasks))) for crew, tasks in line]
         if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(members) for _, tasks in line):
             raise ValueError(f"tasks are numbered from 0 to {len(members) - 1}")

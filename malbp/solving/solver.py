@@ -5,16 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from malbp.reasoning.problem import Problem
-
-if TYPE_CHECKING:
-    from malbp.solving.run import Run
+from malbp.schema.result import Result
+from malbp.solving.run import Run
 
 
 class Skip(Exception):
     """Raised by a solver that does not take on this problem, with the reason."""
+
+
+class SolverError(RuntimeError):
+    """A solver failed, or claimed something false. `result` holds the best verified line until then."""
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Charts. Matplotlib is imported here and nowhere else in `malbp`."""
+"""Charts. Importing any of these imports Matplotlib."""

@@ -10,6 +10,7 @@ from matplotlib.path import Path
 from malbp.basics.errors import counted
 from malbp.reports import words
 from malbp.reports.drawing import canvas
+from malbp.schema.instance import network_of
 from malbp.schema.result import Result
 
 ROW = 0.44  # inches for each task of a column
@@ -27,7 +28,7 @@ def rows_in(result: Result, part: range) -> int:
 def draw(result: Result, ax: Axes, part: range, columns: int | None = None) -> Axes:
     """The stations in `part`, in a chart of so many `columns`."""
     tasks = {task.id: task for task in result.instance.tasks}
-    order = {id: position for position, id in enumerate(result.instance._network.ids)}
+    order = {id: position for position, id in enumerate(network_of(result.instance).ids)}
     places = {
         id: (column, row)
         for column, index in enumerate(part)

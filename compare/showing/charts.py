@@ -1,0 +1,117 @@
+"""The charts of a comparison and of a study. Matplotlib is imported when the first is drawn."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from compare.judging.comparison import Comparison, by_solver
+from compare.judging.study import Study, counts
+from malbp.reports import words
+from malbp.reports.axes import new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def progress(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Each solver's incumbent (solid) and bound (dashed) against time, in its best run."""
+    from malbp.reports.drawing import canvas
+
+    ax = ax or new_axes(8, 4)
+    for index, runs in enumerate(by_solver(comparison)):
+        result, colour = runs.best, canvas.COLOURS[index % len(canvas.COLOURS)]
+        steps = [*result.history, *((result.runtime, value, bound) for _, value, bound in result.history[-1:])]
+        lines = [(max(time, 1e-5), float(value)) for time, value, _ in steps if value is not None]
+        bounds = [(max(time, 1e-5), float(bound)) for time, _, bound in steps]
+        if lines:
+            ax.step(
+                *zip(*lines, strict=True), "o-", where="post", color=colour, markersize=3.5, label=f" {runs.solver}"
+            )
+        if bounds:
+            ax.step(
+                *zip(*bounds, strict=True),
+                "--",
+                where="post",
+                color=colour,
+                linewidth=1,
+                label=None if lines else f" {runs.solver}",
+            )
+    _log_axis(ax, "Seconds")
+    return _finish(ax, _objective(comparison))
+
+
+def spread(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """The value that each run of each solver reached, and the best bound."""
+    from malbp.reports.drawing import canvas
+
+    ax = ax or new_axes(8, 4)
+    solvers = by_solver(comparison)
+    for index, runs in enumerate(solvers):
+        offsets = [index + 0.5 * ((run + 0.5) / len(runs.values) - 0.5) for run in range(len(runs.values))]
+        ax.plot(
+            offsets, list(map(float, runs.values)), "o", color=canvas.COLOURS[index % len(canvas.COLOURS)], markersize=4
+        )
+    if comparison.best_bound is not None:
+        ax.axhline(float(comparison.best_bound), color=canvas.RED, linewidth=1, linestyle="--", label="best bound")
+    room = canvas.size_in_points(ax)[0] / max(len(solvers), 1) - 6
+    labels = [canvas.fit(runs.solver.replace(":", ": "), room, 8, 3) for runs in solvers]
+    ax.set_xticks(range(len(solvers)), labels, **canvas.plain())
+    ax.set_xlim(-0.5, max(len(solvers), 1) - 0.5)
+    return _finish(ax, _objective(comparison))
+
+
+def profile(study: Study, ax: Axes | None = None) -> Axes:
+    """Dolan and Moré's performance profile, of the time until a run found the best known value."""
+    from malbp.reports.drawing import canvas
+
+    ax = ax or new_axes(8, 4)
+    ratios: dict[str, list[float]] = {solver: [] for solver in study.time_limits}
+    for case in study.comparisons:
+        times = [
+            (r.solver, max(r.time_to_best or 0, 1e-4))
+            for r in filter(counts, case.results)
+            if case.reaches_best_known(r)
+        ]
+        fastest = min((time for _, time in times), default=1.0)
+        for solver, time in times:
+            ratios[solver].append(time / fastest)
+    last = 2 * max((ratio for found in ratios.values() for ratio in found), default=1.0)
+    for index, standing in enumerate(study.summary):
+        found = sorted(ratios[standing.solver])
+        shares = [
+            100 * count / max(standing.runs - standing.skipped, 1) for count in (*range(len(found) + 1), len(found))
+        ]
+        colour, dashes = canvas.COLOURS[index % len(canvas.COLOURS)], ("-", "--", ":")[index // len(canvas.COLOURS) % 3]
+        label = f" {standing.solver}" + f" ({standing.skipped:,} skipped)" * bool(standing.skipped)
+        ax.step([1, *found, last], shares, dashes, where="post", color=colour, label=label)
+    _log_axis(ax, "Time to the best known value, as a multiple of the fastest run's")
+    ax.set(xlim=(1, last), ylim=(-2, 102))
+    return _finish(ax, "Runs (%)")
+
+
+def _log_axis(ax: Axes, label: str) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
+    ax.set_xlabel(label, size=9)
+
+
+def _objective(comparison: Comparison) -> str:
+    return "Workers" if comparison.question.cycle_time else words.with_unit("Cycle time", comparison.instance)
+
+
+def _finish(ax: Axes, label: str) -> Axes:
+    from malbp.reports.drawing import canvas
+
+    ax.set_ylabel(words.printable(label), **canvas.plain(size=9))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.grid(axis="y", color="#e4e7eb")
+    handles, names = ax.get_legend_handles_labels()
+    if handles:
+        legend = ax.legend(
+            handles, [""] * len(names), loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8
+        )
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set(text=canvas.fit(name.replace(":", ": "), 105, 8, 3), **canvas.plain())
+    canvas.tidy(ax)
+    return ax
