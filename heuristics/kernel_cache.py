@@ -33,7 +33,7 @@ def keep_compiled(dispatcher: Any) -> None:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
             with suppress(RuntimeError):  # Numba found no place for it after all
-                dispatcher._cache = _Cache(dispatcher.py_func, folder)
+                dispatcher._cache = _Cache(dispatcher.py_func, folder)  # noqa: SLF001
         finally:
             numba.config.CACHE_DIR = previous
 

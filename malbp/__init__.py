@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from malbp.basics.errors import InputError
     from malbp.checking.verifier import verify
     from malbp.formats.read import read, read_solution
+    from malbp.planning.balancing import solve
     from malbp.planning.sweeps import Sweep, sweep
     from malbp.reasoning.bounds import Bound, lower_bounds
     from malbp.reasoning.problem import Problem
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from malbp.schema.solution import Solution, Station
     from malbp.schema.task import Task
     from malbp.schema.verdict import Verdict
-    from malbp.solving.harness import solve
     from malbp.solving.run import Run
     from malbp.solving.solver import Skip, Solver, SolverError
 else:
@@ -33,7 +33,7 @@ else:
             "malbp.reasoning.bounds": "Bound lower_bounds",
             "malbp.basics.errors": "InputError",
             "malbp.formats.read": "read read_solution",
-            "malbp.solving.harness": "solve",
+            "malbp.planning.balancing": "solve",
             "malbp.schema.instance": "Instance",
             "malbp.schema.task": "Task",
             "malbp.reasoning.problem": "Problem",

@@ -27,8 +27,8 @@ from malbp.schema.question import ask
 def problems(count, tasks, make=random_case):
     for seed in range(count):
         instance, question = make(seed, tasks)
-        if instance.total_time and not infeasibility(instance, ask(instance, **question)):
-            yield pose(instance, ask(instance, **question))
+        if instance.total_time and not infeasibility(instance, ask(instance, question)):
+            yield pose(instance, ask(instance, question))
 
 
 def traces():

@@ -16,7 +16,7 @@ def honest(problem, run):
 
 def false_optimum(problem, run):
     honest(problem, run)
-    run.offer_bound(run._value)
+    run.offer_bound(run._referee.value)
 
 
 def false_bound(problem, run):
@@ -42,7 +42,7 @@ def malformed(problem, run):
 
 def tampers(problem, run):
     honest(problem, run)
-    object.__setattr__(run._verdict, "cycle_time", run._verdict.cycle_time - 1)
+    object.__setattr__(run._referee._verdict, "cycle_time", run._referee._verdict.cycle_time - 1)
 
 
 def raises(problem, run):

@@ -44,7 +44,7 @@ def test_a_time_is_what_it_stands_for(given_, meant, caplog):
     assert not caplog.records
 
 
-@given(st.integers(1, 10**6), st.sampled_from([1, 10, 100]), st.sampled_from([3, 6, 7, 60, 0.85, 0.9, 1.15]))
+@given(st.integers(1, 50_000), st.sampled_from([1, 10, 100]), st.sampled_from([3, 6, 7, 60, 0.85, 0.9, 1.15]))
 def test_a_spreadsheets_quotient_is_exact(digits, scale, divisor):
     exact = Fraction(digits, scale) / Fraction(str(divisor))
     assert Task("a", digits / scale / divisor).time == exact

@@ -24,7 +24,7 @@ from malbp.schema.question import ask
 @given(case=cases(8))
 def test_the_frame_holds_the_optimum_and_its_own_start(numbering, case):
     instance, question = case
-    problem = pose(instance, ask(instance, **question))
+    problem = pose(instance, ask(instance, question))
     if not any(problem.times):
         return
     best = optimum(instance, **question) / (problem.unit if problem.workers else 1)

@@ -22,7 +22,7 @@ def test_no_bound_exceeds_the_optimum(case):
     best = optimum(instance, **question)
     assert all(bound.value <= best for bound in found)
     assert {bound.value for bound in found if bound.binding} == {max(bound.value for bound in found)}
-    problem = pose(instance, ask(instance, **question))
+    problem = pose(instance, ask(instance, question))
     assert bounds.common_bound(problem)[0] * (problem.unit if problem.workers else 1) <= best
 
 

@@ -45,7 +45,7 @@ def solvable(most_tasks):
 
 def edges(instance, question):
     """The problem, its optimum, and the next better value, if the longest task allows that one."""
-    problem = pose(instance, ask(instance, **question))
+    problem = pose(instance, ask(instance, question))
     best = optimum(instance, **question) / (problem.unit if problem.workers else Fraction(1))
     if problem.workers is None:
         return problem, best, best - 1 if best > 1 else None

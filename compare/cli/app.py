@@ -21,7 +21,8 @@ from malbp.basics.errors import InputError
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.formats.hints import Hints
-from malbp.solving.settings import DEFAULT_TIME_LIMIT, cores, to_settings
+from malbp.schema.question import Given
+from malbp.solving.settings import Settings, cores
 
 _STUDY = "A study of several cases"
 
@@ -29,8 +30,10 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command(no_args_is_help=True)
-@inputs.reads_instances
+@flags.taking(given=flags.question(), settings=flags.settings(), hints=flags.reading())
 def compare(
+    given: Given,
+    settings: Settings,
     hints: Hints,
     instances: Annotated[
         list[str] | None,
@@ -39,10 +42,6 @@ def compare(
     more: Annotated[
         list[str] | None, Argument(metavar="[FILE]...", help="Further instances, as a shell pattern gives them.")
     ] = None,
-    workers: flags.Workers = None,
-    cycle_time: flags.CycleTime = None,
-    max_per_station: flags.MaxPerStation = None,
-    max_machine_types: flags.MaxMachineTypes = None,
     solvers: Annotated[
         str | None,
         Option(
@@ -50,10 +49,6 @@ def compare(
         ),
     ] = None,
     runs: Annotated[int | None, Option(metavar="N", help="Runs of each solver, with seeds from --seed on.")] = None,
-    time_limit: flags.TimeLimit = DEFAULT_TIME_LIMIT,
-    seed: flags.Seed = 0,
-    threads: flags.Threads = None,
-    memory_limit: flags.MemoryLimit = None,
     suite: Annotated[
         str | None,
         Option(
@@ -72,13 +67,7 @@ def compare(
         bool, Option("--retry-errors", help="Make stored runs that ended in an error again.", rich_help_panel=_STUDY)
     ] = False,
     outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save the report as .html or .json, or the table as .csv, .md or .tex.",
-        ),
+        flags.Outputs, flags.output("Save the report as .html or .json, or the table as .csv, .md or .tex.")
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -89,22 +78,15 @@ def compare(
     instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
-    overrides = {
-        "workers": workers,
-        "cycle_time": cycle_time,
-        "max_per_station": max_per_station,
-        "max_machine_types": max_machine_types,
-    }
     read = [Path(hints.precedence)] if hints.precedence else []
     if suite:
         read.append(path := sources.locate_suite(suite))
-        cases = sources.read_suite(path, hints, overrides)
+        cases = sources.read_suite(path, hints, given)
         solvers, runs = sources.protocol(path, solvers, runs)
     else:
-        cases = sources.from_instances(instances, hints, overrides)
-    settings = to_settings(time_limit, seed, threads, memory_limit)
+        cases = sources.from_instances(instances, hints, given)
     entrants = to_entrants(solvers, settings, 1 if runs is None else runs)
-    execution = runner.Execution(threads, jobs, scheduler, out, retry_errors)
+    execution = runner.Execution(jobs, scheduler, out, retry_errors)
     for output in outputs or ():
         if out and output.parent.resolve() == out.resolve():
             files.make_folder(out)
@@ -113,7 +95,7 @@ def compare(
         files.check_output(output, saving.SUFFIXES, [*read, *(case.path for case in cases if case.path)])
     for instance in {id(case.instance): case.instance for case in cases}.values():
         inputs.announce(instance)
-    if jobs * (threads or 1) > cores() and not scheduler:
+    if jobs * (settings.max_threads or 1) > cores() and not scheduler:
         console.warn(f"There are more threads than the {cores()} cores, so the times will not be fair.")
 
     single = len(cases) == 1 and not suite

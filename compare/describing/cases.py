@@ -18,7 +18,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.sources import locate, read_with
 from malbp.formats.text import decode
 from malbp.schema.instance import Instance
-from malbp.schema.question import Question, ask
+from malbp.schema.question import PARTS, Given, Question, ask, has_goal, settle
 
 # The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
 _PAPER_SOLVERS = (
@@ -27,9 +27,8 @@ _PAPER_SOLVERS = (
 )
 _PAPER_RUNS = 10
 
-_QUESTION = ("workers", "cycle_time", "max_per_station", "max_machine_types")
 _HINTS = tuple(field.name for field in fields(Hints))
-_COLUMNS = ("instance", *_QUESTION, "lower", "upper", *_HINTS)
+_COLUMNS = ("instance", *PARTS, "lower", "upper", *_HINTS)
 _INSTANCE_SUFFIXES = (".json", ".in2", ".alb", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -63,7 +62,7 @@ def protocol(path: Path, solvers: str | Iterable[str] | None, runs: int | None) 
     return solvers if solvers is None or isinstance(solvers, str) else ",".join(solvers), runs
 
 
-def read_suite(path: Path, hints: Hints, overrides: Mapping[str, Any]) -> list[Case]:
+def read_suite(path: Path, hints: Hints, overrides: Given) -> list[Case]:
     """Every row is checked, and all faults are reported together. `overrides` replace a row's question."""
     from malbp.formats.grids.delimited import read_grid
 
@@ -73,7 +72,7 @@ def read_suite(path: Path, hints: Hints, overrides: Mapping[str, Any]) -> list[C
         problems = [
             f"row {header_row}: the column {quote(header)} is unknown{suggest(header, _COLUMNS)}; rename it"
             for header in headers
-            if header not in _COLUMNS and suggest(header, _COLUMNS[:7])
+            if header not in _COLUMNS and suggest(header, _COLUMNS[: -len(_HINTS)])
         ]
         problems += [
             f"row {header_row}: the column {quote(h)} is repeated; keep one" for h in _COLUMNS if headers.count(h) > 1
@@ -100,14 +99,14 @@ def read_suite(path: Path, hints: Hints, overrides: Mapping[str, Any]) -> list[C
     return _named_apart(cases)
 
 
-def from_instances(sources: Iterable[Any], hints: Hints, overrides: Mapping[str, Any]) -> list[Case]:
+def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> list[Case]:
     """A folder stands for the instance files in it."""
     cases, errors = [], []
     for source in [file for entry in sources for file in _expand(entry)]:
         try:
             instance = read_with(source, hints)
             path = locate(source) if isinstance(source, str | os.PathLike) else None
-            cases.append(Case(instance.name or "line", instance, ask(instance, **overrides), path=path))
+            cases.append(Case(instance.name or "line", instance, ask(instance, overrides), path=path))
         except InputError as error:
             errors.append(error)
     if len(errors) == 1:
@@ -132,7 +131,7 @@ def _to_case(
     row: Mapping[str, str],
     folder: Path,
     hints: Hints,
-    overrides: Mapping[str, Any],
+    overrides: Given,
     instances: dict[tuple[Path, Hints], Instance],
 ) -> Case:
     if "instance" not in row:
@@ -145,21 +144,12 @@ def _to_case(
         instances[path, hints] = read_with(path, hints)
     instance = instances[path, hints]
 
-    listed: dict[str, Any] = {name: row[name] for name in _QUESTION if name in row}
-    given = {name: value for name, value in overrides.items() if value is not None}
-    kept = {
-        name: value for name, value in listed.items() if name not in _QUESTION[:2] or not given.keys() & _QUESTION[:2]
-    }
-    question = ask(instance, **kept | given)
+    question = ask(instance, overrides, row)
     lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"lower is {show(lower)}, above upper, which is {show(upper)}; correct one")
-    if (
-        given
-        and (lower or upper)
-        and (listed.keys() & _QUESTION[:2] or instance.workers or instance.cycle_time)
-        and question != ask(instance, **listed)
-    ):
+    own_question = settle(instance, row)
+    if has_goal(vars(own_question)) and question != own_question:
         lower = upper = None  # they belong to another question
     return Case(instance.name, instance, question, lower, upper, path)
 
@@ -169,13 +159,8 @@ def _named_apart(cases: list[Case]) -> list[Case]:
     seen: Counter[str] = Counter()
     named = []
     for case in cases:
-        question = case.question
-        given = (
-            f"W={question.workers}"
-            if question.workers
-            else f"C={show(question.cycle_time or Fraction(0), exact=False)}"
-        )
-        types = f" M={question.max_machine_types}" if question.max_machine_types else ""
-        seen[name := f"{case.name} {given} K={question.max_per_station}{types}"] += 1
+        parts = ((PARTS[name].symbol, value) for name, value in vars(case.question).items() if value is not None)
+        asked = " ".join(f"{symbol}={show(Fraction(value), exact=False)}" for symbol, value in parts)
+        seen[name := f"{case.name} {asked}"] += 1
         named.append(replace(case, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
     return named

@@ -140,7 +140,7 @@ class Comparison:
 
 def records_of(comparison: Comparison) -> tuple[tuple[str, Record], ...]:
     """Each result with its key and what it ran on, which are no part of the public interface."""
-    return comparison._records
+    return comparison._records  # noqa: SLF001
 
 
 def by_solver(comparison: Comparison) -> list[Runs]:

@@ -9,7 +9,6 @@ from malbp.basics.quantities import show
 from malbp.checking.verifier import judge
 from malbp.reports import words
 from malbp.schema.result import Result, line_figures
-from malbp.solving.run import FALSE_CLAIM
 
 
 def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fraction | None) -> list[str]:
@@ -49,7 +48,7 @@ def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fra
 
 def _false_alone(result: Result) -> Iterator[str]:
     """The solver's own process has verified its line, but the solver could have tampered with that."""
-    if result.reason and result.reason.startswith(FALSE_CLAIM):
+    if result.false_claim:
         yield f"{result.solver} made a {result.reason}"
     if result.stations:
         verdict = judge(result.instance, result.stations, result.question)

@@ -34,9 +34,7 @@ _idle: dict[Slot, tuple[str, threading.Timer]] = {}
 _idle_lock = threading.Lock()
 
 
-def run_on_cluster(
-    jobs: Mapping[str, Job], address: str, share_threads: bool, stop: threading.Event
-) -> Iterator[Event]:
+def run_on_cluster(jobs: Mapping[str, Job], address: str, stop: threading.Event) -> Iterator[Event]:
     try:
         import distributed
     except ImportError:
@@ -61,9 +59,7 @@ def run_on_cluster(
                 for worker, threads in client.nthreads().items():
                     hosts[_host(worker)] += threads
             for key, job in islice(waiting, max(0, max(_LEAST_BACKLOG, 2 * hosts.total()) - len(running))):
-                future = client.submit(
-                    _work, study, job, dict(hosts) if share_threads else None, key=f"malbp-{study}{key}"
-                )
+                future = client.submit(_work, study, job, dict(hosts), key=f"malbp-{study}{key}")
                 future.add_done_callback(lambda _: news.set())
                 running[future] = key
             if not running:
@@ -99,13 +95,13 @@ def _host(address: str) -> str:
     return address.rpartition(":")[0]
 
 
-def _work(study: str, job: Job, hosts: Mapping[str, int] | None) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
+def _work(study: str, job: Job, hosts: Mapping[str, int]) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
     """On a worker. `hosts` has the runs that each host makes at once, between which its cores are divided."""
     import distributed
 
     worker, stop = distributed.get_worker(), threading.Event()
     key = worker.get_current_task()
-    if hosts is not None:
+    if job.settings.whole_machine:
         at_once = max(hosts.get(_host(worker.address), 1), worker.state.nthreads)
         threads = min((os.cpu_count() or 1) // at_once, cores() // worker.state.nthreads)
         job = replace(job, settings=replace(job.settings, threads=cores()).sharing(threads))

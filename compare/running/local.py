@@ -45,12 +45,11 @@ class Slot:
             process.close()
 
 
-def run_locally(jobs: Mapping[str, Job], at_once: int, share_threads: bool, stop: threading.Event) -> Iterator[Event]:
+def run_locally(jobs: Mapping[str, Job], at_once: int, stop: threading.Event) -> Iterator[Event]:
     waiting: queue.SimpleQueue[tuple[str, Job]] = queue.SimpleQueue()
     events: queue.SimpleQueue[Event | BaseException] = queue.SimpleQueue()
-    sharers = at_once if share_threads else 1
     for key, job in jobs.items():
-        waiting.put((key, replace(job, settings=job.settings.sharing(job.settings.threads // sharers))))
+        waiting.put((key, replace(job, settings=job.settings.sharing(job.settings.threads // at_once))))
 
     def serve() -> None:
         slot, key = Slot(), ""

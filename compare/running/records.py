@@ -32,7 +32,7 @@ def fingerprint(instance: Instance) -> str:
     return _digest([tasks, document.get("rules")])
 
 
-def identity(job: Job, instance: str, threads: int | None) -> dict[str, Any]:
+def identity(job: Job, instance: str) -> dict[str, Any]:
     """What makes two runs the same run. Stored folders depend on these fields: never change them.
 
     `threads` is what the user asked for. A share of the cores that we worked out is only recorded.
@@ -45,7 +45,7 @@ def identity(job: Job, instance: str, threads: int | None) -> dict[str, Any]:
         "options": {name: str(value) for name, value in job.choice.options.items()},
         "time_limit": job.settings.time_limit,
         "seed": job.settings.seed,
-        "threads": threads,
+        "threads": job.settings.max_threads,
         "memory_limit": job.settings.memory_limit,
     }
 
@@ -79,6 +79,8 @@ def from_document(document: Any, job: Job, label: str) -> Record:
         ),
         **{name: stored[name] for name in _COPIED},
         **{name: stored.get(name) for name in ("threads_used", "peak_memory")},
+        # The first release had only the wording.
+        false_claim=stored.get("false_claim", str(stored["reason"]).startswith("false claim: ")),
         **figures,
     )
     return Record(result, {name: document[name] for name in ("threads", "parameters", "versions", "machine")})

@@ -3,55 +3,58 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from compare.judging.comparison import records_of
+from compare.judging.comparison import Comparison, records_of
+from compare.judging.record import Record
 from compare.judging.study import Study
+from malbp.schema.question import PARTS
+from malbp.schema.result import Result
+
+_COPIED = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
 
 
 def write_runs(study: Study, path: Path) -> None:
     """One row for each run that counts."""
     from malbp.formats import spreadsheets
 
-    copied = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
-    timed = ("runtime", "time_to_best", "reason")
-    used = ("threads_used", "peak_memory")
-    header = [
-        "case",
-        "instance",
-        "given_workers",
-        "given_cycle_time",
-        "max_per_station",
-        "time_unit",
-        "solver",
-        "seed",
-        "time_limit",
-        *copied,
-    ]
-    header += ["stations", "known_lower", "known_upper", "best_known_reached", *timed, "threads", "host", "run", *used]
     rows = [
-        [
-            case.name,
-            case.instance.name,
-            case.question.workers,
-            case.question.cycle_time,
-            case.question.max_per_station,
-            case.instance.time_unit,
-            record.result.solver,
-            record.result.seed,
-            study.time_limits[record.result.solver],
-            *(getattr(record.result, name) for name in copied),
-            len(record.result.stations),
-            case.known_lower,
-            case.known_upper,
-            int(case.reaches_best_known(record.result)),
-            *(getattr(record.result, name) for name in timed),
-            record.environment.get("threads"),
-            record.environment.get("machine", {}).get("host"),
-            f"runs/{key}.json" if record.final else None,
-            *(getattr(record.result, name) for name in used),
-        ]
+        _row(study, case, key, record)
         for case in study.comparisons
         for key, record in records_of(case)
         if not record.result.interrupted
     ]
-    spreadsheets.save(path, {"": [header, *rows]})
+    case, solver = study.comparisons[0], next(iter(study.time_limits))
+    blank = Result(instance=case.instance, question=case.question, solver=solver, status="unknown")
+    spreadsheets.save(
+        path, {"": [list(_row(study, case, "", Record(blank, {}))), *(list(row.values()) for row in rows)]}
+    )
+
+
+def _row(study: Study, case: Comparison, key: str, record: Record) -> dict[str, Any]:
+    def asked(*, rules: bool) -> dict[str, Any]:
+        parts = ((PARTS[name], value) for name, value in vars(case.question).items())
+        return {part.saved_as.replace(" ", "_"): value for part, value in parts if part.rule == rules}
+
+    result = record.result
+    return {
+        "case": case.name,
+        "instance": case.instance.name,
+        **asked(rules=False),
+        "time_unit": case.instance.time_unit,
+        "solver": result.solver,
+        "seed": result.seed,
+        "time_limit": study.time_limits[result.solver],
+        **{name: getattr(result, name) for name in _COPIED},
+        "stations": len(result.stations),
+        "known_lower": case.known_lower,
+        "known_upper": case.known_upper,
+        "best_known_reached": int(case.reaches_best_known(result)),
+        **{name: getattr(result, name) for name in ("runtime", "time_to_best", "reason")},
+        "threads": record.environment.get("threads"),
+        "host": record.environment.get("machine", {}).get("host"),
+        "run": f"runs/{key}.json" if record.final else None,
+        "threads_used": result.threads_used,
+        "peak_memory": result.peak_memory,
+        **asked(rules=True),
+    }

@@ -34,9 +34,8 @@ from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 
 @dataclass(frozen=True)
 class Execution:
-    """Where and how runs are made. None of this makes a run a different one, but for `threads`."""
+    """Where and how runs are made. None of this makes a run a different one."""
 
-    threads: int | None = None  # for each run; None divides the cores
     jobs: int = 1
     scheduler: str | None = None
     out: Path | None = None
@@ -80,11 +79,10 @@ def run(
 
     Each solver makes `runs` runs, with the seeds from `seed` on. Ctrl-C returns the results so far.
     """
-    case = Case(
-        getattr(instance, "name", ""), instance, ask(instance, workers, cycle_time, max_per_station, max_machine_types)
-    )
+    question = ask(instance, locals())
+    case = Case(instance.name, instance, question)
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    return conduct([case], to_entrants(solvers, settings, runs), settings, Execution(threads)).comparisons[0]
+    return conduct([case], to_entrants(solvers, settings, runs), settings, Execution()).comparisons[0]
 
 
 def run_suite(
@@ -111,7 +109,7 @@ def run_suite(
     else:
         cases = sources.from_instances(suite, Hints(), {})
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    execution = Execution(threads, jobs, scheduler, None if out is None else Path(out), retry_errors)
+    execution = Execution(jobs, scheduler, None if out is None else Path(out), retry_errors)
     return conduct(cases, to_entrants(solvers, settings, 1 if runs is None else runs), settings, execution)
 
 
@@ -126,7 +124,7 @@ def conduct(
     with ExitStack() as stack:
         folder = stack.enter_context(open_folder(execution.out)) if execution.out else None
         cases = folder.as_begun(cases) if folder else cases
-        plan = _plan(cases, entrants, execution.threads)
+        plan = _plan(cases, entrants)
         distinct = {planned.key: planned for planned in reversed(plan)}
         done = _stored(folder, distinct, execution.retry_errors) if folder else {}
         pending = {planned.key: distinct[planned.key] for planned in plan if planned.key not in done}
@@ -149,7 +147,7 @@ def conduct(
     return study
 
 
-def _plan(cases: Sequence[Case], entrants: Sequence[Entrant], threads: int | None) -> list[Planned]:
+def _plan(cases: Sequence[Case], entrants: Sequence[Entrant]) -> list[Planned]:
     """Case by case, so that a study that is cut short is still fair to all solvers."""
     instances = {id(case.instance): case.instance for case in cases}
     fingerprints = {key: records.fingerprint(instance) for key, instance in instances.items()}
@@ -160,7 +158,7 @@ def _plan(cases: Sequence[Case], entrants: Sequence[Entrant], threads: int | Non
                 job = Job(
                     case.instance, case.question, entrant.choice, replace(entrant.settings, seed=seed), entrant.source
                 )
-                identity = records.identity(job, fingerprints[id(case.instance)], threads)
+                identity = records.identity(job, fingerprints[id(case.instance)])
                 plan.append(Planned(records.key_of(identity), case, entrant, job, identity))
     return plan
 
@@ -181,9 +179,9 @@ def _events(pending: dict[str, Planned], execution: Execution, stop: threading.E
     if execution.scheduler and jobs:
         from compare.running.cluster import run_on_cluster
 
-        yield from run_on_cluster(jobs, execution.scheduler, execution.threads is None, stop)
+        yield from run_on_cluster(jobs, execution.scheduler, stop)
     else:
-        yield from run_locally(jobs, execution.jobs, execution.threads is None, stop)
+        yield from run_locally(jobs, execution.jobs, stop)
 
 
 def _assemble(

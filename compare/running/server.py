@@ -15,17 +15,17 @@ from malbp.basics.errors import InputError
 from malbp.basics.processes import end_all
 from malbp.schema.result import Result
 from malbp.solving import harness, registry
-from malbp.solving.run import Run
+from malbp.solving.referee import Referee
 from malbp.solving.solver import SolverError
 
 
-class Worker(logging.Handler):
+class Server(logging.Handler):
     def __init__(self, inbox: BinaryIO, outbox: BinaryIO) -> None:
         super().__init__()
         self._inbox, self._outbox = inbox, outbox
         self._sending = threading.Lock()
         self._jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-        self._run: Run | None = None
+        self._referee: Referee | None = None
         self._stopped = False
 
     def serve(self) -> None:
@@ -41,7 +41,7 @@ class Worker(logging.Handler):
         self._send(Message.NOTICE, record.getMessage())
 
     def _solve(self, job: Job) -> Result:
-        self._run, solver = harness.prepare(
+        self._referee, solver = harness.prepare(
             job.instance,
             job.question,
             job.choice,
@@ -49,11 +49,11 @@ class Worker(logging.Handler):
             source=job.source,
             listener=self._update,
         )
-        self._send(Message.STARTED, registry.to_plain(self._run.options))
+        self._send(Message.STARTED, registry.to_plain(self._referee.run.options))
         if self._stopped:
-            self._run._interrupt()
+            self._referee.interrupt()
         try:
-            return harness.execute(self._run, solver)
+            return harness.execute(self._referee, solver)
         except SolverError as error:
             if error.result is None:
                 raise
@@ -71,8 +71,8 @@ class Worker(logging.Handler):
                 self._stopped = message is Message.STOP
                 if message is Message.RUN:
                     self._jobs.put(content)
-                elif self._run:
-                    self._run._interrupt()
+                elif self._referee:
+                    self._referee.interrupt()
         _end()
 
     def _send(self, message: Message, content: Any) -> None:
@@ -95,10 +95,10 @@ def main() -> None:
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    worker = Worker(inbox, outbox)
+    server = Server(inbox, outbox)
     logger = logging.getLogger("malbp")
-    logger.handlers, logger.propagate = [worker], False
-    worker.serve()
+    logger.handlers, logger.propagate = [server], False
+    server.serve()
 
 
 if __name__ == "__main__":

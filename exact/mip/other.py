@@ -61,7 +61,7 @@ def search_with_other(search: Search, model: Model) -> None:
         run.threads_used = 1 if options.pop(None, None) else run.threads
         arguments = {"options": options | ({"timeMode": "elapsed"} if name == "cbc" else {})}  # and not CPU time
     if isinstance(backend, SystemCallSolver):
-        backend._execute_command = partial(_execute, search, backend)
+        backend._execute_command = partial(_execute, search, backend)  # noqa: SLF001
     if search.frame.start and getattr(backend, "warm_start_capable", bool)():
         arguments["warmstart"] = True
 
@@ -93,7 +93,7 @@ def _execute(search: Search, backend: Any, command: Any) -> tuple[int, str]:
                 except subprocess.TimeoutExpired:
                     script = None
                 else:
-                    backend._last_solve_time = time.perf_counter() - started
+                    backend._last_solve_time = time.perf_counter() - started  # noqa: SLF001
                     return child.process.returncode, log
         finally:
             child.end()

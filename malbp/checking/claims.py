@@ -11,7 +11,7 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import show, to_fraction
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance
-from malbp.schema.solution import Solution
+from malbp.schema.solution import Solution, stated_in
 from malbp.schema.verdict import Verdict
 
 _COUNTS = ("workers", "spare_workers")
@@ -19,7 +19,7 @@ _RATIOS = ("utilization", "utilization_std", "efficiency", "gap")
 
 
 def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
-    claims = solution._claims
+    claims = stated_in(solution).figures
     figures: dict[str, Fraction | float] = {
         "cycle_time": verdict.cycle_time,
         "cycle_time_exact": verdict.cycle_time,
@@ -33,7 +33,7 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
     if verdict.question.workers is not None:
         figures["spare_workers"] = verdict.spare_workers
     yield from _mismatches("the solution", claims, figures)
-    for index, station in enumerate(solution._station_claims):
+    for index, station in enumerate(stated_in(solution).station_figures):
         figures = {"load": verdict.loads[index], "utilization": verdict.utilizations[index]}
         yield from _mismatches(f"station {index + 1}", station, figures)
     yield from _false_bound(solution, verdict)
@@ -41,13 +41,14 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
 
 def claims_cycle_time(solution: Solution, cycle_time: Fraction) -> bool:
     """Whether the document, or the saved plan, states this cycle time."""
-    stated = (solution._claims.get(name) for name in ("cycle_time_exact", "cycle_time", "saved_cycle_time"))
-    return any(_agrees("cycle_time", str(claim), cycle_time) for claim in stated)
+    stated = stated_in(solution)
+    claims = (stated.figures.get("cycle_time_exact"), stated.figures.get("cycle_time"), stated.saved_cycle_time)
+    return any(_agrees("cycle_time", str(claim), cycle_time) for claim in claims)
 
 
 def _false_bound(solution: Solution, verdict: Verdict) -> Iterator[str]:
     """A bound cannot be recomputed from the stations, but it can contradict them."""
-    claims = solution._claims
+    claims = stated_in(solution).figures
     if claims.get("status") == "infeasible":
         yield "the solution claims that there is no line, yet it has stations"
     name = "lower_bound" if claims.get("lower_bound_exact") is None else "lower_bound_exact"
@@ -58,8 +59,8 @@ def _false_bound(solution: Solution, verdict: Verdict) -> Iterator[str]:
     except InputError as error:
         yield str(error)
         return
-    question = solution._question or verdict.question
-    about_workers = question.workers is None and question.cycle_time is not None
+    question = stated_in(solution).question or vars(verdict.question)
+    about_workers = question.get("workers") is None and question.get("cycle_time") is not None
     value = Fraction(verdict.workers) if about_workers else verdict.cycle_time
     if name == "lower_bound_exact":
         yield from _mismatches("the solution", claims, {"lower_bound": bound})

@@ -12,12 +12,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics.errors import counted, quote
-from malbp.basics.quantities import Number, show_time, to_machine_types, to_max_per_station, to_workers
+from malbp.basics.quantities import Number, show_time
 from malbp.checking.claims import claims_cycle_time, false_claims
-from malbp.schema.instance import Instance, cycle_time_for, has_task_rules, machines_of, with_rounded_fractions
-from malbp.schema.question import Question, ask
+from malbp.schema.instance import Instance, with_rounded_fractions
+from malbp.schema.question import Question, has_rules, settle
 from malbp.schema.result import AnySolution, to_solution
-from malbp.schema.solution import Solution, Station
+from malbp.schema.solution import Solution, Station, stated_in
 from malbp.schema.verdict import Verdict
 
 _SAVED_WITH_ROUNDED_TIMES = (
@@ -39,26 +39,8 @@ def verify(
     The limits come from the arguments, else from the question that the solution records, else from the
     instance. With no workforce and no cycle time anywhere, neither is checked.
     """
-    ask(instance, 1)  # refuses what is not an instance
-    solution = to_solution(solution)
-    question = solution._question or Question(None, None, 0)
-    question = replace(question, max_per_station=question.max_per_station or instance.max_per_station)
-    if question.workers is None and question.cycle_time is None:
-        question = replace(
-            question, workers=instance.workers, cycle_time=None if instance.workers else instance.cycle_time
-        )
-    if max_per_station is not None:
-        question = replace(question, max_per_station=to_max_per_station(max_per_station))
-    if workers is not None or cycle_time is not None:
-        question = replace(
-            question,
-            workers=None if workers is None else to_workers(workers),
-            cycle_time=None if cycle_time is None else cycle_time_for(instance, cycle_time, question.max_per_station),
-        )
-    types = question.max_machine_types or instance.rules.max_machine_types
-    question = replace(
-        question, max_machine_types=types if max_machine_types is None else to_machine_types(max_machine_types)
-    )
+    given, solution = locals().copy(), to_solution(solution)
+    question = settle(instance, given, stated_in(solution).question)
     verdict = _judge_with_claims(instance, solution, question)
     if not verdict.valid and (in_decimals := with_rounded_fractions(instance)):
         as_saved = _judge_with_claims(in_decimals, solution, question)
@@ -71,7 +53,7 @@ def verify(
 
 
 def _judge_with_claims(instance: Instance, solution: Solution, question: Question) -> Verdict:
-    verdict = judge(instance, solution.stations, question, solution._labels)
+    verdict = judge(instance, solution.stations, question, stated_in(solution).labels)
     if not solution.stations:
         return verdict
     return replace(verdict, violations=(*verdict.violations, *false_claims(instance, solution, verdict)))
@@ -101,7 +83,7 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
     spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
 
     violations = [*_misplaced_tasks(instance, stations, labels), *_wrong_crews(stations, question, labels)]
-    ruled = has_task_rules(instance) or bool(question.max_machine_types and machines_of(instance))
+    ruled = has_rules(instance, question)
     if ruled:
         violations += _broken_rules(instance, stations, question, labels)
     if stations:  # with rules, any number of workers may be spare

@@ -2,35 +2,28 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from malbp.checking import verifier
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.formats.hints import Hints
 from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
-from malbp.reasoning.bounds import lower_bounds
-from malbp.reasoning.conflicts import infeasibility
+from malbp.planning.gaps import find_gaps
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable
-from malbp.schema.instance import machines_of
-from malbp.schema.question import ask
+from malbp.schema.question import Given
 from malbp.schema.result import both_forms, gap
 
 
-@inputs.reads_instances
+@flags.taking(given=flags.question(), hints=flags.reading())
 def bounds(
     source: flags.Source,
+    given: Given,
     hints: Hints,
-    workers: flags.Workers = None,
-    cycle_time: flags.CycleTime = None,
-    max_per_station: flags.MaxPerStation = None,
-    max_machine_types: flags.MaxMachineTypes = None,
     solution: Annotated[
         Path | None, Option(metavar="FILE", help="Also give this solution's gap to each bound.")
     ] = None,
@@ -38,42 +31,19 @@ def bounds(
 ) -> None:
     """Report each lower bound by name, and say which binds."""
     instance = read_with(source, hints)
-    value = None
-    if solution:
-        verdict = verifier.verify(
-            instance,
-            read_solution(solution, instance),
-            workers=workers,
-            cycle_time=cycle_time,
-            max_per_station=max_per_station,
-            max_machine_types=max_machine_types,
-        )
-        if not verdict.valid:
-            console.warn("\n  - ".join([f"{solution} is invalid, so it has no gap:", *verdict.violations]))
-            if as_json:
-                console.show_json(verdict.to_dict())
-            console.finish(Exit.NEGATIVE)
-        if workers is None and cycle_time is None:
-            cycle_time = str(verdict.question.cycle_time or "") or None
-            workers = None if cycle_time else verdict.question.workers or verdict.workers
-        max_per_station = verdict.question.max_per_station
-        max_machine_types = verdict.question.max_machine_types if machines_of(instance) else None
-        value = Fraction(verdict.workers) if cycle_time else verdict.cycle_time
-
-    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
-    inputs.announce(instance)
-    if cause := infeasibility(instance, question):
-        console.warn(f"No line (infeasible): {cause}")
+    gaps = find_gaps(instance, given, read_solution(solution, instance) if solution else None)
+    if gaps.verdict is not None and not gaps.verdict.valid:
+        console.warn("\n  - ".join([f"{solution} is invalid, so it has no gap:", *gaps.verdict.violations]))
         if as_json:
-            console.show_json({"status": "infeasible", "reason": cause, "bounds": []})
+            console.show_json(gaps.verdict.to_dict())
         console.finish(Exit.NEGATIVE)
-    found = lower_bounds(
-        instance,
-        workers=workers,
-        cycle_time=cycle_time,
-        max_per_station=max_per_station,
-        max_machine_types=max_machine_types,
-    )
+    inputs.announce(instance)
+    if gaps.conflict:
+        console.warn(f"No line (infeasible): {gaps.conflict}")
+        if as_json:
+            console.show_json({"status": "infeasible", "reason": gaps.conflict, "bounds": []})
+        console.finish(Exit.NEGATIVE)
+    question, found, value = gaps.question, gaps.bounds, gaps.value
     binding = next(bound for bound in found if bound.binding)
 
     if as_json:

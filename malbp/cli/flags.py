@@ -1,54 +1,24 @@
-"""The arguments and flags that several commands take."""
+"""The flags that several commands take. A command names a whole group, and gets its values as one argument."""
 
 from __future__ import annotations
 
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, TypeAlias
 
 from typer import Argument, Option
 
-_QUESTION = "The question"
+from malbp.formats.hints import Hints
+from malbp.schema.question import PARTS
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
+
 _RUN = "The run"
+_Command: TypeAlias = Callable[..., None]
 
 Source = Annotated[
     str, Argument(metavar="NAME|FILE", help="A shipped line (see `malbp instances`), a file, or - for standard input.")
-]
-Workers = Annotated[
-    int | None,
-    Option("--workers", metavar="W", help="Find the shortest cycle time for W workers.", rich_help_panel=_QUESTION),
-]
-CycleTime = Annotated[
-    str | None,
-    Option(
-        "--cycle-time",
-        metavar="C",
-        help="Find the fewest workers for this cycle time, such as 42.5, 46/3, '45 s' or 0:45.",
-        rich_help_panel=_QUESTION,
-    ),
-]
-MaxPerStation = Annotated[
-    int | None,
-    Option(
-        "--max-per-station",
-        metavar="K",
-        help="The most workers at one station: 3, unless the file says otherwise.",
-        rich_help_panel=_QUESTION,
-    ),
-]
-MaxMachineTypes = Annotated[
-    int | None,
-    Option(
-        "--max-machine-types", metavar="N", help="The most kinds of machine at one station.", rich_help_panel=_QUESTION
-    ),
-]
-TimeLimit = Annotated[
-    float, Option("--time-limit", metavar="S", help="Seconds for each solver and run.", rich_help_panel=_RUN)
-]
-Seed = Annotated[int, Option("--seed", metavar="N", help="The random seed.", rich_help_panel=_RUN)]
-Threads = Annotated[
-    int | None, Option("--threads", metavar="N", help="Threads to use; by default, one a core.", rich_help_panel=_RUN)
-]
-MemoryLimit = Annotated[
-    str | None, Option("--memory-limit", metavar="SIZE", help="Memory for a solver: 500MB, 2GB.", rich_help_panel=_RUN)
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else on standard output.")]
 Solver = Annotated[
@@ -60,3 +30,99 @@ Solver = Annotated[
         rich_help_panel=_RUN,
     ),
 ]
+Outputs: TypeAlias = list[Path] | None
+
+_READING = {
+    "sheet": ("NAME", "The sheet with the tasks, by its name or number."),
+    "id_column": ("COLUMN", "The ids. A column is given by its header, letter or number."),
+    "name_column": ("COLUMN", "The task names."),
+    "time_column": ("COLUMN", "The times."),
+    "predecessor_column": ("COLUMN", "The lists of predecessors."),
+    "successor_column": ("COLUMN", "The lists of successors."),
+    "machine_column": ("COLUMN", "The machine types."),
+    "max_workers_column": ("COLUMN", "The largest crew for each task."),
+    "together_column": ("COLUMN", "The tasks that share a station."),
+    "apart_column": ("COLUMN", "The tasks that do not."),
+    "precedence": ("FILE", "An edge list or a precedence matrix."),
+    "precedence_sheet": ("NAME", "The sheet with the edge list or the matrix."),
+    "order": ("listed|free", "With no precedence given: do the tasks as listed, or in any order."),
+    "time_unit": ("UNIT", "The unit of the times, such as s or min."),
+    "decimal": ("MARK", "The decimal mark, where 1,234 could be read in two ways."),
+    "encoding": ("NAME", "The encoding of a text file, such as cp1251."),
+}
+
+
+class Flag(NamedTuple):
+    name: str
+    metavar: str
+    help: str
+    type: Any = str | None
+    default: Any = None
+
+
+class Group(NamedTuple):
+    panel: str
+    flags: Iterable[Flag]
+    build: Callable[..., object]  # the argument, from the flags' values
+
+
+def output(help: str) -> Any:
+    return Option("--output", "-o", metavar="FILE", help=help)
+
+
+def reading() -> Group:
+    """Builds `Hints`."""
+    return Group("Reading a table", [Flag(name, *words) for name, words in _READING.items()], Hints)
+
+
+def question(*, goals: bool = True, checking: bool = False) -> Group:
+    """Builds what is `Given` of a question."""
+    flags = [
+        Flag(name, part.symbol, f"Check against {part.noun}." if checking else part.help, part.flag_type | None)
+        for name, part in PARTS.items()
+        if goals or not part.goal
+    ]
+    return Group("The question", flags, dict)
+
+
+def settings(time_limit: float = DEFAULT_TIME_LIMIT) -> Group:
+    """Builds `Settings`."""
+    flags = [
+        Flag("time_limit", "S", "Seconds for each solver and run.", float, time_limit),
+        Flag("seed", "N", "The random seed.", int, 0),
+        Flag("threads", "N", "The most threads that a solver may use; by default, it has all cores.", int | None),
+        Flag("memory_limit", "SIZE", "Memory for a solver: 500MB, 2GB."),
+    ]
+    return Group(_RUN, flags, to_settings)
+
+
+def taking(**groups: Group) -> Callable[[_Command], _Command]:
+    """Put each group's flags in the place of the command's parameter that has the group's name."""
+
+    def decorate(command: _Command) -> _Command:
+        signature, parameters = inspect.signature(command, eval_str=True), []
+        for parameter in signature.parameters.values():
+            group = groups.get(parameter.name)
+            parameters += [_parameter(flag, group.panel) for flag in group.flags] if group else [parameter]
+        parameters = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+
+        @functools.wraps(command)
+        def wrapped(**values: Any) -> None:
+            built = {
+                name: group.build(**{flag.name: values.pop(flag.name) for flag in group.flags})
+                for name, group in groups.items()
+            }
+            command(**built, **values)
+
+        vars(wrapped)["__signature__"] = signature.replace(parameters=parameters)
+        wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return wrapped
+
+    return decorate
+
+
+def _parameter(flag: Flag, panel: str) -> inspect.Parameter:
+    option = Option(f"--{flag.name.replace('_', '-')}", metavar=flag.metavar, help=flag.help, rich_help_panel=panel)
+    return inspect.Parameter(
+        flag.name, inspect.Parameter.KEYWORD_ONLY, default=flag.default, annotation=Annotated[flag.type, option]
+    )

@@ -5,9 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
-
-from malbp.basics import files
 from malbp.basics.quantities import plain, show
 from malbp.cli import console, flags, inputs
 from malbp.formats.hints import Hints
@@ -15,26 +12,23 @@ from malbp.formats.sources import read_with
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable
 from malbp.schema.instance import Instance, machines_of
+from malbp.schema.question import PARTS, defaults_of
 
 _PREVIEW = 5
 
 
-@inputs.reads_instances
+@flags.taking(hints=flags.reading())
 def inspect(
     source: flags.Source,
     hints: Hints,
-    outputs: Annotated[
-        list[Path] | None,
-        Option("--output", "-o", metavar="FILE", help="Save the instance as .json, .csv, .xlsx or .alb."),
-    ] = None,
+    outputs: Annotated[flags.Outputs, flags.output("Save the instance as .json, .csv, .xlsx or .alb.")] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Show how a file was read, and the line's figures."""
     from malbp.formats import writers
 
     instance = read_with(source, hints)
-    for output in outputs or ():
-        files.check_output(output, writers.SUFFIXES, inputs.paths(source, hints))
+    inputs.check_outputs(outputs, writers.SUFFIXES, source, hints)
     if as_json:
         console.show_json(_to_document(instance))
     else:
@@ -92,7 +86,11 @@ def _show(instance: Instance) -> None:
         ("Cycle time", instance.cycle_time and words.duration(instance.cycle_time, instance)),
         ("Max per station", instance.max_per_station),
         ("Machines", ", ".join(machines_of(instance))),
-        ("Machine types", instance.rules.max_machine_types and f"at most {instance.rules.max_machine_types} a station"),
+        *(
+            ("Rule", PARTS[name].phrase(value, ""))
+            for name, value in defaults_of(instance).items()
+            if PARTS[name].rule and value
+        ),
         ("Max workers", ", ".join(f"{task.id}: {task.max_workers}" for task in instance.tasks if task.max_workers)),
         *(("Together", ", ".join(group)) for group in instance.rules.together),
         *(("Apart", ", ".join(group)) for group in instance.rules.apart),

@@ -46,7 +46,6 @@ class Progress:
     def begin(self, label: str) -> None:
         self._label, self._result, self._logged = label, None, ""
         self._started = time.perf_counter()
-        self._next_log = self._started + self._quiet_for
 
     def relabel(self, label: str) -> None:
         self._label = label
@@ -55,6 +54,8 @@ class Progress:
         """Take in a run's state, or, without one, just let time pass."""
         now = time.perf_counter()
         if result:
+            if self._result is None:  # imports and compiling are over
+                self._next_log = now - result.runtime + self._quiet_for
             self._result, self._started = result, now - result.runtime
         if self._console.is_terminal or now < self._next_log or not (self._result and self._result.stations):
             return

@@ -6,12 +6,10 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stdout
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from malbp.basics import files
 from malbp.basics.errors import InputError, quote
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
@@ -20,38 +18,31 @@ from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.planning import sweeps
 from malbp.reports import saving, tables, terminal, words
+from malbp.schema.question import Given
 from malbp.schema.result import Result
 from malbp.solving import registry
+from malbp.solving.settings import Settings
 
 
-@inputs.reads_instances
+@flags.taking(
+    given=flags.question(goals=False), settings=flags.settings(sweeps.SWEEP_TIME_LIMIT), hints=flags.reading()
+)
 def sweep(
     source: flags.Source,
+    given: Given,
+    settings: Settings,
     hints: Hints,
     workers: Annotated[str, Option(metavar="10-30", help="The workforces: a range, or a list such as 8,12,16.")],
-    max_per_station: flags.MaxPerStation = None,
-    max_machine_types: flags.MaxMachineTypes = None,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
-    time_limit: flags.TimeLimit = sweeps.SWEEP_TIME_LIMIT,
-    seed: flags.Seed = 0,
-    threads: flags.Threads = None,
-    memory_limit: flags.MemoryLimit = None,
     outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Save as .html, .xlsx, .csv or .json, or the chart as .svg, .png or .pdf.",
-        ),
+        flags.Outputs, flags.output("Save as .html, .xlsx, .csv or .json, or the chart as .svg, .png or .pdf.")
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Show the cycle time, output and efficiency for each of several workforces."""
     instance = read_with(source, hints)
     ranges = list(_to_ranges(workers))
-    for output in outputs or ():
-        files.check_output(output, saving.SUFFIXES, inputs.paths(source, hints))
+    inputs.check_outputs(outputs, saving.SUFFIXES, source, hints)
     inputs.announce(instance)
 
     with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:
@@ -61,18 +52,8 @@ def sweep(
             progress.update(result)
 
         progress.begin("sweep")
-        swept = sweeps.sweep(
-            instance,
-            (count for counts in ranges for count in counts),
-            max_per_station=max_per_station,
-            max_machine_types=max_machine_types,
-            solver=solver,
-            time_limit=time_limit,
-            seed=seed,
-            threads=threads,
-            memory_limit=memory_limit,
-            on_result=report,
-        )
+        counts = (count for counts in ranges for count in counts)
+        swept = sweeps.sweep_with(instance, counts, given, registry.choose(solver), settings, report)
     if as_json:
         console.show_json(swept.to_dict())
     else:

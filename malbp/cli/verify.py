@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from malbp.basics.errors import InputError, counted
 from malbp.basics.quantities import to_fraction
@@ -18,20 +18,19 @@ from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
 from malbp.reports import words
 from malbp.reports.terminal import text
+from malbp.schema.question import Given
+from malbp.schema.solution import stated_in
 
 
-@inputs.reads_instances
+@flags.taking(given=flags.question(checking=True), hints=flags.reading())
 def verify(
     source: flags.Source,
+    given: Given,
     hints: Hints,
     solution: Annotated[
         Path,
         Argument(metavar="SOLUTION", help="A solution document, a saved plan, or a table of task, station, workers."),
     ],
-    workers: Annotated[int | None, Option(metavar="W", help="The workforce to check against.")] = None,
-    cycle_time: Annotated[str | None, Option(metavar="C", help="The cycle time to check against.")] = None,
-    max_per_station: Annotated[int | None, Option(metavar="K", help="The most workers at a station.")] = None,
-    max_machine_types: Annotated[int | None, Option(metavar="N", help="The most machine types there.")] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Check a solution, and every figure that it claims about its stations.
@@ -40,14 +39,7 @@ def verify(
     """
     instance = read_with(source, hints)
     plan = read_solution(solution, instance)
-    verdict = verifier.verify(
-        instance,
-        plan,
-        workers=workers,
-        cycle_time=cycle_time,
-        max_per_station=max_per_station,
-        max_machine_types=max_machine_types,
-    )
+    verdict = verifier.verify(instance, plan, **given)
     inputs.announce(instance)
     if as_json:
         console.show_json(verdict.to_dict() | {"time_unit": instance.time_unit or None})
@@ -65,7 +57,7 @@ def verify(
         )
         console.show(*verdict.notes)
         with suppress(InputError):
-            saved = to_fraction(plan._claims.get("saved_cycle_time"), "the saved cycle time")
+            saved = to_fraction(stated_in(plan).saved_cycle_time, "the saved cycle time")
             if saved and abs(verdict.cycle_time / saved - 1) > 1e-6:
                 console.show(f"The cycle time was {float(saved):.6g} when the plan was saved.")
         console.show("The stations cannot show that a line is optimal; `malbp bounds --solution` gives its gap.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from malbp.basics import limits
@@ -39,23 +39,19 @@ class Draft:
         self._by_id: dict[str, _Entry] = {}
         self.arcs = 0
         self._groups: dict[str, dict[frozenset[str], list[str]]] = {"together": {}, "apart": {}}
-        self._max_machine_types: int | None = None
+        self._rules = Rules()  # for those that are no groups
 
-    @classmethod
-    def of(cls, instance: Instance, reading: Reading) -> Draft:
-        """A draft that goes on from an instance."""
-        draft = cls(reading.format)
-        draft.reading = reading.to_dict()
-        draft.notes, draft.skipped = draft.reading.pop("notes"), draft.reading.pop("skipped")
+    def take_over(self, instance: Instance, reading: Reading) -> None:
+        """Let a new draft go on from an instance."""
+        self.reading, self._rules = reading.to_dict(), instance.rules
+        self.notes, self.skipped = self.reading.pop("notes"), self.reading.pop("skipped")
         for task in instance.tasks:
-            draft.add_task(f"task {quote(task.id)}", task.id, task.time, task.name)
-            draft._entries[-1].machine, draft._entries[-1].max_workers = task.machine, task.max_workers
-        for kind, groups in draft._groups.items():
+            self.add_task(f"task {quote(task.id)}", task.id, task.time, task.name)
+            self._entries[-1].machine, self._entries[-1].max_workers = task.machine, task.max_workers
+        for kind, groups in self._groups.items():
             groups |= {frozenset(group): list(group) for group in getattr(instance.rules, kind)}
-        draft._max_machine_types = instance.rules.max_machine_types
         for before, after in instance.arcs:
-            draft.add_arc(f"task {quote(after)}", before, after)
-        return draft
+            self.add_arc(f"task {quote(after)}", before, after)
 
     def fault(self, place: str, problem: str) -> None:
         self._problems.append(f"{place}: {problem}")
@@ -121,9 +117,8 @@ class Draft:
             Task(e.id, e.time, e.predecessors, e.name, machine=e.machine, max_workers=e.max_workers)
             for e in self._entries
         ]
-        settings["rules"] = Rules(
-            self._groups["together"].values(), self._groups["apart"].values(), self._max_machine_types
-        )
+        together, apart = (tuple(map(tuple, groups.values())) for groups in self._groups.values())
+        settings["rules"] = replace(self._rules, together=together, apart=apart)
         try:
             instance = Instance(
                 tasks, reading=Reading(**self.reading, notes=tuple(self.notes), skipped=tuple(self.skipped)), **settings

@@ -17,21 +17,14 @@ from malbp.formats.grids.cells import Grid
 from malbp.formats.table.references import Ids, loosely
 from malbp.formats.vocabulary import Role, role_of
 from malbp.schema.instance import Instance
-from malbp.schema.solution import Solution, Station, to_question
+from malbp.schema.question import PARTS, to_given
+from malbp.schema.solution import Solution, Stated, Station
 
 FORMAT = "malbp-plan"
 VERSION = 1
 
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.
-_SUMMARY = (
-    "format",
-    "version",
-    "given workers",
-    "given cycle time",
-    "max per station",
-    "max machine types",
-    "cycle time",
-)
+_SUMMARY = ("format", "version", "cycle time", *(part.saved_as for part in PARTS.values()))
 _FORMER = "was at"
 
 
@@ -75,18 +68,10 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None) -> Solution:
     crews = [_crew(label, plan) if staffed else 1 for label in labels]
     if plan.problems:
         raise InputError(*plan.problems)
-    given = {
-        "workers": "given workers",
-        "cycle_time": "given cycle time",
-        "max_per_station": "max per station",
-        "max_machine_types": "max machine types",
-    }
-    question = {name: summary[key] for name, key in given.items() if summary.get(key)}
+    question = to_given({name: summary.get(part.saved_as) for name, part in PARTS.items()})
     return Solution(
         tuple(Station(crew, plan.tasks[label]) for crew, label in zip(crews, labels, strict=True)),
-        _claims={"saved_cycle_time": summary.get("cycle time")},
-        _question=to_question(question) if question else None,
-        _labels=tuple(labels),
+        Stated(question, labels=tuple(labels), saved_cycle_time=summary.get("cycle time")),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,7 +16,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.sources import WORKBOOK_MARKS, read_with, text_grids, to_grids
 from malbp.formats.text import decode
 from malbp.schema.instance import Instance
-from malbp.schema.solution import Solution
+from malbp.schema.solution import Solution, stated_in
 
 
 def read(
@@ -55,14 +56,19 @@ def read_solution(source: str | os.PathLike[str], instance: Instance | None = No
     """
     path = Path(source)
     with blaming(str(path)):
-        data = files.read_bytes(path)
-        if data.startswith(WORKBOOK_MARKS):
-            grids = to_grids(path, data, None, Draft("table"))
-        else:
-            decoded = decode(data)
-            if path.suffix.lower() == ".json" or decoded.text.lstrip().startswith(("{", "[")):
-                return Solution.from_dict(json_text.parse(decoded.text))
-            grids = text_grids(decoded, Draft("table"))
-        from malbp.formats.plans import read_plan
+        solution = _read_solution(path, instance)
+    return Solution(solution.stations, replace(stated_in(solution), source=str(path)))
 
-        return read_plan(grids, instance)
+
+def _read_solution(path: Path, instance: Instance | None) -> Solution:
+    data = files.read_bytes(path)
+    if data.startswith(WORKBOOK_MARKS):
+        grids = to_grids(path, data, None, Draft("table"))
+    else:
+        decoded = decode(data)
+        if path.suffix.lower() == ".json" or decoded.text.lstrip().startswith(("{", "[")):
+            return Solution.from_dict(json_text.parse(decoded.text))
+        grids = text_grids(decoded, Draft("table"))
+    from malbp.formats.plans import read_plan
+
+    return read_plan(grids, instance)

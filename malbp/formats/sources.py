@@ -20,6 +20,7 @@ from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
 from malbp.formats.text import Decoded, decode
 from malbp.schema.instance import Instance, with_reading
+from malbp.schema.question import PARTS
 from malbp.schema.reading import Reading
 
 if TYPE_CHECKING:
@@ -171,8 +172,9 @@ def _amend(instance: Instance, hints: Hints) -> Instance:
         return instance
     from malbp.formats.table.reader import add_precedence
 
-    draft = Draft.of(instance, instance.reading or Reading(format="values"))
+    draft = Draft("values")
+    draft.take_over(instance, instance.reading or Reading(format="values"))
     add_precedence([task.id for task in instance.tasks], _read_links(hints), hints, draft, [], True)
     unit = instance.time_unit if hints.time_unit is None else unit_named(hints.time_unit) or hints.time_unit
-    kept = ("name", "workers", "cycle_time", "max_per_station", "credit")
+    kept = ("name", "credit", *(name for name, part in PARTS.items() if not part.rule))
     return draft.finish(time_unit=unit, **{name: getattr(instance, name) for name in kept})

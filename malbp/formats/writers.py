@@ -17,7 +17,8 @@ from malbp.formats import spreadsheets
 from malbp.formats.alb import RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
+from malbp.schema.instance import Instance, machines_of
+from malbp.schema.question import PARTS, defaults_of
 from malbp.schema.task import Task
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".alb")
@@ -29,10 +30,8 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
     if suffix == ".json":
         files.write_json(path, instance.to_dict())
         return []
-    lost = ["the most workers a station"] if instance.max_per_station != DEFAULT_MAX_PER_STATION else []
-    lost += ["the most machine types a station"] if instance.rules.max_machine_types else []
     if suffix == ".alb":
-        return _write_alb(instance, path) + lost
+        return _write_alb(instance, path) + _lost_parts(instance, "workers", "cycle_time")
 
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
     rows: list[list[spreadsheets.Value]] = [["id", "name", f"time{unit}", "predecessors"]]
@@ -48,9 +47,15 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
     if not copy or [_essence(task) for task in copy.tasks] != [_essence(task) for task in instance.tasks]:
         raise InputError("these ids would not read back from a table; save as .json", source=str(path))
     files.write_bytes(path, data)
-    lost += ["the workers"] if instance.workers else []
-    lost += ["the cycle time"] if instance.cycle_time else []
-    return lost + (["the time unit"] if copy.time_unit != instance.time_unit else [])
+    return _lost_parts(instance) + (["the time unit"] if copy.time_unit != instance.time_unit else [])
+
+
+def _lost_parts(instance: Instance, *held: str) -> list[str]:
+    """The parts of the instance's own question that are lost, unless the format holds them."""
+    usual = defaults_of(Instance.from_times([1]))
+    return [
+        PARTS[name].noun for name, value in defaults_of(instance).items() if value != usual[name] and name not in held
+    ]
 
 
 def _cell(time: Fraction) -> spreadsheets.Value:

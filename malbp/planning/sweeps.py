@@ -12,11 +12,11 @@ from typing import Any
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import to_workers
 from malbp.schema.instance import Instance
-from malbp.schema.question import ask
+from malbp.schema.question import Given, ask
 from malbp.schema.result import Result
 from malbp.schema.solution import Solution, Station
 from malbp.solving import harness, registry
-from malbp.solving.run import Run
+from malbp.solving.referee import Referee
 from malbp.solving.settings import Settings, to_settings
 
 FORMAT = "malbp-sweep"
@@ -29,7 +29,8 @@ MOST_WORKFORCES = 2_000
 class Sweep:
     """`results` and `one_per_station` have one entry for each workforce, in rising order.
 
-    `no_gain` holds the workforces with which one more worker gave no shorter cycle time.
+    `no_gain` holds the workforces with which one more worker gave no shorter cycle time, and
+    `proven_no_gain` those of them with which it cannot.
     """
 
     instance: Instance
@@ -37,7 +38,7 @@ class Sweep:
     one_per_station: tuple[Result, ...]
     no_gain: tuple[int, ...]
     interrupted: bool = False
-    _proven_no_gain: tuple[int, ...] = ()
+    proven_no_gain: tuple[int, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -46,6 +47,7 @@ class Sweep:
             "instance": self.instance.name,
             "interrupted": self.interrupted,
             "no_gain": list(self.no_gain),
+            "proven_no_gain": list(self.proven_no_gain),
             "results": [result.to_dict() for result in self.results],
             "one_per_station": [result.to_dict() for result in self.one_per_station],
         }
@@ -75,13 +77,25 @@ def sweep(
     Neighbours share their lines and bounds, so the cycle time never rises with the workforce. Ctrl-C returns
     the workforces that are done.
     """
+    given, settings = locals().copy(), to_settings(time_limit, seed, threads, memory_limit)
+    return sweep_with(instance, workers, given, registry.choose(solver, options), settings, on_result)
+
+
+def sweep_with(
+    instance: Instance,
+    workers: Iterable[int],
+    given: Given,
+    choice: registry.Choice,
+    settings: Settings,
+    on_result: Callable[[Result], object] | None,
+) -> Sweep:
     if isinstance(workers, str) or not isinstance(workers, Iterable):
         raise InputError(f"the workforces are {quote(workers)}; give several, such as range(10, 31)")
     wanted = sorted({to_workers(count) for count in islice(workers, MOST_WORKFORCES + 1)})
     if not 0 < len(wanted) <= MOST_WORKFORCES:
         raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} workforces; give a range such as 10-30")
-    most = ask(instance, wanted[0], None, max_per_station).max_per_station
-    settings, choice = to_settings(time_limit, seed, threads, memory_limit), registry.choose(solver, options)
+    asked = ask(instance, {"workers": wanted[0]}, given)
+    most = asked.max_per_station
 
     # One worker beyond each workforce shows whether that worker gains anything.
     cases = [(count, 1) for count in wanted] + [(count + more, most) for count in wanted for more in (0, 1)]
@@ -91,7 +105,7 @@ def sweep(
         for count, crew in sorted(set(cases)):
             known = [r for (w, k), r in list(solved.items())[-4:] if k <= crew and w <= count and r.stations]
             best = min(known, key=lambda result: result.cycle_time or 0, default=None)
-            question = replace(ask(instance, 1, None, crew, max_machine_types), workers=count)
+            question = replace(asked, workers=count, max_per_station=crew)
             start = harness.to_line(instance, question, Solution(best.stations)) if best else None
             result = harness.execute(*harness.prepare(instance, question, choice, settings, start=start))
             solved[count, crew], interrupted = result, result.interrupted
@@ -139,7 +153,7 @@ def _with_line_of(other: Result, result: Result, settings: Settings) -> Result:
     if sum(crews) > (question.workers or 0) or max(crews) > question.max_per_station:
         return result
     lean = Solution(tuple(Station(crew, s.tasks) for crew, s in zip(crews, other.stations, strict=True)))
-    run = Run(result.instance, question, result.solver, settings)
-    run.offer_bound((result.lower_bound or Fraction(0)) / run._problem.unit, result.bound_basis or "")
-    run.offer_line(harness.to_line(result.instance, question, lean))
-    return replace(run._result(), runtime=result.runtime, time_to_best=result.runtime, history=result.history)
+    referee = Referee(result.instance, question, result.solver, settings)
+    referee.take_bound((result.lower_bound or Fraction(0)) / referee.problem.unit, result.bound_basis or "")
+    referee.take_line(harness.to_line(result.instance, question, lean))
+    return replace(referee.result(), runtime=result.runtime, time_to_best=result.runtime, history=result.history)

@@ -7,9 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics.errors import InputError
-from malbp.reasoning.conflicts import has_rules
 from malbp.schema.instance import Instance
-from malbp.schema.question import Question
+from malbp.schema.question import Question, has_rules, without_rules
 from malbp.schema.result import Result
 from malbp.schema.solution import Solution
 from malbp.schema.task import Task
@@ -24,7 +23,7 @@ _SLIGHTLY_LONGER = Fraction(101, 100)
 
 def explain(result: Result, settings: Settings) -> Result:
     """The result with `without_rules` and `one_worker_fewer`, where they apply."""
-    if result._explained or not result.stations or result.interrupted:
+    if not result.stations or result.interrupted or result.without_rules or result.one_worker_fewer:
         return result
     deadline = time.perf_counter() + settings.time_limit - result.runtime
 
@@ -34,7 +33,7 @@ def explain(result: Result, settings: Settings) -> Result:
 
     free = _without_rules(result, what_is_left())
     fewer = None if free and free.interrupted else _one_worker_fewer(result, what_is_left())
-    return replace(result, without_rules=free, one_worker_fewer=fewer, _explained=True)
+    return replace(result, without_rules=free, one_worker_fewer=fewer)
 
 
 def _without_rules(result: Result, settings: Settings) -> Result | None:
@@ -44,7 +43,7 @@ def _without_rules(result: Result, settings: Settings) -> Result | None:
         return None
     tasks = [Task(task.id, task.time, task.predecessors, task.name) for task in instance.tasks]
     free = Instance(tasks, name=instance.name, time_unit=instance.time_unit)
-    question = replace(result.question, max_machine_types=None)
+    question = without_rules(result.question)
     return _solve(free, question, result.solver, settings, start=Solution(result.stations))
 
 
@@ -71,12 +70,12 @@ def _solve(
 
     def listener(so_far: Result, _: bool) -> None:
         if worst and so_far.lower_bound and so_far.lower_bound > worst:
-            run._stop()
+            referee.stop()
 
     try:
         choice = registry.Choice(registry.choose(solver).name, {})
         line = harness.to_line(instance, question, start) if start else None
-        run, loaded = harness.prepare(instance, question, choice, settings, start=line, listener=listener)
-        return harness.execute(run, loaded)
+        referee, loaded = harness.prepare(instance, question, choice, settings, start=line, listener=listener)
+        return harness.execute(referee, loaded)
     except (InputError, SolverError):  # such as a solver that is no longer installed
         return None

@@ -20,7 +20,7 @@ from malbp.reasoning import candidates, sequences
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import Problem, pose
 from malbp.schema.instance import Instance
-from malbp.schema.question import ask
+from malbp.schema.question import Question, ask
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"
@@ -54,9 +54,14 @@ def lower_bounds(
 
     The bounds after the first two build on those two, and so are never below them.
     """
-    question = ask(instance, workers, cycle_time, max_per_station, max_machine_types)
+    question = ask(instance, locals())
     if cause := infeasibility(instance, question):
         raise InputError(cause, source=instance.name)
+    return bounds_of(instance, question)
+
+
+def bounds_of(instance: Instance, question: Question) -> tuple[Bound, ...]:
+    """For a question without an evident conflict."""
     problem = pose(instance, question)
     values = {TOTAL_WORK: total_work(problem), LONGEST_TASK: longest_task(problem)}
     reasons = {

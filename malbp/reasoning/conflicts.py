@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from malbp.basics.errors import counted, quote
 from malbp.basics.quantities import show_time
 from malbp.reasoning.blocks import blocks_of
-from malbp.schema.instance import Instance, has_task_rules, machines_of, network_of, tasks_by_id
-from malbp.schema.question import Question
+from malbp.schema.instance import Instance, machines_of, network_of, tasks_by_id
+from malbp.schema.question import Question, has_rules
 from malbp.schema.task import Task
 
 _MOST_NAMED = 8
@@ -22,10 +22,6 @@ def infeasibility(instance: Instance, question: Question) -> str | None:
         return None
     checks = (_tied_but_apart, _too_many_machines, _too_long, _too_few_workers)
     return next((cause for check in checks for cause in check(instance, question)), None)
-
-
-def has_rules(instance: Instance, question: Question) -> bool:
-    return has_task_rules(instance) or bool(question.max_machine_types and machines_of(instance))
 
 
 def block_tasks(instance: Instance, block: int) -> list[Task]:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from malbp.formats.plans import FORMAT, VERSION
 from malbp.formats.spreadsheets import Rows, Value
 from malbp.reports import tables, words
 from malbp.schema.instance import machines_of, tasks_by_id
+from malbp.schema.question import PARTS, recorded
 from malbp.schema.result import Result, machines_at
 
 
@@ -59,11 +62,11 @@ def _summary(result: Result) -> dict[str, Value]:
         "status": result.status,
         "lower bound": result.lower_bound,
         "gap": result.gap,
-        "given workers": question.workers,
-        # As text that no spreadsheet takes for a date, since it may be a fraction.
-        "given cycle time": question.cycle_time and words.exact(question.cycle_time),
-        "max per station": question.max_per_station,
-        **({"max machine types": question.max_machine_types} if question.max_machine_types else {}),
+        # A time is text that no spreadsheet takes for a date, since it may be a fraction.
+        **{
+            PARTS[name].saved_as: words.exact(v) if isinstance(v, Fraction) else v
+            for name, v in recorded(question).items()
+        },
         "format": FORMAT,
         "version": VERSION,
     }

@@ -134,5 +134,5 @@ def sweep_legend(swept: Sweep) -> str:
 def _no_gain(swept: Sweep, result: Result) -> str:
     """Only a bound shows that another worker gains nothing; a search may just have failed."""
     return (
-        "one more gains nothing" if result.question.workers in swept._proven_no_gain else "no gain found from one more"
+        "one more gains nothing" if result.question.workers in swept.proven_no_gain else "no gain found from one more"
     )

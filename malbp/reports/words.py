@@ -8,10 +8,10 @@ from fractions import Fraction
 from malbp.basics.errors import counted
 from malbp.basics.quantities import is_decimal, show, show_time
 from malbp.reasoning import bounds
-from malbp.reasoning.conflicts import block_tasks, has_rules, named
+from malbp.reasoning.conflicts import block_tasks, named
 from malbp.reasoning.problem import pose
 from malbp.schema.instance import Instance
-from malbp.schema.question import Question
+from malbp.schema.question import Question, has_rules, in_words
 from malbp.schema.result import Result
 from malbp.schema.task import Task
 
@@ -56,7 +56,7 @@ def exact(value: Fraction) -> str:
 
 
 def introduction(instance: Instance, question: Question) -> str:
-    return f"{overview(instance)}; {question._in_words(instance.time_unit)}"
+    return f"{overview(instance)}; {in_words(question, instance.time_unit)}"
 
 
 def overview(instance: Instance) -> str:

@@ -24,7 +24,8 @@ class Result:
 
     `optimal` means that the proven `lower_bound` equals the cycle time, or the workers when the cycle
     time was given. It says nothing of evenness. `loads` and `utilizations` go with `stations`.
-    `history` has the (seconds, value, bound) of the run's steps forward.
+    `history` has the (seconds, value, bound) of the run's steps forward. `false_claim` tells an error in which the
+    solver claimed something false from one in which it failed.
     """
 
     instance: Instance
@@ -47,11 +48,11 @@ class Result:
     threads_used: int | None = None
     peak_memory: int | None = None
     interrupted: bool = False
+    false_claim: bool = False
     history: tuple[tuple[float, Fraction | None, Fraction], ...] = ()
     baseline: Baseline | None = None
     without_rules: Result | None = None
     one_worker_fewer: Result | None = None
-    _explained: bool = False  # whether the last two have been looked for
 
     @property
     def value(self) -> Fraction | None:
@@ -129,6 +130,7 @@ class Result:
             "threads_used": self.threads_used,
             "peak_memory": self.peak_memory,
             "interrupted": self.interrupted,
+            "false_claim": self.false_claim,
             "stations": [
                 {"workers": s.workers, "tasks": list(s.tasks), "load": plain(load), "utilization": utilization}
                 for s, load, utilization in zip(self.stations, self.loads, self.utilizations, strict=True)

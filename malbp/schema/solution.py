@@ -8,9 +8,8 @@ from typing import Any
 
 from malbp.basics import documents, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
-from malbp.basics.quantities import to_count, to_id, to_machine_types, to_max_per_station, to_workers
-from malbp.basics.times import to_cycle_time
-from malbp.schema.question import Question
+from malbp.basics.quantities import to_count, to_id
+from malbp.schema.question import Given, to_given
 
 FORMAT = "malbp-solution"
 VERSION = 1
@@ -33,15 +32,23 @@ class Station:
 
 
 @dataclass(frozen=True)
+class Stated:
+    """What a solution's file says besides its stations. It is no part of the public interface."""
+
+    question: Given = field(default_factory=dict)
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    station_figures: tuple[Mapping[str, Any], ...] = ()
+    labels: tuple[str, ...] = ()  # a table's names for the stations
+    saved_cycle_time: str | None = None  # of a plan that may have been edited since
+    source: str | None = None
+
+
+@dataclass(frozen=True)
 class Solution:
     """A line from any source. Nothing in it is trusted until `verify` has passed it."""
 
     stations: tuple[Station, ...]
-    # The figures that a document states about the line, and about each station, and its question.
-    _claims: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    _station_claims: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
-    _question: Question | None = field(default=None, repr=False, compare=False)
-    _labels: tuple[str, ...] = field(default=(), repr=False, compare=False)  # a table's names for the stations
+    _stated: Stated = field(default=Stated(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         vars(self).update(stations=tuple(self.stations))
@@ -68,27 +75,13 @@ class Solution:
         refuse(problems)
         if max(len(stations), sum(len(station.tasks) for station in stations)) > 2 * limits.MAX_TASKS:
             raise InputError(f"it lists far more than the limit of {limits.MAX_TASKS:,} tasks; list each task once")
-        return cls(
-            tuple(stations),
-            {name: value for name, value in document.items() if name != "stations"},
-            tuple(dict(entry) for entry in entries),
-            to_question(document.get("question")),
-        )
+        figures = {name: value for name, value in document.items() if name != "stations"}
+        return cls(tuple(stations), Stated(to_given(document.get("question")), figures, tuple(map(dict, entries))))
 
     def to_dict(self) -> dict[str, Any]:
         stations = [{"workers": station.workers, "tasks": list(station.tasks)} for station in self.stations]
         return {"format": FORMAT, "version": VERSION, "stations": stations}
 
 
-def to_question(entry: Any) -> Question | None:
-    """A largest crew of 0 stands for one that the entry does not state."""
-    if entry is None:
-        return None
-    if not isinstance(entry, Mapping):
-        raise InputError(f'the question is {quote(entry)}; give {{"workers": 12, "max_per_station": 3}}')
-    return Question(
-        None if entry.get("workers") is None else to_workers(entry["workers"]),
-        None if entry.get("cycle_time") is None else to_cycle_time(entry["cycle_time"]),
-        0 if entry.get("max_per_station") is None else to_max_per_station(entry["max_per_station"]),
-        None if entry.get("max_machine_types") is None else to_machine_types(entry["max_machine_types"]),
-    )
+def stated_in(solution: Solution) -> Stated:
+    return solution._stated  # noqa: SLF001

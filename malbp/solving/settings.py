@@ -24,9 +24,15 @@ class Settings:
     memory_limit: int | None  # bytes; None leaves it to the solver
     whole_machine: bool = False  # nobody has limited the threads, and `threads` is only the count of cores
 
+    @property
+    def max_threads(self) -> int | None:
+        return None if self.whole_machine else self.threads
+
     def sharing(self, threads: int) -> Settings:
-        """For a run that has only so many of the cores."""
-        return self if threads == self.threads else replace(self, threads=max(1, threads), whole_machine=False)
+        """For a run that gets only so many of the cores. Threads that the user asked for stay as they are."""
+        if threads == self.threads or not self.whole_machine:
+            return self
+        return replace(self, threads=max(1, threads), whole_machine=False)
 
 
 def to_settings(time_limit: float, seed: int, threads: int | None, memory_limit: float | str | None) -> Settings:

@@ -24,7 +24,7 @@ def draw(swept: Sweep, ax: Axes, figure: str) -> Axes:
         ax.plot(*points(swept.one_per_station), "s--", color=canvas.GREY, markersize=3, label="one worker a station")
     ax.plot(*points(swept.results), "o-", color=canvas.COLOURS[0], markersize=4, label=f"at most {most} a station")
     if flat := [result for result in swept.results if result.question.workers in swept.no_gain]:
-        label = "one more gains nothing" if swept.no_gain == swept._proven_no_gain else "no gain found from one more"
+        label = "one more gains nothing" if swept.no_gain == swept.proven_no_gain else "no gain found from one more"
         ax.plot(*points(flat), "o", color=canvas.RED, fillstyle="none", markersize=9, label=label)
     names = {"output_per_hour": "Output an hour", "efficiency": "Line efficiency"}
     name = names.get(figure) or words.printable(words.with_unit("Cycle time", swept.instance))

@@ -1,0 +1,100 @@
+"""`solve`: the best line for one question, beside today's line and the neighbouring questions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from malbp.basics.errors import InputError, blaming
+from malbp.basics.quantities import Number
+from malbp.planning import what_if
+from malbp.planning.baseline import to_baseline
+from malbp.reasoning.problem import Line
+from malbp.schema.instance import Instance
+from malbp.schema.question import Given, Question, ask, has_goal, settle
+from malbp.schema.result import AnySolution, Baseline, Result, to_solution
+from malbp.schema.solution import Solution, stated_in
+from malbp.solving import harness, registry
+from malbp.solving.referee import Listener
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
+from malbp.solving.solver import SolverError
+
+
+def solve(
+    instance: Instance,
+    workers: int | None = None,
+    *,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+    solver: str = registry.DEFAULT_SOLVER,
+    options: Mapping[str, Any] | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    start: AnySolution | None = None,
+    baseline: AnySolution | None = None,
+    explain: bool = False,
+    on_improvement: Callable[[Result], object] | None = None,
+) -> Result:
+    """Find the shortest cycle time for `workers`, or the fewest workers for `cycle_time`.
+
+    Arguments override what the instance says. `options` are the solver's own, `threads` defaults to all
+    cores, and `memory_limit` is in megabytes, or text such as "2GB". `start` is a line to improve on.
+    `baseline` is today's line, to show before and after. `explain` fills in the result's `without_rules` and
+    `one_worker_fewer`, which takes further solves. `on_improvement` is called with each better line, possibly
+    from another thread.
+
+    Ctrl-C returns the best line so far, with `interrupted` set. Bad input raises `InputError`; a solver
+    that fails or claims something false raises `SolverError`.
+    """
+    request = to_request(instance, locals(), start, baseline)
+    settings = to_settings(time_limit, seed, threads, memory_limit)
+
+    def listener(result: Result, new_line: bool) -> None:
+        if new_line and on_improvement:
+            on_improvement(result)
+
+    return answer(request, registry.choose(solver, options), settings, explain, listener if on_improvement else None)
+
+
+@dataclass(frozen=True)
+class Request:
+    """A question with all that goes with it, checked and ready to be solved."""
+
+    instance: Instance
+    question: Question
+    start: Line | None
+    baseline: Baseline | None
+
+
+def to_request(instance: Instance, given: Given, start: AnySolution | None, baseline: AnySolution | None) -> Request:
+    today = None if baseline is None else to_baseline(instance, to_solution(baseline), given)
+    if today and not has_goal(vars(settle(instance, given))):
+        given = {**given, "workers": today.result.workers}
+    question, line = ask(instance, given), None
+    if start is not None:
+        with blaming(stated_in(start := to_solution(start)).source):
+            line = harness.to_line(instance, question, start)
+    elif today:
+        with suppress(InputError):  # where today's line is allowed, the answer is then no worse
+            line = harness.to_line(instance, question, Solution(today.result.stations))
+    return Request(instance, question, line, today)
+
+
+def answer(
+    request: Request, choice: registry.Choice, settings: Settings, explain: bool, listener: Listener | None
+) -> Result:
+    instance, question = request.instance, request.question
+    try:
+        result = harness.execute(
+            *harness.prepare(instance, question, choice, settings, start=request.start, listener=listener)
+        )
+    except SolverError as error:
+        error.result = error.result and replace(error.result, baseline=request.baseline)
+        raise
+    result = replace(result, baseline=request.baseline) if request.baseline else result
+    return what_if.explain(result, settings) if explain else result

@@ -1,0 +1,191 @@
+"""The harness's side of a run: it keeps the clock, and verifies and keeps what the solver proposes."""
+
+from __future__ import annotations
+
+import math
+import operator
+import threading
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from malbp.basics.quantities import show
+from malbp.checking.verifier import judge
+from malbp.reasoning import bounds, candidates
+from malbp.reasoning.blocks import blocks_of
+from malbp.reasoning.problem import Line, pose
+from malbp.reasoning.staffing import place_the_rest
+from malbp.schema.instance import Instance, network_of
+from malbp.schema.question import Question
+from malbp.schema.result import Result, Status, line_figures
+from malbp.schema.solution import Station
+from malbp.schema.verdict import Verdict
+from malbp.solving.run import Run
+from malbp.solving.settings import Settings
+
+Listener: TypeAlias = Callable[[Result, bool], object]  # called with the result so far, and whether its line is new
+
+
+class Referee:
+    """The solver gets only `run`. Any thread may call these methods."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        question: Question,
+        solver: str,
+        settings: Settings,
+        options: Any = None,
+        start: Line | None = None,
+        listener: Listener | None = None,
+    ) -> None:
+        self.run = Run(self, settings, options, start)
+        self._started = time.perf_counter()
+        self.settings = settings
+        self._deadline = [self._started + settings.time_limit]  # a list, so that runs can share it
+        self.instance = instance
+        self.question = question
+        self.problem = pose(instance, question)
+        self._unit = 1 if question.cycle_time else self.problem.unit
+        self._total = sum(self.problem.times)
+        self._solver = solver
+        self._listener = listener
+        self._lock = threading.RLock()
+
+        self._stations: tuple[Station, ...] = ()
+        self._verdict: Verdict | None = None
+        self.value: Fraction | None = None
+        self._time_to_best: float | None = None
+        self._bound = Fraction(0)
+        self._basis = bounds.TOTAL_WORK
+        self._history: list[tuple[float, Fraction | None, Fraction]] = []
+        self._false_claim: str | None = None
+        self.listener_error: BaseException | None = None
+        self._interrupted = self.refuted = self.out_of_memory = False
+
+    def time_left(self) -> float:
+        """Seconds until the time limit."""
+        return max(0.0, self._deadline[0] - time.perf_counter())
+
+    def take_line(self, line: Line) -> None:
+        with self._lock:
+            try:
+                stations = self._to_stations(line)
+            except (TypeError, ValueError) as error:
+                self._refuse(f"its line is malformed: {error}")
+                return
+            verdict = judge(self.instance, stations, self.question)
+            if not verdict.valid:
+                self._refuse(f"its line fails the verifier: {'; '.join(verdict.violations[:5])}")
+                return
+            if self.refuted:
+                self._refuse("it has a line, after claiming that there is none")
+            value = Fraction(verdict.workers) if self.question.cycle_time else verdict.cycle_time
+            if self.value is None or value < self.value:
+                self._time_to_best = time.perf_counter() - self._started
+            elif value > self.value or (
+                self._verdict is not None and verdict.utilization_std >= self._verdict.utilization_std
+            ):
+                return
+            self._stations, self._verdict, self.value = stations, verdict, value
+            self._changed(new_line=True)
+
+    def take_bound(self, bound: Fraction | int, basis: str) -> None:
+        with self._lock:
+            if self.question.cycle_time:
+                rounded = Fraction(math.ceil(bound))
+            else:
+                rounded = candidates.at_least(Fraction(bound), self.problem.max_per_station) * self._unit
+            if not self.question.cycle_time and bound > self._total and self.value is None:
+                self.refuted = True
+                if not self.problem.has_rules:
+                    self._refuse("it claims that there is no line")
+            elif rounded > self._bound:
+                self._bound, self._basis = rounded, basis
+                self._changed(new_line=False)
+
+    def beside(self, instance: Instance, question: Question) -> Referee:
+        """For a run on another question, which ends when this one does."""
+        other = Referee(instance, question, self._solver, self.settings, self.run.options)
+        other._deadline = self._deadline
+        return other
+
+    def _to_stations(self, line: Line) -> tuple[Station, ...]:
+        problem, ids, members = self.problem, network_of(self.instance).ids, blocks_of(self.instance).members
+        line = [(operator.index(crew), sorted(map(operator.index, tasks))) for crew, tasks in line]
+        if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(members) for _, tasks in line):
+            raise ValueError(f"tasks are numbered from 0 to {len(members) - 1}")
+        spare = (problem.workers or 0) - sum(crew for crew, _ in line)
+        if spare > 0 and all(crew > 0 and tasks for crew, tasks in line) and _has_each_once(line, len(members)):
+            line = place_the_rest(line, problem)
+        if len(members) < len(ids):
+            line = [(crew, sorted(task for block in blocks for task in members[block])) for crew, blocks in line]
+        return tuple([Station(crew, [ids[task] for task in tasks]) for crew, tasks in line])
+
+    def _changed(self, new_line: bool) -> None:
+        # Steps within 2% of each other's time count as one, which keeps the history short.
+        now, history = time.perf_counter() - self._started, self._history
+        if len(history) > 1 and now < 1.02 * history[-2][0]:
+            history.pop()
+        if not history or history[-1][1:] != (self.value, self._bound):
+            history.append((now, self.value, self._bound))
+        if self.value is not None and self._bound > self.value:
+            self._refuse(f"its bound of {show(self._bound)} exceeds its own line's {show(self.value)}")
+        elif self._listener and not self.listener_error:
+            try:
+                self._listener(self.result(), new_line)
+            except BaseException as error:  # it must not unwind through a solver's native code
+                self.listener_error = error
+                self.stop()
+
+    def _refuse(self, claim: str) -> None:
+        self._false_claim = self._false_claim or f"false claim: {claim}"
+        self.stop()
+
+    def stop(self) -> None:
+        self._deadline[0] = -math.inf
+
+    def close(self) -> None:
+        """A thread that the solver left running is told to stop, and is no longer heard."""
+        with self._lock:
+            self._listener = None
+            self.stop()
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+        self.stop()
+
+    def stop_for_memory(self) -> None:
+        self.out_of_memory = True
+        self.stop()
+
+    def result(self, status: Status | None = None, reason: str | None = None) -> Result:
+        """The run so far. Without a `status`, it follows from the line and the bound."""
+        with self._lock:
+            if self._false_claim:
+                status, reason = "error", self._false_claim
+            if status is None and self.value is not None:
+                status = "optimal" if self.value == self._bound else "feasible"
+            figures = {} if self._verdict is None else line_figures(self._verdict)
+            if status not in ("infeasible", "skipped") and not self._false_claim:
+                figures |= {"lower_bound": self._bound, "bound_basis": self._basis, "history": tuple(self._history)}
+            return Result(
+                instance=self.instance,
+                question=self.question,
+                solver=self._solver,
+                status=status or "unknown",
+                reason=reason,
+                stations=self._stations,
+                runtime=time.perf_counter() - self._started,
+                time_to_best=self._time_to_best,
+                seed=self.settings.seed,
+                threads_used=self.run.threads_used,
+                false_claim=bool(self._false_claim),
+                interrupted=self._interrupted,
+                **figures,
+            )
+
+
+def _has_each_once(line: Line, count: int) -> bool:
+    return sorted(task for _, tasks in line for task in tasks) == list(range(count))
