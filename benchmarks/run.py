@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-import baselines
 import limits
 import native
+import peers
 import reading
 import rules
 import runner
@@ -18,15 +18,15 @@ TABLES = {
     "evenness": native.evenness,
     "large": native.large,
     "rules": rules.ladder,
-    "linearisations": baselines.linearisations,
-    "presolve": baselines.presolve,
-    "hga": baselines.hga,
+    "linearisations": peers.linearisations,
+    "presolve": peers.presolve,
+    "hga": peers.hga,
     "reading": reading.growth,
     "input-limits": limits.reading,
     "time-limit": limits.solving,
-    "paper": baselines.paper,
+    "paper": peers.paper,
     "runner": runner.overhead,
-    "start-up": baselines.start_up,
+    "start-up": peers.start_up,
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What both baselines know before they build a model: bounds, a start, and where each task can be."""
+"""What both cpsat and highs know before they build their model: bounds, a start, and where each task can be."""
 
 from __future__ import annotations
 

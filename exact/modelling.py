@@ -1,4 +1,4 @@
-"""The course of a baseline's run, apart from its model: bound, start, size check, then a watched search."""
+"""The course of a run of cpsat or highs, apart from the model: bound, start, size check, then a watched search."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Search:
             raise Stopped
 
 
-def run_baseline(
+def solve_model(
     problem: Problem, run: Run, search: Callable[[Search], None], numbering: Numbering, bytes_each: int
 ) -> None:
     """`bytes_each` is the memory that the back end needs for each term of its model."""
@@ -57,7 +57,7 @@ def run_baseline(
 
 
 def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> int:
-    """How often the model fits the memory. Without a limit, a baseline may use all that is free."""
+    """How often the model fits the memory. Without a limit, it may use all that is free."""
     crews = len(frame.stations) * frame.problem.max_per_station**2
     arcs = sum(len(frame.windows[before]) + len(frame.windows[after]) for before, after in frame.arcs())
     needed = (4 * frame.assignments + crews + arcs) * bytes_each
@@ -82,7 +82,7 @@ def _watch(target: Callable[[], None], run: Run, cancel: Callable[[], object]) -
         except Exception as error:
             failures.append(error)
 
-    thread = threading.Thread(target=work, name="malbp-baseline", daemon=True)
+    thread = threading.Thread(target=work, name="malbp-model", daemon=True)
     thread.start()
     try:
         while thread.is_alive() and not run.should_stop():

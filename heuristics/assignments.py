@@ -11,7 +11,7 @@ from heuristics.jit import Ints, inner, kernel
 from malbp.reasoning.problem import Line
 
 
-class Plan(NamedTuple):
+class Assignment(NamedTuple):
     """Each array has one entry a task, which is also the most stations that there can be."""
 
     station_of: Ints  # [task]
@@ -20,52 +20,55 @@ class Plan(NamedTuple):
     sizes: Ints  # the number of tasks
 
 
-def make_plan(tasks: int) -> Plan:
-    return Plan(*np.zeros((4, tasks), np.int64))
+def make_assignment(tasks: int) -> Assignment:
+    return Assignment(*np.zeros((4, tasks), np.int64))
 
 
-def to_plan(line: Line, tasks: int) -> Plan:
-    station_of, plan = [0] * tasks, make_plan(tasks)
+def to_assignment(line: Line, tasks: int) -> Assignment:
+    station_of, assignment = [0] * tasks, make_assignment(tasks)
     for station, (_, members) in enumerate(line):
         for task in members:
             station_of[task] = station
-    plan.station_of[:], plan.crews[: len(line)] = station_of, [crew for crew, _ in line]
-    return plan
+    assignment.station_of[:], assignment.crews[: len(line)] = station_of, [crew for crew, _ in line]
+    return assignment
 
 
-def to_line(plan: Plan) -> Line:
-    station_of = plan.station_of.tolist()
+def to_line(assignment: Assignment) -> Line:
+    station_of = assignment.station_of.tolist()
     members: list[list[int]] = [[] for _ in range(max(station_of) + 1)]
     for task, station in enumerate(station_of):
         members[station].append(task)
-    return list(zip(plan.crews.tolist(), members, strict=False))
+    return list(zip(assignment.crews.tolist(), members, strict=False))
 
 
-def figures(times: Ints, plan: Plan) -> tuple[Fraction, int]:
+def figures(times: Ints, assignment: Assignment) -> tuple[Fraction, int]:
     """The cycle time and the workers."""
-    load, crew, workers = measure(times, plan)
+    load, crew, workers = measure(times, assignment)
     return Fraction(int(load), int(crew)), int(workers)
 
 
 @kernel
-def measure(times: Ints, plan: Plan) -> tuple[int, int, int]:
+def measure(times: Ints, assignment: Assignment) -> tuple[int, int, int]:
     """The load and the crew of the slowest station, and the workers."""
     slowest, workers = 0, 0
-    for station in range(recount(times, plan)):
-        workers += plan.crews[station]
-        if plan.loads[station] * plan.crews[slowest] > plan.loads[slowest] * plan.crews[station]:
+    for station in range(recount(times, assignment)):
+        workers += assignment.crews[station]
+        if (
+            assignment.loads[station] * assignment.crews[slowest]
+            > assignment.loads[slowest] * assignment.crews[station]
+        ):
             slowest = station
-    return plan.loads[slowest], plan.crews[slowest], workers
+    return assignment.loads[slowest], assignment.crews[slowest], workers
 
 
 @inner
-def recount(times: Ints, plan: Plan) -> int:
+def recount(times: Ints, assignment: Assignment) -> int:
     """Work out the loads and sizes from the tasks' stations, and return the number of stations."""
     stations = 0
     for task in range(len(times)):
-        plan.loads[task], plan.sizes[task] = 0, 0
+        assignment.loads[task], assignment.sizes[task] = 0, 0
     for task in range(len(times)):
-        plan.loads[plan.station_of[task]] += times[task]
-        plan.sizes[plan.station_of[task]] += 1
-        stations = max(stations, plan.station_of[task] + 1)
+        assignment.loads[assignment.station_of[task]] += times[task]
+        assignment.sizes[assignment.station_of[task]] += 1
+        stations = max(stations, assignment.station_of[task] + 1)
     return stations

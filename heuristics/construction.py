@@ -1,4 +1,4 @@
-"""A quick first line for the exact baselines, from priority rules. It needs no compiler and no search."""
+"""A quick first line for cpsat and highs, from priorities. It needs no compiler and no search."""
 
 from __future__ import annotations
 
@@ -10,18 +10,18 @@ from fractions import Fraction
 from malbp.reasoning import candidates, sequences
 from malbp.reasoning.problem import Line, Problem
 
-# Larger lines get one rule and one direction, so that the start stays quick.
-_MOST_TASKS_FOR_ALL_RULES = 2_000
+# Larger lines get one priority and one direction, so that the start stays quick.
+_MOST_TASKS_FOR_ALL_WAYS = 2_000
 
 
 def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool] = lambda: False) -> Line | None:
-    """The best line of the priority rules, where `bound` is a lower bound.
+    """The best line that any of the priorities gives, where `bound` is a lower bound.
 
     There is one even when told to stop, unless the shop floor's rules need more stations than can be staffed here.
     """
-    rules = [(backward, weight) for weight in (1.0, 0.0, 0.25) for backward in (False, True)]
-    rules = rules if len(problem.times) <= _MOST_TASKS_FOR_ALL_RULES else rules[:1]
-    priorities = {rule: _priorities(problem, *rule) for rule in rules}
+    ways = [(backward, weight) for weight in (1.0, 0.0, 0.25) for backward in (False, True)]
+    ways = ways if len(problem.times) <= _MOST_TASKS_FOR_ALL_WAYS else ways[:1]
+    priorities = {way: _priorities(problem, *way) for way in ways}
     lines: list[Line] = []
 
     def workers_at(cycle_time: Fraction, enough: Fraction | int) -> int:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from heuristics.arrays import Graph, RuleArrays, to_rules
-from heuristics.assignments import Plan, figures, make_plan, recount, to_line, to_plan
+from heuristics.assignments import Assignment, figures, make_assignment, recount, to_assignment, to_line
 from heuristics.hga.operators import encoding, pick
 from heuristics.jit import Floats, Ints, inner, kernel
 from malbp.reasoning.problem import Problem
@@ -55,60 +55,66 @@ def make_scratch(times: Ints, workers: int, most: int, rules: RuleArrays) -> Scr
     )
 
 
-def even_out(problem: Problem, graph: Graph, plan: Plan, seed: int, multiple: float) -> Plan:
-    """A plan with all workers placed, after this `multiple` of the usual effort."""
+def even_out(problem: Problem, graph: Graph, assignment: Assignment, seed: int, multiple: float) -> Assignment:
+    """An assignment with all workers placed, after this `multiple` of the usual effort."""
     tasks, most = len(problem.times), problem.max_per_station
-    cycle_time, workers = figures(graph.times, plan)
+    cycle_time, workers = figures(graph.times, assignment)
     if problem.workers and workers < problem.workers:
-        plan = to_plan(place_the_rest(to_line(plan), problem), tasks)
-        cycle_time, workers = figures(graph.times, plan)
-    best, scratch = Plan(*np.array(plan)), make_scratch(graph.times, workers, most, to_rules(problem))
+        assignment = to_assignment(place_the_rest(to_line(assignment), problem), tasks)
+        cycle_time, workers = figures(graph.times, assignment)
+    best, scratch = Assignment(*np.array(assignment)), make_scratch(graph.times, workers, most, to_rules(problem))
     effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * tasks))
     capacities = np.array(problem.capacities(cycle_time))
-    smooth(graph, capacities, best, make_plan(tasks), scratch, np.random.default_rng(seed), effort)
+    smooth(graph, capacities, best, make_assignment(tasks), scratch, np.random.default_rng(seed), effort)
     return best
 
 
 @kernel
 def smooth(
-    graph: Graph, capacities: Ints, best: Plan, plan: Plan, scratch: Scratch, rng: Generator, effort: int
+    graph: Graph,
+    capacities: Ints,
+    best: Assignment,
+    assignment: Assignment,
+    scratch: Scratch,
+    rng: Generator,
+    effort: int,
 ) -> None:
-    stations = copy_plan(graph.times, best, plan)
-    least = variance(plan, stations)[1]
+    stations = copy_assignment(graph.times, best, assignment)
+    least = variance(assignment, stations)[1]
     spent, rounds = 0, 0
     while spent < effort and least > 0:
         heat = least * 2.0 * (1.0 - (rounds % 8) / 7.0) ** 2
-        spent += anneal(graph, capacities, plan, stations, scratch, rng, heat)
+        spent += anneal(graph, capacities, assignment, stations, scratch, rng, heat)
         for again in range(2):
-            mean, spread = variance(plan, stations)
+            mean, spread = variance(assignment, stations)
             if spread < least * (1 - 1e-12):
                 least = spread
-                copy_plan(graph.times, plan, best)
+                copy_assignment(graph.times, assignment, best)
             if again == 0 and not scratch.rules.active and len(scratch.lowest) * len(capacities) < effort:
-                shuffle(graph, plan, stations, scratch, rng)
+                shuffle(graph, assignment, stations, scratch, rng)
                 if rounds % 8 == 0:  # aim beside the mean, to leave this arrangement of crews
                     mean += math.sqrt(spread) * (4.0 * rng.random() - 2.0)
-                spent += cut_anew(capacities, plan, stations, scratch, mean, spread)
-                stations = recount(graph.times, plan)
+                spent += cut_anew(capacities, assignment, stations, scratch, mean, spread)
+                stations = recount(graph.times, assignment)
         rounds += 1
 
 
 @inner
-def copy_plan(times: Ints, source: Plan, target: Plan) -> int:
+def copy_assignment(times: Ints, source: Assignment, target: Assignment) -> int:
     for task in range(len(times)):
         target.station_of[task], target.crews[task] = source.station_of[task], source.crews[task]
     return recount(times, target)
 
 
 @inner
-def variance(plan: Plan, stations: int) -> tuple[float, float]:
+def variance(assignment: Assignment, stations: int) -> tuple[float, float]:
     """The mean and the variance of the paces."""
     total, squares = 0.0, 0.0
     for station in range(stations):
-        total += plan.loads[station] / plan.crews[station]
+        total += assignment.loads[station] / assignment.crews[station]
     mean = total / stations
     for station in range(stations):
-        deviation = plan.loads[station] / plan.crews[station] - mean
+        deviation = assignment.loads[station] / assignment.crews[station] - mean
         squares += deviation * deviation
     return mean, squares / stations
 
@@ -126,11 +132,11 @@ def window(graph: Graph, station_of: Ints, task: int, stations: int) -> tuple[in
 
 @inner
 def anneal(
-    graph: Graph, capacities: Ints, plan: Plan, stations: int, scratch: Scratch, rng: Generator, heat: float
+    graph: Graph, capacities: Ints, assignment: Assignment, stations: int, scratch: Scratch, rng: Generator, heat: float
 ) -> int:
     """For each task, try a move to another station and a swap with a task of about its time."""
-    times, station_of, loads, crews = graph.times, plan.station_of, plan.loads, plan.crews
-    mean = variance(plan, stations)[0]
+    times, station_of, loads, crews = graph.times, assignment.station_of, assignment.loads, assignment.crews
+    mean = variance(assignment, stations)[0]
     for trial in range(2 * len(times)):
         task, other = scratch.by_time[trial // 2], -1
         source = station_of[task]
@@ -142,7 +148,7 @@ def anneal(
             target, moved = station_of[other], times[task] - times[other]
         else:
             target, moved = first + pick(rng, last - first + 1), times[task]
-        if target == source or not first <= target <= last or (other < 0 and plan.sizes[source] == 1):
+        if target == source or not first <= target <= last or (other < 0 and assignment.sizes[source] == 1):
             continue
         if loads[target] + moved > capacities[crews[target]] or loads[source] - moved > capacities[crews[source]]:
             continue
@@ -159,14 +165,16 @@ def anneal(
                 station_of[task] = source
                 continue
             station_of[other] = source
-        if scratch.rules.active and not (obeys(scratch, plan, task) and (other < 0 or obeys(scratch, plan, other))):
+        if scratch.rules.active and not (
+            obeys(scratch, assignment, task) and (other < 0 or obeys(scratch, assignment, other))
+        ):
             station_of[task] = source
             if other >= 0:
                 station_of[other] = target
             continue
         if other < 0:
-            plan.sizes[source] -= 1
-            plan.sizes[target] += 1
+            assignment.sizes[source] -= 1
+            assignment.sizes[target] += 1
         loads[source] -= moved
         loads[target] += moved
         mean += shift
@@ -174,18 +182,18 @@ def anneal(
 
 
 @inner
-def obeys(scratch: Scratch, plan: Plan, task: int) -> bool:
+def obeys(scratch: Scratch, assignment: Assignment, task: int) -> bool:
     """Whether the station that the task has just joined still keeps the rules."""
-    rules, station = scratch.rules, plan.station_of[task]
-    if rules.max_crews[task] < plan.crews[station]:
+    rules, station = scratch.rules, assignment.station_of[task]
+    if rules.max_crews[task] < assignment.crews[station]:
         return False
     if rules.tags_from[task] == rules.tags_from[task + 1]:
         return True
     for tag in range(rules.tag_count):
         scratch.seen[tag] = 0
     types = 0
-    for member in range(len(plan.station_of)):
-        if plan.station_of[member] == station:
+    for member in range(len(assignment.station_of)):
+        if assignment.station_of[member] == station:
             for entry in range(rules.tags_from[member], rules.tags_from[member + 1]):
                 tag = rules.tags[entry]
                 if tag >= rules.machine_tags and scratch.seen[tag]:
@@ -196,26 +204,28 @@ def obeys(scratch: Scratch, plan: Plan, task: int) -> bool:
 
 
 @inner
-def shuffle(graph: Graph, plan: Plan, stations: int, scratch: Scratch, rng: Generator) -> None:
+def shuffle(graph: Graph, assignment: Assignment, stations: int, scratch: Scratch, rng: Generator) -> None:
     """A random feasible sequence that passes through the stations in order."""
     encoding(graph, rng, scratch.order, scratch.sequence)
     filled, position = scratch.work, 0
     for station in range(stations):
         filled[station] = position
-        position += plan.sizes[station]
+        position += assignment.sizes[station]
     for task in scratch.order:
-        scratch.sequence[filled[plan.station_of[task]]] = task
-        filled[plan.station_of[task]] += 1
+        scratch.sequence[filled[assignment.station_of[task]]] = task
+        filled[assignment.station_of[task]] += 1
     scratch.work[0] = 0
     for position in range(len(scratch.sequence)):
         scratch.work[position + 1] = scratch.work[position] + graph.times[scratch.sequence[position]]
 
 
 @inner
-def cut_anew(capacities: Ints, plan: Plan, stations: int, scratch: Scratch, mean: float, spread: float) -> int:
+def cut_anew(
+    capacities: Ints, assignment: Assignment, stations: int, scratch: Scratch, mean: float, spread: float
+) -> int:
     """The split of the sequence with the least sum of (pace - mean)² - spread. Returns the effort.
 
-    With the plan's own mean and variance its own split sums to zero, so the best split is no less even.
+    With the assignment's own mean and variance its own split sums to zero, so the best split is no less even.
     """
     work, lowest, first, costs = scratch.work, scratch.lowest, scratch.first, scratch.costs
     tasks, workers, most = len(work) - 1, len(lowest) - 1, len(capacities) - 1
@@ -223,8 +233,8 @@ def cut_anew(capacities: Ints, plan: Plan, stations: int, scratch: Scratch, mean
     lowest[0], first[1], costs[0] = 0, 1, 0.0
     used, start, effort = 0, 0, 0
     for station in range(stations):
-        end = start + plan.sizes[station]
-        for _ in range(plan.crews[station]):
+        end = start + assignment.sizes[station]
+        for _ in range(assignment.crews[station]):
             used += 1
             low, high = max(1, start - _BAND), min(tasks, end + _BAND)
             while work[tasks] - work[low] > (workers - used) * rate:
@@ -255,9 +265,9 @@ def cut_anew(capacities: Ints, plan: Plan, stations: int, scratch: Scratch, mean
             cut, crew = divmod(scratch.came_from[first[used] + position - lowest[used]], 1024)
             if writing:
                 station -= 1
-                plan.crews[station] = crew
+                assignment.crews[station] = crew
                 for member in range(cut, position):
-                    plan.station_of[scratch.sequence[member]] = station
+                    assignment.station_of[scratch.sequence[member]] = station
             else:
                 count += 1
             used, position = used - crew, cut

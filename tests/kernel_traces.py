@@ -15,7 +15,7 @@ from exact.native.evenness import most_even
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
-from heuristics import assignments as plans
+from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
 from heuristics.hga import solver as hga
 from malbp.reasoning.bounds import common_bound
@@ -57,9 +57,9 @@ def native_passes(problem, seed):
             shape = Shape(ends, 1 + seed % 3, 16 + 40 * (seed % 4), prices, make_order(tasks, prices, rng))
             outcome = attempt(tasks, target, shape, 15, 10**7, bool)
             yield outcome.work, outcome.refuted, outcome.too_wide, [a.tolist() for a in target.view(ends)[1]]
-        if outcome.plan:
-            yield plans.to_line(outcome.plan)
-            yield plans.to_line(most_even(problem, graph, tasks, outcome.plan, seed, 0.05))
+        if outcome.assignment:
+            yield assignments.to_line(outcome.assignment)
+            yield assignments.to_line(most_even(problem, graph, tasks, outcome.assignment, seed, 0.05))
 
 
 if __name__ == "__main__":

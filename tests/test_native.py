@@ -18,7 +18,7 @@ from exact.native.memory import make_memory, widest
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
-from heuristics import assignments as plans
+from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
 from malbp import Instance
 from malbp.reasoning import candidates
@@ -26,15 +26,15 @@ from malbp.reasoning.bounds import longest_task
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
 
-RULES = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
+PRUNINGS = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
 SWITCHES = [
     {},
-    dict.fromkeys(RULES, False),
-    *({rule: False} for rule in RULES),
-    *({other: other == rule for other in RULES} for rule in RULES),
+    dict.fromkeys(PRUNINGS, False),
+    *({rule: False} for rule in PRUNINGS),
+    *({other: other == rule for other in PRUNINGS} for rule in PRUNINGS),
     *({"ends": ends} for ends in ("front", "back", "both")),
 ]
-ALL_RULES = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER
+ALL_PRUNINGS = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER
 
 
 def solvable(most_tasks):
@@ -78,13 +78,13 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
         tasks = make_tasks(graph, to_rules(problem), dominance)
         target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(bool) if programme else None
-        for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, ALL_RULES)):
+        for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, ALL_PRUNINGS)):
             prices = make_prices(tasks, 10.0, ends, duals, rng)
             shape = Shape(ends, 512, 10**6, prices, make_order(tasks, prices, rng))
             outcome = attempt(tasks, target, shape, rules, 10**8, bool)
-            assert (outcome.plan is not None, outcome.refuted) == (value == best, value != best)
-            if outcome.plan:
-                cycle_time, workers = plans.figures(graph.times, outcome.plan)
+            assert (outcome.assignment is not None, outcome.refuted) == (value == best, value != best)
+            if outcome.assignment:
+                cycle_time, workers = assignments.figures(graph.times, outcome.assignment)
                 assert cycle_time <= (problem.cycle_time or best)
                 assert workers <= target.workers
         assert not (target.refuted_by and value == best)
@@ -103,11 +103,11 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
         prices = rng.choice([None, None, make_prices(tasks, 10.0, FRONT, None, rng)])
         width, effort = rng.choice([1, 1, 2, 3]), rng.choice([8, 16, 1000])
         shape = Shape(rng.choice([FRONT, BACK]), width, effort, prices, make_order(tasks, prices, rng))
-        assert not attempt(tasks, target, shape, ALL_RULES, rng.choice([1, 10**6]), bool).refuted
+        assert not attempt(tasks, target, shape, ALL_PRUNINGS, rng.choice([1, 10**6]), bool).refuted
     prices = make_prices(tasks, 10.0, FRONT, None, None)
     for ends in (FRONT, BACK):  # with all that the surveys have taught
         shape = Shape(ends, 1024, 10**6, prices, make_order(tasks, prices, None))
-        assert attempt(tasks, target, shape, ALL_RULES, 10**8, bool).plan
+        assert attempt(tasks, target, shape, ALL_PRUNINGS, 10**8, bool).assignment
 
 
 @given(solvable(9))
@@ -152,7 +152,7 @@ def test_sets_of_several_words(seed):
     arcs = [(task, task + step) for task in range(1, 150) for step in (2, 3) if task + step <= 150]
     instance = Instance.from_times([rng.randint(0, 400) for _ in range(150)], arcs)
     question = {"workers": rng.randint(20, 90), "max_per_station": rng.randint(1, 4)}
-    plain = malbp.solve(instance, options=dict.fromkeys(RULES, False) | {"ends": "front"}, **question)
+    plain = malbp.solve(instance, options=dict.fromkeys(PRUNINGS, False) | {"ends": "front"}, **question)
     result = malbp.solve(instance, **question)
     assert (plain.status, result.status, result.cycle_time) == ("optimal", "optimal", plain.cycle_time)
 

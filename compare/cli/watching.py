@@ -10,7 +10,7 @@ from datetime import timedelta
 from rich import progress as bars
 
 from compare.judging.record import Record
-from compare.running.runner import Planned
+from compare.running.runner import Scheduled
 from malbp.cli import console
 from malbp.cli.progress import Progress
 from malbp.reports import words
@@ -20,15 +20,15 @@ _LOGGED_EVERY = 10.0
 
 
 class RunByRun(Progress):
-    def expect(self, pending: Sequence[Planned], stored: int) -> None:
+    def expect(self, pending: Sequence[Scheduled], stored: int) -> None:
         """Each run is announced as it starts."""
 
-    def notice(self, planned: Planned | None, state: Record | Result | None) -> None:
+    def notice(self, scheduled: Scheduled | None, state: Record | Result | None) -> None:
         if isinstance(state, Record):
             self.end(state.result)
-        elif planned and state is None:
-            entrant = planned.entrant
-            run = f", run {entrant.seeds().index(planned.job.settings.seed) + 1} of {entrant.runs}"
+        elif scheduled and state is None:
+            entrant = scheduled.entrant
+            run = f", run {entrant.seeds().index(scheduled.job.settings.seed) + 1} of {entrant.runs}"
             self.begin(entrant.label + run * (entrant.runs > 1))
         else:
             self.update(state)
@@ -56,23 +56,23 @@ class Bar:
         if self._console.is_terminal:
             self._bar.stop()
 
-    def expect(self, pending: Sequence[Planned], stored: int) -> None:
-        self._left.update(planned.entrant.label for planned in pending)
-        self._limits = {planned.entrant.label: planned.entrant.settings.time_limit for planned in pending}
+    def expect(self, pending: Sequence[Scheduled], stored: int) -> None:
+        self._left.update(scheduled.entrant.label for scheduled in pending)
+        self._limits = {scheduled.entrant.label: scheduled.entrant.settings.time_limit for scheduled in pending}
         self._stored, self._started = stored, time.perf_counter()
         console.warn(f"{stored + len(pending):,} runs: {stored:,} stored, {len(pending):,} to make.")
         if self._console.is_terminal:
             self._bar.start()
 
-    def notice(self, planned: Planned | None, state: Record | Result | None) -> None:
-        finished = planned and isinstance(state, Record) and not state.result.interrupted
-        if planned and isinstance(state, Record) and finished:
-            label = planned.entrant.label
+    def notice(self, scheduled: Scheduled | None, state: Record | Result | None) -> None:
+        finished = scheduled and isinstance(state, Record) and not state.result.interrupted
+        if scheduled and isinstance(state, Record) and finished:
+            label = scheduled.entrant.label
             self._left[label] -= 1
             self._done[label] += 1
             self._seconds[label] = self._seconds.get(label, 0.0) + state.result.runtime + 0.01
-        elif planned:
-            self._current = words.printable(f"; {planned.case.name}, {planned.entrant.label}")
+        elif scheduled:
+            self._current = words.printable(f"; {scheduled.case.name}, {scheduled.entrant.label}")
         done, now = self._stored + self._done.total(), time.perf_counter()
         line = f"{done:,} of {done + self._left.total():,} runs, {self._time_left(now)} left"
         if self._console.is_terminal:

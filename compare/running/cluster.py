@@ -101,7 +101,7 @@ def _work(study: str, job: Job, hosts: Mapping[str, int]) -> tuple[dict[str, Any
 
     worker, stop = distributed.get_worker(), threading.Event()
     key = worker.get_current_task()
-    if job.settings.whole_machine:
+    if job.settings.all_cores:
         at_once = max(hosts.get(_host(worker.address), 1), worker.state.nthreads)
         threads = min((os.cpu_count() or 1) // at_once, cores() // worker.state.nthreads)
         job = replace(job, settings=replace(job.settings, threads=cores()).sharing(threads))

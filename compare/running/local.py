@@ -1,4 +1,4 @@
-"""Run jobs on this machine: a few at a time, each solver in a process of its own."""
+"""Run jobs on this host: a few at a time, each solver in a process of its own."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import TypeAlias
 from compare.judging.record import Record
 from compare.running.jobs import Job
 from compare.running.process import SolverProcess
-from malbp.basics.host import machine, versions
+from malbp.basics.host import describe_host, versions
 from malbp.schema.result import Result
 
 # What happens to jobs, by their keys: a finished record, a run's state so far, or None as it starts.
@@ -36,7 +36,7 @@ class Slot:
             "threads": job.settings.threads,
             "parameters": process.parameters,
             "versions": self._versions,
-            "machine": machine(),
+            "machine": describe_host(),
         }
         return Record(result, environment, final=process.parameters is not None and not result.interrupted)
 

@@ -48,7 +48,7 @@ class Execution:
 
 
 @dataclass(frozen=True)
-class Planned:
+class Scheduled:
     key: str
     case: Case
     entrant: Entrant
@@ -57,8 +57,8 @@ class Planned:
 
 
 class Observer(Protocol):
-    def expect(self, pending: Sequence[Planned], stored: int) -> None: ...
-    def notice(self, planned: Planned | None, state: Record | Result | None) -> None: ...
+    def expect(self, pending: Sequence[Scheduled], stored: int) -> None: ...
+    def notice(self, scheduled: Scheduled | None, state: Record | Result | None) -> None: ...
 
 
 def run(
@@ -124,10 +124,10 @@ def conduct(
     with ExitStack() as stack:
         folder = stack.enter_context(open_folder(execution.out)) if execution.out else None
         cases = folder.as_begun(cases) if folder else cases
-        plan = _plan(cases, entrants)
-        distinct = {planned.key: planned for planned in reversed(plan)}
+        schedule = _schedule(cases, entrants)
+        distinct = {scheduled.key: scheduled for scheduled in reversed(schedule)}
         done = _stored(folder, distinct, execution.retry_errors) if folder else {}
-        pending = {planned.key: distinct[planned.key] for planned in plan if planned.key not in done}
+        pending = {scheduled.key: distinct[scheduled.key] for scheduled in schedule if scheduled.key not in done}
         if observer:
             observer.expect(list(pending.values()), len(done))
         stack.enter_context(on_interrupt(stop.set, insist=True))
@@ -138,7 +138,7 @@ def conduct(
                     folder.store(key, pending[key].identity, state)
             if observer:
                 observer.notice(pending.get(key), state)
-        study = _assemble(cases, entrants, settings, plan, done, stop.is_set())
+        study = _assemble(cases, entrants, settings, schedule, done, stop.is_set())
         if folder:
             try:
                 write_runs(study, folder.path / TABLE)
@@ -147,11 +147,11 @@ def conduct(
     return study
 
 
-def _plan(cases: Sequence[Case], entrants: Sequence[Entrant]) -> list[Planned]:
+def _schedule(cases: Sequence[Case], entrants: Sequence[Entrant]) -> list[Scheduled]:
     """Case by case, so that a study that is cut short is still fair to all solvers."""
     instances = {id(case.instance): case.instance for case in cases}
     fingerprints = {key: records.fingerprint(instance) for key, instance in instances.items()}
-    plan = []
+    schedule = []
     for case in cases:
         for entrant in entrants:
             for seed in entrant.seeds():
@@ -159,14 +159,14 @@ def _plan(cases: Sequence[Case], entrants: Sequence[Entrant]) -> list[Planned]:
                     case.instance, case.question, entrant.choice, replace(entrant.settings, seed=seed), entrant.source
                 )
                 identity = records.identity(job, fingerprints[id(case.instance)])
-                plan.append(Planned(records.key_of(identity), case, entrant, job, identity))
-    return plan
+                schedule.append(Scheduled(records.key_of(identity), case, entrant, job, identity))
+    return schedule
 
 
-def _stored(folder: Folder, plan: dict[str, Planned], retry_errors: bool) -> dict[str, Record]:
-    for fingerprint, instance in {p.identity["instance"]: p.case.instance for p in plan.values()}.items():
+def _stored(folder: Folder, schedule: dict[str, Scheduled], retry_errors: bool) -> dict[str, Record]:
+    for fingerprint, instance in {p.identity["instance"]: p.case.instance for p in schedule.values()}.items():
         folder.keep(fingerprint, instance)
-    found = {key: folder.load(key, planned.job, planned.entrant.label) for key, planned in plan.items()}
+    found = {key: folder.load(key, scheduled.job, scheduled.entrant.label) for key, scheduled in schedule.items()}
     return {
         key: record
         for key, record in found.items()
@@ -174,8 +174,8 @@ def _stored(folder: Folder, plan: dict[str, Planned], retry_errors: bool) -> dic
     }
 
 
-def _events(pending: dict[str, Planned], execution: Execution, stop: threading.Event) -> Generator[Event, None, None]:
-    jobs = {key: planned.job for key, planned in pending.items()}
+def _events(pending: dict[str, Scheduled], execution: Execution, stop: threading.Event) -> Generator[Event, None, None]:
+    jobs = {key: scheduled.job for key, scheduled in pending.items()}
     if execution.scheduler and jobs:
         from compare.running.cluster import run_on_cluster
 
@@ -188,16 +188,16 @@ def _assemble(
     cases: Sequence[Case],
     entrants: Sequence[Entrant],
     settings: Settings,
-    plan: list[Planned],
+    schedule: list[Scheduled],
     done: dict[str, Record],
     interrupted: bool,
 ) -> Study:
     by_case: dict[int, list[tuple[str, Record]]] = {id(case): [] for case in cases}
-    for planned in plan:
-        if record := done.get(planned.key):
-            if record.result.instance is not planned.case.instance:  # the same line under another name
-                record = replace(record, result=replace(record.result, instance=planned.case.instance))
-            by_case[id(planned.case)].append((planned.key, record))
+    for scheduled in schedule:
+        if record := done.get(scheduled.key):
+            if record.result.instance is not scheduled.case.instance:  # the same line under another name
+                record = replace(record, result=replace(record.result, instance=scheduled.case.instance))
+            by_case[id(scheduled.case)].append((scheduled.key, record))
     comparisons = [
         Comparison(
             name=case.name,
@@ -213,4 +213,4 @@ def _assemble(
         for case in cases
     ]
     limits = {entrant.label: entrant.settings.time_limit for entrant in entrants}
-    return Study(tuple(comparisons), limits, len(plan), interrupted)
+    return Study(tuple(comparisons), limits, len(schedule), interrupted)

@@ -112,7 +112,7 @@ def case_table(study: Study) -> TextTable:
         for runs in by_solver(case)
     ]
     headings = ("Case", "Solver", "Proven", "Best", "Average", "Worst", "Bound", "Worst gap", "Mean time")
-    return TextTable(headings, rows, (0, 1))
+    return TextTable(headings, rows, (0, 1), keys=2)
 
 
 def study_overview(study: Study) -> str:

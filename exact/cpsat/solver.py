@@ -1,4 +1,4 @@
-"""The CP-SAT baseline as a solver."""
+"""The CP-SAT model as a solver."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from ortools.sat.python import cp_model
 
 from exact.cpsat.model import Linearisation, Model
 from exact.frame import Numbering
-from exact.modelling import Search, run_baseline
+from exact.modelling import Search, solve_model
 from malbp import Problem, Run, Skip, Solver, SolverError
 
 _BYTES_A_TERM = 700
 _FULL_PORTFOLIO = 8
+_LARGE = 2**40  # a number from which the sums over a model can overflow
 _TOO_MANY_DIGITS = "with crews this large, the times have too many digits for CP-SAT's 64-bit sums; round them"
 
 
@@ -26,13 +27,14 @@ class Options(Struct, frozen=True):
 
 
 def solve(problem: Problem, run: Run) -> None:
-    run_baseline(problem, run, _search, run.options.numbering, _BYTES_A_TERM)
+    solve_model(problem, run, _search, run.options.numbering, _BYTES_A_TERM)
 
 
 def _search(search: Search) -> None:
     frame, run = search.frame, search.run
     most = frame.problem.max_per_station
-    if max(frame.steps * sum(frame.problem.times), most * frame.objective(frame.upper)) >= 2**62:
+    largest = max(frame.steps * sum(frame.problem.times), most * frame.objective(frame.upper))
+    if largest >= 2**62:
         raise Skip(_TOO_MANY_DIGITS)
     model = Model(frame, run.options.linearisation, search.check)
 
@@ -59,7 +61,7 @@ def _search(search: Search) -> None:
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         run.offer_line(model.line(solver.value))
         run.offer_bound(frame.bound(solver.response_proto.inner_objective_lower_bound))
-    elif status == cp_model.MODEL_INVALID and "overflow" in model.cp.validate():
+    elif status == cp_model.MODEL_INVALID and largest >= _LARGE:
         raise Skip(_TOO_MANY_DIGITS)
     elif status == cp_model.INFEASIBLE and frame.may_be_infeasible:
         run.offer_bound(frame.upper + 1)

@@ -1,4 +1,4 @@
-"""The Pyomo baseline as a solver, and its export."""
+"""The Pyomo model as a solver, and its export."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from exact.frame import Numbering, first_line, make_frame
 from exact.mip.highs import search_with_highs
 from exact.mip.model import Linearisation, Model
 from exact.mip.other import find_backend, search_with_other
-from exact.modelling import Search, check_memory, run_baseline
+from exact.modelling import Search, check_memory, solve_model
 from malbp import Problem, Run, Solver
 from malbp.reasoning.bounds import common_bound
 
@@ -29,7 +29,7 @@ class Options(Struct, frozen=True):
 def solve(problem: Problem, run: Run) -> None:
     if run.options.backend != "highs":
         find_backend(run.options.backend)
-    run_baseline(problem, run, _search, run.options.numbering, _BYTES_A_TERM)
+    solve_model(problem, run, _search, run.options.numbering, _BYTES_A_TERM)
 
 
 def _search(search: Search) -> None:

@@ -16,7 +16,7 @@ from exact.native.loads import make_loads
 from exact.native.memory import PARENT, SET, STATION, make_memory
 from exact.native.target import Target
 from exact.native.tasks import FRONT, Tasks
-from heuristics.assignments import Plan, make_plan
+from heuristics.assignments import Assignment, make_assignment
 from heuristics.jit import Ints, kernel
 
 _SLICE = 200_000  # steps between two looks at the clock: a few milliseconds
@@ -37,7 +37,7 @@ class Shape:
 @dataclass
 class Outcome:
     work: int
-    plan: Plan | None = None
+    assignment: Assignment | None = None
     refuted: bool = False
     abandoned: bool = False
     depth: float = 0.0  # the share of the layers that it got through
@@ -71,8 +71,8 @@ def attempt(
     at = this.at.tolist()
     outcome = Outcome(at[beam.WORK], depth=at[beam.LAYER] / workers)
     if state == beam.SOLVED:
-        outcome.plan = make_plan(count)
-        trace_back(tasks.original, memory.kept, at[beam.KEPT], outcome.plan)
+        outcome.assignment = make_assignment(count)
+        trace_back(tasks.original, memory.kept, at[beam.KEPT], outcome.assignment)
         return outcome
     outcome.too_wide, outcome.too_long = at[beam.TOO_WIDE] / workers, at[beam.TOO_LONG] > 0
     outcome.out_of_room = at[beam.OUT_OF_ROOM] > 0
@@ -84,7 +84,7 @@ def attempt(
 
 
 @kernel
-def trace_back(original: Ints, kept: Ints, last: int, plan: Plan) -> None:
+def trace_back(original: Ints, kept: Ints, last: int, assignment: Assignment) -> None:
     """Write out the line that ends at state `last`, in the problem's numbering."""
     in_front, state = 0, last
     while kept[state, PARENT] >= 0:
@@ -92,18 +92,18 @@ def trace_back(original: Ints, kept: Ints, last: int, plan: Plan) -> None:
         state = kept[state, PARENT]
     front, back, state = in_front - 1, in_front, last
     for task in range(len(original)):  # tasks of zero time may be left over, between the two ends
-        plan.station_of[task] = front if kept[last, STATION] % 2 == FRONT else back
+        assignment.station_of[task] = front if kept[last, STATION] % 2 == FRONT else back
     while kept[state, PARENT] >= 0:
         parent = kept[state, PARENT]
         if kept[state, STATION] % 2 == FRONT:
             station, front = front, front - 1
         else:
             station, back = back, back + 1
-        plan.crews[station] = kept[state, STATION] // 2
+        assignment.crews[station] = kept[state, STATION] // 2
         for word in range(kept.shape[1] - SET):
             added = kept[state, SET + word] ^ kept[parent, SET + word]
             while added:
                 bit = lowest(added)
                 added ^= ONE << bit
-                plan.station_of[original[64 * word + bit]] = station
+                assignment.station_of[original[64 * word + bit]] = station
         state = parent

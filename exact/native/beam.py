@@ -34,7 +34,7 @@ from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.jit import Floats, Ints, inlined, inner, kernel
 
 BOTH = 2  # with FRONT and BACK, the ends from which a pass may add stations
-REMEMBER = 8  # with the rules in loads.py
+REMEMBER = 8  # with the prunings in loads.py
 
 # Entries of `Pass.at`.
 LAYER, STATE, KEPT, SIDE, CREW, EFFORT_LEFT, WORK, TOO_WIDE, TOO_LONG, OUT_OF_ROOM = range(10)

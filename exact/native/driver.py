@@ -15,6 +15,7 @@ from exact.native.beam import BOTH, REMEMBER
 from exact.native.lanes import Lane, make_lanes
 from exact.native.memory import widest
 from exact.native.options import Options
+from exact.native.packing import MOST_SIZES
 from exact.native.prices import make_order, make_prices
 from exact.native.standing import Standing
 from exact.native.target import Target
@@ -30,6 +31,14 @@ LARGE = 2000  # tasks from which even the narrowest pass takes a while
 _PASS_COST = 5_000
 _ALONE = 150_000  # before other threads are worth starting
 _PROGRAMME_COST = 80  # for each pair of sizes
+_SEARCH_BETWEEN_PROGRAMMES = 2  # times the cost of one
+
+_FIRST_AIM_WHEN_LARGE = Fraction(201, 200)  # of the bound
+_FINEST_OPENING = 1.0005  # the ratio of two values that the opening still tells apart
+_STRIDE_GROWTH, _STRIDE_CUT = 2, 4  # after a success, and after a failure
+_LEAST_STRIDE = Fraction(1, 16)  # of the gap, after a success
+_FINEST_STRIDE = 1024  # its largest denominator
+_KEPT_TARGETS = 16
 
 
 class Driver:
@@ -54,7 +63,7 @@ class Driver:
         self._duals: Floats | None = None
         self._opening: tuple[Ints | None, Ints] | None = None  # the first pass's prices and order
         self.work, self.threads_used = 0, 1
-        self._programme_cost = _PROGRAMME_COST * min(160, len(set(self._problem.times))) ** 2
+        self._programme_cost = _PROGRAMME_COST * min(MOST_SIZES, len(set(self._problem.times))) ** 2
         self._next_programme = self._programme_cost if options.packing else math.inf
         self._failure: BaseException | None = None
 
@@ -63,7 +72,7 @@ class Driver:
         candidates.first_accepted(self._survives_the_root, standing.lower, standing.denominator)
         if not standing.is_over():
             # The bound is often the optimum, but on a large line a good line comes before that gamble.
-            first = standing.lower * Fraction(201, 200) if len(self._problem.times) > LARGE else standing.lower
+            first = standing.lower * _FIRST_AIM_WHEN_LARGE if len(self._problem.times) > LARGE else standing.lower
             candidates.first_accepted(self._found_quickly, first, standing.denominator)
         self._serve(lambda: self._threads > 1 and self.work > _ALONE)
         if standing.is_over():
@@ -94,10 +103,10 @@ class Driver:
         if (
             standing.is_over()
             or value >= standing.upper
-            or (value > standing.lower and value * 1.0005 >= standing.upper)
+            or (value > standing.lower and value * _FINEST_OPENING >= standing.upper)
         ):
             return True
-        if self._pass(self._target(value), replace(self._lanes[0], width=1), None).plan:
+        if self._pass(self._target(value), replace(self._lanes[0], width=1), None).assignment:
             return True
         standing.ensure_a_line()
         return False
@@ -136,13 +145,15 @@ class Driver:
             lane.work = math.inf  # the other surveys have the same target
             return
         outcome = self._pass(self._target(value), lane, self._rng)
-        succeeded = outcome.refuted if lane.from_below else outcome.plan is not None
+        succeeded = outcome.refuted if lane.from_below else outcome.assignment is not None
         if succeeded:
-            self._strides[lane.from_below] = max(2 * stride, Fraction(1, most * most), (highest - lowest) / 16)
+            self._strides[lane.from_below] = max(
+                _STRIDE_GROWTH * stride, Fraction(1, most * most), (highest - lowest) * _LEAST_STRIDE
+            )
             return
         lane.charge(outcome.work + _PASS_COST)
         if value != nearest:
-            self._strides[lane.from_below] = Fraction(stride / 4).limit_denominator(1024)
+            self._strides[lane.from_below] = Fraction(stride / _STRIDE_CUT).limit_denominator(_FINEST_STRIDE)
         elif not outcome.abandoned:
             lane.grow(outcome)
 
@@ -153,7 +164,7 @@ class Driver:
             return standing.is_over() or not standing.lower <= target.value < standing.upper
 
         if self.work >= self._next_programme and not target.has_programme and not target.refuted_by:
-            self._next_programme = self.work + 2 * self._programme_cost
+            self._next_programme = self.work + _SEARCH_BETWEEN_PROGRAMMES * self._programme_cost
             self._duals = target.solve_programme(is_settled)
         if target.refuted_by:
             standing.refute(target.value, target.refuted_by)
@@ -169,8 +180,8 @@ class Driver:
         shape = Shape(lane.ends, width, int(lane.effort), prices, order, lane.allowance(self.work))
         outcome = attempt(self._tasks, target, shape, self._pruning, self._budget, is_settled)
         self.work += outcome.work + _PASS_COST
-        if outcome.plan:
-            standing.improve(outcome.plan)
+        if outcome.assignment:
+            standing.improve(outcome.assignment)
         elif outcome.refuted:
             standing.refute(target.value, bounds.SEARCH)
         return outcome
@@ -181,6 +192,6 @@ class Driver:
             if (target := self._targets.pop(value, None)) is None:
                 target = Target(self._problem, self._standing.rules, self._tasks, value, self._options.packing)
             self._targets[value] = target
-            if len(self._targets) > 16:
+            if len(self._targets) > _KEPT_TARGETS:
                 del self._targets[next(iter(self._targets))]
             return target

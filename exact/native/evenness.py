@@ -33,7 +33,7 @@ from exact.native.memory import HASH, KEY, NO_LIMIT, Memory, make_memory, offer
 from exact.native.prices import make_order
 from exact.native.survey import NONE, make_survey
 from exact.native.tasks import Tasks
-from heuristics import assignments as plans
+from heuristics import assignments
 from heuristics.arrays import Graph, RuleArrays, to_rules
 from heuristics.jit import Ints, inlined, kernel
 from heuristics.smoothing import even_out
@@ -47,14 +47,20 @@ _ONE = 2.0**32  # the key of a cost of one variance
 
 
 def most_even(
-    problem: Problem, graph: Graph, tasks: Tasks, plan: plans.Plan, seed: int, multiple: float, searched: int = 0
-) -> plans.Plan:
-    """A plan that is no slower, with all workers placed, after this `multiple` of the usual effort.
+    problem: Problem,
+    graph: Graph,
+    tasks: Tasks,
+    assignment: assignments.Assignment,
+    seed: int,
+    multiple: float,
+    searched: int = 0,
+) -> assignments.Assignment:
+    """An assignment that is no slower, with all workers placed, after this `multiple` of the usual effort.
 
     A line that took many steps to find, `searched`, can afford a little more.
     """
-    best = even_out(problem, graph, plan, seed, multiple)
-    cycle_time, workers = plans.figures(graph.times, best)
+    best = even_out(problem, graph, assignment, seed, multiple)
+    cycle_time, workers = assignments.figures(graph.times, best)
     cells = multiple * min(_CELLS + searched // 2, _MOST_CELLS)
     width = int(cells / (workers * problem.max_per_station * len(problem.times) ** 2))
     for _ in range(_PASSES if width else 0):
@@ -66,8 +72,8 @@ def most_even(
 
 
 def _search(
-    tasks: Tasks, rules: RuleArrays, capacities: list[int], workers: int, rival: plans.Plan, width: int
-) -> plans.Plan | None:
+    tasks: Tasks, rules: RuleArrays, capacities: list[int], workers: int, rival: assignments.Assignment, width: int
+) -> assignments.Assignment | None:
     stations = np.count_nonzero(rival.sizes)
     paces = (rival.loads[:stations] / rival.crews[:stations]).tolist()
     mean = sum(paces) / stations
@@ -95,9 +101,9 @@ def _search(
         plain, limits, make_frontier(count, 1), loads, memory, this, limits.capacities.copy(), mean, variance
     ):
         return None
-    plan = plans.make_plan(count)
-    trace_back(tasks.original, memory.kept, len(memory.kept) - 1, plan)
-    return plan
+    assignment = assignments.make_assignment(count)
+    trace_back(tasks.original, memory.kept, len(memory.kept) - 1, assignment)
+    return assignment
 
 
 @kernel

@@ -12,6 +12,18 @@ _FIRST_EFFORT = 500
 _MOST_EFFORT = 2.0**60
 _LEAST_ALLOWANCE = 30_000_000
 
+# Shares of the work.
+_BOTH_ENDS, _ONE_END, _SURVEY, _SURVEY_FROM_BELOW = 3.0, 0.6, 1.0, 0.2
+
+# Factors on a width or an effort that was too small. With both too small, the effort grows less.
+_WIDER, _WIDER_NEAR_A_PROOF, _NARROWER = 2, 4, 0.7
+_LONGER, _LONGER_SURVEY_TOO, _LONGER_TOO = 4.0, 2.0, 1.5
+_NEAR_A_PROOF = 1 / 3  # the share of its layers in which a pass overflowed, at most
+_LEAST_WIDTH_NEAR_A_PROOF = 100
+
+# A survey's promise: at its widest, at no depth, and added for the whole depth.
+_SPENT, _SHALLOW, _DEEP = 0.01, 0.4, 3
+
 
 @dataclass
 class Lane:
@@ -36,23 +48,24 @@ class Lane:
     def grow(self, outcome: Outcome) -> None:
         """Relieve what made a pass cut its search short."""
         if outcome.out_of_room:
-            self.width = self.widest = max(1.0, self.width * 0.7)
+            self.width = self.widest = max(1.0, self.width * _NARROWER)
         elif outcome.too_wide:
             # When few layers overflow, a proof is near, and costs no more for a width that is too large.
-            self.width = min(
-                self.widest, self.width * (4 if outcome.too_wide < outcome.depth / 3 and self.width > 100 else 2)
-            )
+            near = outcome.too_wide < outcome.depth * _NEAR_A_PROOF and self.width > _LEAST_WIDTH_NEAR_A_PROOF
+            self.width = min(self.widest, self.width * (_WIDER_NEAR_A_PROOF if near else _WIDER))
         if outcome.too_long:
-            self.effort *= 4.0 if not outcome.too_wide else 2.0 if self.surveys else 1.5
+            self.effort *= _LONGER if not outcome.too_wide else _LONGER_SURVEY_TOO if self.surveys else _LONGER_TOO
             self.effort = min(self.effort, _MOST_EFFORT)
         if self.surveys:
             # One that gets far may end in a proof. One at its widest would only repeat itself.
-            self.promise = 0.01 if self.width == self.widest else 0.4 + 3 * outcome.depth
+            self.promise = _SPENT if self.width == self.widest else _SHALLOW + _DEEP * outcome.depth
 
 
 def make_lanes(ends: tuple[int, ...], surveys: bool) -> list[Lane]:
-    lanes = [Lane(end, False, False, 3.0 if end == BOTH else 0.6) for end in ends]
+    lanes = [Lane(end, False, False, _BOTH_ENDS if end == BOTH else _ONE_END) for end in ends]
     if surveys:
         sides = [end for end in (FRONT, BACK) if end in ends]
-        lanes += [Lane(end, True, below, 0.2 if below else 1.0) for below in (False, True) for end in sides]
+        lanes += [
+            Lane(end, True, below, _SURVEY_FROM_BELOW if below else _SURVEY) for below in (False, True) for end in sides
+        ]
     return lanes

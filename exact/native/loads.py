@@ -1,11 +1,11 @@
 """Enumerate the loads that the next station can take.
 
 Among the completions of a state with the fewest workers, take those whose next station has the smallest crew, and
-among these one with the greatest load, the most tasks and the most dominant ones. That station passes every rule
-here, so the rules lose no optimum, alone or together. It can be taken to have some work, unless the shop floor's
+among these one with the greatest load, the most tasks and the most dominant ones. That station passes every
+pruning here, so they lose no optimum, alone or together. It can be taken to have some work, unless the shop floor's
 rules keep tasks of zero time from joining another station.
 
-Each rule works by raising the `floor`, the least load that the station may end with.
+Each pruning works by raising the `floor`, the least load that the station may end with.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from exact.native.frontier import Frontier, finish
 from exact.native.tasks import Tasks
 from heuristics.jit import Floats, Ints, inlined, inner
 
-# The pruning rules that can be switched off, as bits.
+# The prunings that can be switched off, as bits.
 MAXIMAL, SPLITTING, SUBSET_SUMS = 1, 2, 4
 
 # Rows of `Loads.path`, which has a column for each depth.

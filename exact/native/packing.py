@@ -16,7 +16,7 @@ from heuristics.jit import Floats, Ints, inner, kernel
 
 ONE_WORKER = 2**20  # the weight that a dual value of 1 gets
 _MOST_CELLS = 4096  # of a full crew's capacity
-_MOST_SIZES = 160
+MOST_SIZES = 160
 _TINY = 1e-9
 
 
@@ -49,7 +49,7 @@ def make_programme(times: Ints, max_crews: Ints, capacities: list[int]) -> tuple
     Times and capacities are measured in whole grains. Rounding both down keeps every load feasible.
     """
     grain = capacities[-1] // _MOST_CELLS + 1
-    while len(times) > _MOST_SIZES and len(np.unique(times // grain)) > _MOST_SIZES:
+    while len(times) > MOST_SIZES and len(np.unique(times // grain)) > MOST_SIZES:
         grain += 1 + grain // 4
     rooms, base = np.array(capacities) // grain, _MOST_CELLS + 1
     keys = np.where(times >= grain, max_crews * base + times // grain, 0)

@@ -15,20 +15,28 @@ from heuristics.jit import Floats, Ints
 
 _TOTAL = 2.0**50
 
+# The typical parts of a price, where a task that fills one worker costs 1. Each varies by up to a factor of _SPREAD.
+_FOR_LENGTH, _OFF_EACH_TASK, _FOR_FOLLOWERS, _FOR_DUAL = 0.01, 0.003, 0.03, 8.0
+_SPREAD = 4.0
+_LEAST_SHARE = 1 / 8  # of its time, that a task costs
+
+_BY_RATE = 0.15  # the share of the passes that try first the tasks with the highest price for their time
+_FOLLOWERS_IN_ORDER = 0.25
+
 
 def make_prices(tasks: Tasks, capacity: float, ends: int, duals: Floats | None, rng: random.Random | None) -> Ints:
     """`capacity` is one worker's, and `duals` come from packing.py. With `rng`, the mix varies at random."""
 
     def varied(typical: float) -> float:
-        return typical * 4.0 ** rng.uniform(-1, 1) if rng else typical
+        return typical * _SPREAD ** rng.uniform(-1, 1) if rng else typical
 
     shares = tasks.times / capacity
-    prices = np.maximum(shares * (1 + varied(0.01) * shares) - varied(0.003), shares / 8)
+    prices = np.maximum(shares * (1 + varied(_FOR_LENGTH) * shares) - varied(_OFF_EACH_TASK), shares * _LEAST_SHARE)
     if ends in (FRONT, BACK):
         followers = tasks.followers[ends]
-        prices += varied(0.03) / (followers.max() or 1) * followers * shares
+        prices += varied(_FOR_FOLLOWERS) / (followers.max() or 1) * followers * shares
     if duals is not None:
-        prices += varied(8.0) * duals
+        prices += varied(_FOR_DUAL) * duals
     whole: Ints = (prices * (_TOTAL / prices.sum())).astype(np.int64)
     return whole
 
@@ -37,8 +45,8 @@ def make_order(tasks: Tasks, prices: Ints | None, rng: random.Random | None) -> 
     """For each end, the order in which tasks are tried. A walk that is cut short varies only the last ones."""
     if prices is None:
         urgency = tasks.times + 0 * tasks.followers
-    elif rng and rng.random() < 0.15:
+    elif rng and rng.random() < _BY_RATE:
         urgency = prices / np.maximum(tasks.times, 1) + 0 * tasks.followers
     else:
-        urgency = tasks.times + tasks.followers * (rng.random() ** 2 if rng else 0.25)
+        urgency = tasks.times + tasks.followers * (rng.random() ** 2 if rng else _FOLLOWERS_IN_ORDER)
     return np.argsort(-urgency, kind="stable")

@@ -13,7 +13,7 @@ from exact.native.prices import make_order
 from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import FRONT, make_tasks
-from heuristics import assignments as plans
+from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
 from heuristics.jit import announcing
 from malbp import Problem, Run, Solver
@@ -25,7 +25,7 @@ _INTERPRETER = 300 * 10**6  # bytes that Python, Numba and a large instance take
 def solve(problem: Problem, run: Run) -> None:
     standing = Standing(problem, run)
     if run.start:
-        standing.improve(plans.to_plan(run.start, len(problem.times)))
+        standing.improve(assignments.to_assignment(run.start, len(problem.times)))
     if len(problem.times) > LARGE:
         standing.ensure_a_line()
         standing.publish()
@@ -35,9 +35,11 @@ def solve(problem: Problem, run: Run) -> None:
     try:
         driver.search()
         standing.ensure_a_line()
-        if standing.plan:
+        if standing.assignment:
             standing.publish(
-                most_even(problem, standing.graph, tasks, standing.plan, run.seed, run.options.smoothing, driver.work)
+                most_even(
+                    problem, standing.graph, tasks, standing.assignment, run.seed, run.options.smoothing, driver.work
+                )
             )
     finally:
         run.threads_used = driver.threads_used
@@ -54,11 +56,11 @@ def warm_up() -> None:
         for cycle_time in (4, 5):
             target = Target(problem, rules, tasks, Fraction(cycle_time), True)
             target.solve_programme(bool)
-            plan = attempt(
+            assignment = attempt(
                 tasks, target, Shape(FRONT, 4, 100, None, make_order(tasks, None, None)), 0, 10**6, bool
-            ).plan
-        assert plan is not None
-        most_even(problem, graph, tasks, plan, 0, 0.01)
+            ).assignment
+        assert assignment is not None
+        most_even(problem, graph, tasks, assignment, 0, 0.01)
 
 
 SOLVER = Solver(

@@ -7,7 +7,7 @@ import threading
 import time
 from fractions import Fraction
 
-from heuristics import assignments as plans
+from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
 from malbp import Problem, Run
 from malbp.reasoning import bounds, candidates, sequences
@@ -18,6 +18,7 @@ from malbp.reasoning.problem import Line
 _INTERVAL = 0.02
 # Smoothing and passing on the last line take about this many times as long as passing on one line.
 _FINISHING = 2
+_FIRST_ALLOWANCE = Fraction(1, 16)  # above the bound, for a line in the given order
 
 
 class Standing:
@@ -29,12 +30,12 @@ class Standing:
         # none.
         worst = sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station
         self.upper = candidates.above(Fraction(worst), self.denominator)
-        self.plan: plans.Plan | None = None
+        self.assignment: assignments.Assignment | None = None
         self._run = run
         self._lock = threading.RLock()
         self._ended = self._tried_in_order = False
         self._publishing = 0.0  # seconds that the last line took
-        self._unpublished: plans.Plan | None = None
+        self._unpublished: assignments.Assignment | None = None
         self._next_publication = time.perf_counter() + _INTERVAL
 
     def is_over(self) -> bool:
@@ -49,12 +50,12 @@ class Standing:
     def end(self) -> None:
         self._ended = True
 
-    def improve(self, plan: plans.Plan) -> None:
-        cycle_time, workers = plans.figures(self.graph.times, plan)
+    def improve(self, assignment: assignments.Assignment) -> None:
+        cycle_time, workers = assignments.figures(self.graph.times, assignment)
         value = cycle_time if self.problem.workers else Fraction(workers)
         with self._lock:
             if value < self.upper:
-                self.upper, self.plan, self._unpublished = value, plan, plan
+                self.upper, self.assignment, self._unpublished = value, assignment, assignment
                 if self.lower >= self.upper:
                     self.end()
 
@@ -67,13 +68,13 @@ class Standing:
                     self.end()
                 self._run.offer_bound(self.lower, basis)
 
-    def publish(self, plan: plans.Plan | None = None) -> None:
+    def publish(self, assignment: assignments.Assignment | None = None) -> None:
         """Pass on this line, or else the incumbent if it is new."""
         with self._lock:
-            plan, self._unpublished = plan or self._unpublished, None
-        if plan:
+            assignment, self._unpublished = assignment or self._unpublished, None
+        if assignment:
             started = time.perf_counter()
-            self._run.offer_line(plans.to_line(plan))
+            self._run.offer_line(assignments.to_line(assignment))
             self._publishing = time.perf_counter() - started
             self._next_publication = started + max(_INTERVAL, 10 * self._publishing)
 
@@ -82,12 +83,12 @@ class Standing:
 
         Under the shop floor's rules that may take too many workers at any cycle time, and then there is no line yet.
         """
-        problem, allowance = self.problem, Fraction(1, 16)
-        while self.plan is None and not self._tried_in_order:
+        problem, allowance = self.problem, _FIRST_ALLOWANCE
+        while self.assignment is None and not self._tried_in_order:
             cycle_time = problem.cycle_time or self.lower * (1 + allowance)
             line = _in_order(problem, problem.capacities(cycle_time))
             if sum(crew for crew, _ in line) <= (problem.workers or math.inf):
-                self.improve(plans.to_plan(line, len(problem.times)))
+                self.improve(assignments.to_assignment(line, len(problem.times)))
             self._tried_in_order = cycle_time >= sum(problem.times)
             allowance *= 2
 

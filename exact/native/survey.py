@@ -5,7 +5,7 @@ could have led to is bounded by adding full stations to them. That bound and the
 most that w workers at this end carry in any feasible line, and passes from the other end prune with it. The
 idle time that the two ends force is then added up, where one search would have to multiply their states.
 
-The rules in loads.py only ever move longer tasks towards this end, so among tasks that can swap, the
+The prunings in loads.py only ever move longer tasks towards this end, so among tasks that can swap, the
 weights must not fall as times rise.
 """
 

@@ -17,6 +17,7 @@ from malbp.reasoning import bounds
 
 _PIVOTS = 100  # between two looks at the clock
 _MOST_SLICES = 100
+_TIGHTER = 0.01  # workers by which the programme must pass the total work, for surveys to use its weights
 
 
 class Target:
@@ -53,7 +54,7 @@ class Target:
         weights: Ints = packing.in_order(programme)[groups]
         if programme.bound[0]:
             rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
-            tighter = programme.bound[0] > self._times.sum() / rate + 0.01
+            tighter = programme.bound[0] > self._times.sum() / rate + _TIGHTER
             self._weigh((weights, programme.held[0]), int(tighter))
         return weights / packing.ONE_WORKER
 

@@ -27,7 +27,7 @@ class Tasks(NamedTuple):
     hashes: Ints
     first: Ints
     releases: Ints
-    dominators: Ints  # [side, task, word]; no words when the rule is off
+    dominators: Ints  # [side, task, word]; no words when dominance is off
     followers: Floats  # [side, task]: the time of the longest chain that waits for the task
 
 
@@ -93,7 +93,7 @@ def link(graph: Graph, tasks: Tasks, beyond: Ints, number: Ints) -> None:
 
 @inner
 def find_dominators(tasks: Tasks, side: int, beyond: Ints) -> None:
-    """Jackson's rule: i dominates j if it is no shorter, and all that waits for j also waits for i.
+    """Jackson's dominance: i dominates j if it is no shorter, and all that waits for j also waits for i.
 
     Of two tasks that are alike in both, the one with the lower number dominates.
     """

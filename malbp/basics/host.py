@@ -1,4 +1,4 @@
-"""The versions and the machine that a result was measured on."""
+"""The versions and the host that a result was measured on."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def versions() -> dict[str, str]:
 
 
 @cache
-def machine() -> dict[str, str | int]:
+def describe_host() -> dict[str, str | int]:
     import psutil
 
     processor = platform.machine()

@@ -17,6 +17,7 @@ class TextTable(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
     left: tuple[int, ...] = (0,)  # the columns of words; the others hold figures
+    keys: int = 1  # the first columns, which say which row is which
 
     def is_left(self, column: int) -> bool:
         return column in self.left or column - len(self.headings) in self.left

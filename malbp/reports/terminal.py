@@ -61,7 +61,7 @@ class _Fitted:
 
         every = range(len(headings))
         gap = 1 if room(every, 2) < 0 <= room(every, 1) else 2
-        keys = 1 + (headings[0] == "Case")  # the columns that say which row is which
+        keys = self.content.keys
         parts = [list(every[: keys + 1])]
         for column in every[keys + 1 :]:
             if room([*parts[-1], column], gap) < 0:

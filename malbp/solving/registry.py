@@ -67,7 +67,7 @@ def names() -> list[str]:
 
 
 def load(name: str, source: bytes | None = None) -> Solver:
-    """With its `source`, a solver's file need not be on this machine."""
+    """With its `source`, a solver's file need not be on this host."""
     path = file_of(name)
     return _load(name, source or (files.read_bytes(path) if path else None))
 

@@ -21,7 +21,7 @@ class Run:
 
     Attributes: `seed`, `threads`, `memory_limit` (bytes, or None for the solver's own default), `options`,
     and `start`, a valid line that the user gave, or None. `max_threads` is `threads` when that is a limit, and
-    None when the solver has the whole machine. A solver may set `threads_used`, for the record.
+    None when the solver has all the cores. A solver may set `threads_used`, for the record.
 
     Solvers are given a run, and never make one.
     """

@@ -22,17 +22,17 @@ class Settings:
     seed: int
     threads: int
     memory_limit: int | None  # bytes; None leaves it to the solver
-    whole_machine: bool = False  # nobody has limited the threads, and `threads` is only the count of cores
+    all_cores: bool = False  # nobody has limited the threads, and `threads` is only the count of cores
 
     @property
     def max_threads(self) -> int | None:
-        return None if self.whole_machine else self.threads
+        return None if self.all_cores else self.threads
 
     def sharing(self, threads: int) -> Settings:
         """For a run that gets only so many of the cores. Threads that the user asked for stay as they are."""
-        if threads == self.threads or not self.whole_machine:
+        if threads == self.threads or not self.all_cores:
             return self
-        return replace(self, threads=max(1, threads), whole_machine=False)
+        return replace(self, threads=max(1, threads), all_cores=False)
 
 
 def to_settings(time_limit: float, seed: int, threads: int | None, memory_limit: float | str | None) -> Settings:
@@ -43,7 +43,7 @@ def to_settings(time_limit: float, seed: int, threads: int | None, memory_limit:
         to_count(seed, "the seed", 2**31 - 1, least=0),
         cores() if threads is None else to_count(threads, "the number of threads", 1024),
         None if memory_limit is None else _to_bytes(memory_limit),
-        whole_machine=threads is None,
+        all_cores=threads is None,
     )
 
 

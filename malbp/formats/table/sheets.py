@@ -13,6 +13,7 @@ from malbp.formats.table.columns import find_columns
 from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.links import read_links
 from malbp.formats.table.references import Ids, loosely
+from malbp.formats.table.time_column import NoTimes
 from malbp.formats.table.times import is_time
 from malbp.formats.vocabulary import Role
 
@@ -71,7 +72,7 @@ def _reads(table: Table) -> bool:
     try:
         find_columns(table, Hints())
     except InputError as error:
-        return "no column holds times" not in str(error)
+        return not isinstance(error, NoTimes)
     return True
 
 

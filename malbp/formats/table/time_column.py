@@ -13,6 +13,10 @@ from malbp.formats.table.times import TimeColumn
 from malbp.formats.vocabulary import Role
 
 
+class NoTimes(InputError):
+    """No column could hold the times, so this is no task table."""
+
+
 def headed_time(evidence: Evidence, hints: Hints) -> int | None:
     headed = evidence.headed(Role.TIME)
     timed = [column for column in headed if evidence.share_of_times(column) >= 0.5]
@@ -27,7 +31,7 @@ def time_from_cells(evidence: Evidence, hints: Hints) -> int:
     timed = [column for column in timed if not evidence.counts_rows(column)] or timed
     timed = [c for c in timed if sum(map(bool, evidence.cells(c))) >= len(evidence.rows) / 2] or timed
     if not timed:
-        raise InputError(
+        raise NoTimes(
             "no column holds times; head one 'time', or name it with --time-column. "
             f"The columns are {evidence.table.listing()}"
         )

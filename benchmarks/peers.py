@@ -1,4 +1,4 @@
-"""hGA and the exact baselines on the ladder, and the cost of starting a command."""
+"""hGA and the exact models on the ladder, and the cost of starting a command."""
 
 from __future__ import annotations
 
@@ -62,15 +62,15 @@ def presolve(suites: Path) -> None:
 
 
 def paper(_: Path) -> None:
-    """The shipped suite: hGA's worst run against the bound, and its best of ten against the baseline."""
+    """The shipped suite: hGA's worst run against the bound, and its best of ten against cpsat."""
     rows = []
     for case in study("paper", None, 60).comparisons:
-        *runs, baseline = case.results
+        *runs, cpsat = case.results
         values = [run.cycle_time for run in runs]
         best_of_ten = [min(values[first : first + 10]) for first in range(0, len(values), 10)]
-        worse = sum(best > baseline.cycle_time for best in best_of_ten)
-        ended = f"{'proven in' if baseline.status == 'optimal' else 'open after'} {duration(baseline.runtime)}"
-        figures = (show(value, exact=False) for value in (case.best_bound, min(values), baseline.cycle_time))
+        worse = sum(best > cpsat.cycle_time for best in best_of_ten)
+        ended = f"{'proven in' if cpsat.status == 'optimal' else 'open after'} {duration(cpsat.runtime)}"
+        figures = (show(value, exact=False) for value in (case.best_bound, min(values), cpsat.cycle_time))
         rows.append([case.name, *figures, ended, f"{float(max(values) / case.best_bound) - 1:.2%}", f"{worse} of 9"])
     print_table(("Case", "Bound", "Best of hGA", "cpsat", "", "hGA's worst gap", "Settings behind cpsat"), rows)
 
