@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 import pytest
+from paths import ROOT
 
 import malbp
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

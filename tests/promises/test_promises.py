@@ -8,10 +8,11 @@ from pathlib import Path
 import interface
 import openpyxl
 import pytest
+from paths import DATA
 
 import malbp
 
-STORED = Path(__file__).parent.parent / "data/a815b93"
+STORED = DATA / "a815b93"
 COMMANDS = (STORED / "commands.txt").read_text().splitlines()
 INPUTS = ("tasks.csv", "today.csv", "suite.csv")
 

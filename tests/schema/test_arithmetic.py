@@ -11,11 +11,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from lines import cases
+from paths import DATA
 
 import malbp
 from malbp import InputError, Instance, Task
 
-ROUNDED = Path(__file__).parent / "data/rounded-v1"
+ROUNDED = DATA / "rounded-v1"
 
 
 def times_of(instance):

@@ -4,15 +4,15 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from paths import ROOT
 
 from heuristics import jit, kernel_cache
 
 
 def trace(*arguments, **environment):
-    command = [sys.executable, str(Path(__file__).with_name("kernel_traces.py")), *arguments]
+    command = [sys.executable, str(ROOT / "tests/kernel_traces.py"), *arguments]
     return json.loads(subprocess.run(command, env=os.environ | environment, stdout=subprocess.PIPE, check=True).stdout)
 
 

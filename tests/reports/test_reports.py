@@ -14,6 +14,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from paths import DATA
 
 import compare
 import malbp
@@ -102,7 +103,7 @@ def test_a_plan_keeps_its_question(cli):
 
 @pytest.mark.parametrize("name", ["plan-v1.csv", "plan-v1.xlsx"])
 def test_stored_plans_of_version_1_open_whole(name):
-    data = Path(__file__).parent / "data"
+    data = DATA
     verdict = malbp.verify(malbp.read(data / "instance-v1.json"), malbp.read_solution(data / name))
     assert (verdict.violations, verdict.cycle_time, verdict.question.workers) == ((), Fraction(85, 6), 3)
 

@@ -13,13 +13,14 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from paths import DATA
 from table_forms import workbook, write_random
 
 import malbp
 from malbp import InputError, Instance, Task
 from malbp.basics import limits
 
-SAMPLES = Path(__file__).parent / "data/tables"
+SAMPLES = DATA / "tables"
 
 
 def read(content, **hints):

@@ -13,12 +13,12 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
+from paths import ROOT
 from waiting import wait_for
 
 import compare
 import malbp
 
-ROOT = Path(__file__).parent.parent
 COMPARE = [sys.executable, "-P", "-c", "from compare.__main__ import main; main()"]
 
 # It logs each run that it starts, and waits while there is a file named after its seed.

@@ -2,12 +2,12 @@
 
 import random
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lines import COARSE, FINE, cases, optimum, random_line
+from paths import DATA
 
 import malbp
 from malbp import Instance
@@ -69,7 +69,7 @@ def test_times_of_every_magnitude_and_precision(name, case):
     ],
 )
 def test_times_as_a_spreadsheet_computes_them(solver, name, question, best):
-    instance = malbp.read(Path(__file__).parent / "data/tables" / name)
+    instance = malbp.read(DATA / "tables" / name)
     result = malbp.solve(instance, solver=solver, **question)
     assert result.lower_bound <= Fraction(best) == optimum(instance, **{"max_per_station": 3} | question)
     assert solver in ("hga", "highs") or (result.status, result.cycle_time) == ("optimal", Fraction(best))

@@ -11,11 +11,10 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from lines import COARSE, cases, optimum
+from paths import DATA
 
 import malbp
 from malbp import InputError, Instance, Rules, Solution, Station, Task
-
-DATA = Path(__file__).parent / "data"
 
 
 def line(*tasks, **rules):

@@ -1,13 +1,12 @@
 import json
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
+from paths import DATA
 
 import malbp
 from malbp import InputError
 
-DATA = Path(__file__).parent / "data"
 ALB = """<number of tasks>
 3
 <number of stations>
