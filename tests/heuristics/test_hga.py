@@ -69,7 +69,7 @@ def test_order_crossover_reorders_only_between_the_cuts():
 
 @given(cases(9), st.integers(0, 99))
 def test_operators_keep_sequences_feasible(case, seed):
-    problem = pose(case[0], ask(case[0], 1))
+    problem = pose(case[0], ask(case[0], {"workers": 1}))
     graph, rng, count = to_graph(problem), np.random.default_rng(seed), len(problem.times)
     mother, father, child, mutant, scratch = np.zeros((5, count), np.int64)
     operators.encoding(graph, rng, mother, scratch)

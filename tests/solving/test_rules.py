@@ -1,4 +1,4 @@
-"""The shop floor's rules. tests/test_native.py holds each of the native solver's own rules against them too."""
+"""The shop floor's rules. test_native.py holds each of the native solver's prunings against them too."""
 
 import io
 import json

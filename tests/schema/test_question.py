@@ -1,0 +1,37 @@
+"""Each part of the question reaches every place that takes one."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import compare
+import malbp
+from malbp.schema.question import PARTS
+
+# A new part needs a value here, at which `shirt` has a line.
+VALUES = {"workers": 20, "cycle_time": "3/4", "max_per_station": 2, "max_machine_types": 2}
+
+
+@pytest.mark.parametrize("function", [malbp.solve, malbp.verify, malbp.lower_bounds, malbp.sweep, compare.run])
+def test_each_function_has_each_part(function):
+    assert PARTS.keys() - inspect.signature(function).parameters.keys() == (
+        {"cycle_time"} if function is malbp.sweep else set()
+    )
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_a_part_goes_from_flags_and_suites_to_documents_and_plans(cli, name):
+    given = ({} if PARTS[name].goal else {"workers": 20}) | {name: VALUES[name]}
+    flags = " ".join(f"--{part.replace('_', '-')} {value}" for part, value in given.items())
+    assert cli(f"malbp solve shirt {flags} -o a.json -o a.csv -o a.xlsx")[0] == 0
+    commands = [f"malbp verify shirt a.{suffix}" for suffix in ("json", "csv", "xlsx")]
+    for command in (*commands, f"malbp bounds shirt {flags}", "malbp bounds shirt --solution a.csv"):
+        assert json.loads(cli(command, "--json")[1])["question"][name] == VALUES[name]
+
+    Path("suite.csv").write_text(f"instance,{','.join(given)}\nshirt,{','.join(map(str, given.values()))}\n")
+    [result] = compare.run_suite("suite.csv", "out", solvers="hga").results
+    assert result.question.to_dict()[name] == VALUES[name]
+    assert pd.read_csv("out/results.csv")[PARTS[name].saved_as.replace(" ", "_")].notna().all()
