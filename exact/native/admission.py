@@ -59,3 +59,38 @@ def count_in(admission: Admission, task: int, change: int) -> None:
         if tag < rules.machine_tags and (counts[tag] == 0 or counts[tag] + change == 0):
             counts[rules.tag_count] += change
         counts[tag] += change
+
+
+@inlined
+def can_replace(admission: Admission, other: int, task: int, crew: int, complete: bool) -> bool:
+    """Whether the load admits `other` in the place of `task`, which has the same tags or none.
+
+    Unless the load is `complete`, that must stay so whatever joins it.
+    """
+    rules, own = admission.rules, admission.original[task]
+    if rules.tags_from[own] < rules.tags_from[own + 1]:
+        return True
+    return admits(admission, other, crew) and (complete or stays_admitted(admission, other))
+
+
+@inlined
+def has_all_its_machines(admission: Admission) -> bool:
+    return bool(admission.counts[admission.rules.tag_count] == admission.rules.max_types)
+
+
+@inlined
+def machine_set(admission: Admission) -> int:
+    """The load's machine types as bits; there must be fewer than 63 in all."""
+    present = 0
+    for machine in range(admission.rules.machine_tags):
+        present |= int(admission.counts[machine] > 0) << machine
+    return present
+
+
+@inlined
+def needs_another_machine(admission: Admission, task: int) -> bool:
+    rules, own = admission.rules, admission.original[task]
+    for entry in range(rules.tags_from[own], rules.tags_from[own + 1]):
+        if rules.tags[entry] < rules.machine_tags and admission.counts[rules.tags[entry]] == 0:
+            return True
+    return False

@@ -15,7 +15,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.native.admission import Admission, admits, count_in, stays_admitted
+from exact.native.admission import (
+    Admission,
+    admits,
+    can_replace,
+    count_in,
+    has_all_its_machines,
+    machine_set,
+    needs_another_machine,
+    stays_admitted,
+)
 from exact.native.bits import ONE, has, highest, lowest, toggle, words_for
 from exact.native.frontier import Frontier, finish
 from exact.native.tasks import Tasks
@@ -25,9 +34,9 @@ from heuristics.jit import Floats, Ints, inlined, inner
 MAXIMAL, SPLITTING, SUBSET_SUMS = 1, 2, 4
 
 # Rows of `Loads.path`, which has a column for each depth.
-CHOSEN, LOAD, FLOOR, PRICE, NEEDS = range(5)
+CHOSEN, LOAD, FLOOR, PRICE, NEEDS, OUTLOOK = range(6)
 # Entries of `Loads.at`.
-COUNT, DEPTH, NEXT, STEPS, SUMS = range(5)
+COUNT, DEPTH, NEXT, STEPS, SUMS, OUTLOOKS = range(6)
 # What `next_load` returns.
 FOUND, NO_MORE, PAUSED = range(3)
 
@@ -35,11 +44,17 @@ _SAMPLED_STATIONS = 8  # a sample has work for at least this many
 _ALWAYS_SAMPLED = 8  # of the longest tasks
 _MOST_SUM_WORDS = 320
 _MOST_SUM_ROWS = 1024
+_MOST_OUTLOOKS = 16
 _ALL = np.uint64(2**64 - 1)
 
 
 class Loads(NamedTuple):
-    """The candidates for the next station, in a feasible order, and a depth-first walk over them."""
+    """The candidates for the next station, in a feasible order, and a depth-first walk over them.
+
+    An outlook says what the candidates from each position on can add. The first counts them all. A station that has
+    all the machine types that it may have gets its own, which counts only the tasks that can still join. The outlooks
+    lie one after another in `rest` and `sums`, and the path holds where each depth's starts.
+    """
 
     admission: Admission
     order: Ints  # [side, rank]: the tasks in the order in which they are tried
@@ -51,6 +66,7 @@ class Loads(NamedTuple):
     rest: Ints  # [position]: the time of the candidates from there on
     rates: Floats  # [position]: their highest price for a unit of time
     sums: NDArray[np.uint64]  # [position, word]: the set of their subset sums
+    machine_sets: Ints  # [outlook]
     path: Ints
     at: Ints
 
@@ -58,6 +74,7 @@ class Loads(NamedTuple):
 def make_loads(admission: Admission, order: Ints, capacity: int, pruning: int) -> Loads:
     tasks, words = order.shape[1], capacity // 64 + 1
     usable = pruning & SUBSET_SUMS and words <= _MOST_SUM_WORDS
+    outlooks = _MOST_OUTLOOKS if 0 < admission.rules.machine_tags < 63 else 1
     return Loads(
         admission,
         order,
@@ -66,11 +83,12 @@ def make_loads(admission: Admission, order: Ints, capacity: int, pruning: int) -
         np.zeros(tasks, np.int64),
         np.zeros(tasks, np.int64),
         np.zeros(words_for(tasks), np.int64),
-        np.empty(tasks + 1, np.int64),
+        np.empty(outlooks * (tasks + 1), np.int64),
         np.empty(tasks + 1),
-        np.empty((min(tasks, _MOST_SUM_ROWS) + 1 if usable else 0, words), np.uint64),
-        np.empty((5, tasks + 1), np.int64),
-        np.zeros(5, np.int64),
+        np.empty((outlooks * (min(tasks, _MOST_SUM_ROWS) + 1) if usable else 0, words), np.uint64),
+        np.zeros(outlooks, np.int64),
+        np.empty((6, tasks + 1), np.int64),
+        np.zeros(6, np.int64),
     )
 
 
@@ -131,23 +149,55 @@ def queue_ready(tasks: Tasks, frontier: Frontier, loads: Loads, side: int, capac
 
 @inner
 def look_ahead(tasks: Tasks, loads: Loads, rates: Floats) -> int:
-    """Work out what the candidates from each position on can add, ignoring precedence. Returns the effort."""
-    count, sums = int(loads.at[COUNT]), loads.sums
-    loads.rest[count], loads.rates[count] = 0, 0.0
+    """Work out the first outlook, ignoring precedence. Returns the effort."""
+    count = int(loads.at[COUNT])
+    loads.rates[count] = 0.0
     for position in range(count - 1, -1, -1):
-        task = loads.candidates[position]
-        loads.rest[position] = loads.rest[position + 1] + tasks.times[task]
-        loads.rates[position] = max(loads.rates[position + 1], rates[task])
-    words = int(sums.shape[1])
-    loads.at[SUMS] = count < len(sums)
-    if not loads.at[SUMS]:
-        return count
-    for word in range(words):
-        sums[count, word] = word == 0
-    for position in range(count - 1, 0, -1):
-        time = tasks.times[loads.candidates[position]]
-        add_to_sums(sums[position + 1], sums[position], time)
-    return count + count * words // 16
+        loads.rates[position] = max(loads.rates[position + 1], rates[loads.candidates[position]])
+    loads.at[SUMS], loads.at[OUTLOOKS] = (count + 1) * len(loads.machine_sets) <= len(loads.sums), 0
+    return add_outlook(tasks, loads)
+
+
+@inner
+def add_outlook(tasks: Tasks, loads: Loads) -> int:
+    """Of the candidates that are not marked in `chain`."""
+    count, sums, words = int(loads.at[COUNT]), loads.sums, int(loads.sums.shape[1])
+    start = loads.at[OUTLOOKS] * (count + 1)
+    loads.at[OUTLOOKS] += 1
+    loads.rest[start + count] = 0
+    for word in range(words if loads.at[SUMS] else 0):
+        sums[start + count, word] = word == 0
+    for position in range(count - 1, -1, -1):
+        task, row = loads.candidates[position], start + position
+        time = 0 if loads.chain[task] else tasks.times[task]
+        loads.rest[row] = loads.rest[row + 1] + time
+        if loads.at[SUMS] and position:
+            add_to_sums(sums[row + 1], sums[row], time)
+    return count + count * words // 16 if loads.at[SUMS] else count
+
+
+@inner
+def own_outlook(tasks: Tasks, loads: Loads, side: int) -> int:
+    """Where the outlook for the load's machine types starts. A task that waits for one that is left out is too."""
+    present, count = machine_set(loads.admission), loads.at[COUNT]
+    outlook = 1
+    while outlook < loads.at[OUTLOOKS] and loads.machine_sets[outlook] != present:
+        outlook += 1
+    if outlook == len(loads.machine_sets):
+        return 0
+    if outlook == loads.at[OUTLOOKS]:
+        for position in range(count):
+            task = loads.candidates[position]
+            if loads.chain[task] or needs_another_machine(loads.admission, task):
+                loads.chain[task] = 1
+                for arc in range(tasks.first[side, task], tasks.first[side, task + 1]):
+                    other = tasks.releases[side, arc]
+                    loads.chain[other] = loads.place[other] < count and loads.candidates[loads.place[other]] == other
+        loads.machine_sets[outlook] = present
+        add_outlook(tasks, loads)
+        for position in range(count):
+            loads.chain[loads.candidates[position]] = 0
+    return int(outlook * (count + 1))
 
 
 @inlined
@@ -165,27 +215,27 @@ def add_to_sums(without: NDArray[np.uint64], with_: NDArray[np.uint64], time: in
 
 
 @inlined
-def can_add(loads: Loads, position: int, least: int, most: int) -> bool:
-    """Whether some of the candidates from `position` on may sum to between `least` and `most`."""
+def can_add(loads: Loads, row: int, least: int, most: int) -> bool:
+    """Whether some of the candidates from this row of an outlook on may sum to between `least` and `most`."""
     if least <= 0:
         return True
-    if least > most or loads.rest[position] < least:
+    if least > most or loads.rest[row] < least:
         return False
     if not loads.at[SUMS]:
         return True
     word = least >> 6
-    bits = loads.sums[position, word] & _ALL << np.uint64(least & 63)
+    bits = loads.sums[row, word] & _ALL << np.uint64(least & 63)
     while word < most >> 6:
         if bits:
             return True
         word += 1
-        bits = loads.sums[position, word]
+        bits = loads.sums[row, word]
     return bool(bits & _ALL >> np.uint64(63 - (most & 63)))
 
 
 @inlined
 def start_walk(loads: Loads, floor: int) -> None:
-    loads.at[DEPTH], loads.at[NEXT] = 0, 0
+    loads.at[DEPTH], loads.at[NEXT], loads.path[OUTLOOK, 0] = 0, 0, 0
     loads.path[LOAD, 0], loads.path[FLOOR, 0], loads.path[PRICE, 0], loads.path[NEEDS, 0] = 0, floor, 0, 1
 
 
@@ -206,7 +256,7 @@ def abandon_walk(tasks: Tasks, frontier: Frontier, loads: Loads, side: int) -> N
 
 @inlined
 def dominance_floor(
-    tasks: Tasks, frontier: Frontier, loads: Loads, side: int, task: int, before: int, capacity: int
+    tasks: Tasks, frontier: Frontier, loads: Loads, side: int, task: int, before: int, crew: int, capacity: int
 ) -> int:
     """A ready task that dominates `task`, and was left out, must not fit in its place: the two could swap."""
     for word in range(tasks.dominators.shape[2] - 1, -1, -1):  # the shortest such task is the one that binds
@@ -215,7 +265,11 @@ def dominance_floor(
             bit = highest(left_out)
             left_out ^= ONE << bit
             other = 64 * word + bit
-            if loads.place[other] < before and loads.candidates[loads.place[other]] == other:
+            if loads.place[other] >= before or loads.candidates[loads.place[other]] != other:
+                continue
+            if not loads.admission.rules.active or can_replace(
+                loads.admission, other, task, crew, before == loads.at[COUNT]
+            ):
                 return int(capacity + 1 - tasks.times[other] + tasks.times[task])
     return 0
 
@@ -254,7 +308,7 @@ def next_load(
     while steps > 0:
         steps -= 1
         load, floor, price = path[LOAD, depth], path[FLOOR, depth], path[PRICE, depth]
-        room, scanned_from, deeper = capacity - load, position, False
+        room, scanned_from, deeper, outlook = capacity - load, position, False, path[OUTLOOK, depth]
         while position < count:
             task = candidates[position]
             time = tasks.times[task]
@@ -263,7 +317,7 @@ def next_load(
                 continue
             if (
                 floor > capacity
-                or load + loads.rest[position] < floor
+                or load + loads.rest[outlook + position] < floor
                 or price + room * loads.rates[position] < least_price
             ):
                 position = count + 1
@@ -271,15 +325,15 @@ def next_load(
             steps -= 1
             raised, needs = floor, path[NEEDS, depth]
             promising = price + prices[task] + (room - time) * loads.rates[position + 1] >= least_price
-            if promising and can_add(loads, position + 1, floor - load - time, room - time):
-                raised = max(raised, dominance_floor(tasks, frontier, loads, side, task, position, capacity))
+            if promising and can_add(loads, outlook + position + 1, floor - load - time, room - time):
+                raised = max(raised, dominance_floor(tasks, frontier, loads, side, task, position, crew, capacity))
                 while capacities[needs] < load + time:
                     needs += 1
                 if pruning & SPLITTING and needs < crew and load + time > 0:
                     # The tasks so far make a smaller station, so the others must not fit the rest of the crew.
                     raised = max(raised, load + time + capacities[crew - needs] + 1)
                 deeper = raised == floor or (
-                    raised <= capacity and can_add(loads, position + 1, raised - load - time, room - time)
+                    raised <= capacity and can_add(loads, outlook + position + 1, raised - load - time, room - time)
                 )
             if pruning & MAXIMAL and (not ruled or stays_admitted(loads.admission, task)):
                 # If this task is left out, it must not fit in the end: it could be added.
@@ -290,6 +344,9 @@ def next_load(
                 path[LOAD, depth], path[FLOOR, depth] = load + time, raised
                 path[PRICE, depth], path[NEEDS, depth] = price + prices[task], needs
                 take(tasks, frontier, loads, side, task, 1)
+                if len(loads.machine_sets) > 1 and outlook == 0 and has_all_its_machines(loads.admission):
+                    outlook = own_outlook(tasks, loads, side)
+                path[OUTLOOK, depth] = outlook
                 break
             position += 1
         steps -= (min(position, count) - scanned_from) >> 3
@@ -300,7 +357,7 @@ def next_load(
             position = count + 1
             for earlier in range(depth):
                 member = candidates[path[CHOSEN, earlier]]
-                floor = max(floor, dominance_floor(tasks, frontier, loads, side, member, count, capacity))
+                floor = max(floor, dominance_floor(tasks, frontier, loads, side, member, count, crew, capacity))
             if load >= floor and (
                 not ruled
                 or (depth > 0 and not (pruning & MAXIMAL and has_room(tasks, frontier, loads, side, crew, room)))

@@ -51,13 +51,17 @@ def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool) -> Tasks:
 
 
 def _keep_to_like_rules(tasks: Tasks, rules: RuleArrays) -> None:
-    """Two tasks can be sure to swap stations only if the rules treat them alike."""
+    """A task is sure to be admitted in another's place if the rules treat them alike, or if it has no tags.
+
+    Whether the other is then admitted in its place is for the walk to see.
+    """
     alike: dict[tuple[int, ...], list[int]] = {}
     for task, own in enumerate(tasks.original.tolist()):
         tags = rules.tags[rules.tags_from[own] : rules.tags_from[own + 1]].tolist()
         alike.setdefault((int(rules.max_crews[own]), *tags), []).append(task)
-    for members in alike.values():
-        mask = sum(1 << task for task in members).to_bytes(8 * tasks.dominators.shape[2], "little")
+    for (max_crew, *tags), members in alike.items():
+        others = members if tags else [task for key, group in alike.items() if key[0] == max_crew for task in group]
+        mask = sum(1 << task for task in others).to_bytes(8 * tasks.dominators.shape[2], "little")
         tasks.dominators[:, members] &= np.frombuffer(mask, "<i8")
 
 

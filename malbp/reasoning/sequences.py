@@ -44,13 +44,13 @@ def is_quick_to_split(problem: Problem, work: int, capacities: Sequence[int]) ->
 
 def fill(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]]:
     """Like `split`, but quick for any crews, and not the best: each station takes all that it can."""
-    stations, first = [], 0
+    stations, first, ruled = [], 0, problem.has_rules
     while first < len(sequence):
         station, most, load, end = OpenStation(problem, 1), problem.max_per_station, 0, first
         while end < len(sequence):
             task = sequence[end]
-            most = min(most, problem.max_crew(task))
-            if load + problem.times[task] > capacities[most] or (problem.has_rules and not station.take(task)):
+            most = min(most, problem.max_crew(task)) if ruled else most
+            if load + problem.times[task] > capacities[most] or (ruled and not station.take(task)):
                 break
             load, end = load + problem.times[task], end + 1
         assert end > first, "a task fits no station"

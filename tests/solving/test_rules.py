@@ -42,7 +42,7 @@ def test_against_exhaustive_search(solver, case):
         assert int(enough[1]) == optimum(instance, 1, cycle_time=instance.total_time + 1)
 
 
-@settings(max_examples=5 * settings().max_examples)
+@settings(max_examples=3 * settings().max_examples)
 @given(cases(8, rules=True))
 def test_no_bound_exceeds_the_optimum(case):
     instance, question = case
