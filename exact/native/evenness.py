@@ -124,7 +124,7 @@ def search_evenly(
     """
     at, most = this.at, len(ceilings) - 1
     beam.start(tasks, limits, frontier, memory, this)
-    best = -1e-9
+    best, lightest = -1e-9, min(tasks.times[-1], 1)  # with tasks of no time, a station can be without load
     while beam.next_walk(tasks, limits, frontier, loads, memory, this):
         crew, side, parent, work = at[beam.CREW], at[beam.SIDE], at[beam.STATE], frontier.remaining[0]
         left, layer = this.workers - at[beam.LAYER] - crew, (at[beam.LAYER] + crew) % (most + 1)
@@ -132,7 +132,8 @@ def search_evenly(
 
         # The key is a parabola in the load. It must stay within what the layer and the best line allow.
         allowed = min(memory.limits[layer] / _ONE, best + left) - cost + 1
-        floor, ceiling = max(1, work - limits.carried[0, left]), min(limits.capacities[crew], work - left // most)
+        floor = max(lightest, work - limits.carried[0, left])
+        ceiling = min(limits.capacities[crew], work - lightest * (left // most))
         if left:
             near, far = 1 / crew**2, 1 / (left * most)
             centre = (near * crew * mean + far * (work - left * mean)) / (near + far)
@@ -148,6 +149,8 @@ def search_evenly(
         start_walk(loads, floor)
         no_price = at[beam.OUT_OF_ROOM] - NO_LIMIT
         while next_load(tasks, frontier, loads, this.prices, ceilings, side, crew, this.pruning, no_price) == FOUND:
+            if loads.at[DEPTH] == 0:
+                continue
             load = loads.path[LOAD, loads.at[DEPTH]]
             key = cost - 1 + ((load / crew - mean) ** 2 + outlook(work - load, left, most, mean)) / variance
             if left == 0 and key < best and beam.is_whole(frontier, loads):
