@@ -7,6 +7,7 @@ that has no completion. Row 0 weighs tasks by their time; the others catch long 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,11 @@ _ROWS = 4
 MOST_STEPS = 2_000_000  # of a knapsack over workers and crews
 
 
+class Weighting(NamedTuple):
+    weights: Ints  # [task]
+    held: Ints  # [crew]
+
+
 class Limits(NamedTuple):
     capacities: Ints  # [crew]
     weights: Ints  # [row, task]
@@ -27,20 +33,20 @@ class Limits(NamedTuple):
 
 
 def make_limits(
-    times: Ints, capacities: list[int], workers: int, packing: bool, extra: tuple[Ints, Ints] | None = None
+    times: Ints, capacities: list[int], workers: int, packing: bool, extra: Sequence[Weighting] = ()
 ) -> tuple[Limits, int]:
     """The limits for up to `workers`, and the first row that already fails at the root, or -1.
 
-    `extra` is a further weighting: its weights, and what each crew holds.
+    The `extra` weightings get the rows from 1 on.
     """
-    rows = _ROWS if packing else 1
-    weights, held = np.empty((rows + 1, len(times)), np.int64), np.empty((rows + 1, len(capacities)), np.int64)
+    rows, given = _ROWS if packing else 1, 1 + len(extra)
+    size = given + rows - 1
+    weights, held = np.empty((size, len(times)), np.int64), np.empty((size, len(capacities)), np.int64)
     weights[0], held[0] = times, capacities
-    if extra:
-        weights[1], held[1] = extra
-    given = 2 if extra else 1
-    carried = np.empty((rows + 1, workers + 1), np.int64)
-    used, failing = weigh(weights[: given + rows - 1], held, carried, given, np.zeros(rows + 1))
+    for row, weighting in enumerate(extra, 1):
+        weights[row], held[row] = weighting
+    carried = np.empty((size, workers + 1), np.int64)
+    used, failing = weigh(weights, held, carried, given, np.zeros(size))
     return Limits(held[0], weights[:used], held[:used], carried[:used]), failing
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from exact.native import packing
-from exact.native.bounds import Limits, make_limits
+from exact.native.bounds import Limits, Weighting, make_limits
 from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.arrays import RuleArrays
 from heuristics.jit import Floats, Ints
@@ -30,7 +30,11 @@ class Target:
         self.refuted_by: str | None = None
         self.has_programme = False
         self._times, self._original, self._packs = tasks.times, tasks.original, packs
-        self._weigh(None, 0)
+        self.pattern_weights: Ints | None = None
+        self._by_size: Weighting | None = None
+        self._by_pattern: Weighting | None = None
+        self.surveyed_row = 0
+        self._weigh()
 
     def view(self, ends: int) -> tuple[Limits, Limits, int]:
         """The limits for a pass from these ends, those for one from the other end, and the row to survey.
@@ -55,12 +59,21 @@ class Target:
         if programme.bound[0]:
             rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
             tighter = programme.bound[0] > self._times.sum() / rate + _TIGHTER
-            self._weigh((weights, programme.held[0]), int(tighter))
+            self._by_size, self.surveyed_row = Weighting(weights, programme.held[0]), int(tighter)
+            self._weigh()
         return weights / packing.ONE_WORKER
 
-    def _weigh(self, extra: tuple[Ints, Ints] | None, surveyed_row: int) -> None:
+    def weigh_by_patterns(self, weighting: Weighting) -> None:
+        """No survey uses these weights: of two tasks that can swap, the longer may be the lighter."""
+        self._by_pattern = weighting
+        self._weigh()
+
+    def _weigh(self) -> None:
+        # The row is read first, and set last, so that it never names a weighting that another thread has yet to add.
+        row = self.surveyed_row
+        extra = [weighting for weighting in (self._by_size, self._by_pattern) if weighting]
         both, failing = make_limits(self._times, self.capacities, self.workers, self._packs, extra)
         front, back = (Limits(both.capacities, both.weights, both.held, both.carried.copy()) for _ in range(2))
-        self._state = (front, back, both), surveyed_row
+        self._state = (front, back, both), row
         if failing >= 0:
             self.refuted_by = bounds.PACKING if failing else bounds.TOTAL_WORK
