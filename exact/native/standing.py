@@ -50,14 +50,16 @@ class Standing:
     def end(self) -> None:
         self._ended = True
 
-    def improve(self, assignment: assignments.Assignment) -> None:
+    def improve(self, assignment: assignments.Assignment) -> bool:
+        """Returns whether it is better than the incumbent."""
         cycle_time, workers = assignments.figures(self.graph.times, assignment)
         value = cycle_time if self.problem.workers else Fraction(workers)
         with self._lock:
-            if value < self.upper:
+            if better := value < self.upper:
                 self.upper, self.assignment, self._unpublished = value, assignment, assignment
                 if self.lower >= self.upper:
                     self.end()
+        return better
 
     def refute(self, value: Fraction, basis: str) -> None:
         """There is no line of this value, and so none below it."""
