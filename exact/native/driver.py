@@ -9,21 +9,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from exact.native import loads
+from exact.native import covering, loads
+from exact.native.ascent import Ascent
 from exact.native.attempt import Outcome, Shape, attempt
-from exact.native.beam import BOTH, REMEMBER
-from exact.native.lanes import Lane, make_lanes
+from exact.native.beam import REMEMBER
+from exact.native.lanes import Lane, PassLane, RepairLane, make_lanes
 from exact.native.memory import widest
 from exact.native.options import Options
-from exact.native.packing import MOST_SIZES
+from exact.native.packing import MOST_SIZES, ONE_WORKER
 from exact.native.prices import make_order, make_prices
+from exact.native.repair import repair
 from exact.native.standing import Standing
 from exact.native.target import Target
-from exact.native.tasks import BACK, FRONT, Tasks
+from exact.native.tasks import Tasks
 from heuristics.jit import Floats, Ints
 from malbp.reasoning import bounds, candidates
-
-_ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back": (BACK,)}
 
 LARGE = 2000  # tasks from which even the narrowest pass takes a while
 
@@ -32,6 +32,7 @@ _PASS_COST = 5_000
 _ALONE = 150_000  # before other threads are worth starting
 _PROGRAMME_COST = 80  # for each pair of sizes
 _SEARCH_BETWEEN_PROGRAMMES = 2  # times the cost of one
+_RARER_IN_VAIN = 2  # after a programme that is no tighter than the total work
 
 _FIRST_AIM_WHEN_LARGE = Fraction(201, 200)  # of the bound
 _FINEST_OPENING = 1.0005  # the ratio of two values that the opening still tells apart
@@ -39,6 +40,7 @@ _STRIDE_GROWTH, _STRIDE_CUT = 2, 4  # after a success, and after a failure
 _LEAST_STRIDE = Fraction(1, 16)  # of the gap, after a success
 _FINEST_STRIDE = 1024  # its largest denominator
 _KEPT_TARGETS = 16
+_MEMORY_FOR_COVERING = 200 * 10**6
 
 
 class Driver:
@@ -53,8 +55,12 @@ class Driver:
             | options.subset_sums * loads.SUBSET_SUMS
             | options.remember * REMEMBER
         )
-        self._lanes = make_lanes(_ENDS[options.ends], options.surveys)
-        self._threads = min(threads, sum(not lane.from_below for lane in self._lanes))
+        capacities = self._problem.capacities(self._problem.cycle_time or standing.lower)
+        covers = options.patterns and memory >= _MEMORY_FOR_COVERING and covering.is_worthwhile(tasks.times, capacities)
+        self._lanes = make_lanes(options, len(tasks.times), covers)
+        lasting = (lane for lane in self._lanes if isinstance(lane, PassLane) and not lane.from_below)
+        self._threads = min(threads, sum(1 for _ in lasting))
+        self._ascent = Ascent(standing, tasks)
         self._budget = memory // self._threads
         self._rng = random.Random(seed)
         self._lock = threading.RLock()
@@ -106,7 +112,9 @@ class Driver:
             or (value > standing.lower and value * _FINEST_OPENING >= standing.upper)
         ):
             return True
-        if self._pass(self._target(value), replace(self._lanes[0], width=1), None).assignment:
+        lane = self._lanes[0]
+        assert isinstance(lane, PassLane)
+        if self._pass(self._target(value), replace(lane, width=1), None).assignment:
             return True
         standing.ensure_a_line()
         return False
@@ -121,12 +129,40 @@ class Driver:
     def _serve(self, until: Callable[[], bool] = lambda: False) -> None:
         while not self._standing.is_over() and not until():
             with self._lock:
-                lane = min((lane for lane in self._lanes if not lane.busy), key=lambda lane: lane.work)
+                lane = min(filter(self._is_ready, self._lanes), key=lambda lane: lane.work)
                 lane.busy = True
-            self._step(lane)
+            if isinstance(lane, PassLane):
+                self._step(lane)
+            elif isinstance(lane, RepairLane):
+                self._repair(lane)
+            else:
+                self._ascend(lane)
             lane.busy = False
 
-    def _step(self, lane: Lane) -> None:
+    def _is_ready(self, lane: Lane) -> bool:
+        """There are no more threads than lanes that are always ready."""
+        standing = self._standing
+        if lane.busy:
+            return False
+        if isinstance(lane, PassLane):  # with one target left, the lanes from above have it
+            return not lane.from_below or candidates.above(standing.lower, standing.denominator) < standing.upper
+        return standing.assignment is not None if isinstance(lane, RepairLane) else self._ascent.next_aim() is not None
+
+    def _ascend(self, lane: Lane) -> None:
+        work, new_weights = self._ascent.step()
+        if new_weights:
+            candidates.first_accepted(self._survives_the_root, self._standing.lower, self._standing.denominator)
+        self.work += work
+        lane.charge(work + _PASS_COST)
+
+    def _repair(self, lane: RepairLane) -> None:
+        repaired = repair(self._standing, int(lane.sweeps), self._rng)
+        self.work += repaired.work + _PASS_COST
+        if not repaired.improved:
+            lane.grow(repaired)
+            lane.charge(repaired.work + _PASS_COST)
+
+    def _step(self, lane: PassLane) -> None:
         """Run a lane's next pass. Success lengthens the stride, failure shortens it and then grows the lane."""
         standing, most = self._standing, self._standing.denominator
         lowest, highest = standing.lower, candidates.below(standing.upper, most)
@@ -141,9 +177,6 @@ class Driver:
             if lane.from_below
             else candidates.at_least(highest - stride, most)
         )
-        if lane.from_below and lowest == highest:
-            lane.work = math.inf  # the other surveys have the same target
-            return
         outcome = self._pass(self._target(value), lane, self._rng)
         succeeded = outcome.refuted if lane.from_below else outcome.assignment is not None
         if succeeded:
@@ -157,7 +190,7 @@ class Driver:
         elif not outcome.abandoned:
             lane.grow(outcome)
 
-    def _pass(self, target: Target, lane: Lane, rng: random.Random | None) -> Outcome:
+    def _pass(self, target: Target, lane: PassLane, rng: random.Random | None) -> Outcome:
         standing = self._standing
 
         def is_settled() -> bool:
@@ -166,6 +199,8 @@ class Driver:
         if self.work >= self._next_programme and not target.has_programme and not target.refuted_by:
             self._next_programme = self.work + _SEARCH_BETWEEN_PROGRAMMES * self._programme_cost
             self._duals = target.solve_programme(is_settled)
+            if not (target.refuted_by or target.surveyed_row):
+                self._programme_cost *= _RARER_IN_VAIN
         if target.refuted_by:
             standing.refute(target.value, target.refuted_by)
             return Outcome(0, refuted=True)
@@ -173,7 +208,8 @@ class Driver:
         if rng is None and self._opening and self._duals is None:
             prices, order = self._opening
         else:
-            prices = None if lane.surveys else make_prices(self._tasks, capacity, lane.ends, self._duals, rng)
+            duals = self._duals if target.pattern_weights is None else target.pattern_weights / ONE_WORKER
+            prices = None if lane.surveys else make_prices(self._tasks, capacity, lane.ends, duals, rng)
             order = make_order(self._tasks, prices, rng)
             self._opening = self._opening or (prices, order)
         width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
@@ -194,4 +230,8 @@ class Driver:
             self._targets[value] = target
             if len(self._targets) > _KEPT_TARGETS:
                 del self._targets[next(iter(self._targets))]
-            return target
+        if (weights := self._ascent.weights_for(value)) is not None and weights is not target.pattern_weights:
+            target.pattern_weights = weights
+            if weighting := self._ascent.weighting(weights, target.capacities):
+                target.weigh_by_patterns(weighting)
+        return target

@@ -1,4 +1,4 @@
-"""The ways in which the driver searches. Each lane has its own pass shape, which grows as its passes fail."""
+"""The ways in which the driver searches."""
 
 from __future__ import annotations
 
@@ -6,7 +6,11 @@ from dataclasses import dataclass
 
 from exact.native.attempt import Outcome
 from exact.native.beam import BOTH
+from exact.native.options import Options
+from exact.native.repair import Repair
 from exact.native.tasks import BACK, FRONT
+
+_ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back": (BACK,)}
 
 _FIRST_EFFORT = 500
 _MOST_EFFORT = 2.0**60
@@ -15,35 +19,68 @@ _LEAST_ALLOWANCE = 30_000_000
 # Shares of the work.
 _BOTH_ENDS, _ONE_END, _SURVEY, _SURVEY_FROM_BELOW = 3.0, 0.6, 1.0, 0.2
 
+_ASCENT, _AT_THE_BOUND, _REPAIR = 8.0, 1.5, 3.0
+_TASKS_FOR_FULL_REPAIR = 500  # on shorter lines passes soon find the best line, and the repair gets less
+_HEAD_START = 2_500_000  # steps of the passes, before the other lanes: about the time that HiGHS takes to import
+
+_FIRST_SWEEPS, _MORE_SWEEPS = 3000, 1.7
+_FEW_OVERLOADED = 12
+_NEAR_MISS, _FAR_MISS = 1.0, 0.4  # a repair's promise
+
 # Factors on a width or an effort that was too small. With both too small, the effort grows less.
 _WIDER, _WIDER_NEAR_A_PROOF, _NARROWER = 2, 4, 0.7
 _LONGER, _LONGER_SURVEY_TOO, _LONGER_TOO = 4.0, 2.0, 1.5
 _NEAR_A_PROOF = 1 / 3  # the share of its layers in which a pass overflowed, at most
 _LEAST_WIDTH_NEAR_A_PROOF = 100
+_FAR_FROM_A_PROOF = 0.15  # the promise of a lane at the bound, when more layers overflow
 
 # A survey's promise: at its widest, at no depth, and added for the whole depth.
 _SPENT, _SHALLOW, _DEEP = 0.01, 0.4, 3
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Lane:
-    ends: int
-    surveys: bool
-    from_below: bool  # it aims just above the bound, where the others aim just below the incumbent
-    share: float  # of the work
+    """The lane that has done the least work for its share goes next."""
+
+    share: float
     promise: float = 1.0  # a factor on the share
+    work: float = 0.0  # done so far, over the share
+    busy: bool = False
+
+    def charge(self, work: int) -> None:
+        self.work += work / (self.share * self.promise)
+
+
+@dataclass(kw_only=True)
+class AscentLane(Lane):
+    """It works on the linear programme over patterns."""
+
+
+@dataclass(kw_only=True)
+class RepairLane(Lane):
+    """It anneals the incumbent."""
+
+    sweeps: float = _FIRST_SWEEPS
+
+    def grow(self, repaired: Repair) -> None:
+        self.sweeps *= _MORE_SWEEPS
+        self.promise = _NEAR_MISS if repaired.overloaded <= _FEW_OVERLOADED else _FAR_MISS
+
+
+@dataclass(kw_only=True)
+class PassLane(Lane):
+    """It has its own pass shape, which grows as its passes fail."""
+
+    ends: int
+    surveys: bool = False
+    from_below: bool = False  # it aims just above the bound, where the others aim just below the incumbent
     width: float = 2.0
     effort: float = _FIRST_EFFORT
     widest: float = 2.0**30
-    work: float = 0.0  # done so far, over the share
-    busy: bool = False
 
     def allowance(self, all_work: int) -> float:
         """The work after which a pass is given up for now. A survey's can soar from one pass to the next."""
         return max(_LEAST_ALLOWANCE, all_work * self.share * self.promise / 2) if self.surveys else _MOST_EFFORT
-
-    def charge(self, work: int) -> None:
-        self.work += work / (self.share * self.promise)
 
     def grow(self, outcome: Outcome) -> None:
         """Relieve what made a pass cut its search short."""
@@ -59,13 +96,24 @@ class Lane:
         if self.surveys:
             # One that gets far may end in a proof. One at its widest would only repeat itself.
             self.promise = _SPENT if self.width == self.widest else _SHALLOW + _DEEP * outcome.depth
+        elif self.from_below:
+            self.promise = _NEAR_MISS if outcome.too_wide < _NEAR_A_PROOF else _FAR_FROM_A_PROOF
 
 
-def make_lanes(ends: tuple[int, ...], surveys: bool) -> list[Lane]:
-    lanes = [Lane(end, False, False, _BOTH_ENDS if end == BOTH else _ONE_END) for end in ends]
-    if surveys:
-        sides = [end for end in (FRONT, BACK) if end in ends]
+def make_lanes(options: Options, tasks: int, covering: bool) -> list[Lane]:
+    ends = _ENDS[options.ends]
+    lanes: list[Lane] = [PassLane(ends=end, share=_BOTH_ENDS if end == BOTH else _ONE_END) for end in ends]
+    if options.surveys:
         lanes += [
-            Lane(end, True, below, _SURVEY_FROM_BELOW if below else _SURVEY) for below in (False, True) for end in sides
+            PassLane(ends=end, surveys=True, from_below=below, share=_SURVEY_FROM_BELOW if below else _SURVEY)
+            for below in (False, True)
+            for end in ends
+            if end != BOTH
         ]
+    later = _HEAD_START / sum(lane.share for lane in lanes)
+    if covering:
+        lanes.append(AscentLane(share=_ASCENT, work=later))
+        lanes.append(PassLane(ends=ends[0], from_below=True, share=_AT_THE_BOUND, work=later))
+    if options.repair:
+        lanes.append(RepairLane(share=_REPAIR * min(1.0, tasks / _TASKS_FOR_FULL_REPAIR), work=later))
     return lanes

@@ -17,3 +17,5 @@ class Options(Struct, frozen=True):
     remember: bool = True
     packing: bool = True
     surveys: bool = True
+    patterns: bool = True
+    repair: bool = True

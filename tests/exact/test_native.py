@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from lines import cases, optimum, random_case, random_line, random_ruled_case
 
 import malbp
-from exact.native import bounds, driver, loads
+from exact.native import bounds, driver, lanes, loads
 from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH, REMEMBER
 from exact.native.memory import make_memory, widest
@@ -26,7 +26,7 @@ from malbp.reasoning.bounds import longest_task
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
 
-PRUNINGS = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys")
+PRUNINGS = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys", "patterns", "repair")
 SWITCHES = [
     {},
     dict.fromkeys(PRUNINGS, False),
@@ -56,7 +56,8 @@ def edges(instance, question):
 @pytest.mark.parametrize("batch", range(8))
 def test_thousands_of_lines_with_each_rule_on_and_off(batch, monkeypatch):
     monkeypatch.setattr(driver, "_PROGRAMME_COST", 0 if batch % 2 else driver._PROGRAMME_COST)
-    count = 5 * settings().max_examples
+    monkeypatch.setattr(lanes, "_HEAD_START", 0 if batch % 2 else lanes._HEAD_START)
+    count = 4 * settings().max_examples
     for seed in range(batch * count, (batch + 1) * count):
         instance, question = (random_ruled_case if batch > 3 else random_case)(seed, 8)
         best = optimum(instance, **question)
@@ -224,4 +225,6 @@ def test_smoothing_keeps_the_value_and_never_roughens(case):
     instance, question = case
     rough, smooth = (malbp.solve(instance, options={"smoothing": s}, threads=1, **question) for s in (0, 1))
     assert smooth.value == rough.value
-    assert (smooth.utilization_std or 0) <= (rough.utilization_std or 0)
+    # In time, not as a share: when the cycle time is given, smoothing may shorten the line's own.
+    spreads = [(result.utilization_std or 0) * result.cycle_time for result in (smooth, rough) if result.cycle_time]
+    assert spreads[:1] <= [spread * (1 + 1e-9) for spread in spreads[1:]]

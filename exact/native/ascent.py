@@ -1,0 +1,72 @@
+"""Raise the bound by the programme over patterns, and keep its weights for the passes."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from exact.native.bounds import Weighting
+from exact.native.covering import Covering
+from exact.native.standing import Standing
+from exact.native.tasks import Tasks
+from heuristics.jit import Ints
+from malbp.reasoning import bounds, candidates
+
+_AIM = Fraction(1, 3)  # of the way from the bound to the least cycle time that the programme cannot refute
+
+
+class Ascent:
+    """It bisects for the highest bound, and then finds the best weights at both ends of the gap.
+
+    One thread at a time may `step`. Any may ask for weights.
+    """
+
+    def __init__(self, standing: Standing, tasks: Tasks) -> None:
+        self._standing, self._tasks = standing, tasks
+        self._covering: Covering | None = None
+        self._weights: dict[Fraction, Ints] = {}  # by cycle time
+        self._aim: Fraction | None = None
+        self._survivors: dict[Fraction, bool] = {}  # the values that it cannot refute; and has it their best weights?
+
+    def next_aim(self) -> Fraction | None:
+        standing, most = self._standing, self._standing.denominator
+        if standing.assignment is None:
+            return None
+        if self._aim is not None and standing.lower <= self._aim < standing.upper:
+            return self._aim
+        if standing.problem.cycle_time:
+            return None if self._survivors else standing.lower
+        if standing.lower < (beyond := min([standing.upper, *self._survivors])):
+            return candidates.at_most(standing.lower + (beyond - standing.lower) * _AIM, most)
+        ends = (standing.lower, candidates.below(standing.upper, most))
+        return next((end for end in ends if not self._survivors.get(end)), None)
+
+    def step(self) -> tuple[int, bool]:
+        """Work a little. Returns the work, and whether there are new weights."""
+        standing, problem = self._standing, self._standing.problem
+        if (aim := self.next_aim()) is None:
+            return 0, False
+        if self._covering is None:
+            longest = problem.capacities(problem.cycle_time or standing.upper)[-1]
+            self._covering = Covering(self._tasks, standing.rules, longest)
+        covering, cycle_time, workers = self._covering, problem.cycle_time or aim, problem.workers or int(aim)
+        before, thorough = covering.work, aim == standing.lower or any(value <= aim for value in self._survivors)
+        ended = covering.improve(problem.capacities(cycle_time), workers, thorough)
+        self._aim = None if ended else aim
+        refuted = ended and covering.bound > workers
+        if refuted:
+            standing.refute(aim, bounds.PACKING)
+        elif ended:
+            self._survivors[aim] = thorough
+        if new := refuted or (ended and thorough):
+            self._weights = self._weights | {cycle_time: covering.weights}
+        return covering.work - before, new
+
+    def weights_for(self, value: Fraction) -> Ints | None:
+        """Those of the nearest cycle time that is no longer."""
+        known, cycle_time = self._weights, self._standing.problem.cycle_time or value
+        nearest = max((solved for solved in known if solved <= cycle_time), default=None)
+        return None if nearest is None else known[nearest]
+
+    def weighting(self, weights: Ints, capacities: list[int]) -> Weighting | None:
+        held = self._covering.held_under(weights, capacities) if self._covering else None
+        return None if held is None else Weighting(weights, held)
