@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from malbp.checking.verifier import verify
     from malbp.formats.read import read, read_solution
     from malbp.planning.balancing import solve
+    from malbp.planning.gaps import Bound, lower_bounds
     from malbp.planning.sweeps import Sweep, sweep
-    from malbp.reasoning.bounds import Bound, lower_bounds
     from malbp.reasoning.problem import Problem
     from malbp.reports.saving import save
     from malbp.schema.instance import Instance
@@ -30,7 +30,7 @@ else:
     __getattr__, __dir__ = export_lazily(
         __name__,
         {
-            "malbp.reasoning.bounds": "Bound lower_bounds",
+            "malbp.planning.gaps": "Bound lower_bounds",
             "malbp.basics.errors": "InputError",
             "malbp.formats.read": "read read_solution",
             "malbp.planning.balancing": "solve",

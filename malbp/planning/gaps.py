@@ -5,13 +5,55 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import Number
 from malbp.checking.verifier import verify
-from malbp.reasoning.bounds import Bound, bounds_of
+from malbp.reasoning.bounds import named_bounds
 from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.problem import pose
 from malbp.schema.instance import Instance
 from malbp.schema.question import Given, Question, ask, has_goal
 from malbp.schema.solution import Solution
 from malbp.schema.verdict import Verdict
+from malbp.solving import registry
+
+# Positions of the bounds, from the simplest to the most laborious. Of equal bounds, only the first kind binds.
+_KINDS = (slice(0, 2), slice(2, 3), slice(3, 6), slice(6, 7), slice(7, None))
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A lower bound on the cycle time, or on the workers when the cycle time is given."""
+
+    name: str
+    value: Fraction
+    binding: bool
+    why: str
+
+
+def lower_bounds(
+    instance: Instance,
+    *,
+    workers: int | None = None,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+) -> tuple[Bound, ...]:
+    """Every bound for this question. Of the greatest ones, the simplest are marked as binding."""
+    question = ask(instance, locals())
+    if cause := infeasibility(instance, question):
+        raise InputError(cause, source=instance.name)
+    return bounds_of(instance, question)
+
+
+def bounds_of(instance: Instance, question: Question) -> tuple[Bound, ...]:
+    """For a question without an evident conflict."""
+    problem = pose(instance, question)
+    found = list(named_bounds(problem))
+    found += registry.compiled_bounds()(problem, max(value for _, value, _ in found))
+    best, unit = max(value for _, value, _ in found), 1 if problem.workers is None else problem.unit
+    binding = next(filter(None, ([name for name, value, _ in found[kind] if value == best] for kind in _KINDS)))
+    return tuple(Bound(name, value * unit, name in binding, why) for name, value, why in found)
 
 
 @dataclass(frozen=True)

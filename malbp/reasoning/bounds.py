@@ -9,18 +9,12 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate
 
-from malbp.basics.errors import InputError
-from malbp.basics.quantities import Number
 from malbp.reasoning import candidates, sequences
-from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import Problem, pose
-from malbp.schema.instance import Instance
-from malbp.schema.question import Question, ask
+from malbp.reasoning.problem import Problem
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"
@@ -32,50 +26,13 @@ SEARCH = "exhausted search"
 _MOST_STEPS = 60_000
 
 
-@dataclass(frozen=True)
-class Bound:
-    """A lower bound on the cycle time, or on the workers when the cycle time is given."""
-
-    name: str
-    value: Fraction
-    binding: bool
-    why: str
-
-
-def lower_bounds(
-    instance: Instance,
-    *,
-    workers: int | None = None,
-    cycle_time: Number | None = None,
-    max_per_station: int | None = None,
-    max_machine_types: int | None = None,
-) -> tuple[Bound, ...]:
-    """Every bound for this question. Of the greatest ones, the simplest are marked as binding.
-
-    The bounds after the first two build on those two, and so are never below them.
-    """
-    question = ask(instance, locals())
-    if cause := infeasibility(instance, question):
-        raise InputError(cause, source=instance.name)
-    return bounds_of(instance, question)
-
-
-def bounds_of(instance: Instance, question: Question) -> tuple[Bound, ...]:
-    """For a question without an evident conflict."""
-    problem = pose(instance, question)
-    values = {TOTAL_WORK: total_work(problem), LONGEST_TASK: longest_task(problem)}
-    reasons = {
-        TOTAL_WORK: "all the work, shared out with no idle time",
-        LONGEST_TASK: "the longest task, with as large a crew as it needs or may have",
-    }
+def named_bounds(problem: Problem) -> Iterator[tuple[str, Fraction, str]]:
+    """The name, the value and the reason of each, simplest first. The later ones build on the first two."""
+    work, task = total_work(problem), longest_task(problem)
+    yield TOTAL_WORK, work, "all the work, shared out with no idle time"
+    yield LONGEST_TASK, task, "the longest task, with as large a crew as it needs or may have"
     for name, (needed, _, why) in _COUNTS.items():
-        values[name] = _apply(problem, needed, max(values[TOTAL_WORK], values[LONGEST_TASK]))
-        reasons[name] = why
-    unit = 1 if problem.workers is None else problem.unit
-    binding = [name for name, value in values.items() if value == max(values.values())]
-    for simplest in ((TOTAL_WORK, LONGEST_TASK), ("capacity rounding",)):  # the others only repeat these
-        binding = [name for name in binding if name in simplest] or binding
-    return tuple(Bound(name, value * unit, name in binding, reasons[name]) for name, value in values.items())
+        yield name, _apply(problem, needed, max(work, task)), why
 
 
 def simple_bound(problem: Problem) -> tuple[Fraction, str]:

@@ -90,6 +90,15 @@ def _load(name: str, source: bytes | None) -> Solver:
     return Solver(loaded)
 
 
+@cache
+def compiled_bounds() -> Any:
+    """The function that gives the bounds which need the default solver's kernels."""
+    from importlib.metadata import entry_points
+
+    load(DEFAULT_SOLVER)
+    return entry_points(group="malbp.internal")["bounds"].load()
+
+
 def configure(choice: Choice, solver: Solver | None = None) -> Any:
     """The solver's options, with the user's values checked and converted."""
     kind = (solver or load(choice.name)).options

@@ -27,7 +27,8 @@ def promises():
     yield from _of_members("solver error", malbp.SolverError(""))
 
     for point in distribution("malbp").entry_points:
-        yield f"{point.group}: {point.name}"
+        if point.group != "malbp.internal":
+            yield f"{point.group}: {point.name}"
         if point.group == "malbp.solvers":
             yield from (f"{point.name}:{option}" for option in point.load().options.__struct_fields__)
     for name in ("malbp", "compare"):

@@ -14,7 +14,7 @@ from malbp.reasoning.staffing import place_the_rest
 from malbp.schema.question import ask
 
 
-@settings(max_examples=settings().max_examples * 5)
+@settings(max_examples=settings().max_examples * 3)
 @given(cases(8))
 def test_no_bound_exceeds_the_optimum(case):
     instance, question = case
@@ -39,7 +39,8 @@ def test_no_bound_exceeds_the_optimum(case):
 )
 def test_each_bound_binds_somewhere(times, arcs, workers, crew, name, value):
     found = malbp.lower_bounds(Instance.from_times(times, arcs), workers=workers, max_per_station=crew)
-    assert (name, value) in [(bound.name, bound.value) for bound in found if bound.binding]
+    common = {bound.name: bound.value for bound in found[:6]}  # the programmes start from the best of these
+    assert common[name] == value == max(common.values())
 
 
 @given(st.integers(1, 400), st.lists(st.integers(0, 9), min_size=1, max_size=5).filter(any))

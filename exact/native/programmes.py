@@ -1,0 +1,68 @@
+"""The bounds of the two linear programmes by themselves, for `malbp bounds`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+
+from exact.native import covering
+from exact.native.target import Target
+from exact.native.tasks import make_tasks
+from heuristics.arrays import to_graph, to_rules
+from heuristics.jit import announcing
+from malbp import Problem
+from malbp.reasoning import candidates
+
+_MOST_WORK = 500_000_000  # steps for the patterns: about ten seconds
+_MOST_PROGRAMMES = 24  # by size
+_REACH = 2  # times the known bound, up to which patterns are tried
+
+
+def bounds(problem: Problem, known: Fraction) -> Iterator[tuple[str, Fraction, str]]:
+    """The name, the value and the reason of each. Both start from the `known` bound, in the problem's unit."""
+    with announcing("the bounds"):
+        found = (_by_size(problem, known), _by_pattern(problem, known)) if any(problem.times) else (known, known)
+    yield "packing programme", found[0], "the tasks must be packed into stations, if only in fractions"
+    yield (
+        "station patterns",
+        found[1],
+        "likewise, where a station with two tasks has all between them, within the rules",
+    )
+
+
+def _by_size(problem: Problem, known: Fraction) -> Fraction:
+    rules, solved = to_rules(problem), list[object]()
+    tasks = make_tasks(to_graph(problem), rules, False)
+
+    def refutes(value: Fraction) -> bool:
+        target = Target(problem, rules, tasks, value, False)
+        if len(solved) < _MOST_PROGRAMMES:
+            solved.append(target.solve_programme(bool))
+        return target.refuted_by is not None
+
+    return _raised(problem, known, refutes)
+
+
+def _by_pattern(problem: Problem, known: Fraction) -> Fraction:
+    rules = to_rules(problem)
+    tasks = make_tasks(to_graph(problem), rules, False)
+    if not covering.is_worthwhile(tasks.times, problem.capacities(problem.cycle_time or known)):
+        return known
+    longest = problem.capacities(problem.cycle_time or known * _REACH)[-1]
+    programme = covering.Covering(tasks, rules, longest)
+
+    def refutes(value: Fraction) -> bool:
+        capacities, workers = problem.capacities(problem.cycle_time or value), problem.workers or int(value)
+        while capacities[-1] <= longest and programme.work < _MOST_WORK:
+            if programme.improve(capacities, workers, thorough=False):
+                return programme.bound > workers
+        return False
+
+    return _raised(problem, known, refutes)
+
+
+def _raised(problem: Problem, known: Fraction, refutes: Callable[[Fraction], bool]) -> Fraction:
+    """Rules can refute every value. No line is worse than the worst, so that ends it."""
+    worst = sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station
+    most = problem.max_per_station if problem.workers else 1
+    return candidates.first_accepted(lambda value: value >= worst or not refutes(value), known, most)

@@ -1,0 +1,162 @@
+"""The programme over patterns, the repair and the evenness, against exhaustive search."""
+
+import itertools
+import random
+import statistics
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from lines import cases, optimum, random_line
+from test_native import ALL_PRUNINGS, edges, solvable
+
+import malbp
+from exact.native import covering, patterns
+from exact.native.attempt import Shape, attempt
+from exact.native.beam import BOTH
+from exact.native.bounds import Weighting
+from exact.native.prices import make_order, make_prices
+from exact.native.repair import repair
+from exact.native.standing import Standing
+from exact.native.target import Target
+from exact.native.tasks import BACK, FRONT, make_tasks
+from heuristics.arrays import to_graph, to_rules
+from malbp import Instance, Rules, Task
+from malbp.reasoning.sequences import OpenStation
+from malbp.schema.question import ask
+from malbp.solving.referee import Referee
+from malbp.solving.settings import to_settings
+
+
+def stations_of(problem):
+    """Every load that a line can have at a station, whatever its time: the difference of two closed sets."""
+    tasks = range(len(problem.times))
+    closed = [set()]
+    for task in tasks:
+        closed += [done | {task} for done in closed if done.issuperset(problem.predecessors[task])]
+    return {frozenset(after - before) for before in closed for after in closed if before < after}
+
+
+@settings(max_examples=2 * settings().max_examples)
+@given(solvable(7), st.integers(0, 999))
+def test_no_station_outweighs_what_its_crew_holds(case, seed):
+    problem, best, _ = edges(*case)
+    rules, capacities = to_rules(problem), problem.capacities(problem.cycle_time or best)
+    tasks = make_tasks(to_graph(problem), rules, False)
+    pricing = patterns.make_pricing(tasks, rules, patterns.make_spans(tasks, rules, capacities[-1]), capacities)
+    weights = np.random.default_rng(seed).integers(0, 9, len(tasks.times))
+    patterns.price(pricing, weights, 0)
+    weight_of = dict(zip(tasks.original.tolist(), weights.tolist(), strict=True))
+    for load, crew in itertools.product(stations_of(problem), range(1, len(capacities))):
+        if sum(problem.times[task] for task in load) <= capacities[crew] and all(
+            map(OpenStation(problem, crew).take, load)
+        ):
+            assert sum(weight_of[task] for task in load) <= pricing.held[crew]
+
+
+@pytest.mark.parametrize("interior", [0, 200])
+@given(case=solvable(8))
+def test_the_patterns_never_refute_the_optimum_and_keep_passes_exact(interior, case):
+    problem, best, better = edges(*case)
+    rules = to_rules(problem)
+    tasks = make_tasks(to_graph(problem), rules, True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(covering, "_MOST_FOR_INTERIOR", interior)
+        programme = covering.Covering(tasks, rules, sum(problem.times) * problem.max_per_station)
+    for value in filter(None, (better, best)):
+        target = Target(problem, rules, tasks, value, True)
+        while not programme.improve(target.capacities, target.workers, thorough=True):
+            pass
+        target.weigh_by_patterns(
+            Weighting(programme.weights, programme.held_under(programme.weights, target.capacities))
+        )
+        assert value != best or (programme.bound <= target.workers and not target.refuted_by)
+        for ends in (FRONT, BACK, BOTH):
+            prices = make_prices(tasks, 10.0, ends, None, None)
+            shape = Shape(ends, 512, 10**6, prices, make_order(tasks, prices, None))
+            assert attempt(tasks, target, shape, ALL_PRUNINGS, 10**8, bool).refuted == (value != best)
+
+
+def test_the_patterns_see_what_lies_between_two_tasks():
+    """Packed freely, each 4 joins a 6. But a 7 lies between each 4 and each 6."""
+    twice = Instance.from_times([4, 4, 7, 6, 6], [(1, 3), (2, 3), (3, 4), (3, 5)], cycle_time=10, max_per_station=1)
+    values = {bound.name: (bound.value, bound.binding) for bound in malbp.lower_bounds(twice)}
+    assert (values["packing programme"], values["station patterns"]) == ((3, False), (4, True))
+    assert optimum(twice, 1, cycle_time=10) == 4
+
+
+def test_the_repair_keeps_every_rule_and_often_finds_the_optimum():
+    improved = []
+
+    @settings(max_examples=3 * settings().max_examples)
+    @given(solvable(8), st.integers(0, 999))
+    def check(case, seed):
+        instance, question = case
+        referee = Referee(instance, ask(instance, question), "", to_settings(60, 0, 1, None))
+        standing, (_, best, _) = Standing(referee.problem, referee.run), edges(*case)
+        standing.ensure_a_line()
+        first, rng = standing.upper, random.Random(seed)
+        for _ in range(6):
+            if standing.assignment and not standing.is_over():
+                repair(standing, 300, rng)
+                standing.publish()
+        assert referee.result().status != "error"
+        assert standing.upper >= best
+        if standing.assignment and first > best:
+            improved.append(standing.upper == best)
+
+    check()
+    assert statistics.fmean(improved) > 1 / 3
+
+
+def test_a_larger_line_gets_the_same_optimum_with_and_without(monkeypatch):
+    monkeypatch.setattr("exact.native.lanes._HEAD_START", 0)
+    for seed in range(20):
+        rng = random.Random(seed)
+        line = random_line(rng, 24, ["means", "rated", "alike"])
+        question = {"workers": rng.randint(9, 20), "max_per_station": rng.randint(1, 2), "time_limit": 0.3}
+        full = malbp.solve(line, **question)
+        plain = malbp.solve(line, options={"patterns": False, "repair": False}, **question)
+        assert max(full.lower_bound, plain.lower_bound) <= min(full.cycle_time, plain.cycle_time)
+
+
+def most_even(instance, result):
+    """Try every line with the result's workers and cycle time."""
+    referee = Referee(instance, result.question, "", to_settings(60, 0, 1, None))
+    problem = referee.problem
+    capacities, loads = problem.capacities(result.cycle_time / problem.unit), stations_of(problem)
+
+    def lines(done, workers):
+        if len(done) == len(problem.times) and not workers:
+            yield []
+        for load, crew in itertools.product(loads, range(1, min(workers + 1, len(capacities)))):
+            work = sum(problem.times[task] for task in load)
+            ready = done.isdisjoint(load) and all((done | load).issuperset(problem.predecessors[t]) for t in load)
+            if ready and work <= capacities[crew] and all(map(OpenStation(problem, crew).take, load)):
+                yield from ([Fraction(work, crew), *rest] for rest in lines(done | load, workers - crew))
+
+    return min(statistics.pstdev(map(float, paces)) for paces in lines(frozenset(), result.workers)) * problem.unit
+
+
+def test_evenness_finds_stations_without_load():
+    tasks = [Task("a", 0), Task("b", 9, ["a"]), Task("c", 0, ["b"]), Task("d", 1, ["b"]), Task("e", 2, ["b"])]
+    instance = Instance(tasks, rules=Rules(apart=[["a", "b"]]))
+    result = malbp.solve(instance, 5, max_per_station=2)
+    assert result.utilization_std * result.cycle_time == pytest.approx(most_even(instance, result))
+
+
+def test_evenness_is_nearly_always_the_best():
+    misses = []
+
+    @settings(max_examples=2 * settings().max_examples)
+    @given(cases(5, ["zeros", "small"], rules=True))
+    def check(case):
+        instance, question = case
+        result = malbp.solve(instance, **question)
+        if result.cycle_time:
+            misses.append(result.utilization_std * result.cycle_time > most_even(instance, result) + 1e-9)
+
+    check()
+    assert statistics.fmean(misses) < 0.03
