@@ -52,6 +52,21 @@ def to_rules(problem: Problem) -> RuleArrays:
     return RuleArrays(True, problem.max_machine_types or 0, types, types + len(problem.apart), crews, *_flat(tags))
 
 
+def part_of(problem: Problem, rules: RuleArrays, tasks: list[int]) -> tuple[Graph, RuleArrays]:
+    """These tasks alone, numbered from 0. They must be in order, and have all tasks that lie between two of them."""
+    number = {task: position for position, task in enumerate(tasks)}
+    before, after = (
+        _flat([[number[other] for other in arcs[task] if other in number] for task in tasks])
+        for arcs in (problem.predecessors, problem.successors)
+    )
+    if rules.active:
+        tags_from, tags = _flat(
+            [rules.tags[rules.tags_from[task] : rules.tags_from[task + 1]].tolist() for task in tasks]
+        )
+        rules = rules._replace(max_crews=rules.max_crews[tasks], tags_from=tags_from, tags=tags)
+    return Graph(np.array([problem.times[task] for task in tasks], np.int64), *before, *after), rules
+
+
 def _flat(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
     starts = np.fromiter(accumulate(map(len, lists), initial=0), np.int64, len(lists) + 1)
     return starts, np.fromiter(chain.from_iterable(lists), np.int64)

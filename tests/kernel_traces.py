@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from lines import random_case, random_ruled_case
 
-from exact.native import annealing, patterns
+from exact.native import patterns
 from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH
 from exact.native.bounds import make_limits
@@ -58,23 +58,21 @@ def native_passes(problem, seed):
             shape = Shape(ends, 1 + seed % 3, 16 + 40 * (seed % 4), prices, make_order(tasks, prices, rng))
             outcome = attempt(tasks, target, shape, 15, 10**7, bool)
             yield outcome.work, outcome.refuted, outcome.too_wide, [a.tolist() for a in target.view(ends)[1]]
-        yield from improving(problem, graph, tasks, target, outcome.assignment, seed)
+        if len(tasks.times) < 20 and seed % 3 == 0:
+            wide = Shape(FRONT, 64, 500, None, make_order(tasks, None, None))
+            yield attempt(tasks, target, wide, 31, 10**7, bool).work
+        yield from pattern_prices(problem, tasks, target, seed)
         if outcome.assignment:
             yield assignments.to_line(outcome.assignment)
             yield assignments.to_line(most_even(problem, graph, tasks, outcome.assignment, seed, 0.05))
 
 
-def improving(problem, graph, tasks, target, assignment, seed):
+def pattern_prices(problem, tasks, target, seed):
     rules, capacities = to_rules(problem), target.capacities
     if len(tasks.times) < 20 and seed % 2:
         pricing = patterns.make_pricing(tasks, rules, patterns.make_spans(tasks, rules, capacities[-1]), capacities)
         work = patterns.price(pricing, np.random.default_rng(seed).integers(0, 9, len(tasks.times)), 2)
         yield work, pricing.spans.tolist(), pricing.held.tolist(), pricing.found.tolist()
-    if assignment and len(tasks.times) < 20:
-        tighter = [capacity * 9 // 10 for capacity in capacities]
-        layout = annealing.make_layout(graph, rules, assignments.to_line(assignment), tighter, seed)
-        yield annealing.anneal(graph, layout, np.arange(annealing.CHANCES) * (capacities[1] // 900), 66)
-        yield annealing.to_line(layout)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ _AIM = Fraction(1, 3)  # of the way from the bound to the least cycle time that 
 
 
 class Ascent:
-    """It bisects for the highest bound, and then finds the best weights at both ends of the gap.
+    """It bisects for the highest bound, with exchanges and again without, and then weighs both ends of the gap.
 
     One thread at a time may `step`. Any may ask for weights.
     """
@@ -25,6 +25,8 @@ class Ascent:
         self._covering: Covering | None = None
         self._weights: dict[Fraction, Ints] = {}  # by cycle time
         self._aim: Fraction | None = None
+        self.in_vain = 0  # all the work so far, until the programme is tighter than the total work
+        self._has_been_tight = False
         self._survivors: dict[Fraction, bool] = {}  # the values that it cannot refute; and has it their best weights?
 
     def next_aim(self) -> Fraction | None:
@@ -57,8 +59,13 @@ class Ascent:
             standing.refute(aim, bounds.PACKING)
         elif ended:
             self._survivors[aim] = thorough
-        if new := refuted or (ended and thorough):
+        if new := (refuted or (ended and thorough)) and covering.is_tight:
             self._weights = self._weights | {cycle_time: covering.weights}
+        if covering.exchanges_are_free and any(value <= standing.lower for value in self._survivors):
+            covering.end_exchanges()
+            self._survivors = {}
+        self._has_been_tight |= covering.is_tight
+        self.in_vain = 0 if self._has_been_tight else covering.work
         return covering.work - before, new
 
     def weights_for(self, value: Fraction) -> Ints | None:

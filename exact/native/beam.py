@@ -29,12 +29,13 @@ from exact.native.loads import (
     start_walk,
 )
 from exact.native.memory import HASH, KEY, NO_LIMIT, PARENT, SET, STATION, Memory, keep_layer, offer
+from exact.native.superiors import has_superior
 from exact.native.survey import Survey, note_cut, note_layer
 from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.jit import Floats, Ints, inlined, inner, kernel
 
 BOTH = 2  # with FRONT and BACK, the ends from which a pass may add stations
-REMEMBER = 8  # with the prunings in loads.py
+REMEMBER, SUPERIORS = 8, 16  # with the prunings in loads.py
 
 # Entries of `Pass.at`.
 LAYER, STATE, KEPT, SIDE, CREW, EFFORT_LEFT, WORK, TOO_WIDE, TOO_LONG, OUT_OF_ROOM = range(10)
@@ -43,6 +44,7 @@ RUNNING, SOLVED, ENDED = range(3)
 
 _DIVE = 3  # steps for each candidate on top of the effort, so that a walk reaches its first load
 _STEPS_A_READY_TASK = 8
+_LEAST_WIDTH_FOR_SUPERIORS, _STEPS_FOR_SUPERIORS = 64, 20
 _SAMPLE = 3  # states of a layer that vote on its end
 
 
@@ -135,6 +137,13 @@ def next_walk(tasks: Tasks, limits: Limits, frontier: Frontier, loads: Loads, me
                 at[SIDE] = choose_side(tasks, limits, frontier, loads, memory, this) if this.ends == BOTH else this.ends
         first_side, last_side = int(this.ends == BACK), int(this.ends != FRONT)
         at[WORK] += frontiers.move_to(tasks, limits, frontier, memory.kept[at[STATE], SET:], first_side, last_side)
+        if this.pruning & SUPERIORS and memory.waiting.shape[1] >= 2 * _LEAST_WIDTH_FOR_SUPERIORS:
+            at[WORK] += _STEPS_FOR_SUPERIORS
+            most_done = at[LAYER] * (capacities[-1] + 1) // (len(capacities) - 1)
+            idle = most_done - (limits.carried[0, this.workers] - frontier.remaining[0])
+            if has_superior(tasks, frontier, memory, memory.kept[at[STATE], HASH], at[SIDE], idle):
+                at[CREW] = len(capacities)
+                return True
         left_out = queue_ready(tasks, frontier, loads, at[SIDE], capacities[-1], this.effort // _STEPS_A_READY_TASK)
         if left_out:
             at[TOO_LONG] += 1

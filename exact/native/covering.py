@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from exact.native import patterns
-from exact.native.packing import ONE_WORKER
+from exact.native.packing import ONE_WORKER, TIGHTER
 from exact.native.patterns import GAIN, MEMBERS, SIZE, SPAN
 from exact.native.tasks import Tasks
 from heuristics.arrays import RuleArrays
@@ -66,6 +66,24 @@ class Covering:
             self._highs.setOptionValue(option, value)
         none = np.zeros(0, np.int32)
         self._highs.addRows(count, np.ones(count), np.full(count, np.inf), 0, np.zeros(count, np.int32), none, none)
+        self._exchanges = np.arange(count - 1, dtype=np.int32)
+        pairs, free = np.repeat(np.arange(count, dtype=np.int32), 2)[1:-1], np.zeros(count - 1)
+        signs = np.tile([-1.0, 1.0], count - 1)
+        self._highs.addCols(count - 1, free, free, free + np.inf, len(pairs), 2 * self._exchanges, pairs, signs)
+        self.exchanges_are_free = True
+
+    def end_exchanges(self) -> None:
+        """Until now a task could take the place of the next longer one.
+
+        That keeps the duals in order, so they settle several times sooner. But it hides most of the precedence.
+        """
+        self.exchanges_are_free = False
+        self._highs.changeColsCost(len(self._exchanges), self._exchanges, np.full(len(self._exchanges), _MOST_CREW))
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the bound is above that of the total work."""
+        return bool(self.bound > self._shares().sum() + TIGHTER)
 
     def held_under(self, weights: Ints, capacities: list[int]) -> Ints | None:
         """What each crew holds; None for capacities beyond the longest load. Any thread may call this."""
@@ -92,26 +110,29 @@ class Covering:
             return bool(status != self._paused)
         value, duals = self._highs.getObjectiveValue(), np.array(self._highs.getSolution().row_dual)
         added = self._try(_SMOOTHING * self.weights / ONE_WORKER + (1 - _SMOOTHING) * duals) + self._try(duals)
-        return (
-            self.bound > workers
-            or not added
-            or (value <= workers and (not thorough or value <= self.bound + _NEAR_ENOUGH))
-        )
+        # A few overrated patterns would lower every weight. It is cheaper to take their gain off their longest tasks.
+        added += self._try(duals - self._pricing.found[:, GAIN] / ONE_WORKER)
+        settled = not added or (value <= workers and (not thorough or value <= self.bound + _NEAR_ENOUGH))
+        return self.bound > workers or settled
 
     def _turn_to(self, capacities: list[int]) -> None:
         self._capacities, self.bound = capacities, Fraction(0)
         self._pricing = patterns.make_pricing(self._tasks, self._rules, self._spans, capacities)
         if self._columns:
             costs = self._costs(np.array(list(self._columns.values())))
-            self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+            self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32) + len(self._exchanges), costs)
             self._try(self.weights / ONE_WORKER)
             return
         times, rng = self._tasks.times, np.random.default_rng(0)
         self._add([(np.array([task]), int(time)) for task, time in enumerate(times)])
-        shares = times / max(capacity / crew for crew, capacity in enumerate(capacities) if crew)
+        shares = self._shares()
         self._try(shares)
         for _ in range(_FIRST_PATTERNS):
             self._price(shares + _VARIATION * rng.random(len(times)), ONE_WORKER // 2)
+
+    def _shares(self) -> Floats:
+        """Each task's time, in workers."""
+        return self._tasks.times / max(capacity / crew for crew, capacity in enumerate(self._capacities) if crew)
 
     def _try(self, duals: Floats) -> int:
         """Keep these weights if they are the best, and add the patterns that they overrate. Returns how many."""

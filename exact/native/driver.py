@@ -12,16 +12,16 @@ from fractions import Fraction
 from exact.native import covering, loads
 from exact.native.ascent import Ascent
 from exact.native.attempt import Outcome, Shape, attempt
-from exact.native.beam import REMEMBER
-from exact.native.lanes import Lane, PassLane, RepairLane, make_lanes
+from exact.native.beam import REMEMBER, SUPERIORS
+from exact.native.lanes import AscentLane, Lane, PassLane, WindowLane, make_lanes
 from exact.native.memory import widest
 from exact.native.options import Options
 from exact.native.packing import MOST_SIZES, ONE_WORKER
 from exact.native.prices import make_order, make_prices
-from exact.native.repair import repair
 from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import Tasks
+from exact.native.windows import Windows
 from heuristics.jit import Floats, Ints
 from malbp.reasoning import bounds, candidates
 
@@ -39,6 +39,7 @@ _FINEST_OPENING = 1.0005  # the ratio of two values that the opening still tells
 _STRIDE_GROWTH, _STRIDE_CUT = 2, 4  # after a success, and after a failure
 _LEAST_STRIDE = Fraction(1, 16)  # of the gap, after a success
 _FINEST_STRIDE = 1024  # its largest denominator
+_WITHOUT_DUALS = 0.4  # of the passes, while the programme is no tighter than the total work
 _KEPT_TARGETS = 16
 _MEMORY_FOR_COVERING = 200 * 10**6
 
@@ -53,7 +54,7 @@ class Driver:
             options.maximal * loads.MAXIMAL
             | options.splitting * loads.SPLITTING
             | options.subset_sums * loads.SUBSET_SUMS
-            | options.remember * REMEMBER
+            | options.remember * (REMEMBER | options.superiors * SUPERIORS)
         )
         capacities = self._problem.capacities(self._problem.cycle_time or standing.lower)
         covers = options.patterns and memory >= _MEMORY_FOR_COVERING and covering.is_worthwhile(tasks.times, capacities)
@@ -63,10 +64,12 @@ class Driver:
         self._ascent = Ascent(standing, tasks)
         self._budget = memory // self._threads
         self._rng = random.Random(seed)
+        self._windows = Windows(standing, tasks, self._pruning, self._rng)
         self._lock = threading.RLock()
         self._targets: dict[Fraction, Target] = {}
         self._strides = {False: Fraction(0), True: Fraction(0)}  # how far beyond the nearest target to aim
         self._duals: Floats | None = None
+        self._packs_badly = False
         self._opening: tuple[Ints | None, Ints] | None = None  # the first pass's prices and order
         self.work, self.threads_used = 0, 1
         self._programme_cost = _PROGRAMME_COST * min(MOST_SIZES, len(set(self._problem.times))) ** 2
@@ -133,9 +136,9 @@ class Driver:
                 lane.busy = True
             if isinstance(lane, PassLane):
                 self._step(lane)
-            elif isinstance(lane, RepairLane):
-                self._repair(lane)
-            else:
+            elif isinstance(lane, WindowLane):
+                self._sweep(lane)
+            elif isinstance(lane, AscentLane):
                 self._ascend(lane)
             lane.busy = False
 
@@ -146,21 +149,22 @@ class Driver:
             return False
         if isinstance(lane, PassLane):  # with one target left, the lanes from above have it
             return not lane.from_below or candidates.above(standing.lower, standing.denominator) < standing.upper
-        return standing.assignment is not None if isinstance(lane, RepairLane) else self._ascent.next_aim() is not None
+        return self._ascent.next_aim() is not None if isinstance(lane, AscentLane) else standing.assignment is not None
 
-    def _ascend(self, lane: Lane) -> None:
+    def _ascend(self, lane: AscentLane) -> None:
         work, new_weights = self._ascent.step()
         if new_weights:
             candidates.first_accepted(self._survives_the_root, self._standing.lower, self._standing.denominator)
         self.work += work
         lane.charge(work + _PASS_COST)
+        lane.grow(self._ascent.in_vain)
 
-    def _repair(self, lane: RepairLane) -> None:
-        repaired = repair(self._standing, int(lane.sweeps), self._rng)
-        self.work += repaired.work + _PASS_COST
-        if not repaired.improved:
-            lane.grow(repaired)
-            lane.charge(repaired.work + _PASS_COST)
+    def _sweep(self, lane: WindowLane) -> None:
+        target = self._target(self._windows.next_aim())
+        work = self._windows.sweep(target, self._prices(target, self._windows.end, self._rng))
+        self.work += work
+        lane.charge(work + _PASS_COST)
+        lane.grow(self._windows.in_vain)
 
     def _step(self, lane: PassLane) -> None:
         """Run a lane's next pass. Success lengthens the stride, failure shortens it and then grows the lane."""
@@ -199,17 +203,16 @@ class Driver:
         if self.work >= self._next_programme and not target.has_programme and not target.refuted_by:
             self._next_programme = self.work + _SEARCH_BETWEEN_PROGRAMMES * self._programme_cost
             self._duals = target.solve_programme(is_settled)
-            if not (target.refuted_by or target.surveyed_row):
+            self._packs_badly = bool(target.refuted_by or target.surveyed_row)
+            if not self._packs_badly:
                 self._programme_cost *= _RARER_IN_VAIN
         if target.refuted_by:
             standing.refute(target.value, target.refuted_by)
             return Outcome(0, refuted=True)
-        capacity = target.capacities[-1] / self._problem.max_per_station
         if rng is None and self._opening and self._duals is None:
             prices, order = self._opening
         else:
-            duals = self._duals if target.pattern_weights is None else target.pattern_weights / ONE_WORKER
-            prices = None if lane.surveys else make_prices(self._tasks, capacity, lane.ends, duals, rng)
+            prices = None if lane.surveys else self._prices(target, lane.ends, rng)
             order = make_order(self._tasks, prices, rng)
             self._opening = self._opening or (prices, order)
         width = min(int(lane.width), widest(len(self._problem.times), self._problem.max_per_station, self._budget))
@@ -221,6 +224,14 @@ class Driver:
         elif outcome.refuted:
             standing.refute(target.value, bounds.SEARCH)
         return outcome
+
+    def _prices(self, target: Target, ends: int, rng: random.Random | None) -> Ints:
+        duals = self._duals
+        if target.pattern_weights is not None:
+            duals = target.pattern_weights / ONE_WORKER
+        elif rng and not self._packs_badly and rng.random() < _WITHOUT_DUALS:
+            duals = None
+        return make_prices(self._tasks, target.capacities[-1] / self._problem.max_per_station, ends, duals, rng)
 
     def _target(self, value: Fraction) -> Target:
         """Targets are kept while they are open, with all that has been learnt about them."""

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from exact.native.attempt import Outcome
 from exact.native.beam import BOTH
 from exact.native.options import Options
-from exact.native.repair import Repair
 from exact.native.tasks import BACK, FRONT
 
 _ENDS = {"all": (BOTH, FRONT, BACK), "both": (BOTH,), "front": (FRONT,), "back": (BACK,)}
@@ -17,19 +16,18 @@ _MOST_EFFORT = 2.0**60
 _LEAST_ALLOWANCE = 30_000_000
 
 # Shares of the work.
-_BOTH_ENDS, _ONE_END, _SURVEY, _SURVEY_FROM_BELOW = 3.0, 0.6, 1.0, 0.2
+_BOTH_ENDS, _ONE_END, _SURVEY, _SURVEY_FROM_BELOW = 3.0, 0.4, 1.2, 0.2
 
-_ASCENT, _AT_THE_BOUND, _REPAIR = 8.0, 1.5, 3.0
-_TASKS_FOR_FULL_REPAIR = 500  # on shorter lines passes soon find the best line, and the repair gets less
+_ASCENT, _AT_THE_BOUND, _WINDOWS = 24.0, 1.5, 14.0
+_LONG_LINE = 1000  # tasks; on shorter lines the passes do more by themselves, and the other lanes get less
 _HEAD_START = 2_500_000  # steps of the passes, before the other lanes: about the time that HiGHS takes to import
 
-_FIRST_SWEEPS, _MORE_SWEEPS = 3000, 1.7
-_FEW_OVERLOADED = 12
-_NEAR_MISS, _FAR_MISS = 1.0, 0.4  # a repair's promise
+_PATIENCE = 100_000  # steps for each task
+_PATIENT_SWEEPS = 30
 
 # Factors on a width or an effort that was too small. With both too small, the effort grows less.
-_WIDER, _WIDER_NEAR_A_PROOF, _NARROWER = 2, 4, 0.7
-_LONGER, _LONGER_SURVEY_TOO, _LONGER_TOO = 4.0, 2.0, 1.5
+_WIDER, _WIDER_SURVEY, _WIDER_NEAR_A_PROOF, _NARROWER = 2, 3, 8, 0.7
+_LONGER, _LONGER_SURVEY_TOO, _LONGER_TOO = 4.0, 3.0, 1.7
 _NEAR_A_PROOF = 1 / 3  # the share of its layers in which a pass overflowed, at most
 _LEAST_WIDTH_NEAR_A_PROOF = 100
 _FAR_FROM_A_PROOF = 0.15  # the promise of a lane at the bound, when more layers overflow
@@ -55,16 +53,18 @@ class Lane:
 class AscentLane(Lane):
     """It works on the linear programme over patterns."""
 
+    patience: int  # the work in vain at which its share is halved
+
+    def grow(self, in_vain: int) -> None:
+        self.promise = 1 / (1 + (in_vain / self.patience) ** 2)
+
 
 @dataclass(kw_only=True)
-class RepairLane(Lane):
-    """It anneals the incumbent."""
+class WindowLane(Lane):
+    """It solves windows of a line again."""
 
-    sweeps: float = _FIRST_SWEEPS
-
-    def grow(self, repaired: Repair) -> None:
-        self.sweeps *= _MORE_SWEEPS
-        self.promise = _NEAR_MISS if repaired.overloaded <= _FEW_OVERLOADED else _FAR_MISS
+    def grow(self, in_vain: int) -> None:
+        self.promise = 1 / (1 + in_vain / _PATIENT_SWEEPS)
 
 
 @dataclass(kw_only=True)
@@ -89,7 +89,8 @@ class PassLane(Lane):
         elif outcome.too_wide:
             # When few layers overflow, a proof is near, and costs no more for a width that is too large.
             near = outcome.too_wide < outcome.depth * _NEAR_A_PROOF and self.width > _LEAST_WIDTH_NEAR_A_PROOF
-            self.width = min(self.widest, self.width * (_WIDER_NEAR_A_PROOF if near else _WIDER))
+            wider = _WIDER_NEAR_A_PROOF if near else _WIDER_SURVEY if self.surveys else _WIDER
+            self.width = min(self.widest, self.width * wider)
         if outcome.too_long:
             self.effort *= _LONGER if not outcome.too_wide else _LONGER_SURVEY_TOO if self.surveys else _LONGER_TOO
             self.effort = min(self.effort, _MOST_EFFORT)
@@ -97,7 +98,7 @@ class PassLane(Lane):
             # One that gets far may end in a proof. One at its widest would only repeat itself.
             self.promise = _SPENT if self.width == self.widest else _SHALLOW + _DEEP * outcome.depth
         elif self.from_below:
-            self.promise = _NEAR_MISS if outcome.too_wide < _NEAR_A_PROOF else _FAR_FROM_A_PROOF
+            self.promise = 1.0 if outcome.too_wide < _NEAR_A_PROOF else _FAR_FROM_A_PROOF
 
 
 def make_lanes(options: Options, tasks: int, covering: bool) -> list[Lane]:
@@ -110,10 +111,11 @@ def make_lanes(options: Options, tasks: int, covering: bool) -> list[Lane]:
             for end in ends
             if end != BOTH
         ]
+    long = min(1.0, tasks / _LONG_LINE)
     later = _HEAD_START / sum(lane.share for lane in lanes)
     if covering:
-        lanes.append(AscentLane(share=_ASCENT, work=later))
+        lanes.append(AscentLane(share=_ASCENT * long**0.5, patience=_PATIENCE * tasks, work=later))
         lanes.append(PassLane(ends=ends[0], from_below=True, share=_AT_THE_BOUND, work=later))
-    if options.repair:
-        lanes.append(RepairLane(share=_REPAIR * min(1.0, tasks / _TASKS_FOR_FULL_REPAIR), work=later))
+    if options.windows:
+        lanes.append(WindowLane(share=_WINDOWS * long, work=later))
     return lanes

@@ -145,13 +145,18 @@ def select(keys: Ints, count: int, rank: int) -> int:
 def keep_layer(memory: Memory, layer: int, kept: int, forget: bool) -> tuple[int, int]:
     """Move a waiting layer behind the `kept` states. Returns their new count, and the layer's limit.
 
+    The best comes first, so that a line leaves the least for its last station.
+
     A set that an earlier layer reached with fewer workers is dropped, unless we are to `forget`.
     """
     states = memory.waiting[layer]
     if memory.counts[layer] > len(states) // 2:
         trim(memory, layer)
-    total = kept
-    for state in range(memory.counts[layer]):
+    total, count, best = kept, memory.counts[layer], 0
+    for state in range(count):
+        best = state if states[state, KEY] < states[best, KEY] else best
+    for turn in range(count):
+        state = best if turn == 0 else 0 if turn == best else turn
         slot = 0 if forget else slot_for(memory.kept_index, memory.kept, states[state, HASH], states[state, SET:])
         if forget or memory.kept_index[slot] == 0:
             memory.kept_index[slot] = total + 1

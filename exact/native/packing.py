@@ -15,6 +15,7 @@ import numpy as np
 from heuristics.jit import Floats, Ints, inner, kernel
 
 ONE_WORKER = 2**20  # the weight that a dual value of 1 gets
+TIGHTER = 0.01  # workers by which a programme must pass the total work, for its weights to be worth more
 _MOST_CELLS = 4096  # of a full crew's capacity
 MOST_SIZES = 160
 _TINY = 1e-9

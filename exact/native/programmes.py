@@ -58,6 +58,8 @@ def _by_pattern(problem: Problem, known: Fraction) -> Fraction:
                 return programme.bound > workers
         return False
 
+    known = _raised(problem, known, refutes)
+    programme.end_exchanges()
     return _raised(problem, known, refutes)
 
 

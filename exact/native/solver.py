@@ -5,9 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cache
 
-import numpy as np
-
-from exact.native import annealing, patterns
+from exact.native import patterns
 from exact.native.attempt import Shape, attempt
 from exact.native.driver import LARGE, Driver
 from exact.native.evenness import most_even
@@ -63,8 +61,6 @@ def warm_up() -> None:
                 tasks, target, Shape(FRONT, 4, 100, None, make_order(tasks, None, None)), 0, 10**6, bool
             ).assignment
         assert assignment is not None
-        layout = annealing.make_layout(graph, rules, assignments.to_line(assignment), [0, 4], 0)
-        annealing.anneal(graph, layout, np.zeros(annealing.CHANCES, np.int64), 1)
         patterns.price(
             patterns.make_pricing(tasks, rules, patterns.make_spans(tasks, rules, 4), [0, 4]), tasks.times, 1
         )

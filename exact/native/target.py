@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -17,7 +18,6 @@ from malbp.reasoning import bounds
 
 _PIVOTS = 100  # between two looks at the clock
 _MOST_SLICES = 100
-_TIGHTER = 0.01  # workers by which the programme must pass the total work, for surveys to use its weights
 
 
 class Target:
@@ -45,6 +45,13 @@ class Target:
         by_end, row = self._state
         return by_end[ends], by_end[BACK if ends == FRONT else FRONT], row
 
+    def for_part(self, tasks: Ints, rules: RuleArrays, workers: int) -> Target:
+        """The same question about some of the tasks, with what the weightings know. It is not to be surveyed."""
+        part, limits = copy.copy(self), self._state[0][-1]
+        limits = limits._replace(weights=limits.weights.take(tasks, axis=1))
+        part.rules, part.workers, part._state = rules, min(workers, self.workers), ((limits, limits, limits), 0)  # noqa: SLF001
+        return part
+
     def solve_programme(self, abandon: Callable[[], bool]) -> Floats:
         """Add the linear programme's weighting, and return its weights in workers."""
         self.has_programme = True
@@ -58,7 +65,7 @@ class Target:
         weights: Ints = packing.in_order(programme)[groups]
         if programme.bound[0]:
             rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
-            tighter = programme.bound[0] > self._times.sum() / rate + _TIGHTER
+            tighter = programme.bound[0] > self._times.sum() / rate + packing.TIGHTER
             self._by_size, self.surveyed_row = Weighting(weights, programme.held[0]), int(tighter)
             self._weigh()
         return weights / packing.ONE_WORKER

@@ -1,4 +1,4 @@
-"""The programme over patterns, the repair and the evenness, against exhaustive search."""
+"""The programme over patterns, the windows and the evenness, against exhaustive search."""
 
 import itertools
 import random
@@ -13,15 +13,15 @@ from lines import cases, optimum, random_line
 from test_native import ALL_PRUNINGS, edges, solvable
 
 import malbp
-from exact.native import covering, patterns
+from exact.native import covering, patterns, windows
 from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH
 from exact.native.bounds import Weighting
 from exact.native.prices import make_order, make_prices
-from exact.native.repair import repair
 from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
+from exact.native.windows import Windows
 from heuristics.arrays import to_graph, to_rules
 from malbp import Instance, Rules, Task
 from malbp.reasoning.sequences import OpenStation
@@ -65,6 +65,8 @@ def test_the_patterns_never_refute_the_optimum_and_keep_passes_exact(interior, c
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(covering, "_MOST_FOR_INTERIOR", interior)
         programme = covering.Covering(tasks, rules, sum(problem.times) * problem.max_per_station)
+    if len(problem.times) % 2:
+        programme.end_exchanges()
     for value in filter(None, (better, best)):
         target = Target(problem, rules, tasks, value, True)
         while not programme.improve(target.capacities, target.workers, thorough=True):
@@ -87,7 +89,8 @@ def test_the_patterns_see_what_lies_between_two_tasks():
     assert optimum(twice, 1, cycle_time=10) == 4
 
 
-def test_the_repair_keeps_every_rule_and_often_finds_the_optimum():
+def test_the_windows_keep_every_rule_and_mostly_find_the_optimum(monkeypatch):
+    monkeypatch.setattr(windows, "_STATIONS", (2, 4))
     improved = []
 
     @settings(max_examples=3 * settings().max_examples)
@@ -95,12 +98,13 @@ def test_the_repair_keeps_every_rule_and_often_finds_the_optimum():
     def check(case, seed):
         instance, question = case
         referee = Referee(instance, ask(instance, question), "", to_settings(60, 0, 1, None))
-        standing, (_, best, _) = Standing(referee.problem, referee.run), edges(*case)
+        standing, (problem, best, _) = Standing(referee.problem, referee.run), edges(*case)
         standing.ensure_a_line()
-        first, rng = standing.upper, random.Random(seed)
-        for _ in range(6):
-            if standing.assignment and not standing.is_over():
-                repair(standing, 300, rng)
+        first, tasks = standing.upper, make_tasks(standing.graph, standing.rules, True)
+        sweeper = Windows(standing, tasks, ALL_PRUNINGS, random.Random(seed))
+        for _ in range(15):
+            if standing.assignment and standing.upper > best:
+                sweeper.sweep(Target(problem, standing.rules, tasks, sweeper.next_aim(), True), tasks.times)
                 standing.publish()
         assert referee.result().status != "error"
         assert standing.upper >= best
@@ -118,7 +122,7 @@ def test_a_larger_line_gets_the_same_optimum_with_and_without(monkeypatch):
         line = random_line(rng, 24, ["means", "rated", "alike"])
         question = {"workers": rng.randint(9, 20), "max_per_station": rng.randint(1, 2), "time_limit": 0.3}
         full = malbp.solve(line, **question)
-        plain = malbp.solve(line, options={"patterns": False, "repair": False}, **question)
+        plain = malbp.solve(line, options={"patterns": False, "windows": False}, **question)
         assert max(full.lower_bound, plain.lower_bound) <= min(full.cycle_time, plain.cycle_time)
 
 

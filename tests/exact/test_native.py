@@ -13,7 +13,7 @@ from lines import cases, optimum, random_case, random_line, random_ruled_case
 import malbp
 from exact.native import bounds, driver, lanes, loads
 from exact.native.attempt import Shape, attempt
-from exact.native.beam import BOTH, REMEMBER
+from exact.native.beam import BOTH, REMEMBER, SUPERIORS
 from exact.native.memory import make_memory, widest
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
@@ -26,7 +26,18 @@ from malbp.reasoning.bounds import longest_task
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
 
-PRUNINGS = ("maximal", "dominance", "splitting", "subset_sums", "remember", "packing", "surveys", "patterns", "repair")
+PRUNINGS = (
+    "maximal",
+    "dominance",
+    "splitting",
+    "subset_sums",
+    "remember",
+    "packing",
+    "surveys",
+    "superiors",
+    "patterns",
+    "windows",
+)
 SWITCHES = [
     {},
     dict.fromkeys(PRUNINGS, False),
@@ -34,7 +45,7 @@ SWITCHES = [
     *({other: other == rule for other in PRUNINGS} for rule in PRUNINGS),
     *({"ends": ends} for ends in ("front", "back", "both")),
 ]
-ALL_PRUNINGS = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER
+ALL_PRUNINGS = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER | SUPERIORS
 
 
 def solvable(most_tasks):
@@ -79,7 +90,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
         tasks = make_tasks(graph, to_rules(problem), dominance)
         target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(bool) if programme else None
-        for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, ALL_PRUNINGS)):
+        for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, 24, ALL_PRUNINGS)):
             prices = make_prices(tasks, 10.0, ends, duals, rng)
             shape = Shape(ends, 512, 10**6, prices, make_order(tasks, prices, rng))
             outcome = attempt(tasks, target, shape, rules, 10**8, bool)
@@ -102,7 +113,7 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
         target._state = target._state[0], int(len(target.view(FRONT)[0].weights) > 1)
     for _ in range(12):
         prices = rng.choice([None, None, make_prices(tasks, 10.0, FRONT, None, rng)])
-        width, effort = rng.choice([1, 1, 2, 3]), rng.choice([8, 16, 1000])
+        width, effort = rng.choice([1, 1, 2, 3, 64]), rng.choice([8, 16, 1000])
         shape = Shape(rng.choice([FRONT, BACK]), width, effort, prices, make_order(tasks, prices, rng))
         assert not attempt(tasks, target, shape, ALL_PRUNINGS, rng.choice([1, 10**6]), bool).refuted
     prices = make_prices(tasks, 10.0, FRONT, None, None)

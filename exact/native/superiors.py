@@ -1,0 +1,44 @@
+"""Find out whether a state is outdone by another that the pass has kept, with no more workers.
+
+The other has one task more, or in the place of one task another that dominates it. Whatever completes this state
+then completes the other, with that task left out or swapped back. Unlike the like rules in loads.py, this sees tasks
+at different stations.
+"""
+
+from __future__ import annotations
+
+from exact.native.bits import ONE, has, highest, toggle
+from exact.native.frontier import Frontier
+from exact.native.memory import Memory, slot_for
+from exact.native.tasks import Tasks
+from heuristics.jit import Ints, inlined, inner
+
+_NEAREST = 64  # shorter tasks that are tried in the place of each
+
+
+@inner
+def has_superior(tasks: Tasks, frontier: Frontier, memory: Memory, hash: int, side: int, idle: int) -> bool:
+    """`frontier` is at the state. No other state has done more than `idle` beyond it."""
+    done, found = frontier.done, False
+    for word in range(len(done) - 1, -1, -1):
+        ready = frontier.free[side, word] & ~done[word]
+        while ready and not found:
+            bit = highest(ready)
+            ready ^= ONE << bit
+            task = 64 * word + bit
+            toggle(done, task)
+            found = tasks.times[task] <= idle and is_kept(memory, hash ^ tasks.hashes[task], done)
+            for other in range(task + 1, min(task + _NEAREST, len(tasks.times)) if tasks.dominators.shape[2] else 0):
+                if found or tasks.times[task] - tasks.times[other] > idle:
+                    break
+                if has(done, other) and has(tasks.dominators[side, other], task) and not frontier.waiting[side, other]:
+                    toggle(done, other)
+                    found = is_kept(memory, hash ^ tasks.hashes[task] ^ tasks.hashes[other], done)
+                    toggle(done, other)
+            toggle(done, task)
+    return found
+
+
+@inlined
+def is_kept(memory: Memory, hash: int, tasks: Ints) -> bool:
+    return bool(memory.kept_index[slot_for(memory.kept_index, memory.kept, hash, tasks)])

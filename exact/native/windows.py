@@ -1,0 +1,101 @@
+"""Improve a line in place, by solving one window of its stations after another again.
+
+The line keeps to a target's capacities, with too many workers. A narrow pass over a window, with no more workers than
+it has, packs its first stations tightly and leaves the idle time in the last. The next window overlaps it and carries
+that on, until it adds up to a worker. No window ever gets worse, so luck in one place is never lost in another.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from exact.native.attempt import Shape, attempt
+from exact.native.prices import make_order
+from exact.native.standing import Standing
+from exact.native.target import Target
+from exact.native.tasks import BACK, FRONT, Tasks, make_tasks
+from heuristics import assignments
+from heuristics.arrays import part_of
+from heuristics.jit import Ints
+from malbp.reasoning import candidates, sequences
+
+# Many narrow passes gain more than a few wide ones. A sweep draws its shape from these ranges.
+_STATIONS, _WIDTHS, _EFFORT = (12, 30), (4, 16), 300
+_WINDOW_COST = 15_000  # steps, besides those of its pass
+_MEMORY = 10**8
+
+_AIM = Fraction(1, 2)  # of the gap, below the incumbent
+_EASING = Fraction(1, 3)  # of the way back to the incumbent
+_PATIENCE = 4  # sweeps that save no worker, before the aim is eased
+
+
+class Windows:
+    """One thread at a time may use it."""
+
+    def __init__(self, standing: Standing, tasks: Tasks, pruning: int, rng: random.Random) -> None:
+        self._standing, self._tasks, self._pruning, self._rng = standing, tasks, pruning, rng
+        self._aim = standing.upper
+        self._line: list[tuple[int, Sequence[int]]] = []
+        self.end = BACK  # at which the next sweep starts
+        self.in_vain = 0  # sweeps since one saved a worker
+
+    def next_aim(self) -> Fraction:
+        """A line that keeps to one cycle time keeps to any longer one, so easing the aim loses nothing."""
+        standing, most = self._standing, self._standing.denominator
+        highest = candidates.below(standing.upper, most)
+        if self._aim > highest:
+            reach = (highest - standing.lower) * _AIM if standing.problem.workers else 0
+            self._aim = max(candidates.at_least(highest - reach, most), standing.lower)
+            self._start_from_the_incumbent()
+        elif self.in_vain >= _PATIENCE and self._aim < highest:
+            self._aim, self.in_vain = candidates.at_least(self._aim + (highest - self._aim) * _EASING, most), 0
+        self._aim = max(self._aim, standing.lower)
+        return self._aim
+
+    def sweep(self, target: Target, prices: Ints) -> int:
+        """Go once along the line. Returns the work."""
+        line, rng, positions = self._line, self._rng, np.argsort(self._tasks.original)
+        size, width = rng.randint(*_STATIONS), rng.randint(*_WIDTHS)
+        before, passed, work = self._workers(), -rng.randrange(size // 2), 0
+        while passed < max(1, len(line) - size // 2) and not self._standing.is_over():
+            first = passed if self.end == FRONT else len(line) - passed - size
+            work += self._solve_again(slice(max(first, 0), max(first + size, 1)), target, positions, prices, width)
+            passed += size // 2
+        self.end, self.in_vain = 1 - self.end, 0 if self._workers() < before else self.in_vain + 1
+        if self._workers() <= target.workers:
+            self._standing.improve(assignments.to_assignment(line, len(positions)))
+        return work
+
+    def _workers(self) -> int:
+        return sum(crew for crew, _ in self._line)
+
+    def _solve_again(self, window: slice, target: Target, positions: Ints, prices: Ints, width: int) -> int:
+        """`positions` has each task's place among the prices and weights."""
+        stations = self._line[window]
+        members = sorted(task for _, tasks in stations for task in tasks)
+        graph, rules = part_of(self._standing.problem, self._standing.rules, members)
+        if not graph.times.any():
+            return _WINDOW_COST
+        tasks = make_tasks(graph, rules, True)
+        places = positions[members][tasks.original]
+        part = target.for_part(places, rules, sum(crew for crew, _ in stations))
+        shape = Shape(self.end, width, _EFFORT, prices[places], make_order(tasks, prices[places], self._rng))
+        outcome = attempt(tasks, part, shape, self._pruning, _MEMORY, self._standing.is_over)
+        if outcome.assignment:
+            found = assignments.to_line(outcome.assignment)
+            self._line[window] = [(crew, [members[task] for task in load]) for crew, load in found]
+        return _WINDOW_COST + outcome.work
+
+    def _start_from_the_incumbent(self) -> None:
+        """Split the stations that are too slow for the aim."""
+        problem, incumbent = self._standing.problem, self._standing.assignment
+        assert incumbent is not None
+        capacities, self._line, self.in_vain = problem.capacities(problem.cycle_time or self._aim), [], 0
+        for crew, tasks in assignments.to_line(incumbent):
+            fits = sum(problem.times[task] for task in tasks) <= capacities[crew]
+            pieces = [(crew, 0, len(tasks))] if fits else sequences.fill(problem, tasks, capacities)
+            self._line += [(size, tasks[first:end]) for size, first, end in pieces]
