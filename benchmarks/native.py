@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import statistics
 import subprocess
 import sys
@@ -9,26 +10,50 @@ from pathlib import Path
 
 from common import duration, excess, print_table, study
 
-_LIMITS = {"crews": 10, "salbp2": 2, "salbp1": 10, "otto100": 5, "otto1000": 15}
+_LIMITS = {
+    **{"crews": 10, "salbp2": 2, "salbp1": 10, "otto100": 5, "otto1000": 15},
+    **{"hard100": 10, "hard1000": 15, "rate100": 3, "rate1000": 10},
+}
 _HERE = Path(__file__).parent
 
 _LARGE = """
 import resource, sys, malbp, generated
-result = malbp.solve(generated.generate(10_000, reach=int(sys.argv[1]), longest=1000), workers=4000, time_limit=30)
+tasks, reach, longest, most = map(int, sys.argv[1:])
+line = generated.generate(tasks, reach=reach, longest=longest)
+result = malbp.solve(line, workers=tasks * 2 // 5, max_per_station=most, time_limit=30)
 memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000
 print(f"{result.gap:.3%}|{result.time_to_best:.1f} s|{result.runtime:.1f} s|{memory} MB", end="")
 """
+_LARGE_LINES = [
+    (10_000, 10, 1000, 3),
+    (10_000, 10_000, 1000, 3),
+    (50_000, 10, 1000, 3),
+    (50_000, 50, 100, 3),
+    (50_000, 50, 100, 1),
+]
 
 
 def suites(folder: Path) -> None:
     def row(suite: str, limit: float) -> list[object]:
         ran = study(folder / f"{suite}.csv", ["native"], limit)
-        [standing], times = ran.summary, [result.runtime for result in ran.results]
+        [standing], results = ran.summary, ran.results
         better = sum(excess(case, case.best) < 0 for case in ran.comparisons)
-        counts = (standing.best_known_reached, better, standing.proven)
-        return [suite, standing.runs, f"{limit} s", *counts, duration(statistics.median(times)), duration(max(times))]
+        bounds = sum(case.best.lower_bound >= case.known_lower for case in ran.comparisons)
+        gap, median = statistics.mean(r.gap for r in results), statistics.median(r.runtime for r in results)
+        counts = (standing.proven, f"{gap:.3%}", standing.best_known_reached, better, bounds)
+        return [suite, standing.runs, f"{limit} s", *counts, duration(median)]
 
-    headings = ("Suite", "Cases", "Limit", "Best known reached", "Bettered", "Proven", "Median", "Longest")
+    headings = (
+        "Suite",
+        "Cases",
+        "Limit",
+        "Proven",
+        "Mean gap",
+        "`upper` reached",
+        "Bettered",
+        "`lower` reached",
+        "Median",
+    )
     print_table(headings, (row(*entry) for entry in _LIMITS.items()))
 
 
@@ -51,17 +76,21 @@ def ladder(folder: Path) -> None:
 
 
 def evenness(folder: Path) -> None:
-    rows = []
-    for case in study(folder / "ladder.csv", ["native", "hga:runs=10"], 10).comparisons:
+    pairs = []
+    for case in study(folder / "crews.csv", ["native", "hga:runs=10"], 10).comparisons:
         native, *rivals = case.results
         if same := [rival.utilization_std for rival in rivals if rival.cycle_time == native.cycle_time]:
-            rows.append([case.name, f"{native.utilization_std:.5f}", f"{min(same):.5f}"])
-    print_table(("Case", "native", "Best of ten hGA runs"), rows)
+            pairs.append((round(native.utilization_std, 12), round(min(same), 12)))
+    counts = [sum(compare(*pair) for pair in pairs) for compare in (operator.lt, operator.eq, operator.gt)]
+    means = (f"{statistics.mean(column):.4f}" for column in zip(*pairs, strict=True))
+    headings = ("Cases", "native more even", "Level", "hGA more even", "Mean of native", "Mean of hGA")
+    print_table(headings, [[len(pairs), *counts, *means]])
 
 
 def large(_: Path) -> None:
-    def row(reach: int) -> list[object]:
-        command = [sys.executable, "-c", _LARGE, str(reach)]
-        return [f"{reach:,}", *subprocess.check_output(command, cwd=_HERE, text=True).split("|")]
+    def row(shape: tuple[int, ...]) -> list[object]:
+        printed = subprocess.check_output([sys.executable, "-c", _LARGE, *map(str, shape)], cwd=_HERE, text=True)
+        return [*(f"{number:,}" for number in shape), *printed.split("|")]
 
-    print_table(("Reach of an arc", "Gap", "Time to best", "Total time", "Peak memory"), map(row, (10, 100, 10_000)))
+    headings = ("Tasks", "Reach", "Longest", "K", "Gap", "Time to best", "Total time", "Peak memory")
+    print_table(headings, map(row, _LARGE_LINES))

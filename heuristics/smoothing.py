@@ -20,7 +20,7 @@ from heuristics.jit import Floats, Ints, inner, kernel
 from malbp.reasoning.problem import Problem
 from malbp.reasoning.staffing import place_the_rest
 
-_EFFORT, _EFFORT_A_TASK = 12_000, 100  # a unit takes about ten nanoseconds
+_EFFORT, _EFFORT_A_TASK = 6_000, 60  # a unit takes about ten nanoseconds
 _BAND = 4  # a new cut lies within this many positions of the station that had its worker
 _NEAR = 6  # a task swaps with one of this many longer or shorter ones
 

@@ -1,9 +1,9 @@
 """The second objective: a more even line at the cycle time found, with a small, bounded effort.
 
 Local moves (heuristics/smoothing.py) do the fine work, but a tight line allows few of them. So the layered
-search runs once more, over all loads and not just maximal ones, and keeps the states that are most even so far.
-Against a line whose paces have mean m and variance v, a station costs (pace - m)² - v; any line whose stations
-cost less than zero in all has a smaller variance.
+search runs again, over all loads and not just maximal ones, and keeps the states that are most even so far.
+Against a line whose paces have the variance v, a station costs (pace - m)² - v. Whatever the aim m, any line whose
+stations cost less than zero in all has a smaller variance.
 """
 
 from __future__ import annotations
@@ -39,10 +39,16 @@ from heuristics.jit import Ints, inlined, kernel
 from heuristics.smoothing import even_out
 from malbp import Problem
 
-_CELLS = 250_000  # the width, times the workers, the crews and the square of the tasks
-_MOST_CELLS = 5_000_000
-_EFFORT = 100
-_PASSES = 2
+# The effort, in steps of the search.
+_STEPS, _MOST_STEPS = 4_000, 2_000_000
+_STEPS_WHEN_UNEVEN = 5_000_000  # more, times the standard deviation of the utilizations
+_SHARE_OF_THE_SEARCH = 1 / 8  # more, of the steps that the line took to find
+# The local moves after a pass, in their usual efforts: for each of its steps, times that deviation; and at most.
+_LOCAL_MOVES, _MOST_LOCAL = 1 / 50, 30
+
+_EFFORT, _WIDER = 100, 3
+_WIDTHS = [_WIDER**power for power in range(9)]
+_ASIDE = 0.15  # deviations; the passes aim above and below the mean in turn, as other crews have another mean
 _ONE = 2.0**32  # the key of a cost of one variance
 
 
@@ -57,31 +63,44 @@ def most_even(
 ) -> assignments.Assignment:
     """An assignment that is no slower, with all workers placed, after this `multiple` of the usual effort.
 
-    A line that took many steps to find, `searched`, can afford a little more.
+    The passes widen while the effort lasts. There is more of it for a line that is uneven, and for one that took many
+    steps to find, `searched`.
     """
     best = even_out(problem, graph, assignment, seed, multiple)
     cycle_time, workers = assignments.figures(graph.times, best)
-    cells = multiple * min(_CELLS + searched // 2, _MOST_CELLS)
-    width = int(cells / (workers * problem.max_per_station * len(problem.times) ** 2))
-    for _ in range(_PASSES if width else 0):
-        found = _search(tasks, to_rules(problem), problem.capacities(cycle_time), workers, best, min(width, 4096))
-        if found is None:
+    rules, capacities = to_rules(problem), problem.capacities(cycle_time)
+    spent, expected = 0, workers * problem.max_per_station * len(problem.times)
+    for turn, width in enumerate(_WIDTHS, 1):
+        mean, variance = _moments(best)
+        deviation = math.sqrt(variance) / cycle_time if variance else 0.0
+        steps = _STEPS + _STEPS_WHEN_UNEVEN * deviation + _SHARE_OF_THE_SEARCH * searched
+        if deviation < 1e-10 or spent + expected > multiple * min(steps, _MOST_STEPS):
             break
-        best = even_out(problem, graph, found, seed, multiple / 2)
+        aim = mean + (-1) ** turn * _ASIDE * math.sqrt(variance)
+        found, work, complete = _search(tasks, rules, capacities, workers, aim, variance, width)
+        if complete and found is None and turn > 1:
+            break
+        local = min(_LOCAL_MOVES * work * deviation, _MOST_LOCAL * multiple)
+        if found or local >= 1:
+            best = even_out(problem, graph, found or best, seed + turn, max(local, 1))
+        spent, expected = spent + work, work * _WIDER
     return best
 
 
-def _search(
-    tasks: Tasks, rules: RuleArrays, capacities: list[int], workers: int, rival: assignments.Assignment, width: int
-) -> assignments.Assignment | None:
-    stations = np.count_nonzero(rival.sizes)
-    paces = (rival.loads[:stations] / rival.crews[:stations]).tolist()
+def _moments(assignment: assignments.Assignment) -> tuple[float, float]:
+    """The mean and the variance of the paces."""
+    stations = np.count_nonzero(assignment.sizes)
+    paces = (assignment.loads[:stations] / assignment.crews[:stations]).tolist()
     mean = sum(paces) / stations
-    variance = sum((pace - mean) ** 2 for pace in paces) / stations
-    if variance < 1e-20 * mean**2:
-        return None
+    return mean, sum((pace - mean) ** 2 for pace in paces) / stations
+
+
+def _search(
+    tasks: Tasks, rules: RuleArrays, capacities: list[int], workers: int, mean: float, variance: float, width: int
+) -> tuple[assignments.Assignment | None, int, bool]:
+    """A more even line if the pass finds one, its work, and whether it has cut nothing."""
     count = len(tasks.times)
-    limits, _ = make_limits(tasks.times, capacities, workers, False)
+    limits, _ = make_limits(tasks.times, capacities, workers, True)
     this = beam.Pass(
         workers,
         beam.BOTH,
@@ -97,13 +116,11 @@ def _search(
     loads = make_loads(
         make_admission(rules, tasks.original), make_order(tasks, tasks.times, None), capacities[-1], SUBSET_SUMS
     )
-    if not search_evenly(
-        plain, limits, make_frontier(count, 1), loads, memory, this, limits.capacities.copy(), mean, variance
-    ):
-        return None
-    assignment = assignments.make_assignment(count)
-    trace_back(tasks.original, memory.kept, len(memory.kept) - 1, assignment)
-    return assignment
+    assignment, frontier = None, make_frontier(count, len(limits.weights))
+    if search_evenly(plain, limits, frontier, loads, memory, this, limits.capacities.copy(), mean, variance):
+        assignment = assignments.make_assignment(count)
+        trace_back(tasks.original, memory.kept, len(memory.kept) - 1, assignment)
+    return assignment, int(this.at[beam.WORK]), not this.at[beam.TOO_WIDE :].any()
 
 
 @kernel
@@ -145,7 +162,8 @@ def search_evenly(
         if floor > ceiling:
             continue
 
-        ceilings[crew], loads.at[STEPS] = ceiling, this.effort + 3 * len(tasks.times)
+        steps = this.effort + 3 * len(tasks.times)
+        ceilings[crew], loads.at[STEPS] = ceiling, steps
         start_walk(loads, floor)
         no_price = at[beam.OUT_OF_ROOM] - NO_LIMIT
         while next_load(tasks, frontier, loads, this.prices, ceilings, side, crew, this.pruning, no_price) == FOUND:
@@ -156,9 +174,11 @@ def search_evenly(
             if left == 0 and key < best and beam.is_whole(frontier, loads):
                 best = key
                 beam.record_last(memory, len(memory.kept) - 1, parent, 2 * crew + side, frontier.done)
-            elif left and key * _ONE < memory.limits[layer]:
+            elif left and key * _ONE < memory.limits[layer] and beam.can_be_carried(limits, frontier, loads, left):
                 hash = memory.kept[parent, HASH] ^ beam.hash_of_load(tasks, loads)
                 offer(memory, layer, int(key * _ONE), hash, parent, 2 * crew + side, frontier.done)
+        at[beam.WORK] += steps - loads.at[STEPS]
+        at[beam.TOO_LONG] += loads.at[STEPS] <= 0
         abandon_walk(tasks, frontier, loads, side)
     return best < -1e-9
 

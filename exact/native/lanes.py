@@ -17,7 +17,6 @@ _LEAST_ALLOWANCE = 30_000_000
 
 # Shares of the work.
 _BOTH_ENDS, _ONE_END, _SURVEY, _SURVEY_FROM_BELOW = 3.0, 0.4, 1.2, 0.2
-
 _ASCENT, _AT_THE_BOUND, _WINDOWS = 24.0, 1.5, 14.0
 _LONG_LINE = 1000  # tasks; on shorter lines the passes do more by themselves, and the other lanes get less
 _HEAD_START = 2_500_000  # steps of the passes, before the other lanes: about the time that HiGHS takes to import
