@@ -27,7 +27,7 @@ def solve(problem: Problem, run: Run) -> None:
     run.offer_bound(lower, basis)
     line = construct(problem, lower, run.should_stop)
     assert line is not None
-    run.offer_line(line)
+    run.offer_line(line, start=True)
     upper, most, seconds = cycle_time_of(line, problem), problem.max_per_station, 0.02
     while lower < upper and not run.should_stop():
         low = lower  # below this, the round has had no answer

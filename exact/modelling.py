@@ -42,7 +42,7 @@ def solve_model(
     run.offer_bound(*bound)
     start = first_line(problem, bound[0], run.start, run.should_stop) if run.options.start else run.start
     if start:
-        run.offer_line(start)
+        run.offer_line(start, start=True)
     if run.should_stop():
         return
     started: list[Search] = []

@@ -11,11 +11,11 @@ TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from malbp import charts
     from malbp.basics.errors import InputError
-    from malbp.checking.verifier import verify
     from malbp.formats.read import read, read_solution
     from malbp.planning.balancing import solve
     from malbp.planning.gaps import Bound, lower_bounds
     from malbp.planning.sweeps import Sweep, sweep
+    from malbp.planning.verifying import verify
     from malbp.reasoning.problem import Problem
     from malbp.reports.saving import save
     from malbp.schema.instance import Instance
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from malbp.schema.solution import Solution, Station
     from malbp.schema.task import Task
     from malbp.schema.verdict import Verdict
+    from malbp.solving.exporting import export
     from malbp.solving.run import Run
     from malbp.solving.solver import Skip, Solver, SolverError
 else:
@@ -44,7 +45,8 @@ else:
             "malbp.schema.solution": "Solution Station",
             "malbp.solving.solver": "Skip Solver SolverError",
             "malbp.planning.sweeps": "Sweep sweep",
-            "malbp.checking.verifier": "verify",
+            "malbp.planning.verifying": "verify",
+            "malbp.solving.exporting": "export",
             "malbp.schema.verdict": "Verdict",
         },
     )
@@ -66,6 +68,7 @@ __all__ = [
     "Task",
     "Verdict",
     "charts",
+    "export",
     "lower_bounds",
     "read",
     "read_solution",

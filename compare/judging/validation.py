@@ -8,7 +8,8 @@ from fractions import Fraction
 from malbp.basics.quantities import show
 from malbp.checking.verifier import judge
 from malbp.reports import words
-from malbp.schema.result import Result, line_figures
+from malbp.schema.result import Result
+from malbp.schema.verdict import line_figures
 
 
 def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fraction | None) -> list[str]:

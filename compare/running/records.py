@@ -15,8 +15,9 @@ from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge
 from malbp.reasoning.bounds import SEARCH
 from malbp.schema.instance import Instance, network_of
-from malbp.schema.result import Result, line_figures
+from malbp.schema.result import Result
 from malbp.schema.solution import Solution
+from malbp.schema.verdict import line_figures
 
 FORMAT = "malbp-run"
 VERSION = 1

@@ -35,6 +35,7 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
     yield from _mismatches("the solution", claims, figures)
     for index, station in enumerate(stated_in(solution).station_figures):
         figures = {"load": verdict.loads[index], "utilization": verdict.utilizations[index]}
+        figures["pace"] = verdict.loads[index] / max(solution.stations[index].workers, 1)
         yield from _mismatches(f"station {index + 1}", station, figures)
     yield from _false_bound(solution, verdict)
 

@@ -12,11 +12,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics.errors import counted, quote
-from malbp.basics.quantities import Number, show_time
+from malbp.basics.quantities import show_time
 from malbp.checking.claims import claims_cycle_time, false_claims
 from malbp.schema.instance import Instance, with_rounded_fractions
-from malbp.schema.question import Question, has_rules, settle
-from malbp.schema.result import AnySolution, to_solution
+from malbp.schema.question import Given, Question, has_rules, settle
 from malbp.schema.solution import Solution, Station, stated_in
 from malbp.schema.verdict import Verdict
 
@@ -25,21 +24,8 @@ _SAVED_WITH_ROUNDED_TIMES = (
 )
 
 
-def verify(
-    instance: Instance,
-    solution: AnySolution,
-    *,
-    workers: int | None = None,
-    cycle_time: Number | None = None,
-    max_per_station: int | None = None,
-    max_machine_types: int | None = None,
-) -> Verdict:
-    """Check the line, and every figure that its document claims about it.
-
-    The limits come from the arguments, else from the question that the solution records, else from the
-    instance. With no workforce and no cycle time anywhere, neither is checked.
-    """
-    given, solution = locals().copy(), to_solution(solution)
+def check(instance: Instance, solution: Solution, given: Given) -> Verdict:
+    """Check the line, and every figure that its document claims about it."""
     question = settle(instance, given, stated_in(solution).question)
     verdict = _judge_with_claims(instance, solution, question)
     if not verdict.valid and (in_decimals := with_rounded_fractions(instance)):
@@ -47,7 +33,7 @@ def verify(
         if as_saved.valid and claims_cycle_time(solution, as_saved.cycle_time):
             # Only its own question may be met as it was then. A limit given now holds for the exact times.
             limit = question.cycle_time
-            if cycle_time is None or limit is None or verdict.cycle_time <= limit:
+            if given.get("cycle_time") is None or limit is None or verdict.cycle_time <= limit:
                 return replace(verdict, violations=(), notes=(_SAVED_WITH_ROUNDED_TIMES,))
     return verdict
 

@@ -13,10 +13,9 @@ from malbp.formats.hints import Hints
 from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
 from malbp.planning.gaps import find_gaps
-from malbp.reports import terminal, words
-from malbp.reports.tables import TextTable
+from malbp.reports import tables, terminal, words
 from malbp.schema.question import Given
-from malbp.schema.result import both_forms, gap
+from malbp.schema.result import both_forms
 
 
 @flags.taking(given=flags.question(), hints=flags.reading())
@@ -47,10 +46,7 @@ def bounds(
     binding = next(bound for bound in found if bound.binding)
 
     if as_json:
-        entries = [
-            {"name": b.name, **both_forms("value", b.value), "binding": b.binding, "gap": gap(value, b.value)}
-            for b in found
-        ]
+        entries = [{"name": b.name, **both_forms("value", b.value), "binding": b.binding, "gap": b.gap} for b in found]
         console.show_json(
             {
                 "instance": instance.name,
@@ -58,24 +54,14 @@ def bounds(
                 "question": question.to_dict(),
                 **both_forms("lower_bound", binding.value),
                 "binding": binding.name,
-                "gap": gap(value, binding.value),
+                "gap": binding.gap,
                 "bounds": entries,
             }
         )
         return
-    rows = [
-        (
-            bound.name,
-            words.objective(bound.value, instance, question),
-            *([words.percent(gap(value, bound.value))] if solution else []),
-            "yes" if bound.binding else "",
-            bound.why,
-        )
-        for bound in found
-    ]
-    headings = ("Bound", "Value", *(["Gap"] if solution else []), "Binds", "Why")
-    console.show(words.introduction(instance, question), "", terminal.table(TextTable(headings, rows, (0, -2, -1))), "")
+    table = tables.bounds(found, lambda bound: words.objective(bound, instance, question))
+    console.show(words.introduction(instance, question), "", terminal.table(table), "")
     console.show(f"The lower bound is {words.objective(binding.value, instance, question)}: {binding.name} binds.")
     if value is not None:
         reached = words.objective(value, instance, question)
-        console.show(f"{solution} has {reached}, a gap of {words.percent(gap(value, binding.value))}.")
+        console.show(f"{solution} has {reached}, a gap of {words.percent(binding.gap)}.")

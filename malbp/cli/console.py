@@ -114,6 +114,8 @@ def _status_of(app: typer.Typer) -> int:
             return Exit.INTERRUPTED
         if not isinstance(error, InputError | SolverError):
             raise
+        if isinstance(error, SolverError) and error.traceback:
+            warn(error.traceback)
         warn(f"Error: {error}", "red")
         return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.NEGATIVE
     return Exit.SUCCESS

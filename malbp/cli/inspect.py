@@ -5,12 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Any
 
-from malbp.basics.quantities import plain, show
+from malbp.basics.quantities import plain
 from malbp.cli import console, flags, inputs
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.reports import terminal, words
-from malbp.reports.tables import TextTable
+from malbp.reports import tables, terminal, words
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.question import PARTS, defaults_of
 
@@ -95,10 +94,7 @@ def _show(instance: Instance) -> None:
         *(("Together", ", ".join(group)) for group in instance.rules.together),
         *(("Apart", ", ".join(group)) for group in instance.rules.apart),
     ]
-    rows = [(t.id, t.name, show(t.time), ", ".join(t.predecessors)) for t in instance.tasks[:_PREVIEW]]
     console.show(*(f"{label:<17}{fact}" for label, fact in facts if fact), "")
-    console.show(
-        terminal.table(TextTable(("Id", "Name", words.with_unit("Time", instance), "Predecessors"), rows, (0, 1, 3)))
-    )
+    console.show(terminal.table(tables.tasks(instance, _PREVIEW)))
     if len(instance.tasks) > _PREVIEW:
         console.show(f"... and {len(instance.tasks) - _PREVIEW:,} more")

@@ -39,7 +39,8 @@ def solvers() -> None:
     for name in registry.names():
         default = " (the default)" if name == registry.DEFAULT_SOLVER else ""
         try:
-            summary, options = registry.load(name).summary, registry.to_plain(registry.configure(registry.choose(name)))
+            choice = registry.choose(name)
+            summary, options = registry.load(choice).summary, registry.to_plain(registry.configure(choice))
         except SolverError as error:
             summary, options = str(error), {}
         console.show(terminal.text(f"{name}{default}: {summary}", "bold"))

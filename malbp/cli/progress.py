@@ -67,6 +67,7 @@ class Progress:
         label, self._label, self._result = self._label, "", result
         figures = result.reason if result.status in ("skipped", "infeasible") else self._figures()
         line = f"{label}: {result.status}, {figures}, {words.seconds(result.runtime)}"
+        line += " (ended at the proven optimum)" * result.stopped_at_optimum + " (cut short)" * result.interrupted
         self._console.print(text(line), soft_wrap=not self._console.is_terminal)
 
     def _figures(self) -> str:

@@ -60,6 +60,8 @@ def solve(
                 raise
             result = error.result
 
+    if result.traceback:
+        console.warn(result.traceback)
     if as_json:
         console.show_json(result.to_dict())
         if result.reason:

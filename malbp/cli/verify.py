@@ -2,35 +2,48 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+import sys
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from malbp.basics.errors import InputError, counted
 from malbp.basics.quantities import to_fraction
-from malbp.checking import verifier
+from malbp.checking.verifier import check
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
+from malbp.cli.progress import Progress
 from malbp.formats.hints import Hints
 from malbp.formats.read import read_solution
 from malbp.formats.sources import read_with
-from malbp.reports import words
+from malbp.planning.verifying import check_optimality, refuse_idle_settings
+from malbp.reports import saving, tables, terminal, words
 from malbp.reports.terminal import text
+from malbp.schema.instance import Instance
 from malbp.schema.question import Given
-from malbp.schema.solution import stated_in
+from malbp.schema.solution import Solution, stated_in
+from malbp.schema.verdict import Verdict
+from malbp.solving import registry
+from malbp.solving.settings import Settings
 
 
-@flags.taking(given=flags.question(checking=True), hints=flags.reading())
+@flags.taking(given=flags.question(checking=True), settings=flags.settings(), hints=flags.reading())
 def verify(
     source: flags.Source,
     given: Given,
+    settings: Settings,
     hints: Hints,
     solution: Annotated[
         Path,
         Argument(metavar="SOLUTION", help="A solution document, a saved plan, or a table of task, station, workers."),
     ],
+    optimal: Annotated[
+        bool, Option("--optimal", help="Also solve the question, to confirm the line or show a better one.")
+    ] = False,
+    solver: flags.Solver = registry.DEFAULT_SOLVER,
+    outputs: Annotated[flags.Outputs, flags.output("With --optimal: save the better line, as `solve` does.")] = None,
     as_json: flags.Json = False,
 ) -> None:
     """Check a solution, and every figure that it claims about its stations.
@@ -39,26 +52,50 @@ def verify(
     """
     instance = read_with(source, hints)
     plan = read_solution(solution, instance)
-    verdict = verifier.verify(instance, plan, **given)
+    if outputs and not optimal:
+        raise InputError("-o saves the better line that --optimal finds; add --optimal, or leave -o out")
+    inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, solution)
+    if optimal:
+        choice = registry.choose(solver)
+        with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:
+            progress.begin(str(choice))
+            verdict = check_optimality(instance, plan, given, choice, settings, lambda best, _: progress.update(best))
+    else:
+        refuse_idle_settings(solver, settings)
+        verdict = check(instance, plan, given)
     inputs.announce(instance)
     if as_json:
         console.show_json(verdict.to_dict() | {"time_unit": instance.time_unit or None})
     else:
-        if verdict.valid:
-            console.show(text(f"{solution} is valid.", "bold green"))
-        else:
-            console.show(text(f"{solution} is invalid: {counted(len(verdict.violations), 'violation')}", "bold red"))
-            console.show(*(f"  - {violation}" for violation in verdict.violations))
-        console.show(
-            f"Checked against {words.introduction(instance, verdict.question)}.",
-            f"Recomputed: cycle time {words.duration(verdict.cycle_time, instance)}, "
-            f"{counted(verdict.workers, 'worker')} at {counted(len(verdict.loads), 'station')}, "
-            f"utilization standard deviation {verdict.utilization_std:.4f}.",
-        )
-        console.show(*verdict.notes)
-        with suppress(InputError):
-            saved = to_fraction(stated_in(plan).saved_cycle_time, "the saved cycle time")
-            if saved and abs(verdict.cycle_time / saved - 1) > 1e-6:
-                console.show(f"The cycle time was {float(saved):.6g} when the plan was saved.")
-        console.show("The stations cannot show that a line is optimal; `malbp bounds --solution` gives its gap.")
-    console.finish(Exit.SUCCESS if verdict.valid else Exit.NEGATIVE)
+        _show(verdict, instance, plan)
+    if better := verdict.better:
+        console.save_each(outputs, lambda output: saving.save_plan(better, output))
+    elif outputs:
+        console.warn(f"There is no better line to save to {', '.join(map(str, outputs))}")
+    if not verdict.valid or verdict.optimal is False:
+        console.finish(Exit.NEGATIVE)
+    console.finish(Exit.INTERRUPTED if verdict.interrupted else Exit.SUCCESS)
+
+
+def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
+    source = stated_in(plan).source
+    if verdict.valid:
+        console.show(text(f"{source} is valid.", "bold green"))
+    else:
+        console.show(text(f"{source} is invalid: {counted(len(verdict.violations), 'violation')}", "bold red"))
+        console.show(*(f"  - {violation}" for violation in verdict.violations))
+    console.show(
+        f"Checked against {words.introduction(instance, verdict.question)}.",
+        words.recomputed(verdict, instance.time_unit),
+        *verdict.notes,
+    )
+    with suppress(InputError):
+        saved = to_fraction(stated_in(plan).saved_cycle_time, "the saved cycle time")
+        if saved and abs(verdict.cycle_time / saved - 1) > 1e-6:
+            console.show(f"The cycle time was {float(saved):.6g} when the plan was saved.")
+    if sentence := words.optimality(verdict, instance.time_unit):
+        console.show(text(sentence, "bold"))
+    elif verdict.valid:
+        console.show("The stations cannot show that a line is optimal; --optimal searches for a better one.")
+    if verdict.better:
+        console.show("", f"{words.headline(verdict.better)}:", "", terminal.table(tables.stations(verdict.better)))

@@ -69,3 +69,8 @@ def _to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
                     elif value is not None and not isinstance(value, str):
                         sheet.write_number(number, column, float(value))
     return file.getvalue()
+
+
+def from_records(records: Sequence[Mapping[str, Value]]) -> Rows:
+    """A header, and a row for each record."""
+    return [list(records[0] if records else ()), *(list(record.values()) for record in records)]

@@ -29,7 +29,7 @@ def solve(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
-    solver: str = registry.DEFAULT_SOLVER,
+    solver: registry.AnySolver = registry.DEFAULT_SOLVER,
     options: Mapping[str, Any] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     seed: int = 0,
@@ -42,10 +42,10 @@ def solve(
 ) -> Result:
     """Find the shortest cycle time for `workers`, or the fewest workers for `cycle_time`.
 
-    Arguments override what the instance says. `options` are the solver's own, `threads` defaults to all
-    cores, and `memory_limit` is in megabytes, or text such as "2GB". `start` is a line to improve on.
-    `baseline` is today's line, to show before and after. `explain` fills in the result's `without_rules` and
-    `one_worker_fewer`, which takes further solves. `on_improvement` is called with each better line, possibly
+    Arguments override what the instance says. `solver` is a name, a function or a `Solver`, and `options` are its own.
+    `threads` defaults to all cores, and `memory_limit` is in megabytes, or text such as "2GB". `start` is a line to
+    improve on. `baseline` is today's line, to show before and after. `explain` fills in the result's `without_rules`
+    and `one_worker_fewer`, which takes further solves. `on_improvement` is called with each better line, possibly
     from another thread.
 
     Ctrl-C returns the best line so far, with `interrupted` set. Bad input raises `InputError`; a solver
@@ -97,4 +97,4 @@ def answer(
         error.result = error.result and replace(error.result, baseline=request.baseline)
         raise
     result = replace(result, baseline=request.baseline) if request.baseline else result
-    return what_if.explain(result, settings) if explain else result
+    return what_if.explain(result, settings, choice) if explain else result

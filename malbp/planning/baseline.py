@@ -9,8 +9,9 @@ from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge
 from malbp.schema.instance import Instance
 from malbp.schema.question import Given, settle
-from malbp.schema.result import Baseline, Result, line_figures
+from malbp.schema.result import Baseline, Result
 from malbp.schema.solution import Solution, stated_in
+from malbp.schema.verdict import line_figures
 
 
 def to_baseline(instance: Instance, today: Solution, given: Given) -> Baseline:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from malbp.basics.errors import InputError
 from malbp.basics.quantities import Number
-from malbp.checking.verifier import verify
+from malbp.checking.verifier import check
 from malbp.reasoning.bounds import named_bounds
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
 from malbp.schema.instance import Instance
-from malbp.schema.question import Given, Question, ask, has_goal
+from malbp.schema.question import PARTS, Given, Question, ask, has_goal
+from malbp.schema.result import AnySolution, gap, to_solution
+from malbp.schema.shown import Shown
 from malbp.schema.solution import Solution
-from malbp.schema.verdict import Verdict
+from malbp.schema.verdict import Verdict, question_of, value_of
 from malbp.solving import registry
 
 # Positions of the bounds, from the simplest to the most laborious. Of equal bounds, only the first kind binds.
@@ -22,13 +24,18 @@ _KINDS = (slice(0, 2), slice(2, 3), slice(3, 6), slice(6, 7), slice(7, None))
 
 
 @dataclass(frozen=True)
-class Bound:
-    """A lower bound on the cycle time, or on the workers when the cycle time is given."""
+class Bound(Shown):
+    """A lower bound on the cycle time, or on the workers when the cycle time is given. `gap` is a solution's to it."""
 
     name: str
     value: Fraction
     binding: bool
     why: str
+    gap: float | None = None
+
+
+class Bounds(tuple[Bound, ...], Shown):
+    """A tuple that a notebook shows as a table."""
 
 
 def lower_bounds(
@@ -38,22 +45,31 @@ def lower_bounds(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    solution: AnySolution | None = None,
 ) -> tuple[Bound, ...]:
-    """Every bound for this question. Of the greatest ones, the simplest are marked as binding."""
-    question = ask(instance, locals())
-    if cause := infeasibility(instance, question):
-        raise InputError(cause, source=instance.name)
-    return bounds_of(instance, question)
+    """Every bound for this question. Of the greatest ones, the simplest are marked as binding.
+
+    With a `solution`, each has its gap, and what the arguments leave open comes from the solution.
+    """
+    given = {name: value for name, value in locals().items() if name in PARTS}
+    gaps = find_gaps(instance, given, None if solution is None else to_solution(solution))
+    if gaps.verdict is not None and not gaps.verdict.valid:
+        raise InputError(*(f"the solution is invalid, so it has no gap: {fault}" for fault in gaps.verdict.violations))
+    if gaps.conflict:
+        raise InputError(gaps.conflict, source=instance.name)
+    return gaps.bounds
 
 
-def bounds_of(instance: Instance, question: Question) -> tuple[Bound, ...]:
+def _bounds_of(instance: Instance, question: Question, reached: Fraction | None) -> Bounds:
     """For a question without an evident conflict."""
     problem = pose(instance, question)
     found = list(named_bounds(problem))
     found += registry.compiled_bounds()(problem, max(value for _, value, _ in found))
     best, unit = max(value for _, value, _ in found), 1 if problem.workers is None else problem.unit
     binding = next(filter(None, ([name for name, value, _ in found[kind] if value == best] for kind in _KINDS)))
-    return tuple(Bound(name, value * unit, name in binding, why) for name, value, why in found)
+    return Bounds(
+        Bound(name, value * unit, name in binding, why, gap(reached, value * unit)) for name, value, why in found
+    )
 
 
 @dataclass(frozen=True)
@@ -68,22 +84,19 @@ class Gaps:
     @property
     def value(self) -> Fraction | None:
         """The solution's, of what the question minimises."""
-        if self.verdict is None:
-            return None
-        return Fraction(self.verdict.workers) if self.question.cycle_time else self.verdict.cycle_time
+        return None if self.verdict is None else value_of(self.verdict)
 
 
 def find_gaps(instance: Instance, given: Given, solution: Solution | None) -> Gaps:
     """What is not given comes from the solution: its question, or else the workers that it has."""
     if has_goal(given):
         ask(instance, given)  # the verifier takes both goals at once, but a bound is on one
-    verdict = None if solution is None else verify(instance, solution, **given)
+    verdict = None if solution is None else check(instance, solution, given)
     if verdict is not None and not verdict.valid:
         return Gaps(verdict.question, verdict)
-    if verdict is None:
-        question = ask(instance, given)
-    else:
-        question = verdict.question
-        question = replace(question, workers=None if question.cycle_time else question.workers or verdict.workers)
-    conflict = infeasibility(instance, question)
-    return Gaps(question, verdict, conflict, () if conflict else bounds_of(instance, question))
+    question = ask(instance, given) if verdict is None else question_of(verdict)
+    if conflict := infeasibility(instance, question):
+        return Gaps(question, verdict, conflict)
+    return Gaps(
+        question, verdict, bounds=_bounds_of(instance, question, None if verdict is None else value_of(verdict))
+    )

@@ -10,10 +10,11 @@ from itertools import islice
 from typing import Any
 
 from malbp.basics.errors import InputError, quote
-from malbp.basics.quantities import to_workers
+from malbp.basics.quantities import plain, to_workers
 from malbp.schema.instance import Instance
 from malbp.schema.question import Given, ask
 from malbp.schema.result import Result
+from malbp.schema.shown import Shown
 from malbp.schema.solution import Solution, Station
 from malbp.solving import harness, registry
 from malbp.solving.referee import Referee
@@ -26,7 +27,7 @@ MOST_WORKFORCES = 2_000
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Shown):
     """`results` and `one_per_station` have one entry for each workforce, in rising order.
 
     `no_gain` holds the workforces with which one more worker gave no shorter cycle time, and
@@ -52,10 +53,25 @@ class Sweep:
             "one_per_station": [result.to_dict() for result in self.one_per_station],
         }
 
-    def _repr_html_(self) -> str:
-        from malbp.reports import html, tables
+    def to_rows(self) -> list[dict[str, Any]]:
+        """A row for each workforce, for a DataFrame."""
 
-        return html.fragment(tables.sweep(self))
+        def figures(result: Result, prefix: str = "") -> dict[str, Any]:
+            cycle_time = None if result.cycle_time is None else plain(result.cycle_time)
+            others = {name: getattr(result, name) for name in ("output_per_hour", "efficiency", "status")}
+            return {prefix + name: value for name, value in {"cycle_time": cycle_time, **others}.items()}
+
+        return [
+            {
+                "workers": result.question.workers,
+                **figures(result),
+                "stations": len(result.stations),
+                "no_gain": int(result.question.workers in self.no_gain),
+                **figures(alone, "one_per_station_"),
+                "time_unit": self.instance.time_unit,
+            }
+            for result, alone in zip(self.results, self.one_per_station, strict=True)
+        ]
 
 
 def sweep(
@@ -64,7 +80,7 @@ def sweep(
     *,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
-    solver: str = registry.DEFAULT_SOLVER,
+    solver: registry.AnySolver = registry.DEFAULT_SOLVER,
     options: Mapping[str, Any] | None = None,
     time_limit: float = SWEEP_TIME_LIMIT,
     seed: int = 0,

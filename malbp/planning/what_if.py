@@ -21,7 +21,7 @@ _OVERTIME = 0.03  # the share of the time limit that a neighbour gets when none 
 _SLIGHTLY_LONGER = Fraction(101, 100)
 
 
-def explain(result: Result, settings: Settings) -> Result:
+def explain(result: Result, settings: Settings, choice: registry.Choice | None = None) -> Result:
     """The result with `without_rules` and `one_worker_fewer`, where they apply."""
     if not result.stations or result.interrupted or result.without_rules or result.one_worker_fewer:
         return result
@@ -31,12 +31,13 @@ def explain(result: Result, settings: Settings) -> Result:
         left = max(deadline - time.perf_counter(), _OVERTIME * settings.time_limit)
         return replace(settings, time_limit=min(MOST_SECONDS, left))
 
-    free = _without_rules(result, what_is_left())
-    fewer = None if free and free.interrupted else _one_worker_fewer(result, what_is_left())
+    solver = (choice and choice.solver) or result.solver
+    free = _without_rules(result, solver, what_is_left())
+    fewer = None if free and free.interrupted else _one_worker_fewer(result, solver, what_is_left())
     return replace(result, without_rules=free, one_worker_fewer=fewer)
 
 
-def _without_rules(result: Result, settings: Settings) -> Result | None:
+def _without_rules(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
     """The search starts from the result's line, so it is never worse."""
     instance = result.instance
     if not has_rules(instance, result.question):
@@ -44,24 +45,24 @@ def _without_rules(result: Result, settings: Settings) -> Result | None:
     tasks = [Task(task.id, task.time, task.predecessors, task.name) for task in instance.tasks]
     free = Instance(tasks, name=instance.name, time_unit=instance.time_unit)
     question = without_rules(result.question)
-    return _solve(free, question, result.solver, settings, start=Solution(result.stations))
+    return _solve(free, question, solver, settings, start=Solution(result.stations))
 
 
-def _one_worker_fewer(result: Result, settings: Settings) -> Result | None:
+def _one_worker_fewer(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
     """Only if the cycle time was given, and a slightly longer one is enough."""
     given, workers = result.question.cycle_time, (result.workers or 0) - 1
     if given is None or result.instance.total_time > workers * given * _SLIGHTLY_LONGER or not workers:
         return None
     longest = given * _SLIGHTLY_LONGER
     question = replace(result.question, workers=workers, cycle_time=None)
-    fewer = _solve(result.instance, question, result.solver, settings, worst=longest)
+    fewer = _solve(result.instance, question, solver, settings, worst=longest)
     return fewer if fewer and fewer.cycle_time and fewer.cycle_time <= longest else None
 
 
 def _solve(
     instance: Instance,
     question: Question,
-    solver: str,
+    solver: registry.AnySolver,
     settings: Settings,
     start: Solution | None = None,
     worst: Fraction | None = None,
@@ -73,7 +74,7 @@ def _solve(
             referee.stop()
 
     try:
-        choice = registry.Choice(registry.choose(solver).name, {})
+        choice = replace(registry.choose(solver), options={})
         line = harness.to_line(instance, question, start) if start else None
         referee, loaded = harness.prepare(instance, question, choice, settings, start=line, listener=listener)
         return harness.execute(referee, loaded)

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.planning.sweeps import Sweep
 from malbp.planning.what_if import MOST_SECONDS, explain
 from malbp.reports import tables
+from malbp.schema.instance import Instance
 from malbp.schema.result import Result
 from malbp.solving.settings import to_settings
-
-if TYPE_CHECKING:
-    from malbp.formats.spreadsheets import Rows
 
 SUFFIXES = (".json", ".html", ".xlsx", ".csv", ".svg", ".png", ".pdf")
 
 
-def save(outcome: Result | Sweep, path: str | os.PathLike[str]) -> None:
-    """Write .json, .html, .xlsx or .csv, or the main chart as .svg, .png or .pdf."""
+def save(outcome: Result | Sweep | Instance, path: str | os.PathLike[str]) -> None:
+    """Write .json, .html, .xlsx or .csv, or the main chart as .svg, .png or .pdf.
+
+    An instance is written as .json, .csv, .xlsx or .alb.
+    """
+    if isinstance(outcome, Instance):
+        _save_instance(outcome, Path(path))
+        return
     files.check_output(path := Path(path), SUFFIXES)
     if isinstance(outcome, Sweep):
         _save_sweep(outcome, path)
@@ -29,7 +33,9 @@ def save(outcome: Result | Sweep, path: str | os.PathLike[str]) -> None:
         settings = to_settings(outcome.runtime + MOST_SECONDS, outcome.seed, None, None)
         save_plan(explain(outcome, settings) if path.suffix.lower() in (".json", ".html", ".xlsx") else outcome, path)
     else:
-        raise InputError(f"a {type(outcome).__name__} cannot be saved here; give the result of solve or sweep")
+        raise InputError(
+            f"a {type(outcome).__name__} cannot be saved here; give an instance, or the result of solve or sweep"
+        )
 
 
 def save_plan(result: Result, path: Path) -> None:
@@ -52,6 +58,14 @@ def save_plan(result: Result, path: Path) -> None:
             plan_page.save_chart(result, path)
 
 
+def _save_instance(instance: Instance, path: Path) -> None:
+    from malbp.formats import writers
+
+    files.check_output(path, writers.SUFFIXES)
+    if lost := writers.write_instance(instance, path):
+        logging.getLogger("malbp").warning("%s does not hold %s.", path, " or ".join(lost))
+
+
 def _save_sweep(swept: Sweep, path: Path) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
@@ -59,7 +73,7 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
     elif suffix in (".xlsx", ".csv"):
         from malbp.formats import spreadsheets
 
-        spreadsheets.save(path, {"Sweep": _sweep_rows(swept)})
+        spreadsheets.save(path, {"Sweep": spreadsheets.from_records(swept.to_rows())})
     else:
         from malbp.reports import html
         from malbp.reports.drawing import canvas, curves
@@ -75,20 +89,3 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
             files.write_text(path, html.render("sweep.html", title=f"Workforce sweep: {swept.instance.name}", **values))
         else:
             canvas.save(next(drawn), path)
-
-
-def _sweep_rows(swept: Sweep) -> Rows:
-    figures = ("cycle_time", "output_per_hour", "efficiency", "status")
-    header = ["workers", *figures, "stations", "no_gain", *(f"one_per_station_{name}" for name in figures), "time_unit"]
-    rows = [
-        [
-            result.question.workers,
-            *(getattr(result, name) for name in figures),
-            len(result.stations),
-            int(result.question.workers in swept.no_gain),
-            *(getattr(alone, name) for name in figures),
-            swept.instance.time_unit,
-        ]
-        for result, alone in zip(swept.results, swept.one_per_station, strict=True)
-    ]
-    return [header, *rows]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from malbp.basics.quantities import show
+from malbp.planning.gaps import Bound
 from malbp.planning.sweeps import Sweep
 from malbp.reports import words
-from malbp.schema.instance import machines_of
+from malbp.schema.instance import Instance, machines_of
 from malbp.schema.result import Result, machines_at
 
 
@@ -25,6 +26,21 @@ class TextTable(NamedTuple):
 
 def figure(value: Fraction | None) -> str:
     return "-" if value is None else show(value, exact=False)
+
+
+def tasks(instance: Instance, most: int) -> TextTable:
+    """The first tasks."""
+    rows = [(task.id, task.name, show(task.time), ", ".join(task.predecessors)) for task in instance.tasks[:most]]
+    return TextTable(("Id", "Name", words.with_unit("Time", instance), "Predecessors"), rows, (0, 1, 3))
+
+
+def bounds(found: Sequence[Bound], written: Callable[[Fraction], str]) -> TextTable:
+    gaps = any(bound.gap is not None for bound in found)
+    rows = [
+        (bound.name, written(bound.value), *[words.percent(bound.gap)] * gaps, "yes" * bound.binding, bound.why)
+        for bound in found
+    ]
+    return TextTable(("Bound", "Value", *["Gap"] * gaps, "Binds", "Why"), rows, (0, -2, -1))
 
 
 def stations(result: Result) -> TextTable:

@@ -14,6 +14,7 @@ from malbp.schema.instance import Instance
 from malbp.schema.question import Question, has_rules, in_words
 from malbp.schema.result import Result
 from malbp.schema.task import Task
+from malbp.schema.verdict import Verdict
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _RESTS_ON = {bounds.LONGEST_TASK: "the longest task", bounds.TOTAL_WORK: "the total work"}
@@ -74,6 +75,37 @@ def proof(result: Result) -> str:
         return f"Proven optimal: the lower bound of {bound} rests on {basis}."
     gap = "" if result.gap is None else f", a gap of {percent(result.gap)}"
     return f"Not proven optimal: the lower bound is {bound}{gap}. It rests on {basis}."
+
+
+def recomputed(verdict: Verdict, time_unit: str) -> str:
+    return (
+        f"Recomputed: cycle time {show_time(verdict.cycle_time, time_unit)}, "
+        f"{counted(verdict.workers, 'worker')} at {counted(len(verdict.loads), 'station')}, "
+        f"utilization standard deviation {verdict.utilization_std:.4f}."
+    )
+
+
+def optimality(verdict: Verdict, time_unit: str) -> str | None:
+    """What the search for a better line has shown, if there was one."""
+    if verdict.lower_bound is None and verdict.better is None:
+        return None
+
+    def written(value: Fraction | None) -> str:
+        assert value is not None
+        return counted(int(value), "worker") if verdict.question.cycle_time else show_time(value, time_unit)
+
+    if verdict.optimal:
+        no_line = "needs fewer workers" if verdict.question.cycle_time else "is faster"
+        return f"It is optimal: it is proven that no line for this question {no_line}."
+    bound = f"the lower bound is {written(verdict.lower_bound)}" if verdict.lower_bound is not None else ""
+    if better := verdict.better:
+        proven = "which is proven optimal" if better.status == "optimal" else f"and {bound}"
+        return f"It is not optimal: a better line has {written(better.value)}, {proven}."
+    ended = "was interrupted" if verdict.interrupted else "ended"
+    return (
+        f"Undecided: the search {ended} with no better line, and {bound}, a gap of {percent(verdict.gap)}. "
+        "A longer time limit may tell."
+    )
 
 
 def evenness(result: Result) -> str:

@@ -18,6 +18,7 @@ from malbp.basics.times import common_denominator, rounded, to_cycle_time
 from malbp.schema.network import Network, build_network
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules, to_rules
+from malbp.schema.shown import Shown
 from malbp.schema.task import Task, to_document, to_tasks, within_the_digits
 
 FORMAT = "malbp-instance"
@@ -31,7 +32,7 @@ _FIELDS = ("name", "time_unit", "workers", "cycle_time", "max_per_station", "cre
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Instance:
+class Instance(Shown):
     """A line to balance.
 
     `tasks` are `Task` objects, or mappings with the same fields. `workers` or `cycle_time` is the
@@ -119,6 +120,18 @@ class Instance:
         documents.check_fields(document, "the instance", ("tasks",), ("format", "version", "rules", *_FIELDS))
         settings = {name: document[name] for name in _FIELDS if document.get(name) is not None}
         return cls(document["tasks"], rules=document.get("rules"), **settings)
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """A row for each task, for a DataFrame."""
+        return [
+            {"id": task.id, "name": task.name, "time": plain(task.time), "predecessors": list(task.predecessors)}
+            | (
+                {"machine": task.machine, "max_workers": task.max_workers}
+                if machines_of(self) or has_task_rules(self)
+                else {}
+            )
+            for task in self.tasks
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         settings = {name: getattr(self, name) for name in _FIELDS if getattr(self, name)}

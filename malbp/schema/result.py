@@ -12,20 +12,22 @@ from malbp.basics.quantities import plain, show
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.question import Question
-from malbp.schema.solution import FORMAT, VERSION, Solution, Station
-from malbp.schema.verdict import Verdict
+from malbp.schema.shown import Shown
+from malbp.schema.solution import FORMAT, VERSION, Solution, Station, with_load
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error"]
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Result:
+class Result(Shown):
     """The outcome of one run. Without a line, `stations` is empty and the line's figures are None.
 
     `optimal` means that the proven `lower_bound` equals the cycle time, or the workers when the cycle
     time was given. It says nothing of evenness. `loads` and `utilizations` go with `stations`.
     `history` has the (seconds, value, bound) of the run's steps forward. `false_claim` tells an error in which the
-    solver claimed something false from one in which it failed.
+    solver claimed something false from one in which it failed, and `traceback` shows where a plug-in failed.
+    `start_only` says that the solver did not better the value of the line that it started from, and
+    `stopped_at_optimum` that a comparison ended it at a value which another solver had proven.
     """
 
     instance: Instance
@@ -53,6 +55,13 @@ class Result:
     baseline: Baseline | None = None
     without_rules: Result | None = None
     one_worker_fewer: Result | None = None
+    start_only: bool = False
+    stopped_at_optimum: bool = False
+    traceback: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.loads and len(self.loads) == len(self.stations):
+            vars(self)["stations"] = tuple(map(with_load, self.stations, self.loads))
 
     @property
     def value(self) -> Fraction | None:
@@ -90,18 +99,20 @@ class Result:
                 needed[machine] += station.workers
         return needed
 
-    def _repr_html_(self) -> str:
-        from malbp.reports import html, tables, words
-
-        if not self.stations:
-            return html.fragment(None, words.headline(self))
-        return html.fragment(
-            tables.stations(self), f"{words.headline(self)}. {words.performance(self)}", words.proof(self)
-        )
-
     def __repr__(self) -> str:
         line = "" if self.cycle_time is None else f", cycle time {show(self.cycle_time)}, {self.workers} workers"
         return f"<Result of {self.solver}: {self.status}{line}{f' ({self.reason})' if self.reason else ''}>"
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any], instance: Instance) -> Result:
+        """From a solution document; the inverse of `to_dict`. The line is verified, and its figures are recomputed."""
+        from malbp.formats.results import to_result
+
+        return to_result(document, instance)
+
+    def to_rows(self) -> list[dict[str, Any]]:
+        """A row for each station, for a DataFrame."""
+        return [{"station": number, **entry} for number, entry in enumerate(_station_entries(self), 1)]
 
     def to_dict(self) -> dict[str, Any]:
         """The solution document."""
@@ -131,10 +142,10 @@ class Result:
             "peak_memory": self.peak_memory,
             "interrupted": self.interrupted,
             "false_claim": self.false_claim,
-            "stations": [
-                {"workers": s.workers, "tasks": list(s.tasks), "load": plain(load), "utilization": utilization}
-                for s, load, utilization in zip(self.stations, self.loads, self.utilizations, strict=True)
-            ],
+            "start_only": self.start_only,
+            "stopped_at_optimum": self.stopped_at_optimum,
+            "traceback": self.traceback,
+            "stations": _station_entries(self),
             "history": [
                 [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history
             ],
@@ -167,14 +178,21 @@ class Baseline:
         return {name: document[name] for name in kept} | {"violations": list(self.violations)}
 
 
+def _station_entries(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "workers": station.workers,
+            "tasks": list(station.tasks),
+            "load": plain(load),
+            "pace": plain(load / max(station.workers, 1)),
+            "utilization": utilization,
+        }
+        for station, load, utilization in zip(result.stations, result.loads, result.utilizations, strict=True)
+    ]
+
+
 def machines_at(station: Station, instance: Instance) -> list[str]:
     return list(dict.fromkeys(filter(None, (tasks_by_id(instance)[id].machine for id in station.tasks))))
-
-
-def line_figures(verdict: Verdict) -> dict[str, Any]:
-    """The fields of a result that the verifier computes."""
-    names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
-    return {name: getattr(verdict, name) for name in names}
 
 
 def gap(value: Fraction | None, bound: Fraction | None) -> float | None:

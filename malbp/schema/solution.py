@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from malbp.basics import documents, limits
@@ -17,7 +18,10 @@ VERSION = 1
 
 @dataclass(frozen=True, init=False)
 class Station:
-    """A crew of `workers`, each of whom does all of `tasks`."""
+    """A crew of `workers`, each of whom does all of `tasks`.
+
+    The stations of a result also know their `load` and `pace`. For any other, those are None.
+    """
 
     workers: int
     tasks: tuple[str, ...]
@@ -29,6 +33,24 @@ class Station:
         crew = to_count(workers, "the crew", limits.MAX_WORKERS, least=-limits.MAX_WORKERS)
         ids = tuple([task if type(task) is str else to_id(task, "a task") for task in tasks])
         vars(self).update(workers=crew, tasks=ids)
+
+    @property
+    def load(self) -> Fraction | None:
+        """The time of its tasks."""
+        return vars(self).get("_load")
+
+    @property
+    def pace(self) -> Fraction | None:
+        """The time between two pieces: the load over the crew."""
+        return None if self.load is None else self.load / self.workers
+
+
+def with_load(station: Station, load: Fraction) -> Station:
+    if station.load is load:
+        return station
+    copied = object.__new__(Station)
+    vars(copied).update(vars(station), _load=load)
+    return copied
 
 
 @dataclass(frozen=True)

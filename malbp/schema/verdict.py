@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from malbp.basics.quantities import plain
 from malbp.schema.question import Question
+from malbp.schema.result import Result, both_forms
+from malbp.schema.shown import Shown
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """Every violation in plain words, and the line's figures as recomputed."""
+class Verdict(Shown):
+    """Every violation in plain words, and the line's figures as recomputed.
+
+    The fields from `optimal` on are for `verify(..., optimal=True)`. `optimal` is None if that was not asked, or could
+    not be decided in time. `better` has a line with a better value.
+    """
 
     violations: tuple[str, ...]
     question: Question
@@ -23,6 +29,11 @@ class Verdict:
     utilizations: tuple[float, ...]
     utilization_std: float
     notes: tuple[str, ...] = ()
+    optimal: bool | None = None
+    lower_bound: Fraction | None = None
+    gap: float | None = None
+    better: Result | None = None
+    interrupted: bool = False
 
     @property
     def valid(self) -> bool:
@@ -43,4 +54,26 @@ class Verdict:
             "spare_workers": self.spare_workers,
             "utilization_std": self.utilization_std,
             "loads": [plain(load) for load in self.loads],
+            "optimal": self.optimal,
+            **both_forms("lower_bound", self.lower_bound),
+            "gap": self.gap,
+            "better": self.better and self.better.to_dict(),
+            "interrupted": self.interrupted,
         }
+
+
+def line_figures(verdict: Verdict) -> dict[str, Any]:
+    """The fields of a result that the verifier computes."""
+    names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
+    return {name: getattr(verdict, name) for name in names}
+
+
+def question_of(verdict: Verdict) -> Question:
+    """The question that the line answers. Without a goal, it is for the workers that the line has."""
+    question = verdict.question
+    return replace(question, workers=None if question.cycle_time else question.workers or verdict.workers)
+
+
+def value_of(verdict: Verdict) -> Fraction:
+    """The line's figure of what that question minimises."""
+    return Fraction(verdict.workers) if verdict.question.cycle_time else verdict.cycle_time

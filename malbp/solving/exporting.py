@@ -2,31 +2,52 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 
 from malbp.basics import files
 from malbp.basics.errors import InputError
+from malbp.basics.quantities import Number
+from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
 from malbp.schema.instance import Instance
-from malbp.schema.question import Question
+from malbp.schema.question import Question, ask
 from malbp.solving import registry
 from malbp.solving.solver import Skip
 
 SUFFIXES = (".lp", ".mps")
 
 
+def export(
+    instance: Instance,
+    path: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+    solver: registry.AnySolver = "highs",
+) -> None:
+    """Write the linearised model as .lp or .mps, for any MIP solver."""
+    question = ask(instance, locals())
+    files.check_output(Path(path), SUFFIXES)
+    if cause := infeasibility(instance, question):
+        raise InputError(cause, source=instance.name)
+    exporter(instance, question, registry.choose(solver))(Path(path))
+
+
 def exporter(instance: Instance, question: Question, choice: registry.Choice) -> Callable[[Path], None]:
     """The function that writes this model, for a question without an evident conflict."""
-    write, options = registry.load(choice.name).export, registry.configure(choice)
+    write, options = registry.load(choice).export, registry.configure(choice)
     if write is None:
         raise InputError(f"{choice.name} has no model to export; use --solver highs")
 
-    def export(path: Path) -> None:
+    def write_to(path: Path) -> None:
         try:
             with files.replacing(path) as temporary:
                 write(pose(instance, question), options, temporary)
         except Skip as skip:
             raise InputError(str(skip), source=instance.name) from None
 
-    return export
+    return write_to

@@ -20,7 +20,7 @@ from malbp.schema.solution import Solution
 from malbp.solving import registry
 from malbp.solving.referee import Listener, Referee
 from malbp.solving.settings import Settings
-from malbp.solving.solver import Skip, Solver, SolverError
+from malbp.solving.solver import Skip, Solver, SolverError, failure, traceback_of
 
 
 def prepare(
@@ -34,14 +34,17 @@ def prepare(
     listener: Listener | None = None,
 ) -> tuple[Referee, Solver]:
     """Import the solver and warm it up, and only then start the clock."""
-    solver = registry.load(choice.name, source)
+    solver = registry.load(choice, source)
     options = registry.configure(choice, solver)
     if solver.warm_up:
         try:
             solver.warm_up()
         except Exception as error:
-            raise SolverError(f"{choice}: its warm-up failed: {type(error).__name__}: {error}") from error
-    return Referee(instance, question, str(choice), settings, options, start, listener), solver
+            message = f"{choice}: its warm-up failed: {type(error).__name__}: {error}"
+            raise failure(message, error, registry.is_ours(choice)) from error
+    referee = Referee(instance, question, str(choice), settings, options, start, listener)
+    referee.is_plug_in = not registry.is_ours(choice)
+    return referee, solver
 
 
 def execute(referee: Referee, solver: Solver) -> Result:
@@ -65,12 +68,12 @@ def _execute(referee: Referee, solver: Solver) -> Result:
     if cause := infeasibility(referee.instance, referee.question):
         return referee.result("infeasible", cause)
     problem, run = referee.problem, referee.run
-    failure: Exception | None = None
+    cause_of_error: Exception | None = None
     try:
         with on_interrupt(referee.interrupt):
             run.offer_bound(*bounds.simple_bound(problem))
             if run.start:
-                run.offer_line(run.start)
+                run.offer_line(run.start, start=True)
             if problem.has_rules and not solver.honours_rules:
                 raise Skip("it does not honour max_workers, apart or machine types; use native, cpsat or highs")
             if any(problem.times):
@@ -87,15 +90,17 @@ def _execute(referee: Referee, solver: Solver) -> Result:
     except InputError:
         raise
     except Exception as error:
-        failure = error
+        cause_of_error = error
         detail = str(error) if isinstance(error, SolverError) else f"{type(error).__name__}: {error}"
         result = referee.result("error", f"it failed: {detail}")
+        if referee.is_plug_in and not isinstance(error, SolverError):
+            result = replace(result, traceback=traceback_of(error))
     finally:
         referee.close()
     if referee.listener_error:
         raise referee.listener_error
     if result.status == "error":
-        raise SolverError(f"{result.solver}: {result.reason}", result) from failure
+        raise SolverError(f"{result.solver}: {result.reason}", result) from cause_of_error
     if result.status == "unknown":
         return replace(result, reason="it stopped before it found a line")
     return result

@@ -18,9 +18,9 @@ from malbp.reasoning.problem import Line, pose
 from malbp.reasoning.staffing import place_the_rest
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.question import Question
-from malbp.schema.result import Result, Status, line_figures
-from malbp.schema.solution import Station
-from malbp.schema.verdict import Verdict
+from malbp.schema.result import Result, Status
+from malbp.schema.solution import Station, with_load
+from malbp.schema.verdict import Verdict, line_figures
 from malbp.solving.run import Run
 from malbp.solving.settings import Settings
 
@@ -62,13 +62,13 @@ class Referee:
         self._history: list[tuple[float, Fraction | None, Fraction]] = []
         self._false_claim: str | None = None
         self.listener_error: BaseException | None = None
-        self._interrupted = self.refuted = self.out_of_memory = False
+        self._interrupted = self.refuted = self.out_of_memory = self._start_only = self.is_plug_in = False
 
     def time_left(self) -> float:
         """Seconds until the time limit."""
         return max(0.0, self._deadline[0] - time.perf_counter())
 
-    def take_line(self, line: Line) -> None:
+    def take_line(self, line: Line, start: bool = False) -> None:
         with self._lock:
             try:
                 stations = self._to_stations(line)
@@ -83,12 +83,12 @@ class Referee:
                 self._refuse("it has a line, after claiming that there is none")
             value = Fraction(verdict.workers) if self.question.cycle_time else verdict.cycle_time
             if self.value is None or value < self.value:
-                self._time_to_best = time.perf_counter() - self._started
+                self._time_to_best, self._start_only = time.perf_counter() - self._started, start
             elif value > self.value or (
                 self._verdict is not None and verdict.utilization_std >= self._verdict.utilization_std
             ):
                 return
-            self._stations, self._verdict, self.value = stations, verdict, value
+            self._stations, self._verdict, self.value = tuple(map(with_load, stations, verdict.loads)), verdict, value
             self._changed(new_line=True)
 
     def take_bound(self, bound: Fraction | int, basis: str) -> None:
@@ -183,6 +183,7 @@ class Referee:
                 threads_used=self.run.threads_used,
                 false_claim=bool(self._false_claim),
                 interrupted=self._interrupted,
+                start_only=self._start_only,
                 **figures,
             )
 

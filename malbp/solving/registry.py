@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import importlib.util
+import inspect
 import sys
 import types
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from malbp.basics import files
 from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.interrupts import interrupt_deferred
-from malbp.solving.solver import Solver, SolverError
+from malbp.reasoning.problem import Problem
+from malbp.solving.run import Run
+from malbp.solving.solver import Solver, SolverError, failure
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -23,24 +26,28 @@ if TYPE_CHECKING:
 DEFAULT_SOLVER = "native"
 OUR_SOLVERS = ("native", "hga", "cpsat", "highs")
 
+AnySolver: TypeAlias = str | Solver | Callable[[Problem, Run], None]
+
 _OUR_PACKAGES = ("heuristics", "exact")
 
 
 @dataclass(frozen=True)
 class Choice:
-    """A solver as the user names it, `name` or `name:option=value:option=value`."""
+    """A solver as the user names it, `name` or `name:option=value:option=value`, or gives it, as a `solver`."""
 
     name: str
     options: Mapping[str, Any]
+    solver: Solver | None = None
 
     def __str__(self) -> str:
         return ":".join([self.name, *(f"{option}={value}" for option, value in self.options.items())])
 
 
-def choose(text: str, options: Mapping[str, Any] | None = None) -> Choice:
+def choose(text: AnySolver, options: Mapping[str, Any] | None = None) -> Choice:
     """Parse a solver's name and options, and check the name, without importing the solver."""
     if not isinstance(text, str):
-        raise InputError(f"the solver is {quote(text)}; give its name, one of {', '.join(names())}")
+        solver = _to_solver(text)
+        return Choice(_name_of(solver.solve), dict(options or {}), solver)
     parts = text.strip().split(":")
     given = {}
     while len(parts) > 1 and "=" in parts[-1]:
@@ -61,15 +68,44 @@ def choose(text: str, options: Mapping[str, Any] | None = None) -> Choice:
     return Choice(name, dict(reversed(given.items())) | dict(options or {}))
 
 
+def _to_solver(given: object) -> Solver:
+    solver = given if isinstance(given, Solver) else Solver(cast("Any", given))
+    if not callable(solver.solve) or isinstance(solver.solve, type):
+        raise InputError(
+            f"the solver is {quote(solver.solve)}; give a function of (problem, run), a malbp.Solver, or one of the "
+            f"names {', '.join(names())}"
+        )
+    try:
+        inspect.signature(solver.solve).bind("problem", "run")
+    except TypeError as error:
+        raise InputError(
+            f"the solver {quote(_name_of(solver.solve))} cannot be called with (problem, run): {error}; give it those "
+            "two parameters"
+        ) from None
+    except ValueError:
+        pass  # compiled code has no signature to check
+    return solver
+
+
+def _name_of(function: Any) -> str:
+    while isinstance(function, partial):
+        function = function.func
+    return str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+
+
+def is_ours(choice: Choice) -> bool:
+    return choice.solver is None and choice.name in OUR_SOLVERS
+
+
 def names() -> list[str]:
     """The installed solvers, ours first."""
     return [name for name in OUR_SOLVERS if name in _entry_points()] + sorted(_entry_points().keys() - OUR_SOLVERS)
 
 
-def load(name: str, source: bytes | None = None) -> Solver:
+def load(choice: Choice, source: bytes | None = None) -> Solver:
     """With its `source`, a solver's file need not be on this host."""
-    path = file_of(name)
-    return _load(name, source or (files.read_bytes(path) if path else None))
+    path = file_of(choice.name)
+    return choice.solver or _load(choice.name, source or (files.read_bytes(path) if path else None))
 
 
 @cache
@@ -82,7 +118,9 @@ def _load(name: str, source: bytes | None) -> Solver:
         with interrupt_deferred():  # an import that is cut short can print a traceback, or crash
             loaded = _import(path, name, source or b"") if (path := file_of(name)) else _entry_points()[name].load()
     except Exception as error:
-        raise SolverError(f"the solver {quote(name)} could not be imported: {error!r}") from error
+        raise failure(
+            f"the solver {quote(name)} could not be imported: {error!r}", error, name in OUR_SOLVERS
+        ) from error
     if isinstance(loaded, Solver):
         return loaded
     if not callable(loaded):
@@ -95,13 +133,13 @@ def compiled_bounds() -> Any:
     """The function that gives the bounds which need the default solver's kernels."""
     from importlib.metadata import entry_points
 
-    load(DEFAULT_SOLVER)
+    load(choose(DEFAULT_SOLVER))
     return entry_points(group="malbp.internal")["bounds"].load()
 
 
 def configure(choice: Choice, solver: Solver | None = None) -> Any:
     """The solver's options, with the user's values checked and converted."""
-    kind = (solver or load(choice.name)).options
+    kind = (solver or load(choice)).options
     if not choice.options:
         return kind() if kind else None
     known = to_plain(kind() if kind else None)

@@ -12,7 +12,7 @@ from malbp.solving.settings import Settings
 
 class _Referee(Protocol):
     def time_left(self) -> float: ...
-    def take_line(self, line: Line) -> None: ...
+    def take_line(self, line: Line, start: bool) -> None: ...
     def take_bound(self, bound: Fraction | int, basis: str) -> None: ...
 
 
@@ -44,12 +44,13 @@ class Run:
         """Whether the solver should return now: its time is up, or it was interrupted."""
         return not self._referee.time_left()
 
-    def offer_line(self, line: Line) -> None:
+    def offer_line(self, line: Line, *, start: bool = False) -> None:
         """Propose (crew, tasks) for each station. It is kept if it is valid and the best so far.
 
-        The line may leave workers over; they are then placed where they help most.
+        The line may leave workers over; they are then placed where they help most. `start` says that it was only
+        constructed for the search to start from; a result that never gets beyond its value is marked.
         """
-        self._referee.take_line(line)
+        self._referee.take_line(line, start)
 
     def offer_bound(self, bound: Fraction | int, basis: str = SEARCH) -> None:
         """State that no line has a smaller cycle time (or fewer workers) than `bound`, and why.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
@@ -17,11 +18,29 @@ class Skip(Exception):
 
 
 class SolverError(RuntimeError):
-    """A solver failed, or claimed something false. `result` holds the best verified line until then."""
+    """A solver failed, or claimed something false. `result` holds the best verified line until then.
+
+    `traceback` shows where a plug-in failed.
+    """
 
     def __init__(self, message: str, result: Result | None = None) -> None:
         super().__init__(message)
         self.result = result
+        self.traceback = result.traceback if result else None
+
+
+def failure(message: str, cause: BaseException, ours: bool) -> SolverError:
+    error = SolverError(message)
+    error.traceback = None if ours else traceback_of(cause)
+    return error
+
+
+def traceback_of(error: BaseException) -> str:
+    """From the plug-in's first frame on."""
+    entry = error.__traceback__
+    while entry and entry.tb_frame.f_globals.get("__name__", "").partition(".")[0] in ("malbp", "compare"):
+        entry = entry.tb_next
+    return "".join(traceback.format_exception(type(error), error, entry)).rstrip()
 
 
 @dataclass(frozen=True)

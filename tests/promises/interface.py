@@ -44,7 +44,7 @@ def promises():
 def _of_value(name, value):
     yield name
     if inspect.isclass(value):
-        yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:-1])
+        yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:-1] if base.__module__ == "builtins")
         for member in dir(value):
             if not member.startswith("_") and not hasattr(Exception, member):
                 yield from _of_value(f"{name}.{member}", getattr(value, member))
@@ -52,7 +52,8 @@ def _of_value(name, value):
         yield from (f"{name}.{field.name}" for field in fields if not field.name.startswith("_"))
     if inspect.isfunction(value) or inspect.ismethod(value) or dataclasses.is_dataclass(value):
         parameters = [p for p in inspect.signature(value).parameters.values() if not p.name.startswith("_")]
-        yield f"{name} needs only ({', '.join(p.name for p in parameters if p.default is p.empty)})"
+        needed = (p.name for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD)
+        yield f"{name} needs only ({', '.join(needed)})"
         for position, parameter in enumerate(parameters):
             yield f"{name}({parameter.name}={'' if parameter.default is parameter.empty else repr(parameter.default)})"
             if parameter.kind is parameter.POSITIONAL_OR_KEYWORD:

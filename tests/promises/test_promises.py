@@ -94,4 +94,13 @@ def test_a_stored_result_folder_resumes_whole(cli):
     status, _, errors = cli(COMMANDS[-1])
     assert (status, "6 stored, 0 to make" in errors) == (0, True)
     now = json.loads(Path("study.json").read_text())["results"]
-    assert all(old.items() <= new.items() for old, new in zip(stored("study.json")["results"], now, strict=True))
+    assert is_within(stored("study.json")["results"], now)
+
+
+def is_within(old, new):
+    """Whether two JSON values are equal, but for fields that the new one adds."""
+    if isinstance(old, dict):
+        return all(name in new and is_within(value, new[name]) for name, value in old.items())
+    if isinstance(old, list):
+        return len(old) == len(new) and all(map(is_within, old, new))
+    return old == new

@@ -1,0 +1,169 @@
+"""From a solution document back to a result."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Annotated, Any
+
+import msgspec
+
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import show, to_fraction
+from malbp.checking.claims import claims_cycle_time
+from malbp.checking.verifier import judge
+from malbp.schema.instance import Instance, network_of, with_rounded_fractions
+from malbp.schema.question import Question, has_goal, settle, without_rules
+from malbp.schema.result import Baseline, Result, Status
+from malbp.schema.solution import Solution, stated_in
+from malbp.schema.verdict import line_figures
+
+_Number = Annotated[float, msgspec.Meta(ge=0, le=1e300)]
+
+
+class _Told(msgspec.Struct):
+    """The fields that a result takes as they are."""
+
+    solver: str = "unknown"
+    status: Status = "feasible"
+    reason: str | None = None
+    bound_basis: str | None = None
+    runtime: _Number = 0.0
+    time_to_best: _Number | None = None
+    seed: int = 0
+    threads_used: int | None = None
+    peak_memory: int | None = None
+    interrupted: bool = False
+    false_claim: bool = False
+    start_only: bool = False
+    stopped_at_optimum: bool = False
+    traceback: str | None = None
+
+
+class _Neighbour(msgspec.Struct):
+    status: Status
+    cycle_time_exact: str
+    workers: int
+
+
+class _Today(msgspec.Struct):
+    stations: list[Any]
+    violations: tuple[str, ...] = ()
+
+
+class _Beside(msgspec.Struct):
+    history: list[tuple[_Number, _Number | None, _Number]] = msgspec.field(default_factory=list)
+    without_rules: _Neighbour | None = None
+    one_worker_fewer: _Neighbour | None = None
+    baseline: _Today | None = None
+
+
+def to_result(document: Mapping[str, Any], instance: Instance) -> Result:
+    solution = Solution.from_dict(document)
+    question = settle(instance, stated_in(solution).question)
+    if not has_goal(vars(question)):
+        question = replace(question, workers=sum(station.workers for station in solution.stations) or None)
+    try:
+        told, beside = msgspec.convert(dict(document), _Told), msgspec.convert(dict(document), _Beside)
+    except msgspec.ValidationError as error:
+        detail = str(error).replace("$.", "").replace(" - at ", " for ")
+        raise InputError(f"a field of the solution is wrong: {detail}; correct it, or leave it out") from None
+    if "false_claim" not in document:  # the first release had only the wording
+        told.false_claim = str(told.reason).startswith("false claim: ")
+
+    figures = {}
+    if solution.stations:
+        instance = _as_solved(instance, solution, question)
+        figures = line_figures(judge(instance, solution.stations, question))
+    bound = document.get("lower_bound_exact")
+    result = Result(
+        instance=instance,
+        question=question,
+        stations=solution.stations,
+        lower_bound=None if bound is None else to_fraction(bound, "the lower bound"),
+        **msgspec.structs.asdict(told),
+        **figures,
+    )
+    _check_status(result)
+    return _with_the_rest(result, beside)
+
+
+def _as_solved(instance: Instance, solution: Solution, question: Question) -> Instance:
+    """The instance that the line is valid for, at its stated cycle time. The first release rounded all fractions."""
+    claims = stated_in(solution).figures
+    stated = any(claims.get(name) is not None for name in ("cycle_time", "cycle_time_exact"))
+
+    def faults(candidate: Instance) -> tuple[str, ...]:
+        verdict, exact = judge(candidate, solution.stations, question), claims.get("cycle_time_exact")
+        agrees = (
+            str(verdict.cycle_time) == exact if exact else not stated or claims_cycle_time(solution, verdict.cycle_time)
+        )
+        return verdict.violations or (
+            () if agrees else (f"its cycle time is {show(verdict.cycle_time)}, not as stated",)
+        )
+
+    if not (found := faults(instance)):
+        return instance
+    if (rounded := with_rounded_fractions(instance)) and not faults(rounded):
+        logging.getLogger("malbp").warning("This result has the times rounded to 6 decimals, as when it was saved.")
+        return rounded
+    more = f", and {len(found) - 1:,} more" if len(found) > 1 else ""
+    raise InputError(
+        f"the solution does not hold for {instance.name or 'this line'}: {found[0]}{more}; give the instance that it "
+        "was solved for, or see all with malbp.verify"
+    )
+
+
+def _check_status(result: Result) -> None:
+    value, bound, status = result.value, result.lower_bound, result.status
+    if status != "error" and bool(result.stations) != (status in ("optimal", "feasible")) and status != "skipped":
+        raise InputError(f"its status is {status}, yet it has {'' if result.stations else 'no '}stations; correct it")
+    if value is not None and ((bound or 0) > value or (status == "optimal" and bound != value)):
+        found = "no lower_bound_exact" if bound is None else f"a lower bound of {show(bound)}"
+        raise InputError(f"it is said to be {status} at {show(value)}, yet it has {found}; correct it")
+
+
+def _with_the_rest(result: Result, beside: _Beside) -> Result:
+    instance, question = result.instance, result.question
+    unit = 1 if question.cycle_time else network_of(instance).unit
+
+    def exact(number: float) -> Fraction:
+        """The history holds floats, each of a load over a crew."""
+        near = (Fraction(number) / unit).limit_denominator(question.max_per_station) * unit
+        return near if float(near) == number else Fraction(number)
+
+    def neighbour(entry: _Neighbour | None, asked: Question) -> Result | None:
+        """The document has its figures, but not its stations."""
+        if entry is None:
+            return None
+        cycle_time = to_fraction(entry.cycle_time_exact, "a cycle time")
+        return Result(
+            instance=instance,
+            question=asked,
+            solver=result.solver,
+            status=entry.status,
+            cycle_time=cycle_time,
+            workers=entry.workers,
+        )
+
+    def baseline(entry: _Today) -> Baseline:
+        stations = Solution.from_dict({"stations": entry.stations}).stations
+        free = replace(question, workers=None, cycle_time=None)
+        figures = line_figures(judge(instance, stations, free))
+        today = Result(
+            instance=instance, question=free, solver="today", status="feasible", stations=stations, **figures
+        )
+        return Baseline(today, entry.violations)
+
+    fewer = replace(question, workers=(result.workers or 1) - 1, cycle_time=None)
+    return replace(
+        result,
+        history=tuple(
+            (time, None if value is None else exact(value), exact(bound)) for time, value, bound in beside.history
+        ),
+        without_rules=neighbour(beside.without_rules, without_rules(question)),
+        one_worker_fewer=neighbour(beside.one_worker_fewer, fewer),
+        baseline=baseline(beside.baseline) if beside.baseline else None,
+    )

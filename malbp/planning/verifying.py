@@ -1,0 +1,89 @@
+"""`verify`: is a solution valid, and is it optimal?"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import Number
+from malbp.checking.verifier import check
+from malbp.planning.balancing import Request, answer
+from malbp.schema.instance import Instance
+from malbp.schema.question import Given, ask, has_goal
+from malbp.schema.result import AnySolution, gap, to_solution
+from malbp.schema.solution import Solution
+from malbp.schema.verdict import Verdict, question_of, value_of
+from malbp.solving import harness, registry
+from malbp.solving.referee import Listener
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
+
+
+def verify(
+    instance: Instance,
+    solution: AnySolution,
+    *,
+    workers: int | None = None,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+    optimal: bool = False,
+    solver: registry.AnySolver = registry.DEFAULT_SOLVER,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+) -> Verdict:
+    """Check the line, and every figure that its document claims about it.
+
+    The limits come from the arguments, else from the question that the solution records, else from the
+    instance. With no workforce and no cycle time anywhere, neither is checked.
+
+    With `optimal`, the question is also solved, with the arguments after it, which are those of `solve`. That fills in
+    the verdict's `optimal`, `lower_bound`, `gap` and `better`.
+    """
+    given, settings = locals().copy(), to_settings(time_limit, seed, threads, memory_limit)
+    if not optimal:
+        refuse_idle_settings(solver, settings)
+        return check(instance, to_solution(solution), given)
+    return check_optimality(instance, to_solution(solution), given, registry.choose(solver), settings)
+
+
+def refuse_idle_settings(solver: registry.AnySolver, settings: Settings) -> None:
+    if solver != registry.DEFAULT_SOLVER or settings != to_settings(DEFAULT_TIME_LIMIT, 0, None, None):
+        raise InputError(
+            "a solver and its limits are only for the search for a better line; add --optimal (in Python: "
+            "optimal=True), or leave them out"
+        )
+
+
+def check_optimality(
+    instance: Instance,
+    solution: Solution,
+    given: Given,
+    choice: registry.Choice,
+    settings: Settings,
+    listener: Listener | None = None,
+) -> Verdict:
+    """The search starts from the solution's line. An invalid line is not optimal, and needs no search."""
+    if has_goal(given):
+        ask(instance, given)  # the verifier takes both goals at once, but a line is optimal for one
+    verdict = check(instance, solution, given)
+    if not verdict.valid:
+        return replace(verdict, optimal=False)
+    question, value, start = question_of(verdict), value_of(verdict), None
+    with suppress(InputError):  # a line that was saved with rounded times may just miss its cycle time
+        start = harness.to_line(instance, question, solution)
+    found = answer(Request(instance, question, start, None), choice, settings, False, listener)
+    if found.status == "skipped":
+        raise InputError(f"{found.solver} cannot tell whether this line is optimal: {found.reason}")
+    bound = found.lower_bound if (found.lower_bound or 0) <= value else None
+    better = found if found.value is not None and found.value < value else None
+    return replace(
+        verdict,
+        optimal=False if better else True if bound == value else None,
+        lower_bound=bound,
+        gap=gap(value, bound),
+        better=better,
+        interrupted=found.interrupted,
+    )

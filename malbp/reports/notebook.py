@@ -1,0 +1,61 @@
+"""Values as a notebook shows them."""
+
+from __future__ import annotations
+
+from functools import singledispatch
+
+from malbp.basics.errors import counted
+from malbp.planning.gaps import Bound, Bounds
+from malbp.planning.sweeps import Sweep
+from malbp.reports import html, tables, words
+from malbp.schema.instance import Instance
+from malbp.schema.result import Result
+from malbp.schema.verdict import Verdict
+
+_MOST_ROWS = 30
+
+
+@singledispatch
+def to_html(value: object) -> str:
+    return html.fragment(None, repr(value))
+
+
+@to_html.register
+def _result(result: Result) -> str:
+    if not result.stations:
+        return html.fragment(None, words.headline(result))
+    return html.fragment(
+        tables.stations(result), f"{words.headline(result)}. {words.performance(result)}", words.proof(result)
+    )
+
+
+@to_html.register
+def _sweep(swept: Sweep) -> str:
+    return html.fragment(tables.sweep(swept))
+
+
+@to_html.register
+def _instance(instance: Instance) -> str:
+    shown = f" The first {_MOST_ROWS} are shown; `to_rows()` has all." * (len(instance.tasks) > _MOST_ROWS)
+    overview = f"{words.overview(instance)}, {counted(len(instance.arcs), 'arc')}.{shown}"
+    return html.fragment(tables.tasks(instance, _MOST_ROWS), overview)
+
+
+@to_html.register
+def _verdict(verdict: Verdict) -> str:
+    found = "The line is valid." if verdict.valid else f"The line has {counted(len(verdict.violations), 'violation')}."
+    rows = [[violation] for violation in verdict.violations[:_MOST_ROWS]]
+    sentences = (found, f"Checked against {verdict.question}.", words.recomputed(verdict, ""), *verdict.notes)
+    better = tables.stations(verdict.better) if verdict.better else None
+    table = tables.TextTable(["Violation"], rows) if rows else better
+    return html.fragment(table, *sentences, *filter(None, [words.optimality(verdict, "")]))
+
+
+@to_html.register
+def _bounds(bounds: Bounds) -> str:
+    return html.fragment(tables.bounds(bounds, tables.figure))
+
+
+@to_html.register
+def _bound(bound: Bound) -> str:
+    return _bounds(Bounds([bound]))
