@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from statistics import fmean
@@ -10,12 +11,15 @@ from typing import Any
 
 from compare.judging import validation
 from compare.judging.record import Record
+from malbp.basics.quantities import plain
 from malbp.schema.instance import Instance
-from malbp.schema.question import Question
+from malbp.schema.question import PARTS, Question
 from malbp.schema.result import Result, both_forms, gap
 
 FORMAT = "malbp-comparison"
 VERSION = 1
+
+_IN_A_ROW = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,12 @@ class Runs:
         return fmean(times) if times else None
 
     @property
+    def start_only(self) -> bool:
+        """Whether no run reached the best value by a search of its own."""
+        best = [result for result in self.results if result.stations and result.value == min(self.values)]
+        return bool(best) and all(result.start_only for result in best)
+
+    @property
     def proven(self) -> int:
         return sum(result.status == "optimal" for result in self.results)
 
@@ -64,6 +74,7 @@ class Comparison:
     known_upper: Fraction | None = None
     interrupted: bool = False
     _records: tuple[tuple[str, Record], ...] = ()  # one for each result, with its key
+    _time_limits: Mapping[str, float] = field(default_factory=dict, compare=False)  # of each solver
 
     def __repr__(self) -> str:
         return f"<Comparison of {len(self.results)} runs on {self.name!r}>"
@@ -106,15 +117,15 @@ class Comparison:
 
         return html.fragment(tables.gap_table(self), *tables.verdict_sentences(self))
 
+    def to_rows(self) -> list[dict[str, Any]]:
+        """A row for each run that counts, for a DataFrame."""
+        return [run_row(self, key, record) for key, record in self._records if not record.result.interrupted]
+
     def to_dict(self) -> dict[str, Any]:
-        environment = self._records[0][1].environment if self._records else {}
         return {
             "format": FORMAT,
             "version": VERSION,
-            "instance": self.instance.name,
-            "question": self.question.to_dict(),
-            "time_limit": self.time_limit,
-            **{name: environment.get(name) for name in ("threads", "versions", "machine")},
+            **heading(self),
             "consistent": self.consistent,
             "cross_validated": self.cross_validated,
             "contradictions": list(self.contradictions),
@@ -135,7 +146,56 @@ class Comparison:
                 for runs in by_solver(self)
             ],
             "results": [result.to_dict() for result in self.results],
+            "time_limits": dict(self._time_limits),
+            "instances": [self.instance.to_dict()],
         }
+
+
+def heading(comparison: Comparison) -> dict[str, Any]:
+    """What was run, as a document says it."""
+    environment = next((record.environment for _, record in records_of(comparison)), {})
+    return {
+        "name": comparison.name,
+        "instance": comparison.instance.name,
+        "question": comparison.question.to_dict(),
+        "time_limit": comparison.time_limit,
+        **both_forms("known_lower", comparison.known_lower),
+        **both_forms("known_upper", comparison.known_upper),
+        **{name: environment.get(name) for name in ("threads", "versions", "machine")},
+    }
+
+
+def run_row(case: Comparison, key: str, record: Record) -> dict[str, Any]:
+    """A row of a folder's results.csv."""
+
+    def asked(*, rules: bool) -> dict[str, Any]:
+        parts = ((PARTS[name], value) for name, value in vars(case.question).items())
+        return {part.saved_as.replace(" ", "_"): value for part, value in parts if part.rule == rules}
+
+    result = record.result
+    row = {
+        "case": case.name,
+        "instance": case.instance.name,
+        **asked(rules=False),
+        "time_unit": case.instance.time_unit,
+        "solver": result.solver,
+        "seed": result.seed,
+        "time_limit": case._time_limits.get(result.solver, case.time_limit),  # noqa: SLF001
+        **{name: getattr(result, name) for name in _IN_A_ROW},
+        "stations": len(result.stations),
+        "known_lower": case.known_lower,
+        "known_upper": case.known_upper,
+        "best_known_reached": int(case.reaches_best_known(result)),
+        **{name: getattr(result, name) for name in ("runtime", "time_to_best", "reason")},
+        "threads": record.environment.get("threads"),
+        "host": record.environment.get("machine", {}).get("host"),
+        "run": f"runs/{key}.json" if key and record.final else None,
+        "threads_used": result.threads_used,
+        "peak_memory": result.peak_memory,
+        **asked(rules=True),
+        **{name: int(getattr(result, name)) for name in ("start_only", "stopped_at_optimum")},
+    }
+    return {name: plain(value) if isinstance(value, Fraction) else value for name, value in row.items()}
 
 
 def records_of(comparison: Comparison) -> tuple[tuple[str, Record], ...]:

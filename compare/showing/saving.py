@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from compare.judging.comparison import Comparison, by_solver, records_of
 from compare.judging.study import Study
-from compare.showing import charts, markup, tables
+from compare.showing import by_case, charts, markup, tables
 from malbp.basics import files
+from malbp.basics.errors import InputError
 from malbp.reports import tables as plan_tables
 from malbp.reports import words
 from malbp.reports.tables import TextTable
@@ -25,7 +26,12 @@ TEMPLATES = Path(__file__).with_name("templates")
 
 
 def save(outcome: Comparison | Study, path: str | os.PathLike[str]) -> None:
-    """Write .json, the .html report, or the table of solvers as .csv, .md or .tex."""
+    """Write .json, the .html report, or the tables as .csv, .md or .tex.
+
+    A CSV file holds one table, so a study's table by case goes beside it, as NAME.by-case.csv.
+    """
+    if not isinstance(outcome, Comparison | Study):
+        raise InputError(f"a {type(outcome).__name__} cannot be saved here; give the result of run or run_suite")
     files.check_output(path := Path(path), SUFFIXES)
     suffix = path.suffix.lower()
     if suffix == ".json":
@@ -34,23 +40,29 @@ def save(outcome: Comparison | Study, path: str | os.PathLike[str]) -> None:
         files.write_text(path, _study_page(outcome) if isinstance(outcome, Study) else _page(outcome))
     elif suffix == ".csv":
         _write_records(path, list(map(asdict, outcome.summary)) if isinstance(outcome, Study) else _records(outcome))
+        if isinstance(outcome, Study) and (beside := by_case_file(path)):
+            _write_records(beside, by_case.records(outcome))
     else:
-        if isinstance(outcome, Study):
-            table, said = (
-                tables.standings(outcome),
-                [tables.study_overview(outcome), tables.STUDY_LEGEND, *tables.study_remarks(outcome)],
-            )
-        else:
-            introduction = words.introduction(outcome.instance, outcome.question)
-            table, said = tables.gap_table(outcome), [introduction, tables.legend(outcome), *tables.remarks(outcome)]
-        write = markup.markdown if suffix == ".md" else markup.latex
-        files.write_text(path, write(table, [*said, *tables.verdict_sentences(outcome)]))
+        files.write_text(path, (markup.markdown if suffix == ".md" else markup.latex)(_blocks(outcome)))
+
+
+def by_case_file(path: Path) -> Path | None:
+    return path.with_suffix(f".by-case{path.suffix}") if path.suffix.lower() == ".csv" else None
+
+
+def _blocks(outcome: Comparison | Study) -> list[markup.Block]:
+    verdict = tables.verdict_sentences(outcome)
+    if isinstance(outcome, Study):
+        said = [tables.study_overview(outcome), tables.STUDY_LEGEND, *tables.study_remarks(outcome), *verdict]
+        return [tables.standings(outcome), *said, by_case.table(outcome), by_case.legend(outcome)]
+    introduction = words.introduction(outcome.instance, outcome.question)
+    return [tables.gap_table(outcome), introduction, tables.legend(outcome), *tables.remarks(outcome), *verdict]
 
 
 def _write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
     from malbp.formats import spreadsheets
 
-    spreadsheets.save(path, {"": [list(records[0] if records else ()), *(list(r.values()) for r in records)]})
+    spreadsheets.save(path, {"": spreadsheets.from_records(records)})
 
 
 def _to_svg(chart: Callable[..., Any], subject: object) -> list[str]:
@@ -100,6 +112,7 @@ def _records(comparison: Comparison) -> list[dict[str, Any]]:
             "mean_runtime": runs.mean_runtime,
             "time_unit": comparison.instance.time_unit,
             "consistent": int(comparison.consistent),
+            "start_only": int(runs.start_only),
         }
         for runs in by_solver(comparison)
     ]
@@ -137,5 +150,6 @@ def _study_page(study: Study) -> str:
         remarks=tables.study_remarks(study),
         profile=_to_svg(charts.profile, study),
         cases=tables.case_table(study),
+        start_legend=tables.start_legend(study),
         setting=_setting_table(study.comparisons, study.time_limits.values()),
     )

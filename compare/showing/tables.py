@@ -20,6 +20,7 @@ STUDY_LEGEND = (
     "Skipped runs count in no other figure."
 )
 
+START_MARK = "*"
 _MOST_CASE_ROWS = 60  # in the terminal
 
 
@@ -29,21 +30,21 @@ def gap_table(comparison: Comparison) -> TextTable:
     records = []
     for runs in by_solver(comparison):
         best = runs.best
-        record = {"Solver": runs.solver, "Status": best.status}
+        record, mark = {"Solver": runs.solver, "Status": best.status}, START_MARK * runs.start_only
         if several:
             record |= {
                 "Proven": f"{runs.proven}/{len(runs.results)}",
-                "Best": figure(best.value),
+                "Best": figure(best.value) + mark,
                 "Average": figure(runs.average),
                 "Worst": figure(max(runs.values, default=None)),
             }
         if comparison.question.cycle_time or not several:
-            record["Cycle time"] = figure(best.cycle_time)
+            record["Cycle time"] = figure(best.cycle_time) + mark * (not comparison.question.cycle_time)
         record |= {
             "Bound": figure(best.lower_bound),
             "Gap": words.percent(gap(best.value, comparison.best_bound)),
             "Evenness": "-" if best.utilization_std is None else f"{best.utilization_std:.4f}",
-            "Workers": str(best.workers or "-"),
+            "Workers": str(best.workers or "-") + mark * bool(comparison.question.cycle_time),
             "Stations": str(len(best.stations) or "-"),
             "To best": words.seconds(runs.mean_time_to_best),
             "Mean time" if several else "Total time": words.seconds(runs.mean_runtime),
@@ -57,14 +58,30 @@ def legend(comparison: Comparison) -> str:
     bound = "workers" if comparison.question.cycle_time else "the cycle time"
     return (
         f"Bound: on {bound}. Gap: to the best bound of any solver. Evenness: the standard deviation of the "
-        f"utilizations, not proven optimal.{unit}"
+        f"utilizations, not proven optimal.{unit}{start_legend(comparison)}"
     )
+
+
+def start_legend(outcome: Comparison | Study) -> str:
+    cases = outcome.comparisons if isinstance(outcome, Study) else (outcome,)
+    marked = any(runs.start_only for case in cases for runs in by_solver(case))
+    return f" {START_MARK} Only the constructed start: the solver's own search found no better value." * marked
+
+
+def case_name(case: Comparison) -> str:
+    return case.name if case.question.cycle_time else words.with_unit(case.name, case.instance)
 
 
 def remarks(comparison: Comparison) -> list[str]:
     """Why runs were skipped or ended."""
     reasons = dict.fromkeys(f"{r.solver} ({r.status}): {r.reason}" for r in comparison.results if r.reason)
-    return [*reasons, *["Interrupted: these are the results so far."] * comparison.interrupted]
+    reached = [
+        f"{runs.solver} reached that value after {words.seconds(runs.mean_time_to_best)}"
+        + (" on average." if len(runs.results) > 1 else ".")
+        for runs in by_solver(comparison)
+        if all(result.stopped_at_optimum for result in runs.results)
+    ]
+    return [*reasons, *reached, *["Interrupted: these are the results so far."] * comparison.interrupted]
 
 
 def summary(comparison: Comparison) -> Group:
@@ -101,10 +118,11 @@ def case_table(study: Study) -> TextTable:
     """For each case and solver, the figures that the paper reports."""
     rows = [
         (
-            case.name if case.question.cycle_time else words.with_unit(case.name, case.instance),
+            case_name(case),
             runs.solver,
             "skipped" if all(r.status == "skipped" for r in runs.results) else f"{runs.proven}/{len(runs.results)}",
-            *map(figure, (runs.best.value, runs.average, max(runs.values, default=None), case.best_bound)),
+            figure(runs.best.value) + START_MARK * runs.start_only,
+            *map(figure, (runs.average, max(runs.values, default=None), case.best_bound)),
             words.percent(gap(max(runs.values, default=None), case.best_bound)),
             words.seconds(runs.mean_runtime),
         )
@@ -135,7 +153,7 @@ def study_remarks(study: Study) -> list[str]:
 def study_summary(study: Study) -> Group:
     parts: list[RenderableType] = [study_overview(study), ""]
     if len(study.comparisons) * len(study.time_limits) <= _MOST_CASE_ROWS:
-        parts += [terminal.table(case_table(study)), ""]
+        parts += [terminal.table(case_table(study)), *filter(None, [start_legend(study).strip()]), ""]
     parts += [terminal.table(standings(study)), "", STUDY_LEGEND, *study_remarks(study)]
     return Group(*parts, "", verdict(study))
 

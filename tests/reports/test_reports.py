@@ -142,8 +142,8 @@ def test_the_comparisons_reports(cli, awkward):
 
 def test_markup_is_escaped():
     table = TextTable(["a"], [["[x] 5% & $y_1$ | \\"]])
-    assert r"{[}x{]} 5\% \& \$y\_1\$ \textbar{} \textbackslash{} \\" in markup.latex(table, [])
-    assert r"| \[x\] 5% &amp; \$y\_1\$ \| \\ |" in markup.markdown(table, [])
+    assert r"{[}x{]} 5\% \& \$y\_1\$ \textbar{} \textbackslash{} \\" in markup.latex([table])
+    assert r"| \[x\] 5% &amp; \$y\_1\$ \| \\ |" in markup.markdown([table])
 
 
 # Run in the browser, on the page in a frame: the pairs of labels that overlap, and those that are cut off.
