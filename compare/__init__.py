@@ -11,17 +11,19 @@ if TYPE_CHECKING:
     from compare import charts
     from compare.judging.comparison import Comparison
     from compare.judging.study import Study
-    from compare.running.runner import run, run_suite
+    from compare.running.functions import run, run_suite
+    from compare.running.loading import load
     from compare.showing.saving import save
 else:
     __getattr__, __dir__ = export_lazily(
         __name__,
         {
             "compare.judging.comparison": "Comparison",
-            "compare.running.runner": "run run_suite",
+            "compare.running.functions": "run run_suite",
+            "compare.running.loading": "load",
             "compare.showing.saving": "save",
             "compare.judging.study": "Study",
         },
     )
 
-__all__ = ["Comparison", "Study", "charts", "run", "run_suite", "save"]
+__all__ = ["Comparison", "Study", "charts", "load", "run", "run_suite", "save"]

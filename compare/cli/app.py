@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from compare.cli import skipping
 from compare.cli.watching import Bar, RunByRun
 from compare.describing import cases as sources
 from compare.describing.entrants import to_entrants
 from compare.judging.comparison import Comparison
 from compare.judging.study import Study
 from compare.running import runner
-from compare.running.folder import TABLE
+from compare.running.folder import MARK, TABLE
 from compare.showing import saving, tables
 from malbp.basics import files
 from malbp.basics.errors import InputError
@@ -49,6 +50,9 @@ def compare(
         ),
     ] = None,
     runs: Annotated[int | None, Option(metavar="N", help="Runs of each solver, with seeds from --seed on.")] = None,
+    stop_at_optimum: Annotated[
+        bool, Option("--stop-at-optimum", help="End a solver once it reaches a value that another has proven.")
+    ] = False,
     suite: Annotated[
         str | None,
         Option(
@@ -67,7 +71,7 @@ def compare(
         bool, Option("--retry-errors", help="Make stored runs that ended in an error again.", rich_help_panel=_STUDY)
     ] = False,
     outputs: Annotated[
-        flags.Outputs, flags.output("Save the report as .html or .json, or the table as .csv, .md or .tex.")
+        flags.Outputs, flags.output("Save the report as .html or .json, or the tables as .csv, .md or .tex.")
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -82,25 +86,27 @@ def compare(
     if suite:
         read.append(path := sources.locate_suite(suite))
         cases = sources.read_suite(path, hints, given)
-        solvers, runs = sources.protocol(path, solvers, runs)
+        entered, runs = sources.protocol(path, solvers, runs)
     else:
-        cases = sources.from_instances(instances, hints, given)
-    entrants = to_entrants(solvers, settings, 1 if runs is None else runs)
-    execution = runner.Execution(jobs, scheduler, out, retry_errors)
+        cases, entered = sources.from_instances(instances, hints, given), solvers
+    single = len(cases) == 1 and not suite
+    entrants = to_entrants(entered, settings, 1 if runs is None else runs)
+    execution = runner.Execution(jobs, scheduler, out, retry_errors, stop_at_optimum)
     for output in outputs or ():
         if out and output.parent.resolve() == out.resolve():
             files.make_folder(out)
-            if output.name in (TABLE, "malbp-results.json"):
+            if output.name in (TABLE, MARK):
                 raise InputError("the study's folder has a file of this name; choose another", source=str(output))
-        files.check_output(output, saving.SUFFIXES, [*read, *(case.path for case in cases if case.path)])
+        for written in filter(None, (output, None if single else saving.by_case_file(output))):
+            files.check_output(written, saving.SUFFIXES, [*read, *(case.path for case in cases if case.path)])
     for instance in {id(case.instance): case.instance for case in cases}.values():
         inputs.announce(instance)
     if jobs * (settings.max_threads or 1) > cores() and not scheduler:
         console.warn(f"There are more threads than the {cores()} cores, so the times will not be fair.")
 
-    single = len(cases) == 1 and not suite
-    with RunByRun() if single and jobs == 1 and not (scheduler or out) else Bar() as observer:
-        study = runner.conduct(cases, entrants, settings, execution, observer)
+    watching = RunByRun if single and jobs == 1 and not (scheduler or out) else Bar
+    with watching(execution) as observer, skipping.listening() as wants_to_skip:
+        study = runner.conduct(cases, entrants, settings, execution, observer, wants_to_skip)
     _report(study.comparisons[0] if single else study, outputs or [], out, as_json)
 
 
@@ -116,7 +122,13 @@ def _report(outcome: Comparison | Study, outputs: list[Path], out: Path | None, 
         outputs = [files.unused_name(Path("compare-interrupted.json"))]
     if out:
         console.warn(f"The runs are in {out / TABLE}." + " The same command resumes." * outcome.interrupted)
-    console.save_each(outputs, lambda output: saving.save(outcome, output))
+
+    def save(output: Path) -> str:
+        saving.save(outcome, output)
+        beside = isinstance(outcome, Study) and saving.by_case_file(output)
+        return f", and the table by case as {beside}" if beside else ""
+
+    console.save_each(outputs, save)
     if not outcome.consistent:
         console.finish(Exit.NEGATIVE)
     console.finish(Exit.INTERRUPTED if outcome.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -9,19 +10,47 @@ from datetime import timedelta
 
 from rich import progress as bars
 
+from compare.cli import skipping
 from compare.judging.record import Record
-from compare.running.runner import Scheduled
+from compare.running.runner import Execution, Scheduled
 from malbp.cli import console
 from malbp.cli.progress import Progress
 from malbp.reports import words
 from malbp.schema.result import Result
 
 _LOGGED_EVERY = 10.0
+_LONG = 30.0  # seconds from which the ways to shorten it are worth telling
+_UNITS = {"days": 86_400, "hours": 3_600, "minutes": 60}
+
+
+def _say_how_long(pending: Sequence[Scheduled], execution: Execution) -> None:
+    limits = [scheduled.entrant.settings.time_limit for scheduled in pending]
+    if not limits:
+        return
+    longest = (sum(limits) - max(limits)) / execution.jobs + max(limits)
+    shared = ", divided among the cluster's threads" if execution.scheduler else ""
+    console.warn(f"This can take up to {_span(longest)}{shared}, if every run takes its whole time limit.")
+    if longest < _LONG or len(pending) == 1:
+        return
+    if not execution.stop_at_optimum and len({scheduled.entrant.label for scheduled in pending}) > 1:
+        console.warn("--stop-at-optimum ends a solver once it reaches a value that another has proven.")
+    if not execution.scheduler and (way := skipping.how()):
+        console.warn(f"To skip the current solver and go on with the next, {way}.")
+
+
+def _span(seconds: float) -> str:
+    """In the largest unit of which there are two."""
+    unit, size = next(((unit, size) for unit, size in _UNITS.items() if seconds >= 2 * size), ("s", 1))
+    return f"{math.ceil(10 * seconds / size) / 10:,.1f}".removesuffix(".0") + f" {unit}"
 
 
 class RunByRun(Progress):
+    def __init__(self, execution: Execution) -> None:
+        super().__init__()
+        self._execution = execution
+
     def expect(self, pending: Sequence[Scheduled], stored: int) -> None:
-        """Each run is announced as it starts."""
+        _say_how_long(pending, self._execution)
 
     def notice(self, scheduled: Scheduled | None, state: Record | Result | None) -> None:
         if isinstance(state, Record):
@@ -37,7 +66,8 @@ class RunByRun(Progress):
 class Bar:
     """A bar on a terminal; elsewhere, a line now and then."""
 
-    def __init__(self) -> None:
+    def __init__(self, execution: Execution) -> None:
+        self._execution = execution
         self._console = console.console(stderr=True)
         columns = (bars.BarColumn(), bars.TextColumn("{task.description}", markup=False))
         self._bar = bars.Progress(*columns, console=self._console, transient=True, redirect_stdout=False)
@@ -61,6 +91,7 @@ class Bar:
         self._limits = {scheduled.entrant.label: scheduled.entrant.settings.time_limit for scheduled in pending}
         self._stored, self._started = stored, time.perf_counter()
         console.warn(f"{stored + len(pending):,} runs: {stored:,} stored, {len(pending):,} to make.")
+        _say_how_long(pending, self._execution)
         if self._console.is_terminal:
             self._bar.start()
 

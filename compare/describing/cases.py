@@ -10,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from compare.describing.entrants import Solvers
 from malbp.basics import files
 from malbp.basics.errors import InputError, blaming, quote, suggest
 from malbp.basics.quantities import show, to_fraction
@@ -55,11 +56,11 @@ def locate_suite(suite: str | os.PathLike[str]) -> Path:
     return Path(name)
 
 
-def protocol(path: Path, solvers: str | Iterable[str] | None, runs: int | None) -> tuple[str | None, int | None]:
+def protocol(path: Path, solvers: Solvers | None, runs: int | None) -> tuple[Solvers | None, int | None]:
     """The solvers and the runs, which for the shipped suite default to the paper's."""
     if path == shipped_suites()["paper"]:
-        solvers, runs = _PAPER_SOLVERS if solvers is None else solvers, _PAPER_RUNS if runs is None else runs
-    return solvers if solvers is None or isinstance(solvers, str) else ",".join(solvers), runs
+        return _PAPER_SOLVERS if solvers is None else solvers, _PAPER_RUNS if runs is None else runs
+    return solvers, runs
 
 
 def read_suite(path: Path, hints: Hints, overrides: Given) -> list[Case]:
@@ -96,7 +97,7 @@ def read_suite(path: Path, hints: Hints, overrides: Given) -> list[Case]:
                 problems += [f"row {number}: {source}{problem}" for problem in error.problems[:5]]
         if problems:
             raise InputError(*problems)
-    return _named_apart(cases)
+    return named_apart(cases)
 
 
 def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> list[Case]:
@@ -113,7 +114,7 @@ def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> li
         raise errors[0]
     if errors or not cases:
         raise InputError(*([str(error) for error in errors] or ["there are no instances; name at least one"]))
-    return _named_apart(cases)
+    return named_apart(cases)
 
 
 def _expand(source: Any) -> list[Any]:
@@ -154,7 +155,7 @@ def _to_case(
     return Case(instance.name, instance, question, lower, upper, path)
 
 
-def _named_apart(cases: list[Case]) -> list[Case]:
+def named_apart(cases: list[Case]) -> list[Case]:
     """Add the question to each name, and a number where that is not enough."""
     seen: Counter[str] = Counter()
     named = []

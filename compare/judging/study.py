@@ -10,7 +10,7 @@ from functools import cached_property
 from statistics import fmean, geometric_mean
 from typing import Any
 
-from compare.judging.comparison import Comparison, by_solver
+from compare.judging.comparison import Comparison, by_solver, heading
 from malbp.schema.result import Result, gap
 
 FORMAT = "malbp-study"
@@ -73,7 +73,13 @@ class Study:
         ]
         return tuple(self._standing(solver, averages) for solver in self.time_limits)
 
+    def to_rows(self) -> list[dict[str, Any]]:
+        """A row for each run that counts, for a DataFrame."""
+        return [row for case in self.comparisons for row in case.to_rows()]
+
     def to_dict(self) -> dict[str, Any]:
+        instances = {id(case.instance): case.instance for case in self.comparisons}
+        numbers = {key: number for number, key in enumerate(instances)}
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -84,6 +90,9 @@ class Study:
             "planned": self.planned,
             "summary": [asdict(standing) for standing in self.summary],
             "results": [{"case": case.name} | result.to_dict() for case in self.comparisons for result in case.results],
+            "time_limits": dict(self.time_limits),
+            "cases": [heading(case) | {"instance_number": numbers[id(case.instance)]} for case in self.comparisons],
+            "instances": [instance.to_dict() for instance in instances.values()],
         }
 
     def _repr_html_(self) -> str:

@@ -11,14 +11,16 @@ import os
 import threading
 import time
 import uuid
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 from typing import Any
 
 from compare.judging.record import Record
+from compare.running.control import Control
 from compare.running.jobs import Job, blank_result, with_instance, without_instance
 from compare.running.local import TICK, Event, Slot
 from malbp.basics.errors import InputError
@@ -32,9 +34,10 @@ _IDLE_SECONDS = 1.0
 # its processes hold the code that they imported. One that waits in vain is closed, also if the client was killed.
 _idle: dict[Slot, tuple[str, threading.Timer]] = {}
 _idle_lock = threading.Lock()
+_optima: defaultdict[str, dict[str, tuple[Fraction, str]]] = defaultdict(dict)  # for each study, those to stop at
 
 
-def run_on_cluster(jobs: Mapping[str, Job], address: str, stop: threading.Event) -> Iterator[Event]:
+def run_on_cluster(jobs: Mapping[str, Job], address: str, control: Control) -> Iterator[Event]:
     try:
         import distributed
     except ImportError:
@@ -53,13 +56,15 @@ def run_on_cluster(jobs: Mapping[str, Job], address: str, stop: threading.Event)
             logging.getLogger("malbp").warning(
                 "The scheduler has no workers yet. Waiting for `dask worker %s`.", address
             )
-        while not stop.is_set():
+        while not control.stop.is_set():
             if time.monotonic() > surveyed + 2:
                 hosts, surveyed = Counter(), time.monotonic()
                 for worker, threads in client.nthreads().items():
                     hosts[_host(worker)] += threads
             for key, job in islice(waiting, max(0, max(_LEAST_BACKLOG, 2 * hosts.total()) - len(running))):
-                future = client.submit(_work, study, job, dict(hosts), key=f"malbp-{study}{key}")
+                future = client.submit(
+                    _work, study, job, dict(hosts), control.optima.get(job.case), key=f"malbp-{study}{key}"
+                )
                 future.add_done_callback(lambda _: news.set())
                 running[future] = key
             if not running:
@@ -78,6 +83,8 @@ def run_on_cluster(jobs: Mapping[str, Job], address: str, stop: threading.Event)
                     record = Record(
                         replace(blank_result(job), status="error", reason="it lost several workers"), {}, False
                     )
+                if control.learn(job, record.result):
+                    client.run(_tell, study, job.case, control.optima[job.case], on_error="ignore")
                 yield running.pop(future), record
     except InputError:
         raise
@@ -88,6 +95,9 @@ def run_on_cluster(jobs: Mapping[str, Job], address: str, stop: threading.Event)
         ) from None
     finally:
         with suppress(Exception):
+            if control.optima:
+                client.run(_forget, study, on_error="ignore", callback_timeout=1)
+        with suppress(Exception):
             client.close(timeout=1)
 
 
@@ -95,11 +105,23 @@ def _host(address: str) -> str:
     return address.rpartition(":")[0]
 
 
-def _work(study: str, job: Job, hosts: Mapping[str, int]) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
+def _tell(study: str, case: str, optimum: tuple[Fraction, str]) -> None:
+    _optima[study][case] = optimum
+
+
+def _forget(study: str) -> None:
+    _optima.pop(study, None)
+
+
+def _work(
+    study: str, job: Job, hosts: Mapping[str, int], optimum: tuple[Fraction, str] | None
+) -> tuple[dict[str, Any], Mapping[str, Any], bool]:
     """On a worker. `hosts` has the runs that each host makes at once, between which its cores are divided."""
     import distributed
 
-    worker, stop = distributed.get_worker(), threading.Event()
+    if optimum:
+        _tell(study, job.case, optimum)
+    worker, control = distributed.get_worker(), Control(optima=_optima[study])
     key = worker.get_current_task()
     if job.settings.all_cores:
         at_once = max(hosts.get(_host(worker.address), 1), worker.state.nthreads)
@@ -109,10 +131,10 @@ def _work(study: str, job: Job, hosts: Mapping[str, int]) -> tuple[dict[str, Any
     def watch(_: object) -> None:
         task = worker.state.tasks.get(key)
         if task is None or task.state == "cancelled":  # the client has gone
-            stop.set()
+            control.stop.set()
 
     with _slot_of(study) as slot:
-        record = slot.run(job, stop, watch)
+        record = slot.run(job, control, watch)
     return without_instance(record.result), record.environment, record.final
 
 

@@ -11,19 +11,22 @@ from pathlib import Path
 from typing import Any
 
 from compare.describing.cases import Case
+from compare.judging.comparison import run_row
 from compare.judging.record import Record
+from compare.judging.study import Study
 from compare.running import records
 from compare.running.jobs import Job
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.schema.instance import Instance, with_rounded_fractions
+from malbp.schema.result import Result
 
 FORMAT = "malbp-results"
 VERSION = 1
 TABLE = "results.csv"
 
 _LOG = logging.getLogger("malbp")
-_MARK = "malbp-results.json"
+MARK = "malbp-results.json"
 _PARTS = ("runs", "instances", "interrupted")
 
 
@@ -35,7 +38,7 @@ class Folder:
         """The first release rounded all fractions. A study that it began goes on with those times, and stays whole."""
 
         def holds(instance: Instance) -> bool:
-            return (self.path / "instances" / f"{records.fingerprint(instance)}.json").exists()
+            return copy_of(self.path, records.fingerprint(instance)).exists()
 
         begun = {id(case.instance): case.instance for case in cases}
         for key, instance in begun.items():
@@ -62,11 +65,11 @@ class Folder:
                 raise _TooNew
             if records.key_of(document["run"]) != key:
                 raise ValueError("it belongs to another run")
-            if records.may_be_falsely_proven(document, job):
+            if records.may_be_falsely_proven(document, job.instance):
                 _LOG.warning("%s may hold a false proof by an earlier cpsat; it is set aside, and run again.", path)
                 path.replace(path.with_suffix(".doubtful"))
                 return None
-            return records.from_document(document, job, label)
+            return records.from_document(document, job.instance, label)
         except FileNotFoundError:
             return None
         except _TooNew:
@@ -80,7 +83,7 @@ class Folder:
 
     def keep(self, fingerprint: str, instance: Instance) -> None:
         """Keep a copy of the instance, unless there is a whole one."""
-        if not _read_whole(copy := self.path / "instances" / f"{fingerprint}.json"):
+        if not _read_whole(copy := copy_of(self.path, fingerprint)):
             files.write_json(copy, instance.to_dict())
 
     def store(self, key: str, run: Mapping[str, Any], record: Record) -> None:
@@ -88,6 +91,20 @@ class Folder:
         if record.final or record.result.stations:
             text = json.dumps(records.to_document(record, run), allow_nan=False)
             files.write_text(self.path / ("runs" if record.final else "interrupted") / f"{key}.json", text + "\n")
+
+    def write_table(self, study: Study) -> None:
+        """It has its header even if no run counts."""
+        from malbp.formats import spreadsheets
+
+        case = study.comparisons[0]
+        blank = Record(Result(instance=case.instance, question=case.question, solver="", status="unknown"), {})
+        header, _, *rows = spreadsheets.from_records([run_row(case, "", blank), *study.to_rows()])
+        spreadsheets.save(self.path / TABLE, {"": [header, *rows]})
+
+
+def copy_of(folder: Path, fingerprint: str) -> Path:
+    """Where an instance is kept."""
+    return folder / "instances" / f"{fingerprint}.json"
 
 
 class _TooNew(Exception):
@@ -102,7 +119,7 @@ def open_folder(path: Path) -> Iterator[Folder]:
     lock = filelock.FileLock(path / ".lock")
     try:
         taken = any((path / name).exists() for name in (TABLE, *_PARTS))
-        if taken and not (path / _MARK).exists() and not _holds_our_runs(path):
+        if taken and not (path / MARK).exists() and not _holds_our_runs(path):
             raise InputError(
                 f"it already has {TABLE} or {', '.join(_PARTS)} of its own; name a new folder", source=str(path)
             )
@@ -140,7 +157,7 @@ def _read_whole(path: Path) -> Any:
 
 def _prepare(path: Path) -> None:
     """The mark holds nothing but the version, which each run has too. So a damaged one is just written again."""
-    mark, header = path / _MARK, {"format": FORMAT, "version": VERSION}
+    mark, header = path / MARK, {"format": FORMAT, "version": VERSION}
     found = _read_whole(mark)
     if isinstance(found, dict) and type(found.get("version")) is int and found["version"] > VERSION:
         raise InputError("this was written by a newer release; upgrade malbp", source=str(mark))

@@ -21,7 +21,10 @@ class Job:
     question: Question
     choice: Choice
     settings: Settings
-    source: bytes | None = None  # the code of a solver that is given as a file
+    source: bytes | None = None  # as in an `Entrant`
+    digest: str | None = None
+    case: str = ""  # the same for all jobs on one line and question
+    label: str = ""
 
 
 class Message(Enum):
@@ -33,7 +36,7 @@ class Message(Enum):
     STARTED = auto()  # the solver is warm, and its clock runs; with all its options
     UPDATE = auto()  # the result so far
     DONE = auto()  # the final result
-    FAILED = auto()  # why the solver could not be run
+    FAILED = auto()  # why the solver could not be run, and a plug-in's traceback
     GONE = auto()  # the process has closed its end
 
 

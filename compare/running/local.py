@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from compare.judging.record import Record
+from compare.running.control import Control, Ending
 from compare.running.jobs import Job
 from compare.running.process import SolverProcess
 from malbp.basics.host import describe_host, versions
@@ -29,9 +30,17 @@ class Slot:
         self._processes: dict[tuple[str, bytes | None], SolverProcess] = {}
         self._versions = versions()
 
-    def run(self, job: Job, stop: threading.Event, watch: Callable[[Result | None], object]) -> Record:
+    def run(self, job: Job, control: Control, watch: Callable[[Result | None], object]) -> Record:
         process = self._processes.setdefault((job.choice.name, job.source), SolverProcess())
-        result = process.run(job, stop, watch)
+        ending: Ending | None = None
+
+        def must_end(so_far: Result) -> bool:
+            nonlocal ending
+            return (ending := control.ending(job, so_far)) is not None
+
+        result = process.run(job, must_end, watch)
+        result = control.explain(job, result, ending)
+        control.learn(job, result)
         environment = {
             "threads": job.settings.threads,
             "parameters": process.parameters,
@@ -45,9 +54,9 @@ class Slot:
             process.close()
 
 
-def run_locally(jobs: Mapping[str, Job], at_once: int, stop: threading.Event) -> Iterator[Event]:
+def run_locally(jobs: Mapping[str, Job], at_once: int, control: Control) -> Iterator[Event]:
     waiting: queue.SimpleQueue[tuple[str, Job]] = queue.SimpleQueue()
-    events: queue.SimpleQueue[Event | BaseException] = queue.SimpleQueue()
+    events: queue.SimpleQueue[Event | BaseException | None] = queue.SimpleQueue()
     for key, job in jobs.items():
         waiting.put((key, replace(job, settings=job.settings.sharing(job.settings.threads // at_once))))
 
@@ -60,31 +69,35 @@ def run_locally(jobs: Mapping[str, Job], at_once: int, stop: threading.Event) ->
 
         try:
             with suppress(queue.Empty):
-                while not stop.is_set():
+                while True:
                     key, job = waiting.get_nowait()
-                    events.put((key, None))
-                    events.put((key, slot.run(job, stop, watch)))
+                    if not control.ending(job):
+                        events.put((key, None))
+                        events.put((key, slot.run(job, control, watch)))
         except BaseException as error:
             events.put(error)
         finally:
             slot.close()
+            events.put(None)
 
     servers = [threading.Thread(target=serve, daemon=True) for _ in range(min(at_once, len(jobs)))]
     for server in servers:
         server.start()
-    left = len(jobs)
+    serving = len(servers)
     try:
-        while left and (any(server.is_alive() for server in servers) or not events.empty()):
+        while serving:
             try:
                 event = events.get(timeout=TICK)
             except queue.Empty:
                 event = "", None
             if isinstance(event, BaseException):
                 raise event
-            left -= isinstance(event[1], Record)
-            yield event
+            if event is None:
+                serving -= 1
+            else:
+                yield event
     finally:
-        if left:
-            stop.set()
+        if serving:
+            control.stop.set()
         for server in servers:
             server.join()

@@ -37,7 +37,7 @@ class SolverProcess:
         self._child: Child | None = None
         self._messages: queue.SimpleQueue[tuple[Message, Any]] = queue.SimpleQueue()
 
-    def run(self, job: Job, stop: threading.Event, watch: Callable[[Result | None], object]) -> Result:
+    def run(self, job: Job, must_end: Callable[[Result], bool], watch: Callable[[Result | None], object]) -> Result:
         """`watch` gets each new state of the run, and None while time passes. This never raises."""
         self._send(Message.RUN, job)
         best, self.parameters = blank_result(job), None
@@ -52,7 +52,7 @@ class SolverProcess:
             return replace(best, status=status, reason=reason, runtime=runtime, interrupted=stopping)
 
         while time.perf_counter() < deadline:
-            if stop.is_set() and not stopping:
+            if not stopping and must_end(best):
                 stopping, deadline = True, time.perf_counter() + (0 if started is None else _STOP_GRACE)
                 self._send(Message.STOP, None)
             try:
@@ -77,7 +77,7 @@ class SolverProcess:
                     self.close()  # a search may still be running there, and would slow the next
                 return best
             elif message is Message.FAILED:
-                return ended("error", content)
+                return replace(ended("error", content[0]), traceback=content[1])
             else:
                 return ended("error", f"its process crashed ({self._cause_of_death()})")
         if stopping:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import faulthandler
 import logging
 import os
 import pickle
 import queue
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from compare.running.jobs import Job, Message, without_instance
@@ -35,16 +37,21 @@ class Server(logging.Handler):
             try:
                 self._send(Message.DONE, without_instance(self._solve(job)))
             except (InputError, SolverError) as error:
-                self._send(Message.FAILED, str(error))
+                self._send(Message.FAILED, (str(error), getattr(error, "traceback", None)))
 
     def emit(self, record: logging.LogRecord) -> None:
         self._send(Message.NOTICE, record.getMessage())
 
     def _solve(self, job: Job) -> Result:
+        choice = job.choice
+        if job.digest:
+            from compare.describing.parcels import unpack
+
+            choice = replace(choice, solver=unpack(choice.name, job.source))
         self._referee, solver = harness.prepare(
             job.instance,
             job.question,
-            job.choice,
+            choice,
             job.settings,
             source=job.source,
             listener=self._update,
@@ -95,6 +102,7 @@ def main() -> None:
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    faulthandler.enable()  # so that a crash in compiled code says where it was
     server = Server(inbox, outbox)
     logger = logging.getLogger("malbp")
     logger.handlers, logger.propagate = [server], False

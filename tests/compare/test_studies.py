@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -245,6 +246,20 @@ def test_a_cluster_keeps_nothing_of_a_study(cli, cluster, tmp_path):
         Path("helper.py").write_text(f"WORD = {word!r}")
         ran = compare.run_suite([malbp.read("jackson")], solvers=f"{tmp_path}/mine.py:solve", runs=4, scheduler=address)
         assert {result.reason for result in ran.results} == {word}
-    wait_for(lambda: not any("compare.running.server" in child.cmdline() for p in processes for child in p.children()))
+
+    def is_a_solver(child):
+        with suppress(psutil.NoSuchProcess):
+            return "compare.running.server" in child.cmdline()
+
+    wait_for(lambda: not any(is_a_solver(child) for process in processes for child in process.children()))
     listening = {c.laddr.ip for process in processes for c in process.net_connections() if c.status == "LISTEN"}
     assert listening == {"127.0.0.1"}
+
+    def patient(problem, run):
+        run.offer_line([(1, [0]), (1, [1, 2])])
+        while not run.should_stop():
+            time.sleep(0.01)
+
+    line = malbp.Instance.from_times([3, 3, 2], [(1, 2), (2, 3)], workers=2, max_per_station=1)
+    ran = compare.run(line, solvers=[patient, "cpsat"], scheduler=address, stop_at_optimum=True, time_limit=600)
+    assert [result.stopped_at_optimum for result in ran.results] == [True, False]

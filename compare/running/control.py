@@ -1,0 +1,59 @@
+"""Why a run is ended before its time limit. The solver is only told to stop, and never why."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from fractions import Fraction
+
+from compare.running.jobs import Job
+from malbp.schema.result import Result
+
+
+class Ending(Enum):
+    INTERRUPTED = auto()
+    SKIPPED = auto()
+    AT_THE_OPTIMUM = auto()
+
+
+@dataclass
+class Control:
+    """Any thread may use it."""
+
+    stop_at_optimum: bool = False
+    optima: dict[str, tuple[Fraction, str]] = field(default_factory=dict)  # by case: the value, and who proved it first
+    skipped: set[tuple[str, str]] = field(default_factory=set)  # cases and solvers
+    stop: threading.Event = field(default_factory=threading.Event)  # ends all
+
+    def learn(self, job: Job, result: Result) -> bool:
+        """Returns whether the run has proven a new optimum to stop at."""
+        if not self.stop_at_optimum or result.status != "optimal" or result.value is None or job.case in self.optima:
+            return False
+        self.optima[job.case] = result.value, job.label
+        return True
+
+    def skip(self, job: Job) -> None:
+        """End this solver's runs on this case."""
+        self.skipped.add((job.case, job.label))
+
+    def ending(self, job: Job, so_far: Result | None = None) -> Ending | None:
+        if self.stop.is_set():
+            return Ending.INTERRUPTED
+        if (job.case, job.label) in self.skipped:
+            return Ending.SKIPPED
+        optimum, prover = self.optima.get(job.case, (None, job.label))
+        if prover != job.label and so_far and so_far.value is not None and optimum is not None:
+            return Ending.AT_THE_OPTIMUM if so_far.value <= optimum else None
+        return None
+
+    def explain(self, job: Job, result: Result, ending: Ending | None) -> Result:
+        """To the solver, every ending is an interruption."""
+        if not result.interrupted or ending in (None, Ending.INTERRUPTED):
+            return result
+        if result.status in ("optimal", "error"):  # it had ended by itself
+            return replace(result, interrupted=False)
+        if ending is Ending.SKIPPED:
+            return replace(result, reason="it was cut short at your request")
+        reason = f"it was ended at the optimum that {self.optima[job.case][1]} had proven"
+        return replace(result, interrupted=False, stopped_at_optimum=True, reason=reason)

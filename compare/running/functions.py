@@ -1,0 +1,92 @@
+"""`compare.run` and `compare.run_suite`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from compare.describing import cases as sources
+from compare.describing.cases import Case
+from compare.describing.entrants import Solvers, to_entrants
+from compare.judging.comparison import Comparison
+from compare.judging.study import Study
+from compare.running.runner import Execution, conduct
+from malbp.basics.errors import InputError, quote, suggest
+from malbp.basics.quantities import Number
+from malbp.formats.hints import Hints
+from malbp.schema.instance import Instance
+from malbp.schema.question import PARTS, ask
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
+
+
+def run(
+    instance: Instance,
+    workers: int | None = None,
+    *,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+    solvers: Solvers | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    runs: int = 1,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    stop_at_optimum: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    retry_errors: bool = False,
+) -> Comparison:
+    """Compare `solvers`, by default all of malbp's own. Each is a name, a function or a `malbp.Solver`.
+
+    Each solver makes `runs` runs, with the seeds from `seed` on. With `stop_at_optimum`, a run is ended once it reaches
+    a value that another solver has proven. The other arguments are those of `malbp.solve` and of `run_suite`. Ctrl-C
+    returns the results so far.
+    """
+    question = ask(instance, locals())
+    case, settings = Case(instance.name, instance, question), to_settings(time_limit, seed, threads, memory_limit)
+    execution = Execution(jobs, scheduler, None if out is None else Path(out), retry_errors, stop_at_optimum)
+    return conduct([case], to_entrants(solvers, settings, runs), settings, execution).comparisons[0]
+
+
+def run_suite(
+    suite: str | os.PathLike[str] | Iterable[Instance | str | os.PathLike[str]],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    cycle_time: Number | None = None,
+    max_per_station: int | None = None,
+    max_machine_types: int | None = None,
+    solvers: Solvers | None = None,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    runs: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: float | str | None = None,
+    stop_at_optimum: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    retry_errors: bool = False,
+    **reading: Any,
+) -> Study:
+    """Run a suite file, a shipped suite, or a list of instances, names, files and folders.
+
+    With a folder in `out`, each run is stored as it ends, and a later call resumes. A question's arguments replace
+    those of each case, and `reading` takes the arguments of `malbp.read`.
+    """
+    given = {name: value for name, value in locals().items() if name in PARTS}
+    known = [field.name for field in fields(Hints)]
+    for name in reading.keys() - known:
+        raise InputError(f"run_suite has no argument {quote(name)}{suggest(name, known)}; see help(compare.run_suite)")
+    if isinstance(suite, str | os.PathLike):
+        cases = sources.read_suite(path := sources.locate_suite(suite), Hints(**reading), given)
+        solvers, runs = sources.protocol(path, solvers, runs)
+    else:
+        cases = sources.from_instances([suite] if isinstance(suite, Instance) else suite, Hints(**reading), given)
+    settings = to_settings(time_limit, seed, threads, memory_limit)
+    execution = Execution(jobs, scheduler, None if out is None else Path(out), retry_errors, stop_at_optimum)
+    return conduct(cases, to_entrants(solvers, settings, 1 if runs is None else runs), settings, execution)
