@@ -41,7 +41,7 @@ from malbp import Problem
 
 # The effort, in steps of the search.
 _STEPS, _MOST_STEPS = 4_000, 2_000_000
-_STEPS_WHEN_UNEVEN = 5_000_000  # more, times the standard deviation of the utilizations
+_STEPS_WHEN_UNEVEN, _VERY_UNEVEN = 5_000_000, 0.025  # more, times the utilizations' standard deviation up to this
 _SHARE_OF_THE_SEARCH = 1 / 8  # more, of the steps that the line took to find
 # The local moves after a pass, in their usual efforts: for each of its steps, times that deviation; and at most.
 _LOCAL_MOVES, _MOST_LOCAL = 1 / 50, 30
@@ -73,7 +73,7 @@ def most_even(
     for turn, width in enumerate(_WIDTHS, 1):
         mean, variance = _moments(best)
         deviation = math.sqrt(variance) / cycle_time if variance else 0.0
-        steps = _STEPS + _STEPS_WHEN_UNEVEN * deviation + _SHARE_OF_THE_SEARCH * searched
+        steps = _STEPS + _STEPS_WHEN_UNEVEN * min(deviation, _VERY_UNEVEN) + _SHARE_OF_THE_SEARCH * searched
         if deviation < 1e-10 or spent + expected > multiple * min(steps, _MOST_STEPS):
             break
         aim = mean + (-1) ** turn * _ASIDE * math.sqrt(variance)
