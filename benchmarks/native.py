@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from case_lists import own_suite
 from common import duration, excess, print_table, study
 
 _LIMITS = {
@@ -54,12 +55,15 @@ def suites(folder: Path) -> None:
         "`lower` reached",
         "Median",
     )
-    print_table(headings, (row(*entry) for entry in _LIMITS.items()))
+    if present := {suite: limit for suite, limit in _LIMITS.items() if (folder / f"{suite}.csv").is_file()}:
+        print_table(headings, (row(*entry) for entry in present.items()))
+    else:
+        print(f"{folder} has none of the suites {', '.join(_LIMITS)}.\n")
 
 
 def ladder(folder: Path) -> None:
     solvers, limit = {"native": "native", "DIDP": f"{_HERE / 'didp.py'}:solve", "cpsat": "cpsat", "highs": "highs"}, 10
-    cases = study(folder / "ladder.csv", solvers.values(), limit).comparisons
+    cases = study(own_suite(folder, "ladder"), solvers.values(), limit).comparisons
     columns = list(zip(*(case.results for case in cases), strict=True))
     means = [statistics.geometric_mean(r.runtime if r.status == "optimal" else limit for r in c) for c in columns]
     rows = [
@@ -77,7 +81,7 @@ def ladder(folder: Path) -> None:
 
 def evenness(folder: Path) -> None:
     pairs = []
-    for case in study(folder / "crews.csv", ["native", "hga:runs=10"], 10).comparisons:
+    for case in study(own_suite(folder, "crews"), ["native", "hga:runs=10"], 10).comparisons:
         native, *rivals = case.results
         if same := [rival.utilization_std for rival in rivals if rival.cycle_time == native.cycle_time]:
             pairs.append((round(native.utilization_std, 12), round(min(same), 12)))

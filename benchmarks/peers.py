@@ -10,9 +10,12 @@ import tempfile
 import time
 from pathlib import Path
 
+from case_lists import own_suite
 from common import duration, excess, print_table, study
 
 from malbp.basics.quantities import show
+
+_SIZES = ((7, 30), (31, 70), (71, 111), (112, 297))
 
 # Each solver's default, and then the alternatives.
 _FORMS = [
@@ -26,9 +29,9 @@ _FORMS = [
 ]
 
 
-def linearisations(suites: Path) -> None:
+def linearisations(folder: Path) -> None:
     def row(solver: str, form: str, numbering: str) -> list[object]:
-        ran = study(suites / "ladder.csv", [f"{solver}:linearisation={form}:numbering={numbering}"], 10)
+        ran = study(own_suite(folder, "ladder"), [f"{solver}:linearisation={form}:numbering={numbering}"], 10)
         [standing] = ran.summary
         mean = statistics.fmean(excess(case, case.results[0]) for case in ran.comparisons)
         return [solver, form, numbering, standing.answered, standing.proven, standing.best_known_reached, f"{mean:.2%}"]
@@ -37,14 +40,14 @@ def linearisations(suites: Path) -> None:
     print_table(headings, (row(*form) for form in _FORMS))
 
 
-def presolve(suites: Path) -> None:
+def presolve(folder: Path) -> None:
     """What cpsat loses without the presolve that gives false proofs, and without its whole portfolio."""
     solvers = {
         "default": "cpsat",
         "with the faulty presolve": f"{Path(__file__).with_name('faulty_presolve.py')}:SOLVER",
         "2 subsolvers, as with `--threads 2`": "cpsat:subsolvers=2",
     }
-    ran = study(suites / "ladder.csv", solvers.values(), 10)
+    ran = study(own_suite(folder, "ladder"), solvers.values(), 10)
 
     def row(index: int, name: str) -> list[object]:
         runs = [(case, case.results[index]) for case in ran.comparisons]
@@ -75,9 +78,9 @@ def paper(_: Path) -> None:
     print_table(("Case", "Bound", "Best of hGA", "cpsat", "", "hGA's worst gap", "Settings behind cpsat"), rows)
 
 
-def hga(suites: Path) -> None:
+def hga(folder: Path) -> None:
     def row(decoder: str) -> list[object]:
-        ran = study(suites / "ladder.csv", [f"hga:decoder={decoder}"], 60, runs=10)
+        ran = study(own_suite(folder, "ladder"), [f"hga:decoder={decoder}"], 60, runs=10)
         best = [excess(case, case.best) for case in ran.comparisons]
         seconds = statistics.fmean(result.runtime for result in ran.results)
         reached = sum(over <= 0 for over in best)
@@ -90,6 +93,21 @@ def hga(suites: Path) -> None:
     compiled, interpreted = (float(_run([sys.executable, "-c", code], NUMBA_DISABLE_JIT=off)[1]) for off in "01")
     row_ = [f"{compiled * 1000:.0f} ms", f"{interpreted:.1f} s", f"{interpreted / compiled:.0f}"]
     print_table(("Compiled", "Interpreted", "Ratio"), [row_])
+
+
+def hga_gap(folder: Path) -> None:
+    """Ten runs on each case, against the optimum. On a case that is open, the bound stands in for it."""
+    cases = study(own_suite(folder, "crews"), ["hga"], 60, runs=10).comparisons
+
+    def row(least: int, most: int, crew: int) -> list[object]:
+        group = [c for c in cases if least <= len(c.instance.tasks) <= most and c.question.max_per_station == crew]
+        gaps = [[float(result.value / case.known_lower - 1) for result in case.results] for case in group]
+        figures = [statistics.fmean(map(of, gaps)) for of in (statistics.fmean, min)] + [max(map(max, gaps))]
+        reached = sum(min(runs) == 0 for runs in gaps)
+        return [f"{least} to {most}", crew, len(group), *(f"{gap:.2%}" for gap in figures), reached]
+
+    headings = ("Tasks", "K", "Cases", "Mean gap of a run", "Of the best of ten", "Worst run", "Optimum found")
+    print_table(headings, (row(*size, crew) for size in _SIZES for crew in (2, 3)))
 
 
 def start_up(_: Path) -> None:

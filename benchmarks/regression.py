@@ -1,4 +1,4 @@
-"""The native solver's speed against another git revision: `python benchmarks/regression.py SUITES REVISION`.
+"""The native solver's speed against another git revision: `python benchmarks/regression.py GRAPHS REVISION`.
 
 Two warm processes take turns on each case, so that the machine's noise hits both alike. With one thread, both do
 the same search unless the algorithm has changed.
@@ -14,6 +14,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+from case_lists import own_suite
 from common import duration, print_table
 
 _ROOT = Path(__file__).parent.parent
@@ -26,7 +27,7 @@ for line in sys.stdin:
 """
 
 
-def main(suites: Path, revision: str) -> None:
+def main(graphs: Path, revision: str) -> None:
     with tempfile.TemporaryDirectory() as other:
         archive = subprocess.check_output(["git", "archive", revision], cwd=_ROOT)
         subprocess.run(["tar", "-x", "-C", other], input=archive, check=True)
@@ -42,13 +43,11 @@ def main(suites: Path, revision: str) -> None:
         ]
 
         def seconds(server: subprocess.Popen[str], row: dict[str, str]) -> float:
-            print(
-                suites / row["instance"], row["workers"], row["max_per_station"], sep="|", file=server.stdin, flush=True
-            )
+            print(row["instance"], row["workers"], row["max_per_station"], sep="|", file=server.stdin, flush=True)
             return float(server.stdout.readline())
 
         def compared(suite: str) -> list[str]:
-            rows = csv.DictReader((suites / f"{suite}.csv").read_text().splitlines())
+            rows = csv.DictReader(own_suite(graphs, suite).read_text().splitlines())
             best = [list(map(min, *([seconds(s, row) for s in servers] for _ in range(7)))) for row in rows]
             old, new = (statistics.geometric_mean(times) for times in zip(*best, strict=True))
             return [suite, duration(old), duration(new), f"{new / old - 1:+.1%}"]

@@ -6,6 +6,7 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
+from case_lists import own_suite
 from common import duration, print_table, study
 
 import malbp
@@ -43,7 +44,7 @@ def ladder(folder: Path) -> None:
         value = "none" if result.cycle_time is None else show(result.cycle_time, exact=False)
         return f"{value}, proven in {duration(result.runtime)}" if result.status == "optimal" else f"{value}, open"
 
-    plain = read_suite(folder / "ladder.csv", Hints(), {})
+    plain = read_suite(own_suite(folder, "ladder"), Hints(), {})
     ran = study([with_rules(case, seed) for seed, case in enumerate(plain)], ["native", "cpsat"], 10)
     rows = [
         [old.name, show(old.upper, exact=False), *map(cell, new.results)]

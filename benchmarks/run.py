@@ -1,4 +1,4 @@
-"""Print the tables of docs/benchmarks.md: `python benchmarks/run.py SUITES [TABLE ...]`."""
+"""Print the tables of docs/benchmarks.md: `python benchmarks/run.py GRAPHS [TABLE ...]`."""
 
 from __future__ import annotations
 
@@ -21,6 +21,7 @@ TABLES = {
     "linearisations": peers.linearisations,
     "presolve": peers.presolve,
     "hga": peers.hga,
+    "hga-gap": peers.hga_gap,
     "reading": reading.growth,
     "input-limits": limits.reading,
     "time-limit": limits.solving,
@@ -31,13 +32,13 @@ TABLES = {
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", type=Path, help="the folder that holds ladder.csv and the other suites")
+    parser.add_argument("graphs", type=Path, help="a folder with Scholl's .IN2 files in or under it")
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
     arguments = parser.parse_args()
-    if not (arguments.suites / "ladder.csv").is_file():
-        parser.error(f"{arguments.suites} has no ladder.csv; docs/benchmarks.md describes the folder")
+    if not arguments.graphs.is_dir():
+        parser.error(f"{arguments.graphs} is no folder; docs/benchmarks.md says what it is to hold")
     if unknown := set(arguments.tables) - TABLES.keys():
         parser.error(f"there is no table {', '.join(unknown)}; choose from {', '.join(TABLES)}")
     for name in arguments.tables or TABLES:
         print(f"## {name}\n")
-        TABLES[name](arguments.suites)
+        TABLES[name](arguments.graphs)

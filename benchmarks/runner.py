@@ -6,15 +6,16 @@ import tempfile
 import time
 from pathlib import Path
 
+from case_lists import own_suite
 from common import duration, print_table, study
 
 
-def overhead(suites: Path) -> None:
+def overhead(folder: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         laps = []
         for _ in range(2):  # the second time, every run is stored
             started = time.perf_counter()
-            ran = study(suites / "crews.csv", ["native"], 0.05, runs=67, out=folder)
+            ran = study(own_suite(folder, "crews"), ["native"], 0.05, runs=67, out=folder)
             laps.append(time.perf_counter() - started)
     added = (laps[0] - sum(result.runtime for result in ran.results)) / ran.planned
     print_table(
