@@ -8,21 +8,27 @@ from typing import Any, TypeAlias
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, counted, quote, suggest
-from malbp.basics.quantities import to_count, to_workers
+from malbp.basics.quantities import to_count, to_max_per_station, to_workers
 from malbp.basics.times import to_cycle_time
 from malbp.formats.draft import Draft
+from malbp.formats.other_problems import PLAIN_FORM, SEVERAL_TIMES, TWO_SIDED
 from malbp.formats.text import numbered_lines
 from malbp.schema.instance import Instance
 
 _Lines: TypeAlias = list[tuple[str, str]]
 
+PARALLELISM = "maximum degree of parallelism"
 _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "number of tasks": ("count", lambda value: to_count(value, "the number of tasks", limits.MAX_TASKS)),
     "cycle time": ("cycle_time", lambda value: to_cycle_time(_with_point(value))),
     "number of stations": ("workers", to_workers),
+    PARALLELISM: ("max_per_station", to_max_per_station),
 }
 RULE_SECTIONS = {"together": "linked tasks", "apart": "incompatible tasks"}
 _KNOWN = (*_SETTINGS, *RULE_SECTIONS.values(), "order strength", "task times", "precedence relations")
+_WORKERS_A_STATION = re.compile(
+    r"max\w*\.? (number of )?(parallel (work)?stations|(workers|operators) (per|a) (work)?station)"
+)
 _TIME = re.compile(r"([^\s:]+)[\s:]+(\S+)")
 _PAIR = re.compile(r"([^\s,]+)(?:\s*,\s*|\s+)([^\s,]+)")
 
@@ -70,12 +76,15 @@ def _sections(text: str, draft: Draft) -> dict[str, _Lines]:
             raise InputError(f"{place}: {quote(line)} comes after <end>; move it before, or remove it")
         if line.startswith("<") and line.endswith(">"):
             heading = " ".join(line[1:-1].lower().split())
+            heading = PARALLELISM if _WORKERS_A_STATION.fullmatch(heading) else heading
             sections.setdefault(heading, [])
         elif heading is None:
             raise InputError(f"{place}: {quote(line)} is under no heading; start with <number of tasks>")
         else:
             sections[heading].append((place, line))
     for name, lines in sections.items():
+        if lines and "direction" in name:
+            raise InputError(f"{lines[0][0]}: <{name}> is for {TWO_SIDED}; remove it to balance one side. {PLAIN_FORM}")
         if lines and name not in _KNOWN:
             draft.fault(
                 lines[0][0],
@@ -91,6 +100,8 @@ def _pairs(lines: _Lines, pattern: re.Pattern[str], what: str, draft: Draft) -> 
     for place, line in lines:
         if match := pattern.fullmatch(line):
             yield place, match[1], match[2]
+        elif pattern is _TIME and re.fullmatch(r"\S+(\s+([\d.,]+|inf)){2,}", line, re.IGNORECASE):
+            raise InputError(f"{place}: {SEVERAL_TIMES}")
         else:
             draft.fault(place, f"{quote(line)} is not {what}; correct it")
 

@@ -1,4 +1,4 @@
-"""An instance while it is being read. Faults are gathered with their places, and reported together."""
+"""An instance, a plan or a suite while it is being read. Faults are gathered, and reported together."""
 
 from __future__ import annotations
 
@@ -110,6 +110,13 @@ class Draft:
                 return
         self._groups[kind].setdefault(frozenset(ids), list(dict.fromkeys(ids)))
 
+    def refuse_faults(self) -> None:
+        if self._problems:
+            raise InputError(*self._problems)
+
+    def to_reading(self) -> Reading:
+        return Reading(**self.reading, notes=tuple(self.notes), skipped=tuple(self.skipped))
+
     def finish(self, **settings: Any) -> Instance:
         if not self._problems:
             check_size(len(self._entries))
@@ -120,9 +127,7 @@ class Draft:
         together, apart = (tuple(map(tuple, groups.values())) for groups in self._groups.values())
         settings["rules"] = replace(self._rules, together=together, apart=apart)
         try:
-            instance = Instance(
-                tasks, reading=Reading(**self.reading, notes=tuple(self.notes), skipped=tuple(self.skipped)), **settings
-            )
+            instance = Instance(tasks, reading=self.to_reading(), **settings)
         except InputError as error:
             faults = error.problems if tasks else ()
             try:  # once more, for messages with the places in the file
@@ -130,6 +135,5 @@ class Draft:
             except InputError as placed:
                 faults = faults and placed.problems
             raise InputError(*self._problems, *faults) from None
-        if self._problems:
-            raise InputError(*self._problems)
+        self.refuse_faults()
         return instance

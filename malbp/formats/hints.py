@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from malbp.basics.errors import InputError, quote
+
+FILES = ("precedence", "together", "apart")  # the hints that name another file
 
 _CHOICES = {"order": ("listed", "free"), "decimal": (".", ",")}
 
@@ -24,6 +27,8 @@ class Hints:
     apart_column: str | int | None = None
     precedence: Any = None
     precedence_sheet: str | int | None = None
+    together: Any = None
+    apart: Any = None
     order: str | None = None
     time_unit: str | None = None
     decimal: str | None = None
@@ -34,7 +39,18 @@ class Hints:
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"--{name} is {quote(getattr(self, name))}; give {' or '.join(map(repr, choices))}")
 
+    def files(self) -> list[Path]:
+        return [Path(path) for name in FILES if isinstance(path := getattr(self, name), str | Path)]
+
     def for_tables(self) -> list[str]:
         """The flags in use that only make sense for a table."""
         names = [name for name in vars(self) if name == "sheet" or name.endswith("_column")]
         return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name) is not None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanHints:
+    plan_sheet: str | int | None = None
+    task_column: str | int | None = None
+    station_column: str | int | None = None
+    crew_column: str | int | None = None

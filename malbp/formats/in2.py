@@ -8,6 +8,7 @@ from malbp.basics import limits
 from malbp.basics.errors import InputError, counted, quote
 from malbp.basics.quantities import to_count
 from malbp.formats.draft import Draft
+from malbp.formats.other_problems import PLAIN_FORM, SEVERAL_TIMES
 from malbp.formats.text import numbered_lines
 from malbp.schema.instance import Instance
 
@@ -21,10 +22,13 @@ def parse(text: str, name: str) -> Instance:
     draft = Draft("IN2")
     for task in range(1, count + 1):
         place, line = next(lines, ("the end", ""))
+        if re.fullmatch(r"(([\d.]+|inf)\s+){2,}([\d.]+|inf)", line, re.IGNORECASE):
+            raise InputError(f"{place}: {SEVERAL_TIMES}")
         if not line or _ARC.fullmatch(line):
             raise InputError(
                 f"{place}: the file announces {counted(count, 'task')} but has {counted(task - 1, 'time')} "
-                "before this; correct the count, or give each time on its own line, with a decimal point"
+                "before this; correct the count, or give each time on its own line, with a decimal point. "
+                f"Or make it a table. {PLAIN_FORM}"
             )
         draft.add_task(place, str(task), line)
     for place, line in lines:

@@ -6,15 +6,18 @@ import json
 import re
 from collections import Counter
 from decimal import Decimal, InvalidOperation
-from itertools import accumulate
+from difflib import get_close_matches
+from itertools import accumulate, islice
 from typing import Any
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, quote
-from malbp.schema.instance import Instance, with_reading
+from malbp.schema.instance import SETTINGS, Instance, with_reading
 from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+_TASK_FIELDS = ("id", "time", "name", "predecessors", "machine", "max_workers")
+_FIELDS = ("format", "version", "tasks", "rules", *SETTINGS)
 
 
 def parse(text: str) -> Any:
@@ -35,6 +38,23 @@ def parse(text: str) -> Any:
         raise
     except (ValueError, InvalidOperation):
         raise InputError("a number in the JSON is far out of range; correct it") from None
+
+
+def is_instance(document: Any) -> bool:
+    """Whether a document is meant to be ours, and so must be right in every field. Others are read as tables."""
+    if not isinstance(document, dict):
+        return not isinstance(document, list)
+    tasks = document.get("tasks")
+    if str(document.get("format")).startswith("malbp") or "rules" in document:
+        return True
+    if not isinstance(tasks, list) or not tasks or not all(isinstance(task, dict) for task in tasks):
+        return not any(isinstance(value, list | dict) and value for value in document.values()) or isinstance(
+            tasks, list
+        )
+    names = {name for task in tasks for name in task}
+    others = (names - {*_TASK_FIELDS}) | (document.keys() - {*_FIELDS})
+    misspelt = any(get_close_matches(name[:40], (*_TASK_FIELDS, *_FIELDS), cutoff=0.85) for name in islice(others, 100))
+    return {"id", "time"} <= names and (misspelt or not others)
 
 
 def to_instance(document: Any, name: str) -> Instance:

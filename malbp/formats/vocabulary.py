@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from enum import Enum, auto
 from functools import lru_cache
+from typing import Literal
 
 from malbp.basics.spelling import LONGEST_HEADER, fold, pattern
 from malbp.basics.units import unit_named
@@ -26,13 +27,17 @@ class Role(Enum):
     ID = auto()
     NUMBER = auto()
     TASK = auto()  # an id in one file, and a description in the next
+    COUNT = auto()  # of pieces, or for an hour
     UNKNOWN = auto()
 
+
+TIMES = (Role.TIME, Role.CYCLE_TIME)
 
 _ROLES = {
     Role.PREDECESSORS: """
         predec* preceden* preceding preceded* precedessor* pred preds prev previous prior prereq* depends*
-        dependenc* requires after follows *vorganger* vorgaenger* anterior* anteced* antecess* anteces*
+        dependenc* requires after follows must_follow parent parents
+        *vorganger* vorgaenger* anterior* anteced* antecess* anteces*
         prealable* voorganger* poprzed* predchud* predchoz* oncul* oncel* onceki foregang* edelta* elozo*
         megeloz* pendahulu* sebelum* trước предшеств* предыдущ* поперед* προηγ*
         紧前 緊前 前置 先行 前序 前驱
@@ -45,11 +50,13 @@ _ROLES = {
     Role.OTHER: """
         *deviation* stdev stddev std_dev* sd sigma varian* *abweichung ecart* desvia* desvio cumul* kumul* acumul*
         running start end finish idle slack takt source cost* price rating allowance* percent* target per_hour
-        capacity output qty quantity frequency weight skill* level date remark* comment* note notes unit units
+        capacity output qty quantity frequency freq cv coefficient weight skill* level date
+        remark* comment* note notes unit units
         标准差 標準偏差 표준편차 累计 累計 누적 备注 備考 비고""",
     Role.CYCLE_TIME: "cycle* ct c_t ciclo taktzeit zykluszeit total_time 节拍 サイクル 사이클",
     Role.TIME: """
-        *time times duration* dur sam smv t ti *zeit *zeiten *dauer temps duree tiempo* duracion tempo* duracao durata
+        *time times work_content workload work_load duration* dur sam smv t ti
+        *zeit *zeiten *dauer temps duree tiempo* duracion tempo* duracao durata
         *tijd *duur czas* cas doba sure suresi zaman* tid aika kesto ido *ideje timp waktu durasi masa thời_gian
         время времени длительн* продолжит* трудоемк* час тривал* χρον* διαρκεια زمن وقت זמן समय
         时间 時間 工时 工時 工数 时长 耗时 시간 공수 เวลา""",
@@ -70,7 +77,26 @@ _ROLES = {
         tache poste tarea* operacion* actividad* tarefa* operacao atividade* operazion* attivita compito taak
         zadanie operacj* czynnosc is islem gorev elemen* operasi công_đoạn операц* задач* работ* элемент*
         工序 任务 任務 作业 作業 要素 工程 タスク 작업 공정 งาน""",
+    Role.COUNT: """
+        count* pcs pieces parts rate pph uph repeat* repetition* anzahl menge stuck* haufigkeit cantidad quantite
+        quantita frecuencia frequence количество 数量 频次 回数 수량""",
 }
+
+# Times that are no part of a task's work; those that may be a part, but seldom all; and parts that add up to it.
+_OTHER_TIME = """
+    cumul* running takt wait* idle queue* setup set_up changeover* lead down downtime station* *station workstation*
+    line shift break* buffer* delay* transit transport* previous next warte* rust* liege* durchlauf* attente espera
+    attesa ожидан* простой 等待 待ち 段取 대기"""
+_SIDE_TIME = """
+    curing cure dry* cool* heat* soak* machine* auto* walk* travel* handling repair* rework*
+    extra maschinen* weg* poste"""
+_PART_OF_A_TIME = "value waste va nva nnva bva rnva enva wertschopf* verschwend* 增值 浪费 付加価値"
+_FACTOR = "qty quantity freq* rating allowance* repeat* repetition* anzahl menge haufigkeit cantidad quantite 数量 频次"
+# What may stand beside a known word without changing its meaning.
+_FILLER = """
+    a the of in per for to be at not can cannot must keep kept stay do with from as and list pair* rule* constraint*
+    group* zone zoning label same station* immediate direct standard std normal mean average avg est* expected
+    processing proc mit von gruppe avec groupe de du des con grupo"""
 
 _TOTAL = """
     total totals totale totaal totalt subtotal* sub_total sum summe gesamt* zwischensumme insgesamt somme suma soma
@@ -90,6 +116,9 @@ _CREW = """
     worker* operators operator_count crew* manpower headcount people persons staff* mitarbeiter werker personen
     operateurs effectif operarios operadores trabajadores operatori pracownic* isci* рабочих рабочие работник* человек
     人数 人數 人员 人員 인원 작업자"""
+_ONE_WORKER = "worker operator staff person mitarbeiter werker operateur operario operador operatore 작업자"
+_WHO = "no nr num number id name code who"
+_HOW_MANY = "count no_of nr_of num_of number_of n_of size anzahl 人数 人數"
 _MOST = "max* limit most höchst* макс* 最多 最大 上限 최대"
 _RULES = {
     "together": "together same_station linked zusammen ensemble juntas juntos birlikte вместе 同工位 同一",
@@ -108,11 +137,56 @@ def role_of(header: str) -> Role:
         return Role.OTHER
     for role, entries in _ROLES.items():
         if pattern(entries).search(folded):
-            # 'Number of predecessors' holds counts, and 'Operation (min)' holds times.
-            if role in (Role.PREDECESSORS, Role.SUCCESSORS) and re.search(r"count|(number|no) of|anzahl", folded):
+            # 'Number of predecessors' holds counts, 'Next station' no tasks, and 'Operation (min)' times.
+            ordering = role in (Role.PREDECESSORS, Role.SUCCESSORS)
+            if (ordering or role is Role.TIME) and re.search(r"\bcount|(number|no) of|anzahl", folded):
+                return Role.OTHER
+            if ordering and (names_a_time(header) or re.search(r"\b(work)?station|\bmachine|\btool", folded)):
                 return Role.OTHER
             return Role.TIME if role is Role.TASK and _bracketed_unit(header) else role
     return Role.TIME if unit_named(header) or _bracketed_unit(header) else Role.UNKNOWN
+
+
+def names_a_time(header: str) -> bool:
+    return bool(pattern(_ROLES[Role.TIME]).search(fold(header)))
+
+
+def names_tasks(header: str) -> bool:
+    return role_of(header) in (Role.ID, Role.NUMBER, Role.TASK, Role.NAME)
+
+
+def is_plain(header: str) -> bool:
+    """Whether no unknown word narrows a header down: 'Task time' and 'Keep apart', but not 'Curing time'."""
+    rest, role = fold(header), role_of(header)
+    if role in TIMES and (is_other_time(header) or is_side_time(header)):
+        return False
+    rule = rule_in(header)
+    own = _RULES[rule] if rule in _RULES else _ROLES.get(role, _FILLER)
+    for entries in (own, _ROLES[Role.TASK], _ROLES[Role.ID], _ROLES[Role.NUMBER], _FILLER):
+        rest = pattern(entries).sub("", rest)
+    return all(word.isdigit() or unit_named(word) for word in rest.split())
+
+
+def is_other_time(header: str) -> bool:
+    return bool(pattern(_OTHER_TIME).search(fold(header)))
+
+
+def is_side_time(header: str) -> bool:
+    return bool(pattern(_SIDE_TIME).search(fold(header)))
+
+
+def is_part_of_a_time(header: str) -> bool:
+    """'Value-added time' and 'NVA (s)', but not 'Time value'."""
+    rest = re.sub(r"\b(non|not|necessary|add\w*)\b", "", pattern(_PART_OF_A_TIME).sub("", folded := fold(header)))
+    return rest != folded and bool(pattern(_PART_OF_A_TIME).search(folded)) and is_plain(rest)
+
+
+def is_factor(header: str) -> bool:
+    return bool(pattern(_FACTOR).search(fold(header)))
+
+
+def is_group(header: str) -> bool:
+    return bool(pattern("group* gruppe groupe grupo zone label").search(fold(header)))
 
 
 def unit_in(header: str) -> str | None:
@@ -166,20 +240,39 @@ def is_end_of_arc(header: str) -> bool:
 
 
 def is_station(header: str) -> bool:
-    return bool(pattern(_STATION).search(fold(header))) and role_of(header) not in (Role.TIME, Role.CYCLE_TIME)
+    """Not 'Station time', 'Station load' or 'Workers at station'."""
+    folded = fold(header)
+    about_one = role_of(header) in TIMES or re.search(r"\b(load|pace|utili|efficien|idle|total|same|different)", folded)
+    return bool(pattern(_STATION).search(folded)) and len(folded) < 40 and not about_one and not is_crew(header)
 
 
 def is_crew(header: str) -> bool:
     return bool(pattern(_CREW).search(fold(header)))
 
 
+def workers_in(header: str) -> Literal["count", "who", "either"] | None:
+    """Whether a column counts a station's workers, says who they are, or could do either."""
+    folded = fold(header)
+    if not (is_crew(header) or pattern(_ONE_WORKER).search(folded)) or len(folded) > 40:
+        return None
+    if rule_in(header) or role_of(header) in (*TIMES, Role.OTHER) or re.search(r"\b(min|total|load|utili)", folded):
+        return None
+    if pattern(_HOW_MANY).search(folded) or re.match(r"(no|nr|num|n) \w+s$", folded):
+        return "count"
+    if not pattern(_ONE_WORKER).search(folded):
+        return "count"
+    return "who" if pattern(_WHO).search(folded) else "either"
+
+
 def rule_in(header: str) -> str | None:
     """The rule that a column is for: 'max_workers', 'together', 'apart' or 'machine'."""
     folded = fold(header)
     if pattern(_MOST).search(folded) and (is_crew(header) or "operator" in folded):
-        return "max_workers"
+        return None if role_of(header) in TIMES or re.search(r"\b(cost|load|utili|skill)", folded) else "max_workers"
     kind = next((kind for kind, entries in _RULES.items() if pattern(entries).search(folded)), None)
     counts = re.search(r"count|(number|no) of|anzahl|needed|required|max", folded)
     return (
-        None if kind == "machine" and (counts or role_of(header) in (Role.TIME, Role.CYCLE_TIME, Role.OTHER)) else kind
+        None
+        if kind == "machine" and (counts or role_of(header) in (*TIMES, Role.OTHER) or _bracketed_unit(header))
+        else kind
     )

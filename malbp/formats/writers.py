@@ -14,10 +14,10 @@ from malbp.basics.errors import InputError
 from malbp.basics.quantities import is_decimal, show
 from malbp.basics.times import to_written
 from malbp.formats import spreadsheets
-from malbp.formats.alb import RULE_SECTIONS
+from malbp.formats.alb import PARALLELISM, RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
-from malbp.schema.instance import Instance, machines_of
+from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
 from malbp.schema.question import PARTS, defaults_of
 from malbp.schema.task import Task
 
@@ -31,7 +31,7 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
         files.write_json(path, instance.to_dict())
         return []
     if suffix == ".alb":
-        return _write_alb(instance, path) + _lost_parts(instance, "workers", "cycle_time")
+        return _write_alb(instance, path) + _lost_parts(instance, "workers", "cycle_time", "max_per_station")
 
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
     rows: list[list[spreadsheets.Value]] = [["id", "name", f"time{unit}", "predecessors"]]
@@ -97,6 +97,7 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
         "number of tasks": [str(len(numbers))],
         "cycle time": [_text(instance.cycle_time)] if instance.cycle_time else None,
         "number of stations": [str(instance.workers)] if instance.workers else None,
+        PARALLELISM: [str(instance.max_per_station)] if instance.max_per_station != DEFAULT_MAX_PER_STATION else None,
         "task times": [f"{numbers[task.id]} {_text(task.time)}" for task in instance.tasks],
         "precedence relations": [f"{numbers[before]},{numbers[after]}" for before, after in instance.arcs],
     }

@@ -28,7 +28,7 @@ DEFAULT_MAX_PER_STATION = 3
 # Notices of rounded times. The commands leave them out, since they print the whole reading.
 ROUNDING = logging.getLogger("malbp.rounding")
 
-_FIELDS = ("name", "time_unit", "workers", "cycle_time", "max_per_station", "credit")
+SETTINGS = ("name", "time_unit", "workers", "cycle_time", "max_per_station", "credit")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -117,8 +117,8 @@ class Instance(Shown):
     def from_dict(cls, document: Mapping[str, Any]) -> Instance:
         """From an instance document; the inverse of `to_dict`."""
         documents.check_header(document, FORMAT, VERSION)
-        documents.check_fields(document, "the instance", ("tasks",), ("format", "version", "rules", *_FIELDS))
-        settings = {name: document[name] for name in _FIELDS if document.get(name) is not None}
+        documents.check_fields(document, "the instance", ("tasks",), ("format", "version", "rules", *SETTINGS))
+        settings = {name: document[name] for name in SETTINGS if document.get(name) is not None}
         return cls(document["tasks"], rules=document.get("rules"), **settings)
 
     def to_rows(self) -> list[dict[str, Any]]:
@@ -134,7 +134,7 @@ class Instance(Shown):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        settings = {name: getattr(self, name) for name in _FIELDS if getattr(self, name)}
+        settings = {name: getattr(self, name) for name in SETTINGS if getattr(self, name)}
         if self.cycle_time:
             exact = self.cycle_time
             settings["cycle_time"] = plain(exact) if is_decimal(exact) and exact < 10**6 else str(exact)

@@ -20,6 +20,9 @@ class Reading:
     id_column: str | None = None
     name_column: str | None = None
     time_column: str | None = None
+    station_column: str | None = None  # of a plan, or of today's line in a task table
+    crew_column: str | None = None
+    columns: str | None = None  # of a suite
     precedence: str | None = None
     rules: str | None = None
     notes: tuple[str, ...] = ()  # choices that deserve a look
@@ -31,7 +34,11 @@ class Reading:
         if self.time_column:
             parts.append(f"ids from {repr(self.id_column) if self.id_column else 'the row order'}")
             parts.append(f"times from {self.time_column!r}")
-        parts += filter(None, (self.precedence, self.rules))
+        elif self.station_column:
+            parts.append(f"tasks from {repr(self.id_column) if self.id_column else 'the row order'}")
+            parts.append(f"stations from {self.station_column!r}")
+        parts += [f"crews from {self.crew_column!r}"] if self.crew_column else []
+        parts += filter(None, (self.columns and f"used {self.columns}", self.precedence, self.rules))
         if self.skipped:
             more = len(self.skipped) - _MOST_IN_A_LINE
             rest = [f"and {more:,} more, which `malbp inspect` lists"] if more > 0 else []

@@ -11,6 +11,7 @@ from malbp.basics import documents, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.basics.quantities import to_count, to_id
 from malbp.schema.question import Given, to_given
+from malbp.schema.reading import Reading
 
 FORMAT = "malbp-solution"
 VERSION = 1
@@ -63,6 +64,7 @@ class Stated:
     labels: tuple[str, ...] = ()  # a table's names for the stations
     saved_cycle_time: str | None = None  # of a plan that may have been edited since
     source: str | None = None
+    reading: Reading | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,11 @@ class Solution:
         vars(self).update(stations=tuple(self.stations))
         if not all(isinstance(station, Station) for station in self.stations):
             raise InputError("a solution is made of stations; give Station(workers, tasks) for each")
+
+    @property
+    def reading(self) -> Reading | None:
+        """How its table was read, if it is from one."""
+        return self._stated.reading
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Solution:

@@ -6,6 +6,7 @@ import datetime
 import json
 import numbers
 import unicodedata
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -29,6 +30,17 @@ class DateCell(str):
     """In a task table, usually something else that the spreadsheet took for a date."""
 
 
+_ERRORS = ("#REF!", "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#VALUE!", "#SPILL!", "#CALC!", "#ERROR!", "Err:5")
+UNCALCULATED = "#UNCALCULATED FORMULA"
+
+
+def why_broken(cell: str) -> str | None:
+    """For a cell in which a spreadsheet shows no value."""
+    if cell == UNCALCULATED:
+        return "a formula that was never calculated; recalculate the workbook in a spreadsheet program, and save it"
+    return f"the error {cell}; mend its formula" if cell.startswith(_ERRORS) and len(cell) < 9 else None
+
+
 @dataclass
 class Grid:
     rows: list[tuple[int, list[str]]] = field(default_factory=list)  # (number, cells) of those that are not empty
@@ -36,9 +48,27 @@ class Grid:
     hidden: bool = False
     separator: str | None = None
     has_header: bool = False  # its first row is known to be the header
+    across: bool = False  # its rows are the file's columns
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # first row's number and column, and last
+    copied: set[tuple[int, int]] = field(default_factory=set)  # the cells that a merged one above has filled
 
     def place(self, number: int) -> str:
-        return f"sheet {self.sheet!r}, row {number}" if self.sheet else f"row {number}"
+        line = f"column {column_letter(number - 1)}" if self.across else f"row {number}"
+        return f"sheet {self.sheet!r}, {line}" if self.sheet else line
+
+
+def fill_down(grid: Grid) -> Grid:
+    """A merged cell stands in each of its rows that has anything else. Sideways it is a title, and stays one cell."""
+    numbers, steps = [number for number, _ in grid.rows], 0
+    for top, column, bottom, _ in grid.merged:
+        first, end = bisect_left(numbers, top), bisect_right(numbers, bottom)
+        check_extent(steps := steps + end - first)
+        if first < end and numbers[first] == top and any(grid.rows[first][1][column : column + 1]):
+            for number, cells in grid.rows[first + 1 : end]:
+                if column < len(cells):
+                    cells[column] = grid.rows[first][1][column]
+                    grid.copied.add((number, column))
+    return grid
 
 
 def to_rows(values: Iterable[Iterable[Any]], first: int = 1) -> list[tuple[int, list[str]]]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError
-from malbp.formats.grids.cells import Grid, to_rows
+from malbp.formats.grids.cells import Grid, fill_down, to_rows
 
 _SECONDS = 60
 _REMEDY = "open it in a spreadsheet program, and save just the task table as xlsx or CSV"
@@ -37,7 +37,7 @@ def read_grids(data: bytes) -> list[Grid]:
     sheets = pickle.loads(ran.stdout)
     if isinstance(sheets, str):
         raise InputError(f"{sheets}; {_REMEDY}")
-    return [Grid(to_rows(rows), sheet=name, hidden=hidden) for name, hidden, rows in sheets]
+    return [fill_down(Grid(to_rows(rows), name, hidden, merged=merged)) for name, hidden, rows, merged in sheets]
 
 
 def _check_archive(data: bytes) -> None:

@@ -12,6 +12,7 @@ import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice, product
 from typing import Any
 from xml.etree import ElementTree
 
@@ -21,17 +22,26 @@ _MEMORY = 1_200_000_000
 
 # Cells of an xlsx sheet that calamine reports as empty: errors, and formulas that were never calculated.
 _ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>(?:<(?:\w+:)?f[^<]*(?:</[\w:]+>)?)?<(?:\w+:)?v>([^<]+)')
-_UNCALCULATED = re.compile(rb'<c ((?![^>]*t="str")[^>]*)><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>()')
+_FORMULA = re.compile(rb"<c ([^>]*)><f[^<]*(?:</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>")
+_UNCALCULATED = "#UNCALCULATED FORMULA"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+_Range = tuple[int, int, int, int]  # the first row, from 1, and column, from 0; and the last
+_Lost = list[tuple[int, int, str]]  # a row and a column, from 0, and what the cell shows
 
 
-def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]]]] | str:
+def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]], list[_Range]]] | str:
     workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-    parts, sheets, cells = _sheet_parts(data), [], 0
+    sheets, cells = [], 0
+    lost, merged = _from_xlsx(data), dict[str, list[_Range]]()
+    _from_ods(data, lost, merged, most_cells)
     for entry in workbook.sheets_metadata:
         if entry.typ != calamine.SheetTypeEnum.WorkSheet:
             continue
         sheet = workbook.get_sheet_by_name(entry.name)
         last_row, last_column = sheet.end or (-1, -1)
+        for row, column, _ in lost.get(entry.name, ()):
+            last_row, last_column = max(last_row, row), max(last_column, column)
         cells += (last_row + 1) * (last_column + 1)
         if cells > most_cells:
             return (
@@ -39,12 +49,63 @@ def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]]]
                 f"workbook over the limit of {most_cells:,} cells"
             )
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.end else []
-        if entry.name in parts:
-            for row, column, text in _lost_cells(zipfile.ZipFile(io.BytesIO(data)).read(parts[entry.name])):
-                if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
-                    rows[row][column] = text
-        sheets.append((entry.name, entry.visible != calamine.SheetVisibleEnum.Visible, rows))
+        if lost.get(entry.name):
+            rows = [row + [""] * (last_column + 1 - len(row)) for row in rows + [[]] * (last_row + 1 - len(rows))]
+        for row, column, text in lost.get(entry.name, ()):
+            rows[row][column] = text
+        ranges = [(top + 1, left, low + 1, right) for (top, left), (low, right) in sheet.merged_cell_ranges or ()]
+        hidden = entry.visible != calamine.SheetVisibleEnum.Visible
+        sheets.append((entry.name, hidden, rows, merged.get(entry.name, ranges)))
     return sheets
+
+
+def _from_xlsx(data: bytes) -> dict[str, _Lost]:
+    """A program that cannot calculate stores nothing or 0 for every formula, and asks for a calculation on loading."""
+    if not (parts := _sheet_parts(data)):
+        return {}
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    errors, formulas = {}, {}
+    for name, part in parts.items():
+        xml = archive.read(part) if part in archive.NameToInfo else b""
+        errors[name], formulas[name] = _ERROR.findall(xml), _FORMULA.findall(xml)
+    values = {value for found in formulas.values() for _, value in found}
+    zeros = values <= {b"", b"0"} and bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+    for name, found in formulas.items():
+        errors[name] += [(cell, b"") for cell, value in found if zeros or not (value or b't="str"' in cell)]
+    return {name: list(_located(cells)) for name, cells in errors.items()}
+
+
+def _from_ods(data: bytes, lost: dict[str, _Lost], merged: dict[str, list[_Range]], most: int) -> None:
+    """calamine knows neither the errors nor the merged cells of this format."""
+    try:
+        xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    except (KeyError, zipfile.BadZipFile):
+        return
+    if not re.search(rb'-spanned=|value-type="error"|:formula=', xml):
+        return
+    name, row = "", 0
+    for event, element in ElementTree.iterparse(io.BytesIO(xml), ("start", "end")):
+        if event == "start" and element.tag == f"{_TABLE}table":
+            name, row = element.get(f"{_TABLE}name", ""), 0
+        elif event == "end" and element.tag == f"{_TABLE}table-row":
+            column, rows = 0, int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            for cell in element:
+                down, right, columns = (
+                    int(cell.get(f"{_TABLE}number-{what}", 1))
+                    for what in ("rows-spanned", "columns-spanned", "columns-repeated")
+                )
+                if down * right > 1:
+                    merged.setdefault(name, []).append((row + 1, column, row + down, column + right - 1))
+                kinds = [value for key, value in cell.items() if key.endswith("}value-type")]
+                shown = "".join(cell.itertext())
+                if "error" in kinds or (cell.get(f"{_TABLE}formula") and not kinds and not len(cell)):
+                    places = islice(
+                        product(range(row, row + min(rows, most)), range(column, column + min(columns, most))), most
+                    )
+                    lost.setdefault(name, []).extend((*place, shown or _UNCALCULATED) for place in places)
+                column += columns
+            row += rows
+            element.clear()
 
 
 def _sheet_parts(data: bytes) -> dict[str, str]:
@@ -62,12 +123,11 @@ def _sheet_parts(data: bytes) -> dict[str, str]:
     return parts
 
 
-def _lost_cells(xml: bytes) -> Iterator[tuple[int, int, str]]:
-    for pattern in (_ERROR, _UNCALCULATED):
-        for attributes, text in pattern.findall(xml):
-            if reference := re.search(rb'\br="([A-Z]{1,3})(\d{1,7})"', attributes):
-                column = sum((letter - 64) * 26**power for power, letter in enumerate(reference[1][::-1]))
-                yield int(reference[2]) - 1, column - 1, text.decode(errors="replace") or "#UNCALCULATED FORMULA"
+def _located(cells: list[tuple[bytes, bytes]]) -> Iterator[tuple[int, int, str]]:
+    for attributes, text in cells:
+        if reference := re.search(rb'\br="([A-Z]{1,3})([1-9]\d{0,6})"', attributes):
+            column = sum((letter - 64) * 26**power for power, letter in enumerate(reference[1][::-1]))
+            yield int(reference[2]) - 1, column - 1, text.decode(errors="replace") or _UNCALCULATED
 
 
 def main() -> None:
@@ -82,7 +142,7 @@ def main() -> None:
         answer = read(sys.stdin.buffer.read(), int(sys.argv[1]))
     except calamine.PasswordError:
         answer = "the workbook has a password"
-    except calamine.CalamineError as error:
+    except (calamine.CalamineError, ElementTree.ParseError) as error:
         answer = f"this is not a workbook that can be read ({str(error)[:100]})"
         if "limit exceeded" in str(error):
             answer = f"a sheet has a cell so far out that it spans more than the limit of {int(sys.argv[1]):,} cells"
