@@ -17,7 +17,8 @@ from malbp.basics.shipped import shipped
 from malbp.basics.units import unit_named
 from malbp.formats import alb, in2, json_text
 from malbp.formats.draft import Draft
-from malbp.formats.hints import Hints
+from malbp.formats.hints import FILES, Hints
+from malbp.formats.other_problems import PLAIN_FORM, refuse_other_text
 from malbp.formats.text import Decoded, decode
 from malbp.schema.instance import Instance, with_reading
 from malbp.schema.question import PARTS
@@ -25,7 +26,7 @@ from malbp.schema.reading import Reading
 
 if TYPE_CHECKING:
     from malbp.formats.grids.cells import Grid
-    from malbp.formats.table.links import Links
+    from malbp.formats.table.reader import Beside
 
 STANDARD_INPUT = "-"
 
@@ -36,19 +37,26 @@ _TABLE_SUFFIXES = (".csv", ".tsv")
 def read_with(source: Any, hints: Hints) -> Instance:
     if isinstance(source, Instance | Mapping):
         return _amend(source if isinstance(source, Instance) else Instance.from_dict(source), hints)
-    label, data = _fetch(source)
+    label, data = fetch(source)
     name, suffix = Path(label or "").stem, Path(label or "").suffix.lower()
     with blaming(label):
         draft = Draft("table")
         if data is None or data.startswith(WORKBOOK_MARKS):
             return _from_grids(to_grids(source, data, None, draft), hints, draft, name)
+        refuse_other_text(data[:8].decode("latin-1"))
         text, encoding, guessed = decoded = decode(data, hints.encoding)
         format = _format_of(text, suffix)
         if format == "table":
             _check_length(text)
             return _from_grids(text_grids(decoded, draft), hints, draft, name)
-        if format == "JSON" and isinstance(document := json_text.parse(text), list):
-            return _from_grids(to_grids(document, None, None, draft), hints, draft, name)
+        if format == "JSON" and not json_text.is_instance(document := json_text.parse(text)):
+            from malbp.formats.grids import objects
+
+            draft.reading |= {"format": "JSON table", "encoding": encoding}
+            grids = objects.read_grids(document, draft.skipped)
+            if isinstance(document, dict) and not any(grid.has_header for grid in grids):
+                raise InputError(f"this JSON has no list of tasks with their times. {PLAIN_FORM}")
+            return _from_grids(grids, hints, draft, name)
         parse = {"alb": alb.parse, "IN2": in2.parse}.get(format)
         instance = parse(text, name) if parse else json_text.to_instance(document, name)
         assert instance.reading is not None
@@ -90,15 +98,20 @@ def to_grids(source: Any, data: bytes | None, encoding: str | None, draft: Draft
 
 
 def text_grids(decoded: Decoded, draft: Draft) -> list[Grid]:
-    from malbp.formats.grids import delimited
+    from malbp.formats.grids import delimited, graphviz, objects
 
     text, encoding, guessed = decoded
+    if graphviz.is_graphviz(text):
+        return [graphviz.read_grid(text)]
+    if re.match(r'\s*(\{\s*"|\[\s*[\[{])', text[:2000]):
+        return objects.read_grids(json_text.parse(text), draft.skipped)
+    refuse_other_text(text)
     draft.reading |= {"format": "text table", "encoding": encoding}
     draft.notes += [_guess_note(encoding)] if guessed else []
     return [delimited.read_grid(text)]
 
 
-def _fetch(source: Any) -> tuple[str | None, bytes | None]:
+def fetch(source: Any) -> tuple[str | None, bytes | None]:
     """What to call the source in messages, and its bytes if it has any."""
     if isinstance(source, str) and source == STANDARD_INPUT:
         if sys.stdin is None or sys.stdin.isatty():
@@ -114,16 +127,18 @@ def _fetch(source: Any) -> tuple[str | None, bytes | None]:
 
 
 def _format_of(text: str, suffix: str) -> str:
+    from malbp.formats.grids.graphviz import is_graphviz
+
     start = text[:2000].lstrip()
-    if re.match(r"<(\?xml|!doctype|html|table|meta|head|body)", start, re.IGNORECASE):
-        raise InputError("this is HTML or XML; open it in a spreadsheet program, and save it as xlsx or CSV")
+    if is_graphviz(text):
+        raise InputError(f"this is a graph, which is read with --precedence, beside the times. {PLAIN_FORM}")
     if suffix == ".json" or re.match(r'\{\s*["}]|\[\s*\{', start):
         return "JSON"
     if suffix == ".alb" or re.match(r"<[a-z ]+>[ \t]*\n", start, re.IGNORECASE):
         return "alb"
     if count := re.match(r"(\d{1,9})[ \t]*\n", start):
         # A column of times starts like this too, but has no arcs and need not have as many lines.
-        has_arcs = suffix not in _TABLE_SUFFIXES and re.search(r"^ *-?\d+ *, *-?\d+ *$", text, re.MULTILINE)
+        has_arcs = suffix not in _TABLE_SUFFIXES and re.search(r"^ *-?\d+ *, *-?\d+ *$|^-1\s+-1 *$", text, re.MULTILINE)
         if has_arcs or len(text[: 10**7].split()) == int(count[1]) + 1:
             return "IN2"
     return "IN2" if suffix == ".in2" else "table"
@@ -142,39 +157,58 @@ def _guess_note(encoding: str) -> str:
 def _from_grids(grids: list[Grid], hints: Hints, draft: Draft, name: str) -> Instance:
     from malbp.formats.table.reader import read_table
 
-    return draft.finish(name=name, **read_table(grids, hints, _read_links(hints), draft))
+    return draft.finish(name=name, **read_table(grids, hints, _read_beside(grids, hints), draft))
 
 
-def _read_links(hints: Hints) -> Links | None:
-    if hints.precedence is None:
-        return None
+def _read_beside(sheets: list[Grid], hints: Hints) -> Beside:
+    from malbp.formats.table import groups
     from malbp.formats.table.links import read_links
+    from malbp.formats.table.reader import Beside
     from malbp.formats.table.sheets import pick_sheet
 
-    label, data = _fetch(hints.precedence)
-    with blaming(label):
-        grids = to_grids(hints.precedence, data, hints.encoding, Draft("table"))
-        if hints.precedence_sheet is not None:
-            grids = [pick_sheet(grids, hints.precedence_sheet)]
-        elif len(grids := [grid for grid in grids if grid.rows and not grid.hidden] or grids[:1]) != 1:
-            names = ", ".join(repr(grid.sheet) for grid in grids[:30])
-            raise InputError(f"{len(grids)} sheets could hold the precedence; choose with --precedence-sheet: {names}")
-        links = read_links(grids[0], f"{label or 'the precedence'}, ")
-    links.kind += f" in {label}" if label else ""
-    return links
+    def one_grid(source: Any, sheet: str | int | None, flag: str) -> tuple[Grid, str | None]:
+        label, data = fetch(source)
+        with blaming(label):
+            grids = to_grids(source, data, hints.encoding, Draft("table"))
+            if sheet is not None:
+                return pick_sheet(grids, sheet), label
+            if len(grids := [grid for grid in grids if grid.rows and not grid.hidden] or grids[:1]) != 1:
+                remedy = "choose with --precedence-sheet" if flag == "precedence" else "keep only one"
+                names = ", ".join(repr(grid.sheet) for grid in grids[:30])
+                raise InputError(f"{len(grids)} sheets could be meant for --{flag}; {remedy}: {names}")
+        return grids[0], label
+
+    links, listed = None, []
+    if hints.precedence is not None:
+        grid, label = one_grid(hints.precedence, hints.precedence_sheet, "precedence")
+        if (kind := groups.kind_of(grid)) and not read_links(grid).declared:
+            raise InputError(f"this lists tasks to keep {kind}, and no precedence; pass it as --{kind}", source=label)
+        with blaming(label):
+            links = read_links(grid, f"{label or 'the precedence'}, ")
+        links.kind += f" in {label}" if label else ""
+    for kind in groups.KINDS:
+        wanted = getattr(hints, kind)
+        if named := [grid for grid in sheets if isinstance(wanted, str) and grid.sheet == wanted]:
+            listed.append((kind, named[0], ""))
+        elif wanted is not None:
+            grid, label = one_grid(wanted, None, kind)
+            listed.append((kind, grid, f"{label or f'the list {kind}'}, "))
+    chosen = [str(name) for name in (hints.sheet, hints.precedence_sheet)] + [grid.sheet for _, grid, _ in listed]
+    others = [grid for grid in sheets if len(sheets) > 1 and not grid.hidden and grid.sheet not in chosen]
+    return Beside(links, listed + [(kind, grid, "") for grid in others if (kind := groups.kind_of(grid))])
 
 
 def _amend(instance: Instance, hints: Hints) -> Instance:
     """Apply the hints to an instance that did not come from a table."""
     if flags := hints.for_tables():
         raise InputError(f"{flags[0]} is for tables, and this is none; leave it out")
-    if hints.time_unit is None and hints.precedence is None and hints.order is None:
+    if all(getattr(hints, name) is None for name in ("time_unit", "order", *FILES)):
         return instance
-    from malbp.formats.table.reader import add_precedence
+    from malbp.formats.table.reader import add_from_beside
 
     draft = Draft("values")
     draft.take_over(instance, instance.reading or Reading(format="values"))
-    add_precedence([task.id for task in instance.tasks], _read_links(hints), hints, draft, [], True)
+    add_from_beside([task.id for task in instance.tasks], _read_beside([], hints), hints, draft, [], True)
     unit = instance.time_unit if hints.time_unit is None else unit_named(hints.time_unit) or hints.time_unit
     kept = ("name", "credit", *(name for name, part in PARTS.items() if not part.rule))
     return draft.finish(time_unit=unit, **{name: getattr(instance, name) for name in kept})

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from malbp.basics.errors import InputError, quote
 from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid
+from malbp.formats.table.arcs import ARROW, arcs_in
 from malbp.formats.table.references import Ids, explain, loosely
 from malbp.formats.vocabulary import Role, role_of
 
@@ -18,7 +18,6 @@ _YES = {"1", "1.0", "x", "true", "yes", "y", "✓", "✔", "√", "●", "○", 
 MARKS = _YES | {"", "0", "0.0", "-", "–", ".", "false", "no", "n"}
 
 _LEFT_TO_RIGHT = "took each arc to run from the left column to the right one"
-_ARROW = re.compile(r"-+>|=>|→|>")
 
 
 @dataclass
@@ -56,6 +55,8 @@ def add_links(links: Links, listed: Sequence[str], ids: Ids, draft: Draft) -> No
         pairs = pairs[1:]
         draft.skipped.append(f"{links.pairs[0][0]} ({quote(links.pairs[0][1])}), as a header")
         draft.notes.append(_LEFT_TO_RIGHT)
+    if not links.positional and _counts_from_zero(pairs, listed):
+        raise InputError(f"the {links.kind} seems to count the tasks from 0; give them a column 'id' that does too")
     for place, first, second in pairs:
         if links.positional:
             draft.add_arc(place, listed[int(first)], listed[int(second)])
@@ -63,6 +64,14 @@ def add_links(links: Links, listed: Sequence[str], ids: Ids, draft: Draft) -> No
             add_arcs(draft, place, list(ids.listed_in(first)), list(ids.listed_in(second)), ids)
     draft.notes += links.notes
     draft.skipped += links.skipped
+
+
+def _counts_from_zero(pairs: list[tuple[str, str, str]], listed: Sequence[str]) -> bool:
+    """Elsewhere, a 0 that is no id stands for no task."""
+    if list(listed) != [str(number + 1) for number in range(len(listed))]:
+        return False
+    ends = {loosely(cell) for _, *cells in pairs for cell in cells}
+    return "0" in ends and str(len(listed)) not in ends and all(map(str.isdigit, ends))
 
 
 def add_arcs(draft: Draft, place: str, befores: list[str], afters: list[str], ids: Ids) -> None:
@@ -137,23 +146,24 @@ def _edge_list(grid: Grid, prefix: str) -> Links:
             links.notes.append(_LEFT_TO_RIGHT)
         else:
             links.bare = True
+    in_pairs = all(sum(map(bool, cells)) == 2 for _, cells in rows)
     for number, cells in rows:
         place = prefix + grid.place(number)
         if ends:
             first, second = (cells[column] if column < len(cells) else "" for column in ends)
             links.pairs.append((place, first, second))
-        elif (chain := list(_chain(cells))) != ["-1", "-1"]:
-            if len(chain) < 2:
-                remedy = "write two ids, as 1,2 or 1 -> 2, or head two columns 'from' and 'to'"
-                links.faults.append((place, f"{quote(' '.join(filter(None, cells)))} is not an arc; {remedy}"))
-            links.pairs += [(place, first, second) for first, second in pairwise(chain)]
+            continue
+        try:
+            links.pairs += [(place, *arc) for arc in arcs_in(cells, grid.separator, in_pairs) if arc != ("-1", "-1")]
+        except InputError as error:
+            links.faults.append((place, str(error)))
     return links
 
 
 def _headed_ends(cells: list[str]) -> tuple[int, int] | None:
     """The columns of the earlier and of the later task, if the headers tell."""
     named = [(column, cell) for column, cell in enumerate(cells[:30]) if cell]
-    if len(named) < 2 or any(_ARROW.search(cell) or cell[-1].isdigit() for _, cell in named):
+    if len(named) < 2 or any(ARROW.search(cell) or cell[-1].isdigit() for _, cell in named):
         return None
     tasks = [column for column, cell in named if role_of(cell) in (Role.TASK, Role.ID, Role.NUMBER, Role.NAME)]
     starts = [column for column, cell in named if vocabulary.is_start_of_arc(cell)]
@@ -174,17 +184,3 @@ def _is_words(cells: list[str]) -> bool:
     return not any(letter.isdigit() for cell in cells for letter in cell) and any(
         len(word) > 2 or not word.isascii() for cell in cells for word in re.findall(r"\w+", cell)
     )
-
-
-def _chain(cells: list[str]) -> Iterator[str]:
-    filled = [cell for cell in cells if cell]
-    if _ARROW.search(text := ", ".join(filled)):
-        parts = [part.strip(" ,;") for part in _ARROW.split(text)]
-    elif len(filled) == 1:
-        parts = re.split(r"\s*[,;]\s*|\s+", text.strip("()[]"))
-    else:
-        parts = (
-            [filled[0].lstrip("(["), filled[1].rstrip(")]")] if filled[0][0] in "([" and len(filled) == 2 else filled
-        )
-    if len(parts) == 2 or _ARROW.search(text):
-        yield from parts

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, quote
@@ -13,31 +14,44 @@ from malbp.basics.quantities import Number
 from malbp.basics.spelling import fold
 from malbp.basics.units import unit_named
 from malbp.formats.draft import Draft
-from malbp.formats.grids.cells import Grid, NumberCell
+from malbp.formats.grids.cells import Grid, NumberCell, why_broken
 from malbp.formats.grids.delimited import SEPARATORS
 from malbp.formats.hints import Hints
+from malbp.formats.other_problems import PLAIN_FORM
 from malbp.formats.table.columns import Columns, find_columns
 from malbp.formats.table.evidence import ROW_ORDER
-from malbp.formats.table.layout import Table, find_table
+from malbp.formats.table.groups import add_groups
+from malbp.formats.table.layout import Table
 from malbp.formats.table.links import Links, add_arcs, add_links, marked, read_links
 from malbp.formats.table.references import Ids
 from malbp.formats.table.rows import describe, task_rows
 from malbp.formats.table.rule_columns import add_rules
+from malbp.formats.table.shapes import tabulate
 from malbp.formats.table.sheets import has_own_links, link_sheet, pick_sheet, task_sheet
+from malbp.formats.table.stations import station_columns
 from malbp.formats.table.times import TimeColumn
+from malbp.formats.table.unused import remarks
 
 
-def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: Draft) -> dict[str, Any]:
-    """Fill the draft, and return the instance's settings. `links` are those of --precedence."""
+class Beside(NamedTuple):
+    """What comes from other files and sheets."""
+
+    links: Links | None  # of --precedence
+    groups: list[tuple[str, Grid, str]]  # a rule, its tasks, and what goes before their places
+
+
+def read_table(grids: Sequence[Grid], hints: Hints, beside: Beside, draft: Draft) -> dict[str, Any]:
+    """Fill the draft, and return the instance's settings."""
+    links, grids = beside.links, [grid for grid in grids if not any(grid is other for _, other, _ in beside.groups)]
     link_grid = None if hints.precedence_sheet is None or links else pick_sheet(grids, hints.precedence_sheet)
     grid = task_sheet([grid for grid in grids if grid is not link_grid], hints)
-    table = find_table(grid)
+    table = tabulate(grid, hints)
     if len(table.body) > 2 * limits.MAX_TASKS:
         raise InputError(
             f"there are {len(table.body):,} rows, over the limit of {limits.MAX_TASKS:,} tasks; split the line"
         )
     if not table.body:
-        raise InputError("there are no tasks; add a row for each, under a header such as id, time, predecessors")
+        raise InputError(f"there are no tasks. {PLAIN_FORM}")
     if not links and not link_grid and not has_own_links(table, hints):
         link_grid = link_sheet([other for other in grids if other is not grid and not other.hidden], table)
     if link_grid:
@@ -49,7 +63,7 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
     times = TimeColumn(
         table.headers[columns.time], [cells[columns.time] for _, cells in table.body], hints, grid.separator
     )
-    draft.notes += [*columns.notes, *times.notes]
+    draft.notes += [*table.notes, *columns.notes, *times.notes]
     draft.skipped += [
         f"{'the hidden ' * other.hidden}sheet {other.sheet!r}"
         for other in grids
@@ -57,19 +71,18 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
     ]
     draft.skipped += [describe(number, cells) for number, cells in table.titles]
     rows = task_rows(table, columns, times, draft.skipped, draft.notes)
-    used = {
-        unit_column,
+    read = [
         columns.id,
         columns.time,
         columns.name,
         *columns.links,
         *(c for found in columns.rules.values() for c in found),
-    }
-    draft.skipped += [
-        f"the column {quote(table.label(column))}" if header else table.label(column)
-        for column, header in enumerate(table.headers)
-        if column not in used and any(cells[column] for _, cells in rows)
     ]
+    tasks = replace(table, body=rows)
+    draft.skipped[:0] = tasks.unused({unit_column, *read})
+    unused = [column for column in range(min(len(table.headers), 60)) if column not in read]
+    draft.notes += remarks(tasks, unused)
+    today = station_columns(tasks, unused)
 
     listed = _add_tasks(table, columns, times, rows, draft)
     sources = _add_own_links(table, columns, rows, listed, draft)
@@ -82,17 +95,20 @@ def read_table(grids: Sequence[Grid], hints: Hints, links: Links | None, draft: 
         "id_column": None if columns.id == ROW_ORDER else table.label(columns.id),
         "name_column": None if columns.name is None else table.label(columns.name),
         "time_column": table.label(columns.time),
+        "station_column": table.label(today[0]) if today else None,
         "rules": ", ".join(f"{kind} from {table.listing(found)}" for kind, found in columns.rules.items()) or None,
     }
-    add_precedence([id for id in listed if id], links, hints, draft, sources, given)
+    add_from_beside([id for id in listed if id], beside._replace(links=links), hints, draft, sources, given)
     return {"time_unit": times.unit}
 
 
-def add_precedence(
-    listed: Sequence[str], links: Links | None, hints: Hints, draft: Draft, sources: list[str], given: bool
+def add_from_beside(
+    listed: Sequence[str], beside: Beside, hints: Hints, draft: Draft, sources: list[str], given: bool
 ) -> None:
     """Add what comes from outside the task table, and insist on some precedence."""
-    if links:
+    for kind, grid, prefix in beside.groups:
+        add_groups(kind, grid, Ids(listed), draft, prefix)
+    if links := beside.links:
         add_links(links, listed, Ids(listed), draft)
         sources.append(f"precedence from the {links.kind}")
     if hints.order == "listed":
@@ -139,7 +155,12 @@ def _add_tasks(
         listed = [id.removesuffix(".0") for id in listed]
     for id, (number, cells) in zip(listed, rows, strict=True):
         place = table.grid.place(number)
-        if table.grid.separator and not table.grid.separator.startswith(" ") and any(cells[table.named_width :]):
+        for column in (columns.id, *columns.rules.get("machine", ())):
+            if column != ROW_ORDER and (broken := why_broken(cells[column])):
+                draft.fault(place, f"the cell under {quote(table.label(column))} has {broken}")
+        if (number, columns.time) in table.grid.copied:
+            draft.fault(place, "its time is merged with the row above, so may be shared; give each task its own")
+        if table.overflows(cells):
             draft.fault(place, 'there are more cells than headers; put a list or a decimal comma in quotes: "1,2"')
         if not id:
             draft.fault(place, f"there is no id under {quote(table.label(columns.id))}; fill it in, or remove the row")

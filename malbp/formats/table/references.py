@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from malbp.formats import vocabulary
-from malbp.formats.grids.cells import DateCell, NumberCell
+from malbp.formats.grids.cells import DateCell, NumberCell, why_broken
 
 # From the strongest separator to the weakest. An id may contain any of them.
 _SEPARATORS = [
@@ -56,7 +56,7 @@ class Ids:
         """The ids that a cell lists. A part that is no id comes back as it is."""
         if (id := self.find(cell)) is not None:
             yield id
-        elif isinstance(cell, NumberCell | DateCell):
+        elif isinstance(cell, NumberCell | DateCell) or why_broken(cell):
             yield from [cell] if cell != "0" else []
         elif (members := _json_list(cell)) is not None:
             yield from (self.find(member) or member for member in members)
@@ -127,6 +127,8 @@ def _json_list(cell: str) -> list[str] | None:
 
 def explain(part: str) -> str | None:
     """Why a part is no id, where a spreadsheet is the likely cause."""
+    if broken := why_broken(part):
+        return f"the cell has {broken}"
     if isinstance(part, DateCell):
         return f"the spreadsheet has turned this into the date {part}; format the column as text, and type it again"
     if re.fullmatch(r"\d+\.\d+", part):

@@ -18,7 +18,7 @@ from malbp.formats.table.times import TimeColumn, is_time
 
 
 def describe(number: int, cells: list[str]) -> str:
-    first = next(cell for cell in cells if cell)
+    first = next((cell for cell in cells if cell and not cell.isdigit()), None) or next(filter(None, cells))
     return f"row {number} ({quote(first if len(first) <= 30 else first[:27] + '...')})"
 
 

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, quote, suggest
-from malbp.formats.grids.cells import Grid
+from malbp.formats.grids.cells import Grid, why_broken
 from malbp.formats.hints import Hints
 from malbp.formats.table.columns import find_columns
 from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.links import read_links
 from malbp.formats.table.references import Ids, loosely
+from malbp.formats.table.shapes import tabulate
 from malbp.formats.table.time_column import NoTimes
 from malbp.formats.table.times import is_time
-from malbp.formats.vocabulary import Role
+from malbp.formats.vocabulary import TIMES, Role
 
 _MOST_SHEETS = 200
 
@@ -41,7 +43,7 @@ def task_sheet(grids: Sequence[Grid], hints: Hints) -> Grid:
         return visible[0]
     if not visible:
         raise InputError("there are no tasks: nothing is filled in, or only in hidden sheets, which --sheet can name")
-    tables = [find_table(grid) for grid in visible]
+    tables = [_first_look(grid) for grid in visible]
     linking = [table.grid for table in tables if read_links(table.grid).declared and not _is_headed(table)]
     plausible = [table for table in tables if table.grid not in linking and (_is_headed(table) or _reads(table))]
     # Two columns of ids also read as ids and times, so a sheet that refers to another is no task table.
@@ -60,9 +62,16 @@ def task_sheet(grids: Sequence[Grid], hints: Hints) -> Grid:
     raise InputError(f"{problem}; choose one with --sheet: {names}")
 
 
+def _first_look(grid: Grid) -> Table:
+    """A question about a sheet's shape can wait until it is chosen."""
+    with suppress(InputError):
+        return replace(tabulate(grid, Hints()), grid=grid)
+    return find_table(grid)
+
+
 def _is_headed(table: Table) -> bool:
-    timed = [column for column, role in enumerate(table.roles) if role in (Role.TIME, Role.CYCLE_TIME)]
-    return any(is_time(cells[column]) for _, cells in table.body[:20] for column in timed)
+    timed = [column for column, role in enumerate(table.roles) if role in TIMES]
+    return any(is_time(cells[column]) or why_broken(cells[column]) for _, cells in table.body[:20] for column in timed)
 
 
 def _reads(table: Table) -> bool:
@@ -99,7 +108,7 @@ def link_sheet(grids: Sequence[Grid], table: Table) -> Grid | None:
         with suppress(InputError):
             if (
                 grid.rows
-                and not _is_headed(find_table(grid))
+                and not _is_headed(_first_look(grid))
                 and (read_links(grid).declared or _refers_to(grid, table))
             ):
                 found.append(grid)

@@ -12,7 +12,7 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.spelling import fold
 from malbp.basics.units import unit_named
 from malbp.formats import vocabulary
-from malbp.formats.grids.cells import ClockCell, DateCell, NumberCell
+from malbp.formats.grids.cells import ClockCell, DateCell, NumberCell, why_broken
 from malbp.formats.hints import Hints
 
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -56,6 +56,8 @@ class TimeColumn:
 
     def value(self, cell: str, what: str) -> Fraction | Decimal | float | str:
         """The cell's time in the column's unit. What is no time comes back as it is, for its error message."""
+        if broken := why_broken(cell):
+            raise InputError(f"{what} is {broken}")
         if isinstance(cell, DateCell):
             raise InputError(f"{what} is the date {cell}; format the cell as a number, and type the time again")
         if cell.isascii() and cell.isdigit() and len(cell) < 16 and (self._bare_unit or "") == self.unit:
