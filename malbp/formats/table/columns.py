@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
 from malbp.basics.errors import InputError, quote
-from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
 from malbp.formats.hints import Hints
-from malbp.formats.table import time_column
+from malbp.formats.table import link_columns, time_column
 from malbp.formats.table.evidence import MOST_COLUMNS, MOSTLY, ROW_ORDER, SAMPLE, Evidence
 from malbp.formats.table.layout import Table
 from malbp.formats.table.links import MARKS
@@ -52,7 +50,8 @@ class _Finder(Evidence):
         found, hints = self.found, self.hints
         given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor", *KINDS)}
         self._take_matrix()
-        found.rules = find_rule_columns(self.table, self.free, given, found.notes)
+        declined = [kind for kind in KINDS if self._is_declined(kind)]
+        found.rules = find_rule_columns(self, given, declined)
         self.take(*(column for columns in found.rules.values() for column in columns))
         self.free = [
             column for column in self.free if any(self.cells(column)) or self.table.roles[column] is not Role.UNKNOWN
@@ -69,19 +68,27 @@ class _Finder(Evidence):
         self.take(*found.links)
         candidates = [given["id"]] if given["id"] is not None else self._id_candidates()
         if not found.links and not self.references and hints.order is None:
-            self._links_from_cells(candidates, needs_time=headed_time is None)
+            found.predecessors = link_columns.from_cells(self, candidates, needs_time=headed_time is None)
+            self.take(*found.predecessors)
         candidates = [column for column in candidates if column not in found.links]
         found.id = given["id"] if given["id"] is not None else self._id(candidates, needs_time=headed_time is None)
         self.take(found.id)
-        found.predecessors = self._one_list(found.predecessors, "--predecessor-column")
-        found.successors = self._one_list(found.successors, "--successor-column")
+        if given["predecessor"] is None:
+            link_columns.check_direction(self, found.id, found.predecessors)
+        found.predecessors = link_columns.one_list(self, found.id, found.predecessors, "--predecessor-column")
+        found.successors = link_columns.one_list(self, found.id, found.successors, "--successor-column")
         found.time = headed_time if headed_time is not None else time_column.time_from_cells(self, hints)
         self.take(found.time)
+        if given["time"] is None and headed_time is not None:
+            time_column.check_rivals(self, headed_time)
         found.name = given["name"] if given["name"] is not None else self._name()
         return found
 
+    def _is_declined(self, name: str) -> bool:
+        return getattr(self.hints, f"{name}_column") == "none" and not self.table.matches("none")
+
     def _given(self, name: str) -> int | None:
-        if (wanted := getattr(self.hints, f"{name}_column")) is None:
+        if (wanted := getattr(self.hints, f"{name}_column")) is None or (name in KINDS and self._is_declined(name)):
             return None
         flag = f"--{name.replace('_', '-')}-column"
         column = self.table.find(wanted, flag)
@@ -110,53 +117,18 @@ class _Finder(Evidence):
         candidates = [c for c in self.free if any(self.cells(c)) and (distinct(c) or c in named)]
         return sorted(candidates, key=lambda column: -_ID_RANK.get(self.table.roles[column], -1))
 
-    def _links_from_cells(self, candidates: list[int], *, needs_time: bool) -> None:
-        """A column of references has some that are ids, none to its own row, and a row that has none."""
-        options: dict[int, tuple[int, list[tuple[int, int]]]] = {}
-        for column in self.headed(Role.UNKNOWN, Role.TASK):
-            header = self.table.headers[column]
-            if not any(vocabulary.means_nothing(cell[:40]) or loosely(cell) == "0" for cell in self.cells(column)):
-                continue
-            for id_column in [*candidates[:6], ROW_ORDER]:
-                if id_column == column or (id_column == ROW_ORDER and any(map(self.counts_rows, candidates[:6]))):
-                    continue
-                pairs, unknown = self.resolved(id_column, column)
-                sound = [(row, other) for row, other in pairs if row != other]
-                timed = any(self.may_be_times(c) for c in self.free if c not in (column, id_column))
-                fits = sound and len(sound) >= 0.6 * (len(pairs) + unknown) and (timed or not needs_time)
-                if (
-                    fits
-                    and not vocabulary.is_start_of_arc(header)
-                    and len(sound) > len(options.get(column, (0, []))[1])
-                ):
-                    options[column] = id_column, sound
-        directions = {column: self.direction(*option) for column, option in options.items()}
-        backward = [column for column in options if directions[column] < 0]
-        if len(options) == 2 and len(backward) == 1:
-            first, second = (set(pairs) for _, pairs in options.values())
-            if first == {(other, row) for row, other in second}:  # the same arcs, from both ends
-                options = {backward[0]: options[backward[0]]}
-        if len(options) > 1:
-            raise self.ambiguous(list(options), "the predecessors", "--predecessor-column")
-        for column in options:
-            label = quote(self.table.label(column))
-            if directions[column] > 0:
-                raise InputError(
-                    f"the column {label} refers to later tasks, so it may hold successors or predecessors; say which "
-                    "with --successor-column or --predecessor-column"
-                )
-            self.found.predecessors = [column]
-            self.found.notes.append(
-                "told the predecessors from their cells (--successor-column or --order overrides that)"
-            )
-            self.take(column)
-
     def _id(self, candidates: list[int], *, needs_time: bool) -> int:
         if needs_time:  # the only column of numbers is the time
             timed = [c for c in self.headed(Role.UNKNOWN, Role.TASK) if self.share_of_times(c) >= MOSTLY]
             counting = [column for column in timed if self.counts_rows(column)]
             timed = [column for column in timed if column not in counting[:1]] or timed
             candidates = [column for column in candidates if [column] != timed]
+            if not (self.found.links or self.references):  # and nothing tells other numbers from times
+                candidates = [
+                    c
+                    for c in candidates
+                    if c not in timed or self._rises(c) or vocabulary.is_plain(self.table.headers[c])
+                ]
         lists = [*self.found.predecessors, *self.found.successors]
 
         def hits(column: int) -> int:
@@ -178,21 +150,28 @@ class _Finder(Evidence):
             if rivals := [column for column in best[1:] if list(map(loosely, self.cells(column))) != same]:
                 readings = {tuple(tuple(self.resolved(c, link)[0]) for link in lists) for c in (best[0], *rivals)}
                 if len(readings) > 1 or not lists:
-                    raise self.ambiguous([best[0], *rivals], "the ids", "--id-column")
+                    raise self.table.ambiguous([best[0], *rivals], "the ids", "--id-column")
             return best[0]
         if hits(ROW_ORDER) and not self.headed(Role.ID) and not any(map(self._has_numbered_ids, candidates)):
             return ROW_ORDER
-        return self._id_without_references(candidates)
+        return self._id_without_references(candidates, needs_time=needs_time)
+
+    def _rises(self, column: int) -> bool:
+        numbers = self.numbers(column)
+        return numbers == sorted(numbers) and all(number.is_integer() for number in numbers)
 
     def _has_numbered_ids(self, column: int) -> bool:
         return self.table.roles[column] in (Role.TASK, Role.NUMBER) and self.share_of_times(column) >= MOSTLY
 
-    def _id_without_references(self, candidates: list[int]) -> int:
+    def _id_without_references(self, candidates: list[int], *, needs_time: bool) -> int:
         """Short codes make better ids than descriptions, and a description may well occur twice."""
         usable = [column for column in candidates if self.table.roles[column] in _ID_RANK]
-        if literal := [column for column in usable if self.table.roles[column] is Role.ID]:
-            return next((c for c in literal if len(set(self.cells(c))) == len(self.rows)), literal[0])
         referred = any(any(self.cells(column)) for column in self.found.links)
+        literal = [column for column in usable if self.table.roles[column] is Role.ID]
+        distinct = [column for column in literal if len(set(self.cells(column))) == len(self.rows)]
+        # The code of a part may recur, but a task's own id may not.
+        if literal := distinct or [c for c in literal if referred or vocabulary.is_plain(self.table.headers[c])]:
+            return literal[0]
         usable = [
             c
             for c in usable
@@ -204,25 +183,11 @@ class _Finder(Evidence):
             if self.table.roles[c] is not Role.UNKNOWN
             or self.share_of_times(c) < MOSTLY
             or self.counts_rows(c)
-            or c == 0
+            or (c == 0 and (referred or not needs_time or self._rises(c)))
         ]
         return min(
             usable, key=lambda c: (any(" " in cell for cell in self.sample(c)), usable.index(c)), default=ROW_ORDER
         )
-
-    def _one_list(self, columns: list[int], flag: str) -> list[int]:
-        """'Pred 1' and 'Pred 2' add up to one list. Other columns must agree, or the user must choose."""
-        columns = [column for column in columns if any(self.cells(column))] or columns[:1]
-        if len(columns) < 2:
-            return columns
-        names = [fold(self.table.headers[column]) for column in columns]
-        if len(set(names)) == len(names) and len({re.sub(r"[\d ]", "", name) for name in names}) == 1:
-            return columns
-        pairs = {column: set(self.resolved(self.found.id, column)[0]) for column in columns}
-        columns = [column for column in columns if pairs[column]] or columns[:1]
-        if any(pairs[column] != pairs[columns[0]] for column in columns):
-            raise self.ambiguous(columns, "the precedence", flag)
-        return columns[:1]
 
     def _name(self) -> int | None:
         for role in (Role.NAME, Role.TASK, Role.UNKNOWN):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from itertools import islice
 
-from malbp.basics.errors import InputError
 from malbp.formats import vocabulary
+from malbp.formats.grids.cells import why_broken
 from malbp.formats.table.layout import Table
 from malbp.formats.table.references import Ids, comes_before, loosely
 from malbp.formats.table.times import is_time
@@ -56,7 +57,7 @@ class Evidence:
 
     def share_of_times(self, column: int) -> float:
         sample = self.sample(column)
-        return sum(map(is_time, sample)) / len(sample) if sample else 0.0
+        return sum(bool(is_time(cell) or why_broken(cell)) for cell in sample) / len(sample) if sample else 0.0
 
     def may_be_times(self, column: int) -> bool:
         return self.share_of_times(column) >= MOSTLY and sum(map(bool, self.cells(column))) >= 0.85 * len(self.rows)
@@ -93,7 +94,10 @@ class Evidence:
     def headed(self, *roles: Role) -> list[int]:
         return [column for column in self.free if self.table.roles[column] in roles]
 
-    def ambiguous(self, columns: list[int], what: str, flag: str) -> InputError:
-        return InputError(
-            f"{len(columns)} columns could hold {what}: {self.table.listing(columns)}; choose one with {flag}"
-        )
+    def numbers(self, column: int) -> list[float]:
+        """Of the first rows, roughly, and with 0 for what is none."""
+        found = (re.match(r"\d{1,15}(?:[.,]\d+)?", cell) for cell in self.cells(column)[:SAMPLE])
+        return [float(number[0].replace(",", ".")) if number else 0.0 for number in found]
+
+    def varies(self, column: int) -> bool:
+        return len(set(self.numbers(column)) - {0}) > 1

@@ -1,4 +1,4 @@
-"""The optional columns for rules: machine, max workers, together and apart. They are found by header alone."""
+"""The optional columns for rules: machine, max workers, together and apart."""
 
 from __future__ import annotations
 
@@ -10,27 +10,52 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
+from malbp.formats.table.evidence import Evidence
 from malbp.formats.table.layout import Table
 from malbp.formats.table.references import Ids, explain, loosely
+from malbp.formats.table.times import is_time
 
 KINDS = ("machine", "max_workers", "together", "apart")
 
 Rows = Sequence[tuple[int, list[str]]]
 
 
-def find_rule_columns(
-    table: Table, free: Sequence[int], given: dict[str, int | None], notes: list[str]
-) -> dict[str, list[int]]:
-    found = {kind: [column for column in free if vocabulary.rule_in(table.headers[column]) == kind] for kind in KINDS}
-    found |= {kind: [column] for kind in KINDS if (column := given[kind]) is not None}
+def find_rule_columns(evidence: Evidence, given: dict[str, int | None], declined: list[str]) -> dict[str, list[int]]:
+    table, notes = evidence.table, evidence.notes
+    found = {
+        kind: [c for c in evidence.free if vocabulary.rule_in(table.headers[c]) == kind and _agrees(evidence, kind, c)]
+        for kind in KINDS
+        if given[kind] is None and kind not in declined
+    }
+    found = {kind: found.get(kind, []) if (column := given[kind]) is None else [column] for kind in KINDS}
     if len(found["max_workers"]) > 1:
-        raise InputError(
-            f"{table.listing(found['max_workers'])} could each limit the crews; choose with --max-workers-column"
-        )
+        raise table.ambiguous(found["max_workers"], "the largest crews", "--max-workers-column")
     if len(machines := found["machine"]) > 1:
         found["machine"] = [min(machines, key=lambda column: "typ" not in fold(table.headers[column]))]
         notes.append(f"{table.listing(machines)} could each hold the machines (--machine-column chooses)")
     return {kind: columns for kind, columns in found.items() if columns}
+
+
+def _agrees(evidence: Evidence, kind: str, column: int) -> bool:
+    """Whether the cells bear the header out. A word such as 'ensemble' may be part of one that means something else."""
+    table, sample = evidence.table, evidence.sample(column)
+    label, flag = quote(table.label(column)), f"--{kind}-column"
+    if kind == "machine":
+        return not sample or not all(is_time(cell) for cell in sample) or all(cell.isdigit() for cell in sample)
+    doubt = InputError(f"the column {label} may be the rule '{kind}', or not; pass {flag} {label}, or {flag} none")
+    is_full = all(evidence.cells(column))
+    if is_full and re.fullmatch(r"ensemble|linked|separ\w+", fold(table.headers[column])):  # these have other senses
+        raise doubt
+    if kind == "max_workers" or not sample or vocabulary.is_plain(table.headers[column]):
+        return True
+    others = (other for other in range(min(6, len(table.headers))) if other != column)
+    resolved = (evidence.resolved(other, column) for other in others)
+    if not any(pairs and len(pairs) > unknown and any(a != b for a, b in pairs) for pairs, unknown in resolved):
+        evidence.notes.append(f"did not take {label} for the rule '{kind}' ({flag} does)")
+        return False
+    if is_full:
+        raise doubt
+    return True
 
 
 def add_rules(table: Table, columns: dict[str, list[int]], rows: Rows, listed: Sequence[str], draft: Draft) -> None:
@@ -66,7 +91,7 @@ def _add_groups(kind: str, header: str, filled: list[tuple[str, str, str]], ids:
     shared = all(len(members) > 1 for members in groups.values())
 
     words = fold(header).split()
-    if {"group", "groups", "gruppe", "groupe", "grupo", "zone", "label"} & set(words):
+    if vocabulary.is_group(header):
         as_labels = True
     elif {"with", "from", "as", "mit", "von", "avec", "con"} & set(words):
         as_labels = False
@@ -80,9 +105,10 @@ def _add_groups(kind: str, header: str, filled: list[tuple[str, str, str]], ids:
         raise InputError(f"the column {quote(header)} may hold task ids or the labels of groups; {remedy}")
 
     if as_labels:
+        remedy = f"correct it, or pass --{kind}-column none if the column is no rule"
         for place, _, label in labels:
             if len(groups[label]) == 1:
-                draft.fault(place, f"no other task has the label {quote(label)} under {quote(header)}; correct it")
+                draft.fault(place, f"no other task has the label {quote(label)} under {quote(header)}; {remedy}")
         for members in groups.values():
             draft.add_group(header, kind, members)
         return

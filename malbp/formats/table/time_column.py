@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
-from itertools import islice
+from itertools import accumulate, groupby, islice
 
 from malbp.basics.errors import InputError
+from malbp.basics.spelling import fold
 from malbp.basics.units import seconds_in, unit_named
+from malbp.formats import vocabulary
+from malbp.formats.grids.cells import column_letter
 from malbp.formats.hints import Hints
+from malbp.formats.other_problems import PLAIN_FORM
 from malbp.formats.table.evidence import MOSTLY, SAMPLE, Evidence
 from malbp.formats.table.times import TimeColumn
-from malbp.formats.vocabulary import Role
+from malbp.formats.vocabulary import TIMES, Role
 
 
 class NoTimes(InputError):
@@ -18,12 +23,34 @@ class NoTimes(InputError):
 
 
 def headed_time(evidence: Evidence, hints: Hints) -> int | None:
-    headed = evidence.headed(Role.TIME)
-    timed = [column for column in headed if evidence.share_of_times(column) >= 0.5]
-    timed = timed or [column for column in evidence.headed(Role.CYCLE_TIME) if evidence.share_of_times(column) >= 0.5]
+    """The column that the headers give, if any. `check_rivals` has the last word."""
+    headers = evidence.table.headers
+    numeric = [column for column in evidence.headed(*TIMES) if evidence.share_of_times(column) >= 0.5]
+    own = [column for column in numeric if not _is_other(evidence, column)] or numeric
+    timed = [column for column in own if evidence.table.roles[column] is Role.TIME]
+    if not any(vocabulary.is_plain(headers[column]) for column in timed):  # then a cycle time may be each task's
+        cycles = [column for column in own if column not in timed]
+        timed += [c for c in cycles if evidence.varies(c) and not any(_sums_up(evidence, c, part) for part in timed)]
+    timed, headed = sorted(timed) or own, evidence.headed(Role.TIME)
     if not timed and headed and not any(evidence.share_of_times(c) >= 0.5 for c in evidence.headed(Role.UNKNOWN)):
         return headed[0]  # so that its cells are reported
     return _one_time(evidence, hints, timed) if timed else None
+
+
+def check_rivals(evidence: Evidence, column: int) -> None:
+    """Once the ids and the precedence are known: is another column of numbers more like the tasks' times?"""
+    header, role = evidence.table.headers[column], evidence.table.roles[column]
+    others = [other for other in _possible(evidence) if not _is_other(evidence, other)]
+    numbers, plain = evidence.numbers(column), vocabulary.is_plain(header)
+    doubtful = _is_other(evidence, column) or (role is Role.CYCLE_TIME and not evidence.varies(column))
+    doubtful |= vocabulary.is_side_time(header) or (not plain and sum(map(bool, numbers)) < 0.8 * len(numbers))
+    doubtful |= header in evidence.table.aliases and not vocabulary.names_a_time(header)
+    rivals = [other for other in others if doubtful or _sums_up(evidence, column, other)]
+    rivals += [
+        other for other in _worded_as_times(evidence) if not plain or doubtful or _sums_up(evidence, column, other)
+    ]
+    if rivals := [other for other in rivals if not _sums_up(evidence, other, column)]:
+        raise _ambiguous(evidence, sorted([column, *rivals]))
 
 
 def time_from_cells(evidence: Evidence, hints: Hints) -> int:
@@ -31,13 +58,68 @@ def time_from_cells(evidence: Evidence, hints: Hints) -> int:
     timed = [column for column in timed if not evidence.counts_rows(column)] or timed
     timed = [c for c in timed if sum(map(bool, evidence.cells(c))) >= len(evidence.rows) / 2] or timed
     if not timed:
-        raise NoTimes(
-            "no column holds times; head one 'time', or name it with --time-column. "
-            f"The columns are {evidence.table.listing()}"
-        )
-    column = _one_time(evidence, hints, timed)
+        raise _no_times(evidence)
+    column = _one_time(evidence, hints, sorted(timed + _worded_as_times(evidence)))
     evidence.notes.append("told the times from their cells (--time-column overrides that)")
     return column
+
+
+def _possible(evidence: Evidence) -> list[int]:
+    free = (c for c in evidence.headed(Role.UNKNOWN, Role.TASK, *TIMES) if evidence.may_be_times(c))
+    return [column for column in free if evidence.varies(column) and not evidence.counts_rows(column)]
+
+
+def _is_other(evidence: Evidence, column: int) -> bool:
+    table = evidence.table
+    return column not in table.aliases.values() and vocabulary.is_other_time(table.headers[column])
+
+
+def _worded_as_times(evidence: Evidence) -> list[int]:
+    """Such as 'Time per unit', whose other word has made it none of ours."""
+    headers = evidence.table.headers
+    named = (c for c in evidence.headed(Role.OTHER) if vocabulary.names_a_time(headers[c]))
+    return [c for c in named if evidence.may_be_times(c) and evidence.varies(c) and not _is_other(evidence, c)]
+
+
+def _sums_up(evidence: Evidence, column: int, part: int) -> bool:
+    """Whether a column holds the running total of another, or its totals over runs of rows, as over stations."""
+    totals, parts = evidence.numbers(column), evidence.numbers(part)
+    if len(parts) < 3 or totals == parts or not evidence.varies(part):
+        return False
+    if all(map(_close, totals, accumulate(parts))):
+        return True
+    sums, left = [total for total, _ in groupby(filter(None, totals))], iter(parts)
+    whole = all(any(_close(total, reached) for reached in accumulate(left)) for total in sums[: SAMPLE // 10])
+    return whole and 1 < len(sums) < len(parts)
+
+
+def _close(first: float, second: float) -> bool:
+    return abs(first - second) <= first / 1000
+
+
+def _no_times(evidence: Evidence) -> InputError:
+    table = evidence.table
+    numeric = [column for column in evidence.free if evidence.share_of_times(column) >= 0.5]
+    if len(workers := _for_each_worker(evidence, numeric)) > 1:
+        return _ambiguous(evidence, workers)
+    if not numeric:
+        return NoTimes(f"no column holds times. {PLAIN_FORM}")
+    return NoTimes(f"no column is headed as the times; name it with --time-column, one of {table.listing(numeric)}")
+
+
+def _for_each_worker(evidence: Evidence, columns: list[int]) -> list[int]:
+    headers = evidence.table.headers
+    return [
+        c for c in columns if re.search(r"\b(worker|operator|mitarbeiter|operario|w) ?(\d+|[a-z])\b", fold(headers[c]))
+    ]
+
+
+def _ambiguous(evidence: Evidence, columns: list[int]) -> InputError:
+    more = ", or add some up, as in --time-column " + "+".join(map(column_letter, columns[:2]))
+    if len(_for_each_worker(evidence, columns)) > 1:
+        more = f". A time for each worker is a problem that malbp does not solve: its workers are alike. {PLAIN_FORM}"
+    every = sorted({*columns, *_possible(evidence), *_worded_as_times(evidence)})
+    return evidence.table.ambiguous(every, "the times", "--time-column", more)
 
 
 def _one_time(evidence: Evidence, hints: Hints, columns: list[int]) -> int:
@@ -71,7 +153,7 @@ def _one_time(evidence: Evidence, hints: Hints, columns: list[int]) -> int:
         return True
 
     if not all(map(same, columns)):
-        raise evidence.ambiguous(columns, "the times", "--time-column")
+        raise _ambiguous(evidence, columns)
     wanted = unit_named(hints.time_unit or "")
     evidence.notes.append(f"{evidence.table.listing(columns)} hold the same times (--time-column chooses)")
     return next((column for column in columns if read[column].unit == wanted), finest)
