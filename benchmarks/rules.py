@@ -10,7 +10,8 @@ from case_lists import own_suite
 from common import duration, print_table, study
 
 import malbp
-from compare.describing.cases import Case, read_suite
+from compare.describing.cases import Case
+from compare.describing.suites import read_suite
 from malbp.basics.quantities import show
 from malbp.formats.hints import Hints
 from malbp.reasoning.conflicts import infeasibility
@@ -44,7 +45,7 @@ def ladder(folder: Path) -> None:
         value = "none" if result.cycle_time is None else show(result.cycle_time, exact=False)
         return f"{value}, proven in {duration(result.runtime)}" if result.status == "optimal" else f"{value}, open"
 
-    plain = read_suite(own_suite(folder, "ladder"), Hints(), {})
+    plain = read_suite(own_suite(folder, "ladder"), Hints(), {}).cases
     ran = study([with_rules(case, seed) for seed, case in enumerate(plain)], ["native", "cpsat"], 10)
     rows = [
         [old.name, show(old.upper, exact=False), *map(cell, new.results)]

@@ -11,6 +11,7 @@ from typer import Argument, Option
 from compare.cli import skipping
 from compare.cli.watching import Bar, RunByRun
 from compare.describing import cases as sources
+from compare.describing import suites
 from compare.describing.entrants import to_entrants
 from compare.judging.comparison import Comparison
 from compare.judging.study import Study
@@ -18,10 +19,11 @@ from compare.running import runner
 from compare.running.folder import MARK, TABLE
 from compare.showing import saving, tables
 from malbp.basics import files
-from malbp.basics.errors import InputError
+from malbp.basics.errors import InputError, quote
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.formats.hints import Hints
+from malbp.reports import words
 from malbp.schema.question import Given
 from malbp.solving.settings import Settings, cores
 
@@ -55,8 +57,15 @@ def compare(
     ] = False,
     suite: Annotated[
         str | None,
+        Option(metavar="FILE", help="A table of cases, or 'paper' for the paper's protocol.", rich_help_panel=_STUDY),
+    ] = None,
+    suite_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The suite's sheet, in a workbook.", rich_help_panel=_STUDY)
+    ] = None,
+    suite_column: Annotated[
+        list[str] | None,
         Option(
-            metavar="FILE.csv", help="A table of cases, or 'paper' for the paper's protocol.", rich_help_panel=_STUDY
+            metavar="NAME=COLUMN", help="A suite's column, such as workers=W. Can be repeated.", rich_help_panel=_STUDY
         ),
     ] = None,
     out: Annotated[
@@ -82,11 +91,14 @@ def compare(
     instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
-    read = [Path(hints.precedence)] if hints.precedence else []
+    read = hints.files()
     if suite:
-        read.append(path := sources.locate_suite(suite))
-        cases = sources.read_suite(path, hints, given)
-        entered, runs = sources.protocol(path, solvers, runs)
+        read.append(path := suites.locate_suite(suite))
+        cases, reading = suites.read_suite(path, hints, given, suite_sheet, _to_columns(suite_column or []))
+        console.warn(words.printable(f"Read {suite}: {reading}."))
+        entered, runs = suites.protocol(path, solvers, runs)
+    elif suite_sheet or suite_column:
+        raise InputError("--suite-sheet and --suite-column are for --suite; leave them out")
     else:
         cases, entered = sources.from_instances(instances, hints, given), solvers
     single = len(cases) == 1 and not suite
@@ -108,6 +120,12 @@ def compare(
     with watching(execution) as observer, skipping.listening() as wants_to_skip:
         study = runner.conduct(cases, entrants, settings, execution, observer, wants_to_skip)
     _report(study.comparisons[0] if single else study, outputs or [], out, as_json)
+
+
+def _to_columns(pairs: list[str]) -> dict[str, str]:
+    for pair in (pair for pair in pairs if "=" not in pair):
+        raise InputError(f"--suite-column is {quote(pair)}; give our name and your column, as in workers=Operators")
+    return {name.strip().replace("-", "_"): column for name, _, column in (pair.partition("=") for pair in pairs)}
 
 
 def _report(outcome: Comparison | Study, outputs: list[Path], out: Path | None, as_json: bool) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from compare.describing import cases as sources
+from compare.describing import suites
 from compare.describing.cases import Case
 from compare.describing.entrants import Solvers, to_entrants
 from compare.judging.comparison import Comparison
@@ -71,6 +72,8 @@ def run_suite(
     jobs: int = 1,
     scheduler: str | None = None,
     retry_errors: bool = False,
+    suite_sheet: str | int | None = None,
+    suite_column: Mapping[str, str | int] | None = None,
     **reading: Any,
 ) -> Study:
     """Run a suite file, a shipped suite, or a list of instances, names, files and folders.
@@ -83,8 +86,10 @@ def run_suite(
     for name in reading.keys() - known:
         raise InputError(f"run_suite has no argument {quote(name)}{suggest(name, known)}; see help(compare.run_suite)")
     if isinstance(suite, str | os.PathLike):
-        cases = sources.read_suite(path := sources.locate_suite(suite), Hints(**reading), given)
-        solvers, runs = sources.protocol(path, solvers, runs)
+        cases = suites.read_suite(
+            path := suites.locate_suite(suite), Hints(**reading), given, suite_sheet, suite_column
+        ).cases
+        solvers, runs = suites.protocol(path, solvers, runs)
     else:
         cases = sources.from_instances([suite] if isinstance(suite, Instance) else suite, Hints(**reading), given)
     settings = to_settings(time_limit, seed, threads, memory_limit)

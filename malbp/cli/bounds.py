@@ -9,8 +9,7 @@ from typer import Option
 
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
-from malbp.formats.hints import Hints
-from malbp.formats.read import read_solution
+from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.sources import read_with
 from malbp.planning.gaps import find_gaps
 from malbp.reports import tables, terminal, words
@@ -18,11 +17,12 @@ from malbp.schema.question import Given
 from malbp.schema.result import both_forms
 
 
-@flags.taking(given=flags.question(), hints=flags.reading())
+@flags.taking(given=flags.question(), hints=flags.reading(), plan_hints=flags.plan())
 def bounds(
     source: flags.Source,
     given: Given,
     hints: Hints,
+    plan_hints: PlanHints,
     solution: Annotated[
         Path | None, Option(metavar="FILE", help="Also give this solution's gap to each bound.")
     ] = None,
@@ -30,7 +30,7 @@ def bounds(
 ) -> None:
     """Report each lower bound by name, and say which binds."""
     instance = read_with(source, hints)
-    gaps = find_gaps(instance, given, read_solution(solution, instance) if solution else None)
+    gaps = find_gaps(instance, given, *inputs.read_plans(instance, plan_hints, solution))
     if gaps.verdict is not None and not gaps.verdict.valid:
         console.warn("\n  - ".join([f"{solution} is invalid, so it has no gap:", *gaps.verdict.violations]))
         if as_json:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 
 from typer import Argument, Option
 
-from malbp.formats.hints import Hints
+from malbp.formats.hints import Hints, PlanHints
 from malbp.schema.question import PARTS
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
@@ -36,19 +36,27 @@ _READING = {
     "sheet": ("NAME", "The sheet with the tasks, by its name or number."),
     "id_column": ("COLUMN", "The ids. A column is given by its header, letter or number."),
     "name_column": ("COLUMN", "The task names."),
-    "time_column": ("COLUMN", "The times."),
+    "time_column": ("COLUMN", "The times. C+D adds up two columns."),
     "predecessor_column": ("COLUMN", "The lists of predecessors."),
     "successor_column": ("COLUMN", "The lists of successors."),
     "machine_column": ("COLUMN", "The machine types."),
     "max_workers_column": ("COLUMN", "The largest crew for each task."),
     "together_column": ("COLUMN", "The tasks that share a station."),
     "apart_column": ("COLUMN", "The tasks that do not."),
-    "precedence": ("FILE", "An edge list or a precedence matrix."),
+    "precedence": ("FILE", "An edge list, a precedence matrix or a Graphviz file."),
     "precedence_sheet": ("NAME", "The sheet with the edge list or the matrix."),
+    "together": ("FILE|SHEET", "A list of the tasks that share a station, one group a row."),
+    "apart": ("FILE|SHEET", "A list of those that do not."),
     "order": ("listed|free", "With no precedence given: do the tasks as listed, or in any order."),
     "time_unit": ("UNIT", "The unit of the times, such as s or min."),
     "decimal": ("MARK", "The decimal mark, where 1,234 could be read in two ways."),
     "encoding": ("NAME", "The encoding of a text file, such as cp1251."),
+}
+_PLAN = {
+    "plan_sheet": ("NAME", "The sheet with the tasks and their stations."),
+    "task_column": ("COLUMN", "The tasks, by their ids or names."),
+    "station_column": ("COLUMN", "The stations."),
+    "crew_column": ("COLUMN", "The workers at each station, or 'none' for one at each."),
 }
 
 
@@ -73,6 +81,11 @@ def output(help: str) -> Any:
 def reading() -> Group:
     """Builds `Hints`."""
     return Group("Reading a table", [Flag(name, *words) for name, words in _READING.items()], Hints)
+
+
+def plan() -> Group:
+    """Builds `PlanHints`."""
+    return Group("Reading a plan", [Flag(name, *words) for name, words in _PLAN.items()], PlanHints)
 
 
 def question(*, goals: bool = True, checking: bool = False) -> Group:

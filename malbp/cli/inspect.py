@@ -14,6 +14,7 @@ from malbp.schema.instance import Instance, machines_of
 from malbp.schema.question import PARTS, defaults_of
 
 _PREVIEW = 5
+_ITS_OWN_BASELINE = "give this file as --baseline too, to see before and after"
 
 
 @flags.taking(hints=flags.reading())
@@ -75,6 +76,7 @@ def _show(instance: Instance) -> None:
         ("Time unit", instance.time_unit or "not given (--time-unit names it)"),
         ("Precedence", reading.precedence),
         ("Rules", reading.rules),
+        ("Today's line", reading.station_column and f"{reading.station_column}; {_ITS_OWN_BASELINE}"),
         *(("Skipped", skipped) for skipped in reading.skipped),
         *(("Note", note) for note in reading.notes),
         ("Tasks", f"{len(instance.tasks):,}"),

@@ -12,8 +12,7 @@ from typer import Option
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
-from malbp.formats.hints import Hints
-from malbp.formats.read import read_solution
+from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.sources import read_with
 from malbp.planning.balancing import answer, to_request
 from malbp.reports import saving, terminal, words
@@ -24,12 +23,13 @@ from malbp.solving.settings import Settings
 from malbp.solving.solver import SolverError
 
 
-@flags.taking(given=flags.question(), settings=flags.settings(), hints=flags.reading())
+@flags.taking(given=flags.question(), settings=flags.settings(), hints=flags.reading(), plan_hints=flags.plan())
 def solve(
     source: flags.Source,
     given: Given,
     settings: Settings,
     hints: Hints,
+    plan_hints: PlanHints,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
     start: Annotated[Path | None, Option(metavar="FILE", help="A solution to improve on.")] = None,
     today: Annotated[
@@ -46,7 +46,7 @@ def solve(
 ) -> None:
     """Find the best line for a workforce, or the fewest workers for a cycle time."""
     instance = read_with(source, hints)
-    solutions = (read_solution(path, instance) if path else None for path in (start, today))
+    solutions = inputs.read_plans(instance, plan_hints, start, today)
     request, choice = to_request(instance, given, *solutions), registry.choose(solver)
     inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, start, today)
     inputs.announce(instance)

@@ -15,8 +15,7 @@ from malbp.checking.verifier import check
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
-from malbp.formats.hints import Hints
-from malbp.formats.read import read_solution
+from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.sources import read_with
 from malbp.planning.verifying import check_optimality, refuse_idle_settings
 from malbp.reports import saving, tables, terminal, words
@@ -29,12 +28,15 @@ from malbp.solving import registry
 from malbp.solving.settings import Settings
 
 
-@flags.taking(given=flags.question(checking=True), settings=flags.settings(), hints=flags.reading())
+@flags.taking(
+    given=flags.question(checking=True), settings=flags.settings(), hints=flags.reading(), plan_hints=flags.plan()
+)
 def verify(
     source: flags.Source,
     given: Given,
     settings: Settings,
     hints: Hints,
+    plan_hints: PlanHints,
     solution: Annotated[
         Path,
         Argument(metavar="SOLUTION", help="A solution document, a saved plan, or a table of task, station, workers."),
@@ -51,7 +53,8 @@ def verify(
     Limits that no flag gives come from the question that the solution records, or else from the instance.
     """
     instance = read_with(source, hints)
-    plan = read_solution(solution, instance)
+    [plan] = inputs.read_plans(instance, plan_hints, solution)
+    assert plan is not None
     if outputs and not optimal:
         raise InputError("-o saves the better line that --optimal finds; add --optimal, or leave -o out")
     inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, solution)

@@ -5,17 +5,26 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import pairwise
 from typing import Any
 
 from malbp.basics import documents, limits
+from malbp.basics.durations import to_duration
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import to_count
 from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
-from malbp.formats.grids.cells import Grid
-from malbp.formats.table.references import Ids, loosely
-from malbp.formats.vocabulary import Role, role_of
+from malbp.formats.draft import Draft
+from malbp.formats.grids.cells import Grid, NumberCell, why_broken
+from malbp.formats.hints import Hints, PlanHints
+from malbp.formats.table import stations
+from malbp.formats.table.layout import Table
+from malbp.formats.table.references import loosely
+from malbp.formats.table.rows import describe
+from malbp.formats.table.shapes import tabulate
+from malbp.formats.table.sheets import pick_sheet
+from malbp.formats.table.stations import Listing, Tasks
+from malbp.formats.vocabulary import Role
 from malbp.schema.instance import Instance
 from malbp.schema.question import PARTS, to_given
 from malbp.schema.solution import Solution, Stated, Station
@@ -26,16 +35,17 @@ VERSION = 1
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.
 _SUMMARY = ("format", "version", "cycle time", *(part.saved_as for part in PARTS.values()))
 _FORMER = "was at"
+_NO_STATION = ("", "n a", "nan", "inf", "none", "null", "tbd")
+_KINDS = (vocabulary.is_station, vocabulary.workers_in, vocabulary.names_tasks)
 
 
 @dataclass
 class _Sheet:
-    grid: Grid
-    headers: list[str]
-    rows: list[tuple[int, list[str]]]
+    table: Table
     station: int
     crew: int | None
-    task: int | None
+    listing: Listing | None
+    notes: list[str]
 
 
 @dataclass
@@ -45,81 +55,116 @@ class _Plan:
     crews: dict[str, list[tuple[str, int]]] = field(default_factory=dict)
     former_crews: dict[str, list[tuple[str, int]]] = field(default_factory=dict)
     crews_of_moved: dict[str, list[tuple[str, int]]] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
 
 
-def read_plan(grids: Sequence[Grid], instance: Instance | None) -> Solution:
-    """With the `instance`, a cell may list several tasks, and ids match as loosely as in a task table."""
-    ids = Ids(task.id for task in instance.tasks) if instance else None
-    sheets = [sheet for grid in grids if not grid.hidden and (sheet := _find_sheet(grid, ids))]
-    listings = [sheet for sheet in sheets if sheet.task is not None]
-    if len(listings) != 1:
-        found = "several sheets have" if listings else "there is no table with"
-        raise InputError(f"{found} the columns 'task' and 'station'; give one such table, and optionally 'workers'")
-    summary = _summary(grids, listings[0])
-    if "version" in summary:
+def read_plan(grids: Sequence[Grid], instance: Instance | None, hints: PlanHints, draft: Draft) -> Solution:
+    """With the `instance`, a cell may list several tasks, and names them as loosely as in a task table."""
+    tasks, plan = Tasks(instance), _Plan()
+    sheets = _find_sheets(grids, tasks, hints)
+    main = sheets[0]
+    summary = _summary(grids, main.table)
+    if "version" in summary and summary.get("format") == FORMAT:
         documents.check_header({"version": to_count(summary["version"], "the version", 10**6)}, FORMAT, VERSION)
-
-    plan = _Plan()
     staffed = [sheet for sheet in sheets if sheet.crew is not None]
     for sheet in sheets:
-        _read_rows(sheet, ids, plan)
+        _read_rows(sheet, tasks, plan, draft)
     labels = _in_order(list(plan.tasks))
-    crews = [_crew(label, plan) if staffed else 1 for label in labels]
-    if plan.problems:
-        raise InputError(*plan.problems)
+    crews = [_crew(label, plan, draft) if staffed else 1 for label in labels]
+    draft.refuse_faults()
+
+    assert main.listing is not None
+    table, task = main.table, main.listing.column
+    if summary.get("format") != FORMAT:  # of our own columns and sheets, nothing needs to be said
+        draft.skipped[:0] = table.unused({main.station, main.crew, task})
+        used = [sheet.table.grid.sheet for sheet in sheets]
+        draft.skipped += [f"sheet {grid.sheet!r}" for grid in grids if grid.rows and grid.sheet not in used]
+    draft.notes += [note for sheet in sheets for note in (*sheet.table.notes, *sheet.notes)]
+    if any(map(str.isdigit, labels)) and (odd := [label for label in labels if not label[0].isdigit()]):
+        draft.notes.append(f"station {quote(odd[0])} has no number, so all follow in the order in which they appear")
+    draft.notes += [] if staffed else ["each station has one worker, as no column has the crews"]
+    draft.reading |= {
+        "sheet": table.grid.sheet,
+        "id_column": None if task < 0 else table.label(task),
+        "station_column": table.label(main.station),
+        "crew_column": next((sheet.table.label(sheet.crew) for sheet in staffed if sheet.crew is not None), None),
+    }
     question = to_given({name: summary.get(part.saved_as) for name, part in PARTS.items()})
     return Solution(
         tuple(Station(crew, plan.tasks[label]) for crew, label in zip(crews, labels, strict=True)),
-        Stated(question, labels=tuple(labels), saved_cycle_time=summary.get("cycle time")),
+        Stated(question, labels=tuple(labels), saved_cycle_time=summary.get("cycle time"), reading=draft.to_reading()),
     )
 
 
-def _find_sheet(grid: Grid, ids: Ids | None) -> _Sheet | None:
-    for index, (_, headers) in enumerate(grid.rows[:30]):
-        named = [
-            (column, header) for column, header in enumerate(headers[:60]) if header and fold(header) not in _SUMMARY
-        ]
-        crews = [column for column, header in named if vocabulary.is_crew(header)]
-        stations = [column for column, header in named if vocabulary.is_station(header) and column not in crews]
-        if not stations or len(named) < 2:
-            continue
-        rows = [(number, cells + [""] * (len(headers) - len(cells))) for number, cells in grid.rows[index + 1 :]]
-        others = [(column, header) for column, header in named if column not in (*crews, stations[0])]
-        tasks = [
-            c
-            for role in (Role.ID, Role.TASK, Role.NUMBER, Role.NAME)
-            for c, header in others
-            if role_of(header) is role
-        ]
-        if ids and len(tasks) > 1:
-            tasks.sort(
-                key=lambda c: (
-                    -sum(part in ids for _, cells in rows[:200] for part in islice(ids.listed_in(cells[c]), 1))
-                )
-            )
-        if tasks or crews:
-            return _Sheet(grid, headers, rows, stations[0], next(iter(crews), None), next(iter(tasks), None))
-    return None
+def _find_sheets(grids: Sequence[Grid], tasks: Tasks, hints: PlanHints) -> list[_Sheet]:
+    """The one that lists the tasks, and then those that only give the stations' crews."""
+    chosen = None if hints.plan_sheet is None else pick_sheet(grids, hints.plan_sheet)
+    visible = [grid for grid in grids if grid is chosen or (grid.rows and not grid.hidden)]
+    visible = [grid for grid in visible if not _pairs(grid)] or visible
+    tables = [tabulate(grid, Hints(), _KINDS) for grid in visible]
+    for name, wanted in vars(hints).items():
+        if name.endswith("_column") and wanted not in (None, "none") and not any(t.matches(wanted) for t in tables):
+            tables[0].find(wanted, f"--{name.replace('_', '-')}")
+    found = [(g, sheet) for g, table in zip(visible, tables, strict=True) if (sheet := _to_sheet(table, tasks, hints))]
+    listing = [sheet for grid, sheet in found if sheet.listing and chosen in (None, grid)]
+    listing = [s for s in listing if s.listing and s.table.roles[s.listing.column] is not Role.UNKNOWN] or listing
+    if len(listing) > 1:
+        names = ", ".join(quote(sheet.table.grid.sheet) for sheet in listing[:30])
+        raise InputError(f"{len(listing)} sheets have tasks and stations; choose one with --plan-sheet: {names}")
+    if not listing:
+        table = next((table for grid, table in zip(visible, tables, strict=True) if chosen in (None, grid)), None)
+        columns = f" The columns are {table.listing()}." if table and table.body else ""
+        raise InputError(
+            "there is no table with the columns 'task' and 'station'; give one with a row for each task, as in "
+            f"task,station,workers, or name yours with --task-column and --station-column.{columns}"
+        )
+    return [listing[0], *(sheet for _, sheet in found if not sheet.listing and sheet.crew is not None)]
 
 
-def _read_rows(sheet: _Sheet, ids: Ids | None, plan: _Plan) -> None:
-    former = next((column for column, header in enumerate(sheet.headers) if fold(header) == _FORMER), None)
-    for number, cells in sheet.rows:
-        place, label = sheet.grid.place(number), _label(cells[sheet.station])
-        task = "" if sheet.task is None else cells[sheet.task]
-        if not (label or task) or (vocabulary.is_total(task or label) and not (label and task)):
+def _to_sheet(table: Table, tasks: Tasks, hints: PlanHints) -> _Sheet | None:
+    station, crew, task = (
+        None if wanted is None or not table.matches(wanted) else table.find(wanted, flag)
+        for flag, wanted in (
+            ("--station-column", hints.station_column),
+            ("--crew-column", hints.crew_column),
+            ("--task-column", hints.task_column),
+        )
+    )
+    free = [c for c, h in enumerate(table.headers[:60]) if c not in (station, crew, task) and _field(h) not in _SUMMARY]
+    if station is None and (station := stations.station_column(table, free)) is None:
+        return None
+    free, notes = [column for column in free if column != station], list[str]()
+    if hints.crew_column is None:
+        crew = stations.crew_column(table, free, station, notes)
+    listing = stations.task_listing(table, free, tasks) if task is None else tasks.listing(table, task)
+    placed = [cells[station] for _, cells in table.body]
+    if listing is None and Role.TIME in table.roles and all(placed) and len(placed) == len(tasks.ids):
+        is_task_table = not any(fold(header).startswith(("load", "pace")) for header in table.headers)
+        listing = Listing(-1, [[id] for id in tasks.ids], set(tasks.ids)) if is_task_table else None
+    return _Sheet(table, station, crew, listing, notes)
+
+
+def _read_rows(sheet: _Sheet, tasks: Tasks, plan: _Plan, draft: Draft) -> None:
+    table = sheet.table
+    former = next((column for column, header in enumerate(table.headers) if fold(header) == _FORMER), None)
+    draft.skipped += [describe(number, cells) for number, cells in table.titles]
+    for position, (number, cells) in enumerate(table.body):
+        place, label = table.grid.place(number), _label(cells[sheet.station])
+        listed = sheet.listing.rows[position] if sheet.listing else []
+        if not any(id in tasks.ids for id in listed) and _is_aside(cells, table, label, listed, bool(tasks.ids)):
+            draft.skipped.append(describe(number, cells))
             continue
-        if not label:
-            plan.problems.append(f"{place}: task {quote(task)} has no station; fill it in on every row")
+        if not label or why_broken(label) or fold(label) in _NO_STATION:
+            found = f"has {quote(label)} as its station" if label else "has no station"
+            draft.fault(place, f"task {quote(', '.join(listed))} {found}; fill it in on every row")
             continue
-        plan.tasks.setdefault(label, []).extend((ids.listed_in(task) if ids else [str(task)]) if task else ())
-        if sheet.crew is not None and cells[sheet.crew]:
-            try:
-                crew = (place, to_count(cells[sheet.crew], f"{place}: the crew", limits.MAX_WORKERS, least=0))
-            except InputError as error:
-                plan.problems += error.problems
-                continue
+        for id in listed:
+            if id not in tasks.ids and loosely(id) in tasks.shared_names:
+                draft.fault(place, f"several tasks are named {quote(id)}; give the tasks by their ids")
+        plan.tasks.setdefault(label, []).extend(listed)
+        if sheet.crew is None or not cells[sheet.crew]:
+            continue
+        with draft.at(place):
+            crew = place, to_count(to_duration(cells[sheet.crew], "", "the crew"), "the crew", limits.MAX_WORKERS, 0)
             # A row's crew is that of the station at which it was saved.
             home = label if former is None or not cells[former] else _label(cells[former])
             if home != label:
@@ -130,15 +175,27 @@ def _read_rows(sheet: _Sheet, ids: Ids | None, plan: _Plan) -> None:
                 plan.crews.setdefault(label, []).append(crew)
 
 
-def _crew(label: str, plan: _Plan) -> int:
+def _is_aside(cells: list[str], table: Table, label: str, listed: list[str], with_instance: bool) -> bool:
+    """For a row that names no known task. One that was a task after all shows as missing, if there is an instance."""
+    words = [cell for cell in cells if cell and not cell.isdigit()][:3]
+    if cells == table.headers or not (label or listed) or any(map(vocabulary.is_total, words)):
+        return True
+    if not (with_instance and words):
+        return False
+    is_heading = sum(map(bool, cells)) == 1 and not (label and vocabulary.is_station(label))
+    return is_heading or any(map(vocabulary.mentions_total, words)) or vocabulary.is_summary(words[0])
+
+
+def _crew(label: str, plan: _Plan, draft: Draft) -> int:
     stated = plan.crews.get(label) or plan.former_crews.get(label, [])[:1] or plan.crews_of_moved.get(label)
     if not stated:
-        plan.problems.append(f"station {quote(label)} has no number of workers; give it one")
+        draft.fault(f"station {quote(label)}", "it has no number of workers; give it one")
         return 1
     if others := [(place, crew) for place, crew in stated if crew != stated[0][1]]:
-        plan.problems.append(
-            f"{others[0][0]}: station {label} has {others[0][1]} workers here, but {stated[0][1]} in {stated[0][0]}; "
-            "give the station's whole crew on each of its rows, or on just one"
+        draft.fault(
+            others[0][0],
+            f"station {label} has {others[0][1]} workers here, but {stated[0][1]} in {stated[0][0]}; give the "
+            "station's whole crew on each of its rows, or on just one",
         )
     return stated[0][1]
 
@@ -157,15 +214,30 @@ def _in_order(labels: list[str]) -> list[str]:
     return [label for _, label in sorted(zip(keys, labels, strict=True))]
 
 
-def _summary(grids: Sequence[Grid], listing: _Sheet) -> dict[str, Any]:
-    pairs = [
-        (cells[0], cells[1])
-        for grid in grids
-        if grid is not listing.grid
-        for _, cells in grid.rows[:40]
-        if len(cells) > 1
-    ]
+def _field(name: str) -> str:
+    return fold(name.partition("(")[0])
+
+
+def _pairs(grid: Grid) -> dict[str, str]:
+    """If this is a plan's summary sheet, each field with the next cell that is filled, wherever they now stand."""
+    rows = ([cell for cell in cells[:20] if cell] for _, cells in grid.rows[:100])
+    pairs = {_field(a): b for cells in rows if len(cells) < 5 for a, b in pairwise(cells)}
+    is_summary = pairs.get("format") == FORMAT or any(
+        pairs.get(p.saved_as, " ")[0].isdigit() for p in PARTS.values() if p.goal
+    )
+    return pairs if is_summary else {}
+
+
+def _summary(grids: Sequence[Grid], listing: Table) -> dict[str, Any]:
+    found = {name: value for grid in grids for name, value in _pairs(grid).items()}
     for column, header in enumerate(listing.headers):
-        pairs.append((header, next((cells[column] for _, cells in listing.rows if cells[column]), "")))
-    summary = {fold(name.partition("(")[0]): value for name, value in pairs if value}
-    return {name: summary[name] for name in _SUMMARY if name in summary} if summary.get("format") == FORMAT else {}
+        if _field(header) in _SUMMARY and (cell := next((row[column] for _, row in listing.body if row[column]), "")):
+            found[_field(header)] = cell
+    if found.get("format") != FORMAT and not any(part.saved_as in found for part in PARTS.values()):
+        return {}
+
+    def with_point(cell: str) -> str:
+        """We write no thousands marks, so a comma can only be a decimal one."""
+        return cell if isinstance(cell, NumberCell) else cell.replace(",", ".")
+
+    return {name: with_point(found[name]) for name in _SUMMARY if name in found}

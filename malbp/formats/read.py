@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from malbp.basics import files
-from malbp.basics.errors import blaming
+from malbp.basics.errors import InputError, blaming
 from malbp.formats import json_text
 from malbp.formats.draft import Draft
-from malbp.formats.hints import Hints
-from malbp.formats.sources import WORKBOOK_MARKS, read_with, text_grids, to_grids
+from malbp.formats.hints import Hints, PlanHints
+from malbp.formats.sources import WORKBOOK_MARKS, fetch, read_with, text_grids, to_grids
 from malbp.formats.text import decode
 from malbp.schema.instance import Instance
 from malbp.schema.solution import Solution, stated_in
@@ -34,6 +34,8 @@ def read(
     apart_column: str | int | None = None,
     precedence: str | os.PathLike[str] | Any = None,
     precedence_sheet: str | int | None = None,
+    together: str | os.PathLike[str] | Any = None,
+    apart: str | os.PathLike[str] | Any = None,
     order: Literal["listed", "free"] | None = None,
     time_unit: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -43,32 +45,52 @@ def read(
 
     The arguments settle what a table leaves open, and an `InputError` names the one that is needed. A column
     is given by its header, its letter or its number from 1. `precedence` is an edge list or a matrix: a path,
-    a DataFrame or a list of pairs. The instance's `reading` says what was chosen and what was skipped.
+    a DataFrame or a list of pairs. `together` and `apart` list groups of tasks likewise, or name a sheet that does.
+    The instance's `reading` says what was chosen and what was skipped.
     """
     hints = {name: value for name, value in locals().items() if name != "source"}
     return read_with(source, Hints(**hints))
 
 
-def read_solution(source: str | os.PathLike[str], instance: Instance | None = None) -> Solution:
-    """Read a solution document, a saved plan, or a table of tasks, stations and workers.
+def read_solution(
+    source: str | os.PathLike[str] | Any,
+    instance: Instance | None = None,
+    *,
+    plan_sheet: str | int | None = None,
+    task_column: str | int | None = None,
+    station_column: str | int | None = None,
+    crew_column: str | int | None = None,
+) -> Solution:
+    """Read a solution document, a saved plan, or a table of tasks, stations and workers, also as a DataFrame.
 
-    Nothing is checked: `verify` does that. With the `instance`, a table's cell may list several tasks.
+    Nothing is checked: `verify` does that. With the `instance`, a table may give tasks by name, and several in a cell.
+    The other arguments settle what a table leaves open, and the solution's `reading` says what was chosen.
     """
-    path = Path(source)
-    with blaming(str(path)):
-        solution = _read_solution(path, instance)
-    return Solution(solution.stations, replace(stated_in(solution), source=str(path)))
+    hints = {name: value for name, value in locals().items() if name not in ("source", "instance")}
+    return read_solution_with(source, instance, PlanHints(**hints))
 
 
-def _read_solution(path: Path, instance: Instance | None) -> Solution:
-    data = files.read_bytes(path)
-    if data.startswith(WORKBOOK_MARKS):
-        grids = to_grids(path, data, None, Draft("table"))
+def read_solution_with(source: Any, instance: Instance | None, hints: PlanHints) -> Solution:
+    is_path = isinstance(source, str | os.PathLike)
+    label, data = (os.fspath(source), files.read_bytes(Path(source))) if is_path else fetch(source)
+    with blaming(label):
+        solution = _read_solution(source, data, Path(label or "").suffix.lower(), instance, hints)
+    return Solution(solution.stations, replace(stated_in(solution), source=label))
+
+
+def _read_solution(
+    source: Any, data: bytes | None, suffix: str, instance: Instance | None, hints: PlanHints
+) -> Solution:
+    draft = Draft("table")
+    if data is None or data.startswith(WORKBOOK_MARKS):
+        grids = to_grids(source, data, None, draft)
     else:
         decoded = decode(data)
-        if path.suffix.lower() == ".json" or decoded.text.lstrip().startswith(("{", "[")):
+        if suffix == ".json" or decoded.text.lstrip().startswith(("{", "[")):
+            if hints != PlanHints():
+                raise InputError("the options for a plan's sheet and columns are for tables; leave them out")
             return Solution.from_dict(json_text.parse(decoded.text))
-        grids = text_grids(decoded, Draft("table"))
+        grids = text_grids(decoded, draft)
     from malbp.formats.plans import read_plan
 
-    return read_plan(grids, instance)
+    return read_plan(grids, instance, hints, draft)

@@ -1,0 +1,211 @@
+"""A suite: a table with a case in each row."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from difflib import get_close_matches
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from compare.describing.cases import Case, named_apart
+from compare.describing.entrants import Solvers
+from malbp.basics import files
+from malbp.basics.errors import InputError, blaming, quote, suggest
+from malbp.basics.quantities import show, to_fraction
+from malbp.basics.shipped import shipped, shipped_suites
+from malbp.basics.spelling import fold
+from malbp.formats import vocabulary
+from malbp.formats.draft import Draft
+from malbp.formats.hints import FILES, Hints
+from malbp.formats.sources import locate, read_with, to_grids
+from malbp.formats.table.layout import Table, find_table
+from malbp.formats.table.rows import describe
+from malbp.formats.table.sheets import pick_sheet
+from malbp.formats.table.times import TimeColumn, is_time
+from malbp.schema.instance import Instance
+from malbp.schema.question import PARTS, Given, ask, has_goal, settle
+from malbp.schema.reading import Reading
+
+# The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
+_PAPER_SOLVERS = (
+    *(f"hga:population={size}:generations={length}" for size in (10, 20, 50) for length in (50, 100, 200)),
+    "cpsat:runs=1",
+)
+_PAPER_RUNS = 10
+
+_HINTS = tuple(field.name for field in fields(Hints))
+_NUMBERS = (*PARTS, "lower", "upper")
+_COLUMNS = ("instance", *_NUMBERS, *_HINTS)
+_PLAIN_FORM = "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
+
+
+class Suite(NamedTuple):
+    cases: list[Case]
+    reading: Reading
+
+
+def locate_suite(suite: str | os.PathLike[str]) -> Path:
+    name, suites = os.fspath(suite), shipped_suites()
+    if name in suites and not Path(name).is_file():
+        return suites[name]
+    if not os.path.isfile(name):  # noqa: PTH113 - this never raises
+        raise InputError(
+            f"there is no suite {quote(name)}{suggest(name, suites)}; give a CSV file or a workbook, or "
+            f"{' or '.join(suites)}"
+        )
+    return Path(name)
+
+
+def protocol(path: Path, solvers: Solvers | None, runs: int | None) -> tuple[Solvers | None, int | None]:
+    """The solvers and the runs, which for the shipped suite default to the paper's."""
+    if path == shipped_suites()["paper"]:
+        return _PAPER_SOLVERS if solvers is None else solvers, _PAPER_RUNS if runs is None else runs
+    return solvers, runs
+
+
+def read_suite(
+    path: Path, hints: Hints, overrides: Given, sheet: str | int | None = None, named: Mapping[str, Any] | None = None
+) -> Suite:
+    """Every row is checked, and all faults are reported together.
+
+    `overrides` replace a row's question, and `named` has the user's columns for some of our names.
+    """
+    draft, cases = Draft("table"), list[Case]()
+    instances: dict[tuple[Path, Hints], Instance] = {}
+    with blaming(str(path)):
+        table = _find_table(path, sheet, draft)
+        columns = _find_columns(table, named or {})
+        numbers = [cells[columns[name]] for _, cells in table.body for name in _NUMBERS if name in columns]
+        reader = TimeColumn("", [cell for cell in numbers if _is_bare(cell)], Hints(), table.grid.separator)
+        draft.skipped += [*table.unused(set(columns.values())), *(describe(*title) for title in table.titles)]
+        for number, cells in table.body:
+            row: dict[str, Any] = {name: cells[column] for name, column in columns.items() if cells[column]}
+            if cells == table.headers or _is_aside(row, cells, path.parent):
+                draft.skipped.append(describe(number, cells))
+                continue
+            with draft.at(table.grid.place(number)):
+                if table.overflows(cells):
+                    raise InputError("there are more cells than headers; check the separators")
+                row |= {name: reader.value(row[name], name) for name in _NUMBERS if _is_bare(row.get(name, ""))}
+                cases.append(_to_case(row, path.parent, hints, overrides, instances))
+        draft.refuse_faults()
+        if not cases:
+            raise InputError(_PLAIN_FORM)
+    used = (repr(table.label(c)) + f" as {name}" * (_name(table.headers[c]) != name) for name, c in columns.items())
+    draft.reading |= {"sheet": table.grid.sheet, "columns": ", ".join(used)}
+    return Suite(named_apart(cases), draft.to_reading())
+
+
+def _name(header: str) -> str:
+    return fold(header).replace(" ", "_")
+
+
+def _is_bare(cell: str) -> bool:
+    return (
+        is_time(cell)
+        and cell[-1].isdigit()
+        and not any(mark in cell for mark in ":/")
+        and not any(map(str.isalpha, cell))
+    )
+
+
+def _find_table(path: Path, sheet: str | int | None, draft: Draft) -> Table:
+    grids = to_grids(path, files.read_bytes(path), None, draft)
+    kinds = (lambda header: _name(header) == "instance", lambda header: _name(header) in _NUMBERS, bool)
+    visible = [pick_sheet(grids, sheet)] if sheet is not None else [g for g in grids if g.rows and not g.hidden]
+    tables = [find_table(grid, kinds) for grid in visible]
+    tables = [table for table in tables if "instance" in map(_name, table.headers)] or tables
+    if len(tables) > 1:
+        names = ", ".join(quote(table.grid.sheet) for table in tables[:30])
+        raise InputError(f"{len(tables)} sheets could hold the cases; choose one with --suite-sheet: {names}")
+    if not tables:
+        raise InputError(_PLAIN_FORM)
+    draft.skipped += [f"sheet {grid.sheet!r}" for grid in grids if grid.rows and grid is not tables[0].grid]
+    return tables[0]
+
+
+def _find_columns(table: Table, named: Mapping[str, Any]) -> dict[str, int]:
+    """Only our own names count. A header that looks like one of them may change the question, so it is asked about."""
+    for name in named.keys() - _COLUMNS:
+        raise InputError(
+            f"--suite-column has {quote(name)}{suggest(str(name), _COLUMNS)}; give one of instance, "
+            f"{', '.join(_NUMBERS)}, as in workers=Operators"
+        )
+    columns = {name: table.find(wanted, "--suite-column") for name, wanted in named.items() if wanted != "none"}
+    free = [column for column in range(len(table.headers)) if column not in columns.values()]
+    for name in (name for name in _COLUMNS if name not in named):
+        exact = [column for column in free if _name(table.headers[column]) == name]
+        if len(exact) > 1:
+            raise table.ambiguous(exact, name, f"--suite-column {name}=COLUMN")
+        columns |= {name: exact[0]} if exact else {}
+    problems = []
+    for column in (column for column in free if _name(table.headers[column]) not in _COLUMNS):
+        header = table.headers[column]
+        if (meant := _meant_by(header)) and meant not in named and (meant not in columns or _is_misspelt(header)):
+            problems.append(
+                f"the column {quote(header)} is unknown (did you mean {meant!r}?); rename it, or pass --suite-column "
+                f"{quote(f'{meant}={header}')}, or --suite-column {meant}={meant if meant in columns else 'none'}"
+            )
+    if "instance" not in columns and not problems:
+        problems.append(f"{_PLAIN_FORM}; or name yours with --suite-column instance=COLUMN, one of {table.listing()}")
+    if problems:
+        raise InputError(*problems)
+    return columns
+
+
+def _is_misspelt(header: str) -> bool:
+    return bool(suggest(_name(header), ("instance", *_NUMBERS)))
+
+
+def _meant_by(header: str) -> str | None:
+    symbols = {part.symbol: name for name, part in PARTS.items() if part.symbol != "M"}
+    misspelt = get_close_matches(_name(header), ("instance", *_NUMBERS), n=1)
+    if vocabulary.rule_in(header) == "max_workers":
+        return "max_per_station"
+    if vocabulary.workers_in(header) == "count":
+        return "workers"
+    return symbols.get(header) or next(iter(misspelt), None)
+
+
+def _is_aside(row: Mapping[str, str], cells: list[str], folder: Path) -> bool:
+    """A total, a mean or a heading. A row that may name an instance stays, and at worst gives an error."""
+    name = row.get("instance", "")
+    if name and (name.lower() in shipped() or os.path.exists(folder / name) or "." in name.rstrip(".")):  # noqa: PTH110
+        return False
+    first = next(cell for cell in cells if cell)
+    return vocabulary.is_total(first) or vocabulary.is_summary(first) or (sum(map(bool, cells)) == 1 and " " in first)
+
+
+def _to_case(
+    row: Mapping[str, Any], folder: Path, hints: Hints, overrides: Given, instances: dict[tuple[Path, Hints], Instance]
+) -> Case:
+    if "instance" not in row:
+        raise InputError("there is no instance; give a path from the suite's folder, or a shipped name")
+    beside, name = folder / row["instance"], row["instance"].lower()
+    path = shipped()[name] if name in shipped() and not beside.is_file() else locate(beside)
+    own: dict[str, Any] = {name: str(row[name]) for name in _HINTS if name in row and getattr(hints, name) is None}
+    own |= {
+        name: folder / own[name]
+        for name in FILES
+        if name in own and (name == "precedence" or (folder / own[name]).exists())
+    }
+    hints = replace(hints, **own)
+    if (path, hints) not in instances:
+        try:
+            instances[path, hints] = read_with(path, hints)
+        except InputError as error:
+            raise InputError(*(f"{error.source}: {problem}" for problem in error.problems[:5])) from None
+    instance = instances[path, hints]
+
+    question = ask(instance, overrides, row)
+    lower: Fraction | None
+    lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"lower is {show(lower)}, above upper, which is {show(upper)}; correct one")
+    own_question = settle(instance, row)
+    if has_goal(vars(own_question)) and question != own_question:
+        lower = upper = None  # they belong to another question
+    return Case(instance.name, instance, question, lower, upper, path)
