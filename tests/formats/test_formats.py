@@ -115,7 +115,7 @@ def test_the_public_benchmark_files_read(shared):
     "document",
     [
         {"tasks": [0] * 5000},
-        {"tasks": [{"id": "a", "time": 1}], **{f"field {n}": 0 for n in range(5000)}},
+        {"format": "malbp-instance", "tasks": [{"id": "a", "time": 1}], **{f"field {n}": 0 for n in range(5000)}},
         {"tasks": [{"id": "a", "time": 1, "predecessors": list(range(5000))}]},
         {"tasks": [{"id": "a", "time": 1}], "rules": {"apart": [list(range(5000))]}},
     ],

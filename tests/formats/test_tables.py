@@ -161,6 +161,8 @@ def test_forms(content, expected):
         (HEADER + "a,2 min,\nb,30,a", "--time-unit", {"time_unit": "s"}, "a=120 b=30<a"),
         ("x,y,z\na,5,b\nb,6,c\nc,7,", "--successor-column", {"successor_column": "z"}, "a=5 b=6<a c=7<b"),
         ("x,y,p,q\na,5,,\nb,6,a,a\nc,7,b,a", "--predecessor-column", {"predecessor_column": "q"}, "a=5 b=6<a c=7<a"),
+        ("id,time,after\na,5,b\nb,6,", "--successor-column", {"successor_column": "after"}, "a=5 b=6<a"),
+        ("id,time,Screws\n1,5,0\n2,6,1\n3,7,2\n4,3,2", "or counts", {"order": "free"}, "1=5 2=6 3=7 4=3"),
         ("No,Task,time,pred\n1,2,5,\n2,1,6,\n3,3,7,1", "--id-column", {"id_column": "no"}, "1=5 2=6 3=7<1"),
         (
             workbook({m: [["id", "time"], ["a", t]] for m, t in (("M1", 1), ("M2", 2))}),
@@ -169,7 +171,7 @@ def test_forms(content, expected):
             "a=2",
         ),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_doubt_is_said_with_the_option_that_settles_it(content, message, hints, expected):
     with pytest.raises(InputError, match=message):
@@ -242,7 +244,7 @@ def test_all_errors_come_at_once_with_their_rows():
         ("4", "no id"),
         ("5", "#DIV/0!"),
         ("5", "#REF!"),
-        ("6", "FORMULA"),
+        ("6", "never calculated"),
     ]
     assert [pair for pair in expected if not any(p.startswith(pair[0]) and pair[1] in p for p in found)] == []
 

@@ -129,4 +129,10 @@ def test_every_flag_has_its_keyword_argument(name):
     flags = {flag[2:].replace("-", "_") for option in command.params for flag in option.opts if flag.startswith("--")}
     functions = (FUNCTIONS[name], malbp.read, malbp.read_solution)
     keywords = {keyword for function in functions for keyword in inspect.signature(function).parameters}
-    assert flags - keywords <= {"json", "output", "instance", "suite"}
+    assert flags - keywords <= {
+        "json",
+        "output",
+        "instance",
+        "suite",
+        *(["suite_sheet", "suite_column"] * (name == "compare")),
+    }
