@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 
-MOST_LISTED = 100
+MOST_LISTED, MOST_NAMED = 100, 8
 MOST_SOUGHT = 1_000  # problems, after which the search for more ends
 _MOST_COMPARED = 5_000  # names, for one suggestion
 
@@ -73,3 +73,9 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def counted(count: int, noun: str) -> str:
     """'1 worker', '2 workers'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def named(ids: Sequence[str]) -> str:
+    """'A', 'B' and 'C'."""
+    shown = [*map(quote, ids[:MOST_NAMED]), *[f"{len(ids) - MOST_NAMED} more"] * (len(ids) > MOST_NAMED)]
+    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))

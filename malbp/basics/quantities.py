@@ -61,6 +61,20 @@ def to_machine_types(value: object) -> int:
     return to_count(value, "the most machine types at a station", limits.MAX_TASKS)
 
 
+def to_max_stations(value: object) -> int:
+    return to_count(value, "the most stations", limits.MAX_TASKS)
+
+
+def to_share(value: object, what: str) -> Fraction:
+    """From '85%' or 0.85. A bare 85 is refused, and not taken for either."""
+    in_percent = isinstance(value, str) and value.strip().endswith("%")
+    text = value.strip().removesuffix("%").replace(",", ".") if isinstance(value, str) else value
+    share = to_fraction(text, what) / (100 if in_percent else 1)
+    if not 0 <= share <= (10 if in_percent else 2):
+        raise InputError(f"{what} is {quote(value)}; give a share such as 85% or 0.85")
+    return share
+
+
 def to_id(value: object, what: str) -> str:
     """An id is text; a whole number counts as its digits."""
     if isinstance(value, str) and value.strip():

@@ -11,10 +11,11 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import show, to_fraction
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance
+from malbp.schema.parts import PARTS
 from malbp.schema.solution import Solution, stated_in
 from malbp.schema.verdict import Verdict
 
-_COUNTS = ("workers", "spare_workers")
+_COUNTS = ("workers", "spare_workers", "moves")
 _RATIOS = ("utilization", "utilization_std", "efficiency", "gap")
 
 
@@ -26,10 +27,16 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
         "workers": verdict.workers,
         "utilization_std": verdict.utilization_std,
     }
+    asked = stated_in(solution).question
+    kept = PARTS["performance"].convert(asked.get("performance", 1)) / (
+        1 + PARTS["allowance"].convert(asked.get("allowance", 0))
+    )
+    if verdict.moves is not None and "today" in asked:
+        figures["moves"] = verdict.moves
     if verdict.cycle_time and verdict.workers > 0:
         figures["efficiency"] = sum(verdict.loads, Fraction(0)) / (verdict.workers * verdict.cycle_time)
         if seconds := seconds_in(instance.time_unit):
-            figures["output_per_hour"] = 3600 / (seconds * verdict.cycle_time)
+            figures["output_per_hour"] = 3600 * kept / (seconds * verdict.cycle_time)
     if verdict.question.workers is not None:
         figures["spare_workers"] = verdict.spare_workers
     yield from _mismatches("the solution", claims, figures)

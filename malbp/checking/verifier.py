@@ -10,13 +10,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from malbp.basics.errors import counted, quote
 from malbp.basics.quantities import show_time
 from malbp.checking.claims import claims_cycle_time, false_claims
 from malbp.schema.instance import Instance, with_rounded_fractions
-from malbp.schema.question import Given, Question, has_rules, settle
-from malbp.schema.solution import Solution, Station, stated_in
+from malbp.schema.question import Given, Question, has_rules, insist_on_today, is_numbered, settle
+from malbp.schema.solution import Solution, Station, numbers_of, stated_in
 from malbp.schema.verdict import Verdict
 
 _SAVED_WITH_ROUNDED_TIMES = (
@@ -27,7 +28,11 @@ _SAVED_WITH_ROUNDED_TIMES = (
 def check(instance: Instance, solution: Solution, given: Given) -> Verdict:
     """Check the line, and every figure that its document claims about it."""
     question = settle(instance, given, stated_in(solution).question)
+    if given.get("max_moves") is not None:
+        insist_on_today(question)
     verdict = _judge_with_claims(instance, solution, question)
+    if question.max_moves is not None and not question.today:
+        verdict = replace(verdict, notes=("Its moves are not counted; for that, give today's line as --baseline.",))
     if not verdict.valid and (in_decimals := with_rounded_fractions(instance)):
         as_saved = _judge_with_claims(in_decimals, solution, question)
         if as_saved.valid and claims_cycle_time(solution, as_saved.cycle_time):
@@ -47,7 +52,14 @@ def _judge_with_claims(instance: Instance, solution: Solution, question: Questio
 
 def judge(instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str] = ()) -> Verdict:
     """Check the stations alone. Messages call them by their `labels`, or else count them from 1."""
-    labels = labels or [str(number) for number in range(1, len(stations) + 1)]
+    numbered, numbers = is_numbered(instance, question), numbers_of(stations)
+    if (
+        numbered
+        and labels
+        and all(label.isascii() and label.isdigit() and 0 < len(label.lstrip("0")) < 10 for label in labels)
+    ):
+        numbers = list(map(int, labels))
+    labels = labels or list(map(str, numbers if numbered else range(1, len(stations) + 1)))
     ratios = {task.id: task.time.as_integer_ratio() for task in instance.tasks}
     scale = math.lcm(*{denominator for _, denominator in ratios.values()})
     time_of = {id: numerator * (scale // denominator) for id, (numerator, denominator) in ratios.items()}
@@ -72,6 +84,9 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
     ruled = has_rules(instance, question)
     if ruled:
         violations += _broken_rules(instance, stations, question, labels)
+    moves = _moves(stations, numbers, question) if question.today else None
+    if numbered:
+        violations += _wrong_numbers(instance, stations, numbers, question, moves)
     if stations:  # with rules, any number of workers may be spare
         violations += _wrong_workforce(workers, 0 if ruled else len(instance.tasks), question)
     if question.cycle_time is not None and cycle_time > question.cycle_time:
@@ -90,6 +105,7 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
         loads=exact_loads,
         utilizations=tuple([share / whole for share in shares]),
         utilization_std=math.sqrt(spread / (max(len(shares), 1) * whole) ** 2),
+        moves=moves,
     )
 
 
@@ -160,6 +176,31 @@ def _broken_rules(
         for id in group:
             if id in place and (other := first_at.setdefault(place[id], id)) != id:
                 yield f"tasks {quote(other)} and {quote(id)} must be apart, but are both at station {place[id]}"
+
+
+def _moves(stations: Sequence[Station], numbers: Sequence[int], question: Question) -> int:
+    today = {id: number for number, tasks in enumerate(question.today or (), 1) for id in tasks}
+    placed = zip(stations, numbers, strict=True)
+    return sum(today.get(id, number) != number for station, number in placed for id in station.tasks)
+
+
+def _wrong_numbers(
+    instance: Instance, stations: Sequence[Station], numbers: Sequence[int], question: Question, moves: int | None
+) -> Iterator[str]:
+    for before, after in pairwise(numbers):
+        if after <= before:
+            yield f"station {after} follows station {before}, though the numbers must rise along the line"
+    if question.max_stations and max(numbers, default=0) > question.max_stations:
+        yield f"there is a station {max(numbers)}, beyond the {counted(question.max_stations, 'station')} allowed"
+    fixed = {task.id: task.stations for task in instance.tasks if task.stations}
+    for station, number in zip(stations, numbers, strict=True):
+        for id in station.tasks:
+            first, last = fixed.get(id, (number, number))
+            if not first <= number <= last:
+                allowed = f"station {first}" if first == last else f"stations {first} to {last}"
+                yield f"task {quote(id)} is at station {number}, but is fixed to {allowed}"
+    if moves is not None and question.max_moves is not None and moves > question.max_moves:
+        yield f"it moves {counted(moves, 'task')} from today's stations, more than the {question.max_moves} allowed"
 
 
 def _wrong_workforce(placed: int, tasks: int, question: Question) -> Iterator[str]:

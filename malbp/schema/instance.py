@@ -130,6 +130,7 @@ class Instance(Shown):
                 if machines_of(self) or has_task_rules(self)
                 else {}
             )
+            | ({"fixed_stations": task.stations and "{}-{}".format(*task.stations)} if has_fixed_tasks(self) else {})
             for task in self.tasks
         ]
 
@@ -161,7 +162,13 @@ def machines_of(instance: Instance) -> tuple[str, ...]:
 @derived
 def has_task_rules(instance: Instance) -> bool:
     """Any rule but those that belong to the question."""
-    return bool(instance.rules.together or instance.rules.apart or any(task.max_workers for task in instance.tasks))
+    on_a_task = any(task.max_workers or task.stations for task in instance.tasks)
+    return bool(instance.rules.together or instance.rules.apart or on_a_task)
+
+
+@derived
+def has_fixed_tasks(instance: Instance) -> bool:
+    return any(task.stations for task in instance.tasks)
 
 
 def cycle_time_for(instance: Instance, value: object, max_per_station: int) -> Fraction:

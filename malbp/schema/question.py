@@ -1,113 +1,56 @@
 """The question put to an instance.
 
-Its parts are declared once, here. The commands' flags, a suite's columns, the documents and the saved plans follow
-from that.
+Its parts are declared once, in parts.py. The commands' flags, a suite's columns, the documents and the saved plans
+follow from that.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from malbp.basics.errors import InputError, counted, quote
-from malbp.basics.quantities import show_time, to_machine_types, to_max_per_station, to_workers
-from malbp.basics.times import to_cycle_time
-from malbp.schema.instance import Instance, cycle_time_for, has_task_rules, machines_of
+from malbp.basics.derived import derived
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import to_id
+from malbp.schema.instance import Instance, cycle_time_for, has_fixed_tasks, has_task_rules, tasks_by_id
+from malbp.schema.parts import PARTS, to_available
 
 # What one source says of a question, by the names of its parts: arguments, flags, a suite's row or a document.
-# Other names are passed over, and None says nothing.
+# Today's line is under 'baseline' or 'today'. Other names are passed over, and None says nothing.
 Given: TypeAlias = Mapping[str, Any]
 
-
-@dataclass(frozen=True, kw_only=True)
-class Part:
-    convert: Callable[[Any], Any]  # checks a user's value
-    phrase: Callable[[Any, str], str]  # in a sentence, given the value and the time unit
-    noun: str
-    symbol: str  # in a flag's help, and in the name of a case
-    saved_as: str  # in a saved plan; released, so never change one
-    help: str
-    flag_type: type = int
-    goal: bool = False  # exactly one goal is given, and the other is minimised
-    rule: bool = False  # of the shop floor. Its default is in `Instance.rules`, and documents have it only if set.
-    objection: Callable[[Instance], str | None] = lambda _: None  # why it cannot be asked of an instance
-
-
-def _without_machines(instance: Instance) -> str | None:
-    remedy = "add a column 'machine', name one with --machine-column, or leave --max-machine-types out"
-    return None if machines_of(instance) else f"no task has a machine; {remedy}"
+_GOALS = ("workers", "cycle_time", "demand")
 
 
 @dataclass(frozen=True)
 class Question:
-    """The shortest cycle time for `workers`, or the fewest workers for `cycle_time`."""
+    """The shortest cycle time for `workers`, or the fewest workers for `cycle_time`.
 
-    workers: int | None = field(
-        metadata={
-            Part: Part(
-                convert=to_workers,
-                phrase=lambda count, _: counted(count, "worker"),
-                noun="the workers",
-                symbol="W",
-                saved_as="given workers",
-                help="Find the shortest cycle time for W workers.",
-                goal=True,
-            )
-        }
-    )
-    cycle_time: Fraction | None = field(
-        metadata={
-            Part: Part(
-                convert=to_cycle_time,
-                phrase=lambda time, unit: f"a cycle time of {show_time(time, unit)}",
-                noun="the cycle time",
-                symbol="C",
-                saved_as="given cycle time",
-                help="Find the fewest workers for this cycle time, such as 42.5, 46/3, '45 s' or 0:45.",
-                flag_type=str,
-                goal=True,
-            )
-        }
-    )
-    max_per_station: int = field(
-        metadata={
-            Part: Part(
-                convert=to_max_per_station,
-                phrase=lambda most, _: f"at most {most} a station",
-                noun="the most workers a station",
-                symbol="K",
-                saved_as="max per station",
-                help="The most workers at one station: 3, unless the file says otherwise.",
-            )
-        }
-    )
-    max_machine_types: int | None = field(
-        default=None,
-        metadata={
-            Part: Part(
-                convert=to_machine_types,
-                phrase=lambda most, _: f"at most {counted(most, 'machine type')} a station",
-                noun="the most machine types a station",
-                symbol="M",
-                saved_as="max machine types",
-                help="The most kinds of machine at one station.",
-                rule=True,
-                objection=_without_machines,
-            )
-        },
-    )
+    A `demand` without workers has set the cycle time. With `max_moves`, `today` has the tasks of today's stations.
+    """
+
+    workers: int | None
+    cycle_time: Fraction | None
+    max_per_station: int
+    max_machine_types: int | None = None
+    max_stations: int | None = None
+    max_moves: int | None = None
+    demand: int | None = None
+    available: Fraction | None = None
+    performance: Fraction | None = None
+    allowance: Fraction | None = None
+    prefer: str | None = None
+    today: tuple[tuple[str, ...], ...] | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
         return in_words(self, "")
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: str(value) if isinstance(value, Fraction) else value for name, value in recorded(self).items()}
-
-
-PARTS: dict[str, Part] = {entry.name: entry.metadata[Part] for entry in fields(Question)}
-GOALS = tuple(name for name, part in PARTS.items() if part.goal)
+        parts = {name: str(value) if isinstance(value, Fraction) else value for name, value in recorded(self).items()}
+        return parts | ({"today": list(map(list, self.today))} if self.today else {})
 
 
 def ask(instance: Instance, *sources: Given) -> Question:
@@ -118,6 +61,7 @@ def ask(instance: Instance, *sources: Given) -> Question:
     for name, part in PARTS.items():
         if any(source.get(name) is not None for source in sources) and (objection := part.objection(instance)):
             raise InputError(objection, source=instance.name)
+    insist_on_today(question)
     if question.workers is None and question.cycle_time is None:
         raise InputError(
             "the number of workers is not given; pass --workers W for the shortest cycle time, or "
@@ -125,6 +69,11 @@ def ask(instance: Instance, *sources: Given) -> Question:
             source=instance.name,
         )
     return question
+
+
+def insist_on_today(question: Question) -> None:
+    if question.max_moves is not None and not question.today:
+        raise InputError("--max-moves counts the moves from today's line; give that with --baseline FILE")
 
 
 def settle(instance: Instance, *sources: Given) -> Question:
@@ -135,21 +84,81 @@ def settle(instance: Instance, *sources: Given) -> Question:
     goals = next((source for source in sources if has_goal(source)), own)
     values: dict[str, Any] = {}
     for name, part in PARTS.items():
-        given = (source.get(name) for source in ([goals] if part.goal else [*sources, own]))
-        values[name] = value = next((value for value in given if value is not None), None)
-        if value is not None and name != "cycle_time":
-            values[name] = part.convert(value)
-    if values["cycle_time"] is not None:  # it is read in the light of the line's unit and crews
+        for source in (goals,) if part.goal else (*sources, own):
+            if (value := source.get(name)) is not None:
+                break
+        values[name] = value if value is None or name in ("cycle_time", "available") else part.convert(value)
+    # Times are read in the light of the line's unit and crews.
+    if values["cycle_time"] is not None:
         values["cycle_time"] = cycle_time_for(instance, values["cycle_time"], values["max_per_station"])
-    return Question(**values)
+    if values["available"] is not None:
+        values["available"] = to_available(values["available"], instance.time_unit)
+    question = Question(**values)
+    if question.demand:
+        question = _with_demand(instance, question, is_goal=goals.get("demand") is not None)
+    return question if question.max_moves is None else _with_today(instance, question, sources)
+
+
+def _with_demand(instance: Instance, question: Question, *, is_goal: bool) -> Question:
+    if question.available is None or question.demand is None:
+        raise InputError("--demand needs the time in which to meet it; add --available, such as --available '7.5 h'")
+    if question.workers or not is_goal:
+        return question
+    needed = question.available * pace_kept(question) / question.demand
+    if question.cycle_time not in (None, needed):
+        raise InputError("give the demand or the cycle time, not both: the one sets the other")
+    return replace(question, cycle_time=cycle_time_for(instance, needed, question.max_per_station))
+
+
+def _with_today(instance: Instance, question: Question, sources: Iterable[Given]) -> Question:
+    """A task that has been dropped since is left out, but its station keeps its number."""
+    if question.prefer:
+        raise InputError("with --max-moves, the second objective is the fewest moves; leave --prefer out")
+    lines = (source.get(name) for source in sources for name in ("baseline", "today"))
+    if (line := next((line for line in lines if line is not None), None)) is None:
+        return question
+    today = tuple(tuple(id for id in tasks if id in tasks_by_id(instance)) for tasks in _tasks_of(line))
+    counts = Counter(id for tasks in today for id in tasks)
+    if not counts or max(counts.values()) > 1:
+        fault = f"has task {quote(counts.most_common(1)[0][0])} twice" if counts else "has none of the line's tasks"
+        raise InputError(f"today's line {fault}; correct the baseline")
+    return replace(question, today=today, max_stations=question.max_stations or len(today))
+
+
+def _tasks_of(line: Any) -> list[list[str]]:
+    """Of each station of a solution, a result or a document, or as a question records them."""
+    try:
+        stations = line["stations"] if isinstance(line, Mapping) else getattr(line, "stations", line)
+        listed = [
+            entry["tasks"] if isinstance(entry, Mapping) else getattr(entry, "tasks", entry) for entry in stations
+        ]
+        if not any(isinstance(tasks, str) for tasks in listed):
+            return [[to_id(id, "a task of today's line") for id in tasks] for tasks in listed]
+    except (KeyError, TypeError):
+        pass
+    raise InputError(f"today's line is {quote(line)}; read a file with malbp.read_solution(...) first")
+
+
+def pace_kept(question: Question) -> Fraction:
+    """The share of the standard output that is really made."""
+    return Fraction(question.performance or 1) / (1 + (question.allowance or 0))
+
+
+@derived
+def numbers_today(question: Question) -> dict[str, int]:
+    return {id: number for number, tasks in enumerate(question.today or (), 1) for id in tasks}
 
 
 def has_goal(source: Given) -> bool:
-    return any(source.get(name) is not None for name in GOALS)
+    return any(source.get(name) is not None for name in _GOALS)
+
+
+def parts_of(question: Question) -> dict[str, Any]:
+    return {name: getattr(question, name) for name in PARTS}
 
 
 def defaults_of(instance: Instance) -> dict[str, Any]:
-    return {name: getattr(instance.rules if part.rule else instance, name) for name, part in PARTS.items()}
+    return {name: getattr(instance.rules if part.rule else instance, name, None) for name, part in PARTS.items()}
 
 
 def to_given(entry: object) -> Given:
@@ -161,18 +170,23 @@ def to_given(entry: object) -> Given:
     given = {name: entry[name] for name in PARTS if entry.get(name) is not None}
     for name, value in given.items():
         PARTS[name].convert(value)
-    return given
+    return given | ({"today": _tasks_of(entry["today"])} if entry.get("today") is not None else {})
 
 
 def recorded(question: Question) -> dict[str, Any]:
     """The parts that documents and saved plans hold."""
-    return {name: value for name, value in vars(question).items() if value is not None or not PARTS[name].rule}
+    return {name: value for name, value in parts_of(question).items() if value is not None or not PARTS[name].optional}
 
 
 def in_words(question: Question, time_unit: str) -> str:
     return ", ".join(
-        PARTS[name].phrase(value, time_unit) for name, value in vars(question).items() if value is not None
+        PARTS[name].phrase(value, time_unit) for name, value in parts_of(question).items() if value is not None
     )
+
+
+def is_numbered(instance: Instance, question: Question) -> bool:
+    """Whether a rule speaks of the stations' numbers."""
+    return question.max_stations is not None or question.max_moves is not None or has_fixed_tasks(instance)
 
 
 def has_rules(instance: Instance, question: Question) -> bool:
@@ -182,4 +196,4 @@ def has_rules(instance: Instance, question: Question) -> bool:
 
 def without_rules(question: Question) -> Question:
     unset: dict[str, Any] = {name: None for name, part in PARTS.items() if part.rule}
-    return replace(question, **unset)
+    return replace(question, **unset, today=None)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,11 +13,21 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import plain, show
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
-from malbp.schema.question import Question
+from malbp.schema.question import Question, numbers_today, pace_kept
 from malbp.schema.shown import Shown
-from malbp.schema.solution import FORMAT, VERSION, Solution, Station, with_load
+from malbp.schema.solution import FORMAT, VERSION, Solution, Station, numbers_of, to_entry, with_load
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error"]
+
+_FOR_PLANNERS = (
+    "output",
+    "meets_demand",
+    "balance_delay",
+    "smoothness_index",
+    "moves",
+    "enough_workers",
+    "enough_per_station",
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -28,6 +40,7 @@ class Result(Shown):
     solver claimed something false from one in which it failed, and `traceback` shows where a plug-in failed.
     `start_only` says that the solver did not better the value of the line that it started from, and
     `stopped_at_optimum` that a comparison ended it at a value which another solver had proven.
+    `enough_workers` and `enough_per_station` are the fewest workers, and the smallest crews, that were found as fast.
     """
 
     instance: Instance
@@ -58,6 +71,9 @@ class Result(Shown):
     start_only: bool = False
     stopped_at_optimum: bool = False
     traceback: str | None = None
+    moves: int | None = None
+    enough_workers: int | None = None
+    enough_per_station: int | None = None
 
     def __post_init__(self) -> None:
         if self.loads and len(self.loads) == len(self.stations):
@@ -78,17 +94,49 @@ class Result(Shown):
     @property
     def efficiency(self) -> float | None:
         """The share of the placed workers' time that is work."""
-        return (
-            float(self.instance.total_time / self.cycle_time) / self.workers
-            if self.cycle_time and self.workers
-            else None
-        )
+        work = sum(self.loads) if self.solver == "today" else self.instance.total_time  # which may lack new tasks
+        return float(work / self.cycle_time) / self.workers if self.cycle_time and self.workers else None
 
     @property
     def output_per_hour(self) -> float | None:
         """None when the time unit is not known."""
         seconds = seconds_in(self.instance.time_unit)
-        return float(3600 / (seconds * self.cycle_time)) if seconds and self.cycle_time else None
+        return (
+            float(3600 * pace_kept(self.question) / (seconds * self.cycle_time))
+            if seconds and self.cycle_time
+            else None
+        )
+
+    @property
+    def takt(self) -> Fraction | None:
+        """The time available for each piece of the demand."""
+        return (
+            self.question.available / self.question.demand if self.question.available and self.question.demand else None
+        )
+
+    @property
+    def output(self) -> int | None:
+        """The whole pieces that are made in the time available."""
+        available = self.question.available
+        return int(available * pace_kept(self.question) / self.cycle_time) if available and self.cycle_time else None
+
+    @property
+    def meets_demand(self) -> bool | None:
+        if self.question.demand is None or self.cycle_time is None:
+            return None
+        return self.output is None or self.output >= self.question.demand
+
+    @property
+    def balance_delay(self) -> float | None:
+        """The share of the placed workers' time that is idle."""
+        return None if self.efficiency is None else max(0.0, 1 - self.efficiency)
+
+    @property
+    def smoothness_index(self) -> float | None:
+        """The root of the summed squares of what each station's pace falls short of the cycle time."""
+        if not self.stations or self.cycle_time is None:
+            return None
+        return float(self.cycle_time) * math.hypot(*(1 - utilization for utilization in self.utilizations))
 
     @property
     def machines(self) -> dict[str, int]:
@@ -112,7 +160,8 @@ class Result(Shown):
 
     def to_rows(self) -> list[dict[str, Any]]:
         """A row for each station, for a DataFrame."""
-        return [{"station": number, **entry} for number, entry in enumerate(_station_entries(self), 1)]
+        entries = zip(numbers_of(self.stations), _station_entries(self), strict=True)
+        return [{"station": number, **entry} for number, entry in entries]
 
     def to_dict(self) -> dict[str, Any]:
         """The solution document."""
@@ -134,6 +183,8 @@ class Result(Shown):
             "utilization_std": self.utilization_std,
             "efficiency": self.efficiency,
             "output_per_hour": self.output_per_hour,
+            "takt": None if self.takt is None else float(self.takt),
+            **{name: getattr(self, name) for name in _FOR_PLANNERS},
             "machines": self.machines,
             "runtime": self.runtime,
             "time_to_best": self.time_to_best,
@@ -154,6 +205,11 @@ class Result(Shown):
             if other := getattr(self, name):
                 figures = {**both_forms("cycle_time", other.cycle_time), "workers": other.workers}
                 document[name] = {"status": other.status, **figures}
+        if self.question.today and self.stations:
+            document["moved_tasks"] = [{"task": id, "from": old, "to": new} for id, old, new in moved_tasks(self)]
+            document["moved_workers"] = [
+                {"station": at, "from": old, "to": new} for at, old, new in moved_workers(self)
+            ]
         return document | ({"baseline": self.baseline.to_dict()} if self.baseline else {})
 
 
@@ -181,14 +237,31 @@ class Baseline:
 def _station_entries(result: Result) -> list[dict[str, Any]]:
     return [
         {
-            "workers": station.workers,
-            "tasks": list(station.tasks),
+            **to_entry(station),
             "load": plain(load),
             "pace": plain(load / max(station.workers, 1)),
             "utilization": utilization,
         }
         for station, load, utilization in zip(result.stations, result.loads, result.utilizations, strict=True)
     ]
+
+
+def moved_tasks(result: Result) -> list[tuple[str, int | None, int]]:
+    """Each with its number today, which a new task has none of, and its new one. In the order of the stations."""
+    today, placed = numbers_today(result.question), zip(result.stations, numbers_of(result.stations), strict=True)
+    moved = [
+        (id, today.get(id), number) for station, number in placed for id in station.tasks if today.get(id) != number
+    ]
+    return sorted(moved, key=lambda move: (move[1] or move[2], move[2]))
+
+
+def moved_workers(result: Result) -> list[tuple[int, int, int]]:
+    """Each station whose crew changes, with its crew today and its new one. It takes the result's baseline."""
+    if result.baseline is None:
+        return []
+    old = Counter({number: station.workers for number, station in enumerate(result.baseline.result.stations, 1)})
+    new = Counter(dict(zip(numbers_of(result.stations), (station.workers for station in result.stations), strict=True)))
+    return [(number, old[number], new[number]) for number in sorted(old | new) if old[number] != new[number]]
 
 
 def machines_at(station: Station, instance: Instance) -> list[str]:

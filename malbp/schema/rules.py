@@ -8,40 +8,44 @@ from typing import Any
 
 from malbp.basics import documents
 from malbp.basics.errors import InputError, quote, refuse, suggest
-from malbp.basics.quantities import to_id, to_machine_types
+from malbp.basics.quantities import to_id, to_machine_types, to_max_stations
 
-_FIELDS = ("together", "apart", "max_machine_types")
+_FIELDS = ("together", "apart", "max_machine_types", "max_stations")
 
 
 @dataclass(frozen=True, init=False)
 class Rules:
     """The tasks of a `together` group share a station, and no two of an `apart` group do.
 
-    A station has at most `max_machine_types` kinds of machine; a task with no machine counts as none.
+    A station has at most `max_machine_types` kinds of machine; a task with no machine counts as none. No
+    station has a number above `max_stations`.
     """
 
     together: tuple[tuple[str, ...], ...]
     apart: tuple[tuple[str, ...], ...]
     max_machine_types: int | None
+    max_stations: int | None
 
     def __init__(
         self,
         together: Iterable[Iterable[str | int]] = (),
         apart: Iterable[Iterable[str | int]] = (),
         max_machine_types: int | None = None,
+        max_stations: int | None = None,
     ) -> None:
         vars(self).update(
             together=_to_groups(together, "together"),
             apart=_to_groups(apart, "apart"),
             max_machine_types=None if max_machine_types is None else to_machine_types(max_machine_types),
+            max_stations=None if max_stations is None else to_max_stations(max_stations),
         )
 
     def __bool__(self) -> bool:
-        return bool(self.together or self.apart or self.max_machine_types)
+        return bool(self.together or self.apart or self.max_machine_types or self.max_stations)
 
     def to_dict(self) -> dict[str, Any]:
         groups = {"together": list(map(list, self.together)), "apart": list(map(list, self.apart))}
-        return groups | ({"max_machine_types": self.max_machine_types} if self.max_machine_types else {})
+        return groups | {name: getattr(self, name) for name in _FIELDS[2:] if getattr(self, name)}
 
 
 def to_rules(rules: Rules | Mapping[str, Any] | None, ids: Collection[str]) -> Rules:

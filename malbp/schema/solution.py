@@ -19,21 +19,24 @@ VERSION = 1
 
 @dataclass(frozen=True, init=False)
 class Station:
-    """A crew of `workers`, each of whom does all of `tasks`.
+    """A crew of `workers`, each of whom does all of `tasks`. Without a `number`, its number is its position.
 
     The stations of a result also know their `load` and `pace`. For any other, those are None.
     """
 
     workers: int
     tasks: tuple[str, ...]
+    number: int | None = None
 
-    def __init__(self, workers: int, tasks: Iterable[str | int]) -> None:
+    def __init__(self, workers: int, tasks: Iterable[str | int], number: int | None = None) -> None:
         if isinstance(tasks, str | bytes | Mapping) or not isinstance(tasks, Iterable):
             raise InputError(f'the tasks are {quote(tasks)}; give a list of ids: ["A", "B"]')
         # A crew that is too small or too large is for the verifier to report.
         crew = to_count(workers, "the crew", limits.MAX_WORKERS, least=-limits.MAX_WORKERS)
         ids = tuple([task if type(task) is str else to_id(task, "a task") for task in tasks])
-        vars(self).update(workers=crew, tasks=ids)
+        vars(self).update(
+            workers=crew, tasks=ids, number=None if number is None else to_count(number, "the number", 10**9)
+        )
 
     @property
     def load(self) -> Fraction | None:
@@ -96,7 +99,7 @@ class Solution:
             try:
                 if not isinstance(entry, Mapping) or not {"workers", "tasks"} <= entry.keys():
                     raise InputError('give an object with "workers" and "tasks"')
-                stations.append(Station(entry["workers"], entry["tasks"]))
+                stations.append(Station(entry["workers"], entry["tasks"], _number_in(entry)))
             except InputError as error:
                 problems.append(f"station {number}: {error}")
             if len(problems) >= MOST_SOUGHT:
@@ -108,8 +111,22 @@ class Solution:
         return cls(tuple(stations), Stated(to_given(document.get("question")), figures, tuple(map(dict, entries))))
 
     def to_dict(self) -> dict[str, Any]:
-        stations = [{"workers": station.workers, "tasks": list(station.tasks)} for station in self.stations]
-        return {"format": FORMAT, "version": VERSION, "stations": stations}
+        return {"format": FORMAT, "version": VERSION, "stations": list(map(to_entry, self.stations))}
+
+
+def to_entry(station: Station) -> dict[str, Any]:
+    number = {} if station.number is None else {"number": station.number}
+    return number | {"workers": station.workers, "tasks": list(station.tasks)}
+
+
+def _number_in(entry: Mapping[str, Any]) -> int | None:
+    """Other tools have a field of this name too, which may count from 0 or be a label."""
+    number = entry.get("number")
+    return number if type(number) is int and 0 < number <= 10**9 else None
+
+
+def numbers_of(stations: Sequence[Station]) -> list[int]:
+    return [station.number or position for position, station in enumerate(stations, 1)]
 
 
 def stated_in(solution: Solution) -> Stated:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from malbp.basics import documents, limits
@@ -12,14 +13,15 @@ from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.basics.quantities import Number, to_count, to_id, to_text
 from malbp.basics.times import common_denominator, rounded, to_time, to_written
 
-_FIELDS = ("id", "time", "predecessors", "name", "machine", "max_workers")
+_FIELDS = ("id", "time", "predecessors", "name", "machine", "max_workers", "stations")
 
 
 @dataclass(frozen=True, init=False)
 class Task:
     """An indivisible piece of work, and the ids of the tasks that come before it.
 
-    `machine` is the kind that it needs, if any. Its station has a crew of at most `max_workers`.
+    `machine` is the kind that it needs, if any. Its station has a crew of at most `max_workers`, and a number from
+    the first to the last of `stations`.
     """
 
     id: str
@@ -28,6 +30,7 @@ class Task:
     name: str
     machine: str
     max_workers: int | None
+    stations: tuple[int, int] | None
 
     def __init__(
         self,
@@ -38,6 +41,7 @@ class Task:
         *,
         machine: str = "",
         max_workers: int | None = None,
+        stations: int | Iterable[int] | None = None,
     ) -> None:
         id = to_id(id, "the id")
         of_task = f"of task {quote(id)}"
@@ -54,11 +58,22 @@ class Task:
             max_workers=None
             if max_workers is None
             else to_count(max_workers, f"max_workers {of_task}", limits.MAX_WORKERS),
+            stations=None if stations is None else _to_range(stations, f"the stations {of_task}"),
         )
+
+
+def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
+    is_list = isinstance(stations, Iterable) and not isinstance(stations, str | bytes | Mapping)
+    ends = list(islice(stations, 3)) if isinstance(stations, Iterable) and is_list else [stations] * 2
+    numbers = [to_count(end, f"one of {what}", limits.MAX_TASKS) for end in ends]
+    if len(numbers) != 2 or numbers[0] > numbers[1]:
+        raise InputError(f"{what} are {quote(numbers)}; give the first and the last, such as [2, 4]")
+    return numbers[0], numbers[1]
 
 
 def to_document(task: Task) -> dict[str, Any]:
     optional = {name: getattr(task, name) for name in _FIELDS[3:] if getattr(task, name)}
+    optional |= {"stations": list(task.stations)} if task.stations else {}
     return {"id": task.id, "time": to_written(task.time), **optional, "predecessors": list(task.predecessors)}
 
 

@@ -16,8 +16,8 @@ from malbp.schema.shown import Shown
 class Verdict(Shown):
     """Every violation in plain words, and the line's figures as recomputed.
 
-    The fields from `optimal` on are for `verify(..., optimal=True)`. `optimal` is None if that was not asked, or could
-    not be decided in time. `better` has a line with a better value.
+    The fields from `optimal` to `interrupted` are for `verify(..., optimal=True)`. `optimal` is None if that was not
+    asked, or could not be decided in time. `better` has a line with a better value.
     """
 
     violations: tuple[str, ...]
@@ -34,6 +34,7 @@ class Verdict(Shown):
     gap: float | None = None
     better: Result | None = None
     interrupted: bool = False
+    moves: int | None = None
 
     @property
     def valid(self) -> bool:
@@ -54,6 +55,7 @@ class Verdict(Shown):
             "spare_workers": self.spare_workers,
             "utilization_std": self.utilization_std,
             "loads": [plain(load) for load in self.loads],
+            "moves": self.moves,
             "optimal": self.optimal,
             **both_forms("lower_bound", self.lower_bound),
             "gap": self.gap,
@@ -64,7 +66,7 @@ class Verdict(Shown):
 
 def line_figures(verdict: Verdict) -> dict[str, Any]:
     """The fields of a result that the verifier computes."""
-    names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std")
+    names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std", "moves")
     return {name: getattr(verdict, name) for name in names}
 
 

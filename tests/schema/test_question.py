@@ -9,22 +9,34 @@ import pytest
 
 import compare
 import malbp
-from malbp.schema.question import PARTS
+from malbp.schema.parts import PARTS
 
 # A new part needs a value here, at which `shirt` has a line.
-VALUES = {"workers": 20, "cycle_time": "3/4", "max_per_station": 2, "max_machine_types": 2}
+VALUES = {
+    "workers": 20,
+    "cycle_time": "3/4",
+    "max_per_station": 2,
+    "max_machine_types": 2,
+    "max_stations": 30,
+    "max_moves": 3,
+    "demand": 400,
+    "available": "450",
+    "performance": "17/20",
+    "allowance": "1/10",
+    "prefer": "small-crews",
+}
+NEEDS = {"demand": {"available": 450}, "max_moves": {"baseline": "today.json"}}
 
 
 @pytest.mark.parametrize("function", [malbp.solve, malbp.verify, malbp.lower_bounds, malbp.sweep, compare.run])
 def test_each_function_has_each_part(function):
-    assert PARTS.keys() - inspect.signature(function).parameters.keys() == (
-        {"cycle_time"} if function is malbp.sweep else set()
-    )
+    assert PARTS.keys() - inspect.signature(function).parameters.keys() == set()
 
 
 @pytest.mark.parametrize("name", PARTS)
 def test_a_part_goes_from_flags_and_suites_to_documents_and_plans(cli, name):
-    given = ({} if PARTS[name].goal else {"workers": 20}) | {name: VALUES[name]}
+    given = ({} if PARTS[name].goal else {"workers": 20}) | {name: VALUES[name]} | NEEDS.get(name, {})
+    malbp.save(malbp.solve(malbp.read("shirt"), 20), "today.json")
     flags = " ".join(f"--{part.replace('_', '-')} {value}" for part, value in given.items())
     assert cli(f"malbp solve shirt {flags} -o a.json -o a.csv -o a.xlsx")[0] == 0
     commands = [f"malbp verify shirt a.{suffix}" for suffix in ("json", "csv", "xlsx")]
