@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from malbp.basics import graph
 from malbp.basics.derived import derived
-from malbp.schema.instance import Instance, network_of
+from malbp.schema.instance import Instance, network_of, tasks_by_id
+from malbp.schema.task import Task
 
 
 class Blocks(NamedTuple):
@@ -51,3 +52,7 @@ def blocks_of(instance: Instance) -> Blocks:
     return Blocks(
         members, times, predecessors, graph.reverse(predecessors), {id: block_of[t] for id, t in number.items()}
     )
+
+
+def block_tasks(instance: Instance, block: int) -> list[Task]:
+    return [tasks_by_id(instance)[network_of(instance).ids[task]] for task in blocks_of(instance).members[block]]

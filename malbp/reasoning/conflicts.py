@@ -4,34 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from malbp.basics.errors import counted, quote
+from malbp.basics.errors import MOST_NAMED, counted, named, quote
 from malbp.basics.quantities import show_time
-from malbp.reasoning.blocks import blocks_of
-from malbp.schema.instance import Instance, machines_of, network_of, tasks_by_id
+from malbp.reasoning.blocks import block_tasks, blocks_of
+from malbp.reasoning.station_conflicts import station_conflicts
+from malbp.schema.instance import Instance, machines_of, network_of
 from malbp.schema.question import Question, has_rules
-from malbp.schema.task import Task
-
-_MOST_NAMED = 8
 
 
 def infeasibility(instance: Instance, question: Question) -> str | None:
     """A small set of tasks and rules that conflict, if there is an evident one."""
     if question.cycle_time is None and not has_rules(instance, question):
         return None
-    checks = (_tied_but_apart, _too_many_machines, _too_long, _too_few_workers)
+    checks = (_tied_but_apart, _too_many_machines, _too_long, _too_few_workers, station_conflicts)
     return next((cause for check in checks for cause in check(instance, question)), None)
-
-
-def block_tasks(instance: Instance, block: int) -> list[Task]:
-    return [tasks_by_id(instance)[network_of(instance).ids[task]] for task in blocks_of(instance).members[block]]
-
-
-def named(ids: Sequence[str]) -> str:
-    """'A', 'B' and 'C'."""
-    shown = [*map(quote, ids[:_MOST_NAMED]), *[f"{len(ids) - _MOST_NAMED} more"] * (len(ids) > _MOST_NAMED)]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
 
 
 def _tied_but_apart(instance: Instance, _: Question) -> Iterator[str]:
@@ -135,4 +123,4 @@ def _why_tied(instance: Instance, ids: list[str]) -> str:
             path.append(reason)
         reasons += reversed(path)
     distinct = list(dict.fromkeys(reasons))
-    return ", ".join(distinct[:_MOST_NAMED]) + ", and so on" * (len(distinct) > _MOST_NAMED)
+    return ", ".join(distinct[:MOST_NAMED]) + ", and so on" * (len(distinct) > MOST_NAMED)

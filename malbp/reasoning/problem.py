@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
 from malbp.basics.derived import derived
 from malbp.reasoning.blocks import blocks_of
 from malbp.schema.instance import Instance, has_task_rules, machines_of, network_of
-from malbp.schema.question import Question
+from malbp.schema.question import Question, is_numbered, numbers_today
 
 # A solver's line: for each station in order, its crew and its tasks.
 Line: TypeAlias = Sequence[tuple[int, Sequence[int]]]
@@ -37,10 +37,18 @@ class Problem:
     apart: tuple[tuple[int, ...], ...] = ()
     machines: tuple[tuple[int, ...], ...] = ()  # for each task; types are numbered from 0
     max_machine_types: int | None = None
+    max_stations: int | None = None
+    stations: tuple[tuple[int, int], ...] = ()  # for each task, its first and last number, which follow the precedence
+    today: tuple[tuple[int, ...], ...] = ()  # for each task, the number that each of its parts has today
+    max_moves: int | None = None
+
+    @property
+    def is_numbered(self) -> bool:
+        return bool(self.stations)
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.max_crews or self.apart or self.machines)
+        return bool(self.max_crews or self.apart or self.machines or self.stations)
 
     def max_crew(self, task: int) -> int:
         return self.max_crews[task] if self.max_crews else self.max_per_station
@@ -75,11 +83,13 @@ def pose(instance: Instance, question: Question) -> Problem:
         machines, number = [set() for _ in times], {name: kind for kind, name in enumerate(machines_of(instance))}
         for task in instance.tasks:
             machines[block_of[task.id]].update([number[task.machine]] if task.machine else [])
-    return Problem(
+    cap = question.max_stations
+    problem = Problem(
         times,
         predecessors,
         successors,
-        workers=question.workers and min(question.workers, sum(crews)),
+        workers=question.workers
+        and min(question.workers, sum(sorted(crews, reverse=True)[:cap]) if cap else sum(crews)),
         cycle_time=question.cycle_time and min(question.cycle_time / unit, Fraction(max(sum(times), 1))),
         max_per_station=most,
         unit=unit,
@@ -88,3 +98,36 @@ def pose(instance: Instance, question: Question) -> Problem:
         machines=tuple(tuple(sorted(kinds)) for kinds in machines),
         max_machine_types=question.max_machine_types if machines else None,
     )
+    return _with_numbers(problem, instance, question) if is_numbered(instance, question) else problem
+
+
+def _with_numbers(problem: Problem, instance: Instance, question: Question) -> Problem:
+    """Without a cap, the stations go as far as any line could need."""
+    block_of, count, cap = blocks_of(instance).of_task, len(problem.times), question.max_stations
+    today: list[list[int]] = [[] for _ in problem.times]
+    for id, number in numbers_today(question).items():
+        today[block_of[id]].append(number)
+    fixed = [(block_of[task.id], *task.stations) for task in instance.tasks if task.stations]
+    most = min(count, problem.workers or count)
+    if not fixed and not question.today and (cap or most) >= most:
+        return problem
+    furthest = most + max([len(question.today or ()), *(first - 1 for _, first, _ in fixed)])
+    firsts, lasts = [1] * count, [min(cap or furthest, furthest)] * count
+    for task, first, last in fixed:
+        firsts[task], lasts[task] = max(firsts[task], first), min(lasts[task], last)
+    for task in range(count):
+        firsts[task] = max([firsts[task], *(firsts[before] for before in problem.predecessors[task])])
+    for task in reversed(range(count)):
+        lasts[task] = min([lasts[task], *(lasts[after] for after in problem.successors[task])])
+    return replace(
+        problem,
+        max_stations=cap and min(cap, furthest),
+        stations=tuple(zip(firsts, lasts, strict=True)),
+        today=tuple(map(tuple, today)) if question.today else (),
+        max_moves=min(question.max_moves or 0, len(numbers_today(question))) if question.today else None,
+    )
+
+
+def no_line(problem: Problem) -> int:
+    """A bound that is beyond the worst value of any line, and so says that there is none."""
+    return 1 + (sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station)

@@ -14,7 +14,7 @@ _MOST_HALVINGS = 64
 
 
 def place_the_rest(line: Line, problem: Problem) -> Line:
-    """A line with all of the problem's workers, who are never more than its tasks allow.
+    """A line with all of the problem's workers, who are never more than its tasks allow, if it has room for them.
 
     Each station's tasks must be in order.
     The slowest stations with room get workers first. When all crews are full, a station is cut in two.
@@ -24,6 +24,8 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
     left = (problem.workers or 0) - sum(crew for crew, _ in line)
     while left > 0:
         line, left = _fill_crews(line, problem, left)
+        if problem.is_numbered:  # there may be no number for another station
+            break
         cut: list[tuple[int, Sequence[int]]] = []
         for crew, tasks in line:
             if left and len(tasks) > 1:

@@ -13,6 +13,7 @@ from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question, ask
+from malbp.schema.result import AnySolution
 from malbp.solving import registry
 from malbp.solving.solver import Skip
 
@@ -27,6 +28,14 @@ def export(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
+    baseline: AnySolution | None = None,
     solver: registry.AnySolver = "highs",
 ) -> None:
     """Write the linearised model as .lp or .mps, for any MIP solver."""

@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from fractions import Fraction
 
-from malbp.basics.errors import InputError, counted
+from malbp.basics.errors import InputError
 from malbp.basics.interrupts import on_interrupt
-from malbp.checking.verifier import judge
 from malbp.reasoning import bounds
-from malbp.reasoning.blocks import blocks_of
 from malbp.reasoning.conflicts import infeasibility
-from malbp.reasoning.problem import Line
+from malbp.reasoning.problem import Line, pose
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
 from malbp.schema.result import Result
-from malbp.schema.solution import Solution
 from malbp.solving import registry
+from malbp.solving.follow_ups import make_crews_small, why_no_line
 from malbp.solving.referee import Listener, Referee
 from malbp.solving.settings import Settings
 from malbp.solving.solver import Skip, Solver, SolverError, failure, traceback_of
@@ -38,13 +37,22 @@ def prepare(
     options = registry.configure(choice, solver)
     if solver.warm_up:
         try:
-            solver.warm_up()
+            solver.warm_up(*[pose(instance, question)] if _needs_an_argument(solver.warm_up) else [])
         except Exception as error:
             message = f"{choice}: its warm-up failed: {type(error).__name__}: {error}"
             raise failure(message, error, registry.is_ours(choice)) from error
     referee = Referee(instance, question, str(choice), settings, options, start, listener)
     referee.is_plug_in = not registry.is_ours(choice)
     return referee, solver
+
+
+def _needs_an_argument(function: Callable[..., None]) -> bool:
+    with suppress(ValueError):  # compiled code may have no signature
+        try:
+            inspect.signature(function).bind()
+        except TypeError:
+            return True
+    return False
 
 
 def execute(referee: Referee, solver: Solver) -> Result:
@@ -74,13 +82,18 @@ def _execute(referee: Referee, solver: Solver) -> Result:
             run.offer_bound(*bounds.simple_bound(problem))
             if run.start:
                 run.offer_line(run.start, start=True)
+            if problem.is_numbered and not solver.honours_numbers:
+                raise Skip("it does not honour a cap on stations, fixed tasks or moves; use native, cpsat or highs")
             if problem.has_rules and not solver.honours_rules:
                 raise Skip("it does not honour max_workers, apart or machine types; use native, cpsat or highs")
             if any(problem.times):
                 solver.solve(problem, run)
             elif not problem.has_rules:  # every line is optimal, and no solver has to guard against dividing by zero
                 run.offer_line([(1, range(len(problem.times)))])
-            cause = _without_times(referee, solver) if problem.has_rules and referee.value is None else None
+            unsolved = referee.value is None or not any(problem.times)
+            cause = why_no_line(referee, solver) if problem.has_rules and unsolved else None
+            if referee.question.prefer and referee.value is not None:
+                make_crews_small(referee, solver)
         result = referee.result("infeasible", cause) if cause else referee.result()
     except KeyboardInterrupt:
         referee.interrupt()
@@ -104,41 +117,3 @@ def _execute(referee: Referee, solver: Solver) -> Result:
     if result.status == "unknown":
         return replace(result, reason="it stopped before it found a line")
     return result
-
-
-def _without_times(referee: Referee, solver: Solver) -> str | None:
-    """For a run with no line: find the fewest workers that the rules allow, and say so if there are too few."""
-    instance, question, workers, run = referee.instance, referee.question, referee.question.workers, referee.run
-    untimed = replace(instance, tasks=tuple(replace(task, time=Fraction(1)) for task in instance.tasks))
-    fewest = referee.beside(
-        untimed, replace(question, workers=None, cycle_time=Fraction(len(untimed.tasks)), max_per_station=1)
-    )
-    if not run.should_stop():
-        with suppress(Skip):
-            solver.solve(fewest.problem, fewest.run)
-    found = fewest.result()
-    if found.stations and (len(found.stations) <= workers if workers else not instance.total_time):
-        run.offer_line(to_line(instance, question, Solution(found.stations)))
-    if workers is None:
-        run.offer_bound(found.lower_bound or 0, found.bound_basis or bounds.SEARCH)
-        return None
-    if not referee.refuted and (found.lower_bound or 0) <= workers:
-        return None
-    least = max(workers + 1, int(found.lower_bound or 0))
-    enough = f", and {found.workers} would do" if found.workers else ""
-    return (
-        f"with the precedence, the rules need more stations than {counted(workers, 'worker')} can staff: they take "
-        f"at least {least} workers{enough}; add workers, or relax a rule"
-    )
-
-
-def to_line(instance: Instance, question: Question, start: Solution) -> Line:
-    """The user's starting line in the solver's numbering. It may have fewer workers than are available."""
-    placed = sum(station.workers for station in start.stations)
-    if question.workers is not None:
-        question = replace(question, workers=min(placed, question.workers))
-    verdict = judge(instance, start.stations, question)
-    if not verdict.valid:
-        raise InputError(*(f"the starting line is not valid: {fault}" for fault in verdict.violations))
-    number = blocks_of(instance).of_task
-    return [(station.workers, sorted({number[id] for id in station.tasks})) for station in start.stations]

@@ -12,12 +12,12 @@ from typing import Any, TypeAlias
 
 from malbp.basics.quantities import show
 from malbp.checking.verifier import judge
-from malbp.reasoning import bounds, candidates
+from malbp.reasoning import bounds, candidates, numbering
 from malbp.reasoning.blocks import blocks_of
-from malbp.reasoning.problem import Line, pose
+from malbp.reasoning.problem import Line, no_line, pose
 from malbp.reasoning.staffing import place_the_rest
 from malbp.schema.instance import Instance, network_of
-from malbp.schema.question import Question
+from malbp.schema.question import Question, has_rules, is_numbered
 from malbp.schema.result import Result, Status
 from malbp.schema.solution import Station, with_load
 from malbp.schema.verdict import Verdict, line_figures
@@ -43,12 +43,12 @@ class Referee:
         self.run = Run(self, settings, options, start)
         self._started = time.perf_counter()
         self.settings = settings
-        self._deadline = [self._started + settings.time_limit]  # a list, so that runs can share it
+        self._deadline = self._started + settings.time_limit
+        self._outer: Referee | None = None
         self.instance = instance
         self.question = question
         self.problem = pose(instance, question)
         self._unit = 1 if question.cycle_time else self.problem.unit
-        self._total = sum(self.problem.times)
         self._solver = solver
         self._listener = listener
         self._lock = threading.RLock()
@@ -66,7 +66,11 @@ class Referee:
 
     def time_left(self) -> float:
         """Seconds until the time limit."""
-        return max(0.0, self._deadline[0] - time.perf_counter())
+        left = max(0.0, self._deadline - time.perf_counter())
+        return min(left, self._outer.time_left()) if self._outer else left
+
+    def shorten(self, seconds: float) -> None:
+        self._deadline = min(self._deadline, time.perf_counter() + seconds)
 
     def take_line(self, line: Line, start: bool = False) -> None:
         with self._lock:
@@ -85,11 +89,17 @@ class Referee:
             if self.value is None or value < self.value:
                 self._time_to_best, self._start_only = time.perf_counter() - self._started, start
             elif value > self.value or (
-                self._verdict is not None and verdict.utilization_std >= self._verdict.utilization_std
+                self._verdict is not None
+                and self._second(stations, verdict) >= self._second(self._stations, self._verdict)
             ):
                 return
             self._stations, self._verdict, self.value = tuple(map(with_load, stations, verdict.loads)), verdict, value
             self._changed(new_line=True)
+
+    def _second(self, stations: tuple[Station, ...], verdict: Verdict) -> tuple[int, float]:
+        """What decides between two lines of one value."""
+        to_learn = sum(station.workers * len(station.tasks) for station in stations) if self.question.prefer else 0
+        return verdict.moves or to_learn, verdict.utilization_std
 
     def take_bound(self, bound: Fraction | int, basis: str) -> None:
         with self._lock:
@@ -97,7 +107,8 @@ class Referee:
                 rounded = Fraction(math.ceil(bound))
             else:
                 rounded = candidates.at_least(Fraction(bound), self.problem.max_per_station) * self._unit
-            if not self.question.cycle_time and bound > self._total and self.value is None:
+            may_have_none = self.problem.is_numbered or not self.question.cycle_time
+            if may_have_none and bound > no_line(self.problem) - 1 and self.value is None:
                 self.refuted = True
                 if not self.problem.has_rules:
                     self._refuse("it claims that there is no line")
@@ -105,10 +116,10 @@ class Referee:
                 self._bound, self._basis = rounded, basis
                 self._changed(new_line=False)
 
-    def beside(self, instance: Instance, question: Question) -> Referee:
-        """For a run on another question, which ends when this one does."""
-        other = Referee(instance, question, self._solver, self.settings, self.run.options)
-        other._deadline = self._deadline
+    def beside(self, instance: Instance, question: Question, listener: Listener | None = None) -> Referee:
+        """For a run on another question, which ends when this one does, if not before."""
+        other = Referee(instance, question, self._solver, self.settings, self.run.options, listener=listener)
+        other._outer = self
         return other
 
     def _to_stations(self, line: Line) -> tuple[Station, ...]:
@@ -117,11 +128,18 @@ class Referee:
         if any(tasks and not 0 <= tasks[0] <= tasks[-1] < len(members) for _, tasks in line):
             raise ValueError(f"tasks are numbered from 0 to {len(members) - 1}")
         spare = (problem.workers or 0) - sum(crew for crew, _ in line)
-        if spare > 0 and all(crew > 0 and tasks for crew, tasks in line) and _has_each_once(line, len(members)):
+        numbered = is_numbered(self.instance, self.question)
+        whole = (spare > 0 or numbered) and all(crew > 0 and tasks for crew, tasks in line)
+        whole = whole and _has_each_once(line, len(members))
+        if whole and spare > 0 and not (self.question.prefer and has_rules(self.instance, self.question)):
             line = place_the_rest(line, problem)
+        found = numbering.number(problem, line) if whole and problem.is_numbered else None
+        numbers = found.numbers if found else range(1, len(line) + 1) if numbered else [None] * len(line)
         if len(members) < len(ids):
             line = [(crew, sorted(task for block in blocks for task in members[block])) for crew, blocks in line]
-        return tuple([Station(crew, [ids[task] for task in tasks]) for crew, tasks in line])
+        return tuple(
+            [Station(crew, [ids[task] for task in tasks], n) for (crew, tasks), n in zip(line, numbers, strict=True)]
+        )
 
     def _changed(self, new_line: bool) -> None:
         # Steps within 2% of each other's time count as one, which keeps the history short.
@@ -144,7 +162,7 @@ class Referee:
         self.stop()
 
     def stop(self) -> None:
-        self._deadline[0] = -math.inf
+        self._deadline = -math.inf
 
     def close(self) -> None:
         """A thread that the solver left running is told to stop, and is no longer heard."""

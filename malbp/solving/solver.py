@@ -48,15 +48,17 @@ class Solver:
     """A function that offers lines and bounds to a `Run`, and what goes with it.
 
     `options` is a dataclass or `msgspec.Struct` in which each field has a default; the run holds the
-    instance with the user's values. `warm_up` is called before the clock starts. `export` writes the
+    instance with the user's values. `warm_up` is called before the clock starts, with the problem if it needs
+    an argument. `export` writes the
     solver's model to a file, in the format that the file's extension names. A solver that does not declare
-    `honours_rules` is skipped on a problem that has any.
+    `honours_rules` is skipped on a problem that has any. The rules on the stations' numbers take `honours_numbers` too.
     """
 
     solve: Callable[[Problem, Run], None]
     _: KW_ONLY
     summary: str = ""
     honours_rules: bool = False
+    honours_numbers: bool = False
     options: type | None = None
-    warm_up: Callable[[], None] | None = None
+    warm_up: Callable[..., None] | None = None
     export: Callable[[Problem, Any, Path], None] | None = None

@@ -1,0 +1,107 @@
+"""Evident conflicts of the rules on the stations' numbers, in the user's terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from malbp.basics.errors import counted, named, quote
+from malbp.basics.quantities import show_time
+from malbp.reasoning.blocks import block_tasks, blocks_of
+from malbp.reasoning.problem import Problem, pose
+from malbp.schema.instance import Instance, has_fixed_tasks
+from malbp.schema.question import Question, is_numbered, numbers_today
+from malbp.schema.task import Task
+
+_MOST_STRETCHES = 30  # ends of ranges that are paired up
+
+
+def station_conflicts(instance: Instance, question: Question) -> Iterator[str]:
+    if is_numbered(instance, question) and (problem := pose(instance, question)).is_numbered:
+        for check in (_no_number_left, _apart_without_room, _too_much_work, _too_many_moves):
+            yield from check(instance, question, problem)
+
+
+def rules_on_numbers(instance: Instance, question: Question) -> str:
+    """For a conflict that only a search has shown."""
+    rules = [f"at most {counted(question.max_stations, 'station')}"] if question.max_stations else []
+    rules += [f"at most {counted(question.max_moves, 'move')}"] if question.max_moves is not None else []
+    fixed = [task.id for task in instance.tasks if task.stations] if has_fixed_tasks(instance) else []
+    return " and ".join(rules + ([f"the fixed stations of {named(fixed)}"] if fixed else []))
+
+
+def _fixed(task: Task) -> str:
+    assert task.stations
+    return f"task {quote(task.id)} is fixed to {_stretch(*task.stations)}"
+
+
+def _stretch(first: int, last: int) -> str:
+    return f"station {first}" if first == last else f"stations {first} to {last}"
+
+
+def _no_number_left(instance: Instance, question: Question, problem: Problem) -> Iterator[str]:
+    def culprit(block: int, end: int) -> Task | None:
+        """The task that this end of the block's range comes from."""
+        number, others = problem.stations[block][end], (problem.predecessors, problem.successors)[end]
+        while not (own := [t for t in block_tasks(instance, block) if t.stations and t.stations[end] == number]):
+            if (block := next((other for other in others[block] if problem.stations[other][end] == number), -1)) < 0:
+                return None
+        return own[0]
+
+    for block, (first, last) in enumerate(problem.stations):
+        if first > last and (late := culprit(block, 0)):
+            if (early := culprit(block, 1)) is None:
+                yield f"{_fixed(late)}, but there are only {counted(last, 'station')}; allow more, or fix it elsewhere"
+            else:
+                tied = blocks_of(instance).of_task[late.id] == blocks_of(instance).of_task[early.id]
+                tie = "they must be together" if tied else f"{quote(late.id)} cannot come after {quote(early.id)}"
+                yield f"{_fixed(late)} and {_fixed(early)}, but {tie}; free one of them"
+
+
+def _apart_without_room(instance: Instance, question: Question, problem: Problem) -> Iterator[str]:
+    for group in filter(None, instance.rules.apart):
+        ranges = {id: problem.stations[blocks_of(instance).of_task[id]] for id in group}
+        for first, last in _stretches(set(ranges.values())):
+            if len(within := [id for id, (a, b) in ranges.items() if first <= a and b <= last]) > last - first + 1:
+                yield (
+                    f"the rule 'apart' puts tasks {named(within)} at different stations, but they can only be at "
+                    f"{_stretch(first, last)}; allow more stations, free a task, or drop the rule"
+                )
+
+
+def _too_much_work(instance: Instance, question: Question, problem: Problem) -> Iterator[str]:
+    if problem.cycle_time is None or question.cycle_time is None:
+        return
+    most, work = problem.max_per_station, dict.fromkeys(problem.stations, 0)
+    for time, numbers in zip(problem.times, problem.stations, strict=True):
+        work[numbers] += time
+    for first, last in _stretches(set(work)):
+        load, count = sum(time for (a, b), time in work.items() if first <= a and b <= last), last - first + 1
+        if load > count * (full := math.floor(most * problem.cycle_time)):
+            taken, given = (show_time(time, instance.time_unit) for time in (load * problem.unit, question.cycle_time))
+            whole = load == sum(problem.times)
+            subject = (
+                f"the line has {taken} of work"
+                if whole
+                else f"the fixed tasks and the precedence put {taken} of work at {_stretch(first, last)}"
+            )
+            yield (
+                f"{subject}, more than {counted(count, 'station')} with crews of {most} can do in cycles of {given}; "
+                f"that takes at least {math.ceil(load / max(full, 1))} stations, larger crews or a longer cycle time"
+            )
+
+
+def _too_many_moves(instance: Instance, question: Question, problem: Problem) -> Iterator[str]:
+    ranges = {id: problem.stations[blocks_of(instance).of_task[id]] for id in numbers_today(question)}
+    forced = [id for id, at in numbers_today(question).items() if not ranges[id][0] <= at <= ranges[id][1]]
+    if question.max_moves is not None and len(forced) > question.max_moves:
+        yield (
+            f"the cap and the fixed tasks move {named(forced)} from where they are today, which takes "
+            f"{counted(len(forced), 'move')}, not {question.max_moves}; allow more moves"
+        )
+
+
+def _stretches(ranges: set[tuple[int, int]]) -> list[tuple[int, int]]:
+    firsts, lasts = (sorted({ends[end] for ends in ranges}) for end in (0, 1))
+    pairs = [(first, last) for first in firsts[:_MOST_STRETCHES] for last in lasts[-_MOST_STRETCHES:] if first <= last]
+    return sorted(pairs, key=lambda pair: pair[1] - pair[0])
