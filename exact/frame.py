@@ -14,6 +14,7 @@ import numpy as np
 from heuristics.construction import construct, cycle_time_of, workers_of
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.numbering import number, plain_line
 from malbp.reasoning.problem import Line, Problem
 from malbp.reasoning.staffing import place_the_rest
 
@@ -63,7 +64,21 @@ class Frame:
 
     def crews(self, station: int) -> range:
         """Each earlier station has a worker or more, which limits this one's crew."""
-        return range(1, min(self.problem.max_per_station, self.workers - station) + 1)
+        return range(1, min(self.problem.max_per_station, self.workers - station * (not self.has_gaps)) + 1)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether a number may stay unused before one that is used."""
+        return _has_gaps(self.problem)
+
+    def at_home(self) -> Iterator[tuple[int, int]]:
+        """(task, station) for each of the user's tasks that could stay where it is today."""
+        for task, numbers in enumerate(self.problem.today):
+            yield from ((task, number - 1) for number in numbers if number - 1 in self.windows[task])
+
+    @property
+    def least_at_home(self) -> int:
+        return sum(map(len, self.problem.today)) - (self.problem.max_moves or 0)
 
     def covering(self, worker: int) -> list[tuple[int, int]]:
         """The (station, crew) pairs that employ this worker, when stations are numbered by workers."""
@@ -91,7 +106,8 @@ class Frame:
 
     @property
     def may_be_infeasible(self) -> bool:
-        return self.problem.has_rules and self.problem.workers is not None and not self.start
+        problem = self.problem
+        return (problem.is_numbered or (problem.has_rules and problem.workers is not None)) and not self.start
 
     def arcs(self) -> Iterator[tuple[int, int]]:
         """The arcs that the windows do not already enforce."""
@@ -107,6 +123,9 @@ class Frame:
 
     def numbered(self, line: Line) -> Iterator[tuple[int, int, Sequence[int]]]:
         """(station, crew, tasks) for each of the line's stations."""
+        if self.has_gaps and (found := number(self.problem, line)):
+            yield from ((at - 1, crew, tasks) for at, (crew, tasks) in zip(found.numbers, line, strict=True))
+            return
         station = 0
         for crew, tasks in line:
             yield station, crew, tasks
@@ -118,7 +137,14 @@ def first_line(
 ) -> Line | None:
     """The constructed line, or the `given` one if that is better."""
     constructed = construct(problem, bound, should_stop)
-    return min(filter(None, (given, constructed)), key=lambda line: _value(problem, line), default=None)
+    lines = list(filter(None, (given, constructed)))
+    if problem.is_numbered:
+        lines = [
+            place_the_rest(line, problem)
+            for line in filter(None, (*lines, plain_line(problem)))
+            if number(problem, line)
+        ]
+    return min(lines, key=lambda line: _value(problem, line), default=None)
 
 
 def make_frame(
@@ -138,12 +164,27 @@ def make_frame(
     tasks = range(len(problem.times))
     heads = [max(1, math.ceil(work / rate)) for work in _work_with(problem.times, problem.predecessors, tasks)]
     tails = [max(1, math.ceil(work / rate)) for work in _work_with(problem.times, problem.successors, tasks[::-1])]
-    count = workers if numbering == "workers" else min(workers, len(tasks))
+    numbering = "stations" if problem.is_numbered else numbering
+    count = workers if numbering == "workers" else min(workers, len(tasks), problem.max_stations or workers)
     windows = [
         range(max(0, head - most) if numbering == "workers" else (head - 1) // most, min(count, workers - tail + 1))
         for head, tail in zip(heads, tails, strict=True)
     ]
+    if _has_gaps(problem):
+        count = max(last for _, last in problem.stations)
+        windows = [
+            range(max(first - 1, (head - 1) // most), min(last, count - (tail - 1) // most))
+            for (first, last), head, tail in zip(problem.stations, heads, tails, strict=True)
+        ]
+    elif problem.is_numbered:
+        windows = [
+            range(w.start, min(w.stop, count - (tail - 1) // most)) for w, tail in zip(windows, tails, strict=True)
+        ]
     return Frame(problem, numbering, lower, upper, basis, start, workers, capacities, windows, range(count))
+
+
+def _has_gaps(problem: Problem) -> bool:
+    return problem.is_numbered and (bool(problem.today) or set(problem.stations) != {(1, problem.max_stations)})
 
 
 def _value(problem: Problem, line: Line) -> Fraction:

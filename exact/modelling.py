@@ -10,6 +10,7 @@ from exact.frame import Frame, Numbering, first_line, make_frame
 from malbp import Problem, Run, Skip
 from malbp.basics import memory
 from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.problem import no_line
 
 _POLL = 0.01
 _GRACE = 0.5  # seconds that a search gets to wind down, before it is left to do so on its own
@@ -49,7 +50,9 @@ def solve_model(
 
     def build_and_search() -> None:
         frame = make_frame(problem, numbering, start, bound)
-        if not start or frame.upper > frame.lower:
+        if not all(frame.windows) or frame.lower > frame.upper or len(list(frame.at_home())) < frame.least_at_home:
+            run.offer_bound(no_line(problem))
+        elif not start or frame.upper > frame.lower:
             started.append(Search(frame, run, check_memory(frame, bytes_each, run.memory_limit)))
             search(started[0])
 

@@ -38,6 +38,7 @@ class Model:
         self._open_stations()
         self._apart()
         self._machine_types()
+        self._moves()
         if frame.start:
             self._hint(frame.start)
 
@@ -63,7 +64,8 @@ class Model:
     def _workforce(self) -> None:
         """(2): the crews add up to the workforce, or to the objective when that is the workers."""
         placed = LinearExpr.weighted_sum(list(self._y.values()), [k for _, k in self._y])
-        self.cp.add(placed == (self._frame.problem.workers or self._z))
+        workers = self._frame.problem.workers or self._z
+        self.cp.add(placed <= workers if self._frame.problem.is_numbered else placed == workers)
 
     def _precedence(self) -> None:
         """(3): no task is at an earlier station than its predecessor."""
@@ -114,7 +116,7 @@ class Model:
         for j in self._stations():
             if frame.numbering == "stations":
                 self.cp.add_at_most_one(self._y[j, k] for k in frame.crews(j))
-                if j:
+                if j and not frame.has_gaps:
                     self.cp.add(self._open(j) <= self._open(j - 1))
             elif frame.problem.workers is not None:
                 self.cp.add_exactly_one(self._y[pair] for pair in frame.covering(j))
@@ -147,6 +149,11 @@ class Model:
                 self.cp.add_max_equality(present[-1], [self._x[i, j] for i in users])
             if present:
                 self.cp.add(LinearExpr.sum(present) <= (self._frame.problem.max_machine_types or 0) * self._open(j))
+
+    def _moves(self) -> None:
+        """All but so many tasks stay where they are today."""
+        if self._frame.problem.today:
+            self.cp.add(LinearExpr.sum([self._x[pair] for pair in self._frame.at_home()]) >= self._frame.least_at_home)
 
     def _hint(self, start: Line) -> None:
         stations = list(self._frame.numbered(start))

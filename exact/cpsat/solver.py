@@ -12,6 +12,7 @@ from exact.cpsat.model import Linearisation, Model
 from exact.frame import Numbering
 from exact.modelling import Search, solve_model
 from malbp import Problem, Run, Skip, Solver, SolverError
+from malbp.reasoning.problem import no_line
 
 _BYTES_A_TERM = 700
 _FULL_PORTFOLIO = 8
@@ -64,7 +65,7 @@ def _search(search: Search) -> None:
     elif status == cp_model.MODEL_INVALID and largest >= _LARGE:
         raise Skip(_TOO_MANY_DIGITS)
     elif status == cp_model.INFEASIBLE and frame.may_be_infeasible:
-        run.offer_bound(frame.upper + 1)
+        run.offer_bound(no_line(frame.problem))
     elif status != cp_model.UNKNOWN:
         raise SolverError(f"CP-SAT answered {solver.status_name(status)} on a model that has a solution")
 
@@ -75,4 +76,4 @@ def _subsolvers(run: Run, copies: int) -> int:
     return min(wanted, run.max_threads or wanted, copies if run.memory_limit else wanted)
 
 
-SOLVER = Solver(solve, summary="the paper's model in CP-SAT", honours_rules=True, options=Options)
+SOLVER = Solver(solve, summary="the paper's model in CP-SAT", honours_rules=True, honours_numbers=True, options=Options)

@@ -20,6 +20,7 @@ from exact.mip.answers import Answers
 from exact.mip.model import Model
 from exact.modelling import Search
 from malbp import SolverError
+from malbp.reasoning.problem import no_line
 
 _Status = highspy.HighsModelStatus
 
@@ -65,7 +66,9 @@ def search_with_highs(search: Search, model: Model) -> None:
 
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible and search.frame.may_be_infeasible:
-        return  # the harness now asks for the fewest workers, in a model with small numbers, which proves it
+        if model.exact and search.frame.problem.workers is None:
+            search.run.offer_bound(no_line(search.frame.problem))
+        return  # or else the harness now asks for the fewest workers, in a model with small numbers, which proves it
     if model.exact and status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:

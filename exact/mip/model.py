@@ -59,6 +59,7 @@ class Model:
         self._open_stations()
         self._apart()
         self._machine_types()
+        self._moves()
         if frame.start:
             self._set_start(frame.start)
 
@@ -90,7 +91,8 @@ class Model:
     def _workforce(self) -> None:
         """(2): the crews add up to the workforce, or to the objective when that is the workers."""
         m = self.pyomo
-        self._add("workforce", [pyo.quicksum(k * m.y[j, k] for j, k in m.y) == (self._frame.problem.workers or m.z)])
+        placed, workers = pyo.quicksum(k * m.y[j, k] for j, k in m.y), self._frame.problem.workers or m.z
+        self._add("workforce", [placed <= workers if self._frame.problem.is_numbered else placed == workers])
 
     def _precedence(self) -> None:
         """(3): no task is at an earlier station than its predecessor."""
@@ -155,7 +157,7 @@ class Model:
         if frame.numbering == "workers" and frame.problem.workers is not None:
             self._add("one_crew", (use == 1 for use in used))
         else:
-            self._add("one_crew", (used[j] <= (used[j - 1] if j else 1) for j in frame.stations))
+            self._add("one_crew", (used[j] <= (used[j - 1] if j and not frame.has_gaps else 1) for j in frame.stations))
 
     def _open_stations(self) -> None:
         """A crew needs a task. A task needs a crew that suits it, which is stated where (5) does not see to it."""
@@ -192,6 +194,12 @@ class Model:
                 if kinds
             ),
         )
+
+    def _moves(self) -> None:
+        """All but so many tasks stay where they are today."""
+        if self._frame.least_at_home > 0:
+            at_home = pyo.quicksum(self.pyomo.x[pair] for pair in self._frame.at_home())
+            self._add("moves", [at_home >= self._frame.least_at_home])
 
     def _set_start(self, start: Line) -> None:
         m = self.pyomo

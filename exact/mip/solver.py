@@ -53,5 +53,10 @@ def export(problem: Problem, options: Options, path: Path) -> None:
 
 
 SOLVER = Solver(
-    solve, summary="the paper's model in Pyomo, solved by HiGHS", honours_rules=True, options=Options, export=export
+    solve,
+    summary="the paper's model in Pyomo, solved by HiGHS",
+    honours_rules=True,
+    honours_numbers=True,
+    options=Options,
+    export=export,
 )
