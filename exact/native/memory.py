@@ -159,7 +159,8 @@ def keep_layer(memory: Memory, layer: int, kept: int, forget: bool) -> tuple[int
         state = best if turn == 0 else 0 if turn == best else turn
         slot = 0 if forget else slot_for(memory.kept_index, memory.kept, states[state, HASH], states[state, SET:])
         if forget or memory.kept_index[slot] == 0:
-            memory.kept_index[slot] = total + 1
+            if not forget:
+                memory.kept_index[slot] = total + 1
             for field in range(states.shape[1]):
                 memory.kept[total, field] = states[state, field]
             total += 1
