@@ -17,6 +17,7 @@ from heuristics.arrays import Graph, RuleArrays, to_rules
 from heuristics.assignments import Assignment, figures, make_assignment, recount, to_assignment, to_line
 from heuristics.hga.operators import encoding, pick
 from heuristics.jit import Floats, Ints, inner, kernel
+from malbp.reasoning.numbering import number
 from malbp.reasoning.problem import Problem
 from malbp.reasoning.staffing import place_the_rest
 
@@ -27,6 +28,7 @@ _NEAR = 6  # a task swaps with one of this many longer or shorter ones
 
 class Scratch(NamedTuple):
     rules: RuleArrays
+    allowed: Ints  # [task, end]: the first and the last station that its numbers allow; or none at all
     seen: Ints  # [tag]
     by_time: Ints
     order: Ints
@@ -38,11 +40,12 @@ class Scratch(NamedTuple):
     came_from: Ints  # 1024 · position + crew
 
 
-def make_scratch(times: Ints, workers: int, most: int, rules: RuleArrays) -> Scratch:
+def make_scratch(times: Ints, workers: int, most: int, rules: RuleArrays, allowed: Ints) -> Scratch:
     tasks = len(times)
     cells = (workers + 1) * (2 * _BAND + 1) + tasks * most
     return Scratch(
         rules,
+        allowed,
         np.zeros(rules.tag_count, np.int64),
         np.argsort(times, kind="stable"),
         np.empty(tasks, np.int64),
@@ -62,11 +65,20 @@ def even_out(problem: Problem, graph: Graph, assignment: Assignment, seed: int, 
     if problem.workers and workers < problem.workers:
         assignment = to_assignment(place_the_rest(to_line(assignment), problem), tasks)
         cycle_time, workers = figures(graph.times, assignment)
-    best, scratch = Assignment(*np.array(assignment)), make_scratch(graph.times, workers, most, to_rules(problem))
+    best = Assignment(*np.array(assignment))
+    scratch = make_scratch(graph.times, workers, most, to_rules(problem), _allowed(problem, best))
     effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * tasks))
     capacities = np.array(problem.capacities(cycle_time))
     smooth(graph, capacities, best, make_assignment(tasks), scratch, np.random.default_rng(seed), effort)
     return best
+
+
+def _allowed(problem: Problem, assignment: Assignment) -> Ints:
+    """Under the shop floor's rules the stations stay as they are, and so do their numbers."""
+    if not problem.is_numbered or not (found := number(problem, to_line(assignment))):
+        return np.empty((0, 2), np.int64)
+    first, last = np.array(problem.stations).T
+    return np.stack([np.searchsorted(found.numbers, first), np.searchsorted(found.numbers, last, "right") - 1], axis=1)
 
 
 @kernel
@@ -120,9 +132,9 @@ def variance(assignment: Assignment, stations: int) -> tuple[float, float]:
 
 
 @inner
-def window(graph: Graph, station_of: Ints, task: int, stations: int) -> tuple[int, int]:
-    """The first and the last station that precedence allows the task."""
-    first, last = 0, stations - 1
+def window(graph: Graph, allowed: Ints, station_of: Ints, task: int, stations: int) -> tuple[int, int]:
+    """The first and the last station that precedence and its numbers allow the task."""
+    first, last = (allowed[task, 0], allowed[task, 1]) if len(allowed) else (0, stations - 1)
     for arc in range(graph.before_from[task], graph.before_from[task + 1]):
         first = max(first, station_of[graph.before[arc]])
     for arc in range(graph.after_from[task], graph.after_from[task + 1]):
@@ -140,7 +152,7 @@ def anneal(
     for trial in range(2 * len(times)):
         task, other = scratch.by_time[trial // 2], -1
         source = station_of[task]
-        first, last = window(graph, station_of, task, stations)
+        first, last = window(graph, scratch.allowed, station_of, task, stations)
         if first == last:
             continue
         if trial % 2:
@@ -160,7 +172,7 @@ def anneal(
             continue
         station_of[task] = target
         if other >= 0:
-            first, last = window(graph, station_of, other, stations)
+            first, last = window(graph, scratch.allowed, station_of, other, stations)
             if not first <= source <= last:
                 station_of[task] = source
                 continue

@@ -3,6 +3,7 @@
 import json
 import random
 import sys
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,6 +14,8 @@ from exact.native.attempt import Shape, attempt
 from exact.native.beam import BOTH
 from exact.native.bounds import make_limits
 from exact.native.evenness import most_even
+from exact.native.numbered import pass_over_numbers
+from exact.native.numbers import make_numbers
 from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
@@ -62,9 +65,24 @@ def native_passes(problem, seed):
             wide = Shape(FRONT, 64, 500, None, make_order(tasks, None, None))
             yield attempt(tasks, target, wide, 31, 10**7, bool).work
         yield from pattern_prices(problem, tasks, target, seed)
+        yield from numbered_passes(problem, value, seed)
         if outcome.assignment:
             yield assignments.to_line(outcome.assignment)
             yield assignments.to_line(most_even(problem, graph, tasks, outcome.assignment, seed, 0.05))
+
+
+def numbered_passes(problem, value, seed):
+    count = len(problem.times)
+    if count < 20:
+        ranges = tuple((1 + (task == count - 1), 2 if task == 0 else 5) for task in range(count))
+        today = tuple((1 + 5 * task // count,) for task in range(count))
+        problem = replace(problem, max_stations=5, stations=ranges, today=today if seed % 2 else ())
+        tasks, side = make_tasks(to_graph(problem), to_rules(problem), True), seed // 2 % 2
+        shape = Shape(side, 3, 50, tasks.times + 1, make_order(tasks, None, None))
+        numbers = make_numbers(problem, tasks, side, 3 if seed % 2 else None)
+        target = Target(problem, to_rules(problem), tasks, value, True)
+        outcome = pass_over_numbers(tasks, target, numbers, shape, 5, 10**7, bool)
+        yield outcome.work, outcome.refuted, outcome.assignment and assignments.to_line(outcome.assignment)
 
 
 def pattern_prices(problem, tasks, target, seed):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from functools import cache
 
-from exact.native import patterns
+from exact.native import numbered, patterns
 from exact.native.attempt import Shape, attempt
 from exact.native.driver import LARGE, Driver
 from exact.native.evenness import most_even
@@ -17,10 +17,13 @@ from exact.native.tasks import FRONT, make_tasks
 from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
 from heuristics.jit import announcing
+from heuristics.smoothing import even_out
 from malbp import Problem, Run, Solver
 
+_LOCAL_ONLY = 10  # times the effort for local moves, where no pass can help with evenness
 DEFAULT_MEMORY = 2 * 10**9
 _INTERPRETER = 300 * 10**6  # bytes that Python, Numba and a large instance take before the search starts
+_SAMPLE = Problem((2, 3, 2), ((), (0,), (1,)), ((1,), (2,), ()), 2, None, 1, Fraction(1))
 
 
 def solve(problem: Problem, run: Run) -> None:
@@ -32,25 +35,43 @@ def solve(problem: Problem, run: Run) -> None:
         standing.publish()
     tasks = make_tasks(standing.graph, standing.rules, run.options.dominance)
     memory = run.memory_limit or DEFAULT_MEMORY
-    driver = Driver(standing, tasks, run.options, run.seed, run.threads, max(memory - _INTERPRETER, memory // 8))
+    memory = max(memory - _INTERPRETER, memory // 8)
+    driver: Driver | numbered.NumberedDriver
+    if problem.is_numbered:
+        driver = numbered.NumberedDriver(standing, tasks, run, memory)
+    else:
+        driver = Driver(standing, tasks, run.options, run.seed, run.threads, memory)
     try:
         driver.search()
         standing.ensure_a_line()
-        if standing.assignment:
+        effort = run.options.smoothing
+        if standing.assignment and isinstance(driver, Driver):
             standing.publish(
-                most_even(
-                    problem, standing.graph, tasks, standing.assignment, run.seed, run.options.smoothing, driver.work
-                )
+                most_even(problem, standing.graph, tasks, standing.assignment, run.seed, effort, driver.work)
             )
+        elif standing.assignment and not problem.today:  # otherwise the fewest moves come first
+            standing.publish(even_out(problem, standing.graph, standing.assignment, run.seed, _LOCAL_ONLY * effort))
     finally:
         run.threads_used = driver.threads_used
         standing.publish()
 
 
+def warm_up(problem: Problem) -> None:
+    """Call each kernel once. Those for numbered stations take a third of the compiling, so they wait to be needed."""
+    _warm_up()
+    if problem.is_numbered:
+        _warm_up_for_numbers()
+
+
 @cache
-def warm_up() -> None:
-    """Call each kernel once."""
-    problem = Problem((2, 3, 2), ((), (0,), (1,)), ((1,), (2,), ()), 2, None, 1, Fraction(1))
+def _warm_up_for_numbers() -> None:
+    with announcing("numbered stations"):
+        numbered.warm_up(_SAMPLE, make_tasks(to_graph(_SAMPLE), to_rules(_SAMPLE), True))
+
+
+@cache
+def _warm_up() -> None:
+    problem = _SAMPLE
     graph, rules = to_graph(problem), to_rules(problem)
     with announcing("the native solver"):
         tasks = make_tasks(graph, rules, True)
@@ -68,5 +89,10 @@ def warm_up() -> None:
 
 
 SOLVER = Solver(
-    solve, summary="an exact search made for this problem", honours_rules=True, options=Options, warm_up=warm_up
+    solve,
+    summary="an exact search made for this problem",
+    honours_rules=True,
+    honours_numbers=True,
+    options=Options,
+    warm_up=warm_up,
 )

@@ -6,12 +6,14 @@ import math
 import threading
 import time
 from fractions import Fraction
+from typing import Protocol
 
 from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
-from malbp import Problem, Run
-from malbp.reasoning import bounds, candidates, sequences
+from malbp import Problem
+from malbp.reasoning import bounds, candidates, numbering, sequences
 from malbp.reasoning.problem import Line
+from malbp.reasoning.staffing import place_the_rest
 
 # Verifying a line costs more than most passes on a small problem, so lines that follow each other quickly
 # are passed on at most this often, in seconds, and for a tenth of the time at most.
@@ -21,8 +23,14 @@ _FINISHING = 2
 _FIRST_ALLOWANCE = Fraction(1, 16)  # above the bound, for a line in the given order
 
 
+class Harness(Protocol):
+    def time_left(self) -> float: ...
+    def offer_line(self, line: Line) -> None: ...
+    def offer_bound(self, bound: Fraction | int, basis: str = ...) -> None: ...
+
+
 class Standing:
-    def __init__(self, problem: Problem, run: Run) -> None:
+    def __init__(self, problem: Problem, run: Harness) -> None:
         self.problem, self.graph, self.rules = problem, to_graph(problem), to_rules(problem)
         self.denominator = problem.max_per_station if problem.workers else 1  # the largest of a candidate
         self.lower = candidates.at_least(bounds.simple_bound(problem)[0], self.denominator)
@@ -86,6 +94,10 @@ class Standing:
         Under the shop floor's rules that may take too many workers at any cycle time, and then there is no line yet.
         """
         problem, allowance = self.problem, _FIRST_ALLOWANCE
+        if problem.is_numbered and not self._tried_in_order:
+            self._tried_in_order = True
+            if plain := numbering.plain_line(problem):
+                self.improve(assignments.to_assignment(place_the_rest(plain, problem), len(problem.times)))
         while self.assignment is None and not self._tried_in_order:
             cycle_time = problem.cycle_time or self.lower * (1 + allowance)
             line = _in_order(problem, problem.capacities(cycle_time))
