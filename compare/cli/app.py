@@ -55,6 +55,7 @@ def compare(
     stop_at_optimum: Annotated[
         bool, Option("--stop-at-optimum", help="End a solver once it reaches a value that another has proven.")
     ] = False,
+    today: flags.Today = None,
     suite: Annotated[
         str | None,
         Option(metavar="FILE", help="A table of cases, or 'paper' for the paper's protocol.", rich_help_panel=_STUDY),
@@ -91,7 +92,7 @@ def compare(
     instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
-    read = hints.files()
+    read, given = [*hints.files(), *filter(None, [today])], {**given, "baseline": today}
     if suite:
         read.append(path := suites.locate_suite(suite))
         cases, reading = suites.read_suite(path, hints, given, suite_sheet, _to_columns(suite_column or []))

@@ -14,9 +14,11 @@ from malbp.basics.errors import InputError
 from malbp.basics.quantities import show
 from malbp.basics.shipped import shipped
 from malbp.formats.hints import Hints
+from malbp.formats.read import read_solution
 from malbp.formats.sources import locate, read_with
 from malbp.schema.instance import Instance
-from malbp.schema.question import PARTS, Given, Question, ask
+from malbp.schema.parts import PARTS
+from malbp.schema.question import Given, Question, ask, parts_of
 
 _INSTANCE_SUFFIXES = (".json", ".in2", ".alb", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -40,7 +42,9 @@ def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> li
         try:
             instance = read_with(source, hints)
             path = locate(source) if isinstance(source, str | os.PathLike) else None
-            cases.append(Case(instance.name or "line", instance, ask(instance, overrides), path=path))
+            cases.append(
+                Case(instance.name or "line", instance, ask(instance, with_today(instance, overrides)), path=path)
+            )
         except InputError as error:
             errors.append(error)
     if len(errors) == 1:
@@ -48,6 +52,14 @@ def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> li
     if errors or not cases:
         raise InputError(*([str(error) for error in errors] or ["there are no instances; name at least one"]))
     return named_apart(cases)
+
+
+def with_today(instance: Instance, given: Given, folder: Path = Path()) -> Given:
+    """Read today's line, where it is given as a file."""
+    path = given.get("baseline")
+    return (
+        {**given, "baseline": read_solution(folder / path, instance)} if isinstance(path, str | os.PathLike) else given
+    )
 
 
 def _expand(source: Any) -> list[Any]:
@@ -66,8 +78,11 @@ def named_apart(cases: list[Case]) -> list[Case]:
     seen: Counter[str] = Counter()
     named = []
     for case in cases:
-        parts = ((PARTS[name].symbol, value) for name, value in vars(case.question).items() if value is not None)
-        asked = " ".join(f"{symbol}={show(Fraction(value), exact=False)}" for symbol, value in parts)
+        parts = ((PARTS[name].symbol, value) for name, value in parts_of(case.question).items() if value is not None)
+        asked = " ".join(
+            value if isinstance(value, str) else f"{symbol}={show(Fraction(value), exact=False)}"
+            for symbol, value in parts
+        )
         seen[name := f"{case.name} {asked}"] += 1
         named.append(replace(case, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
     return named

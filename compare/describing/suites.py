@@ -10,7 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compare.describing.cases import Case, named_apart
+from compare.describing.cases import Case, named_apart, with_today
 from compare.describing.entrants import Solvers
 from malbp.basics import files
 from malbp.basics.errors import InputError, blaming, quote, suggest
@@ -26,7 +26,8 @@ from malbp.formats.table.rows import describe
 from malbp.formats.table.sheets import pick_sheet
 from malbp.formats.table.times import TimeColumn, is_time
 from malbp.schema.instance import Instance
-from malbp.schema.question import PARTS, Given, ask, has_goal, settle
+from malbp.schema.parts import PARTS
+from malbp.schema.question import Given, ask, has_goal, settle
 from malbp.schema.reading import Reading
 
 # The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
@@ -38,7 +39,8 @@ _PAPER_RUNS = 10
 
 _HINTS = tuple(field.name for field in fields(Hints))
 _NUMBERS = (*PARTS, "lower", "upper")
-_COLUMNS = ("instance", *_NUMBERS, *_HINTS)
+_LOOK_ALIKES = ("instance", "workers", "cycle_time", "max_per_station", "max_machine_types", "lower", "upper")
+_COLUMNS = ("instance", *_NUMBERS, "baseline", *_HINTS)
 _PLAIN_FORM = "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
 
 
@@ -157,12 +159,14 @@ def _find_columns(table: Table, named: Mapping[str, Any]) -> dict[str, int]:
 
 
 def _is_misspelt(header: str) -> bool:
-    return bool(suggest(_name(header), ("instance", *_NUMBERS)))
+    return bool(suggest(_name(header), _LOOK_ALIKES))
 
 
 def _meant_by(header: str) -> str | None:
-    symbols = {part.symbol: name for name, part in PARTS.items() if part.symbol != "M"}
-    misspelt = get_close_matches(_name(header), ("instance", *_NUMBERS), n=1)
+    symbols = {part.symbol: name for name, part in PARTS.items() if not part.optional}
+    misspelt = get_close_matches(_name(header), _COLUMNS, n=1, cutoff=0.85) or get_close_matches(
+        _name(header), _LOOK_ALIKES, n=1
+    )
     if vocabulary.rule_in(header) == "max_workers":
         return "max_per_station"
     if vocabulary.workers_in(header) == "count":
@@ -200,7 +204,8 @@ def _to_case(
             raise InputError(*(f"{error.source}: {problem}" for problem in error.problems[:5])) from None
     instance = instances[path, hints]
 
-    question = ask(instance, overrides, row)
+    row = with_today(instance, row, folder)
+    question = ask(instance, with_today(instance, overrides), row)
     lower: Fraction | None
     lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
     if lower is not None and upper is not None and lower > upper:

@@ -13,7 +13,8 @@ from compare.judging import validation
 from compare.judging.record import Record
 from malbp.basics.quantities import plain
 from malbp.schema.instance import Instance
-from malbp.schema.question import PARTS, Question
+from malbp.schema.parts import PARTS
+from malbp.schema.question import Question, parts_of
 from malbp.schema.result import Result, both_forms, gap
 
 FORMAT = "malbp-comparison"
@@ -168,15 +169,15 @@ def heading(comparison: Comparison) -> dict[str, Any]:
 def run_row(case: Comparison, key: str, record: Record) -> dict[str, Any]:
     """A row of a folder's results.csv."""
 
-    def asked(*, rules: bool) -> dict[str, Any]:
-        parts = ((PARTS[name], value) for name, value in vars(case.question).items())
-        return {part.saved_as.replace(" ", "_"): value for part, value in parts if part.rule == rules}
+    def asked(*, optional: bool) -> dict[str, Any]:
+        parts = ((PARTS[name], value) for name, value in parts_of(case.question).items())
+        return {part.saved_as.replace(" ", "_"): value for part, value in parts if part.optional == optional}
 
     result = record.result
     row = {
         "case": case.name,
         "instance": case.instance.name,
-        **asked(rules=False),
+        **asked(optional=False),
         "time_unit": case.instance.time_unit,
         "solver": result.solver,
         "seed": result.seed,
@@ -192,7 +193,7 @@ def run_row(case: Comparison, key: str, record: Record) -> dict[str, Any]:
         "run": f"runs/{key}.json" if key and record.final else None,
         "threads_used": result.threads_used,
         "peak_memory": result.peak_memory,
-        **asked(rules=True),
+        **asked(optional=True),
         **{name: int(getattr(result, name)) for name in ("start_only", "stopped_at_optimum")},
     }
     return {name: plain(value) if isinstance(value, Fraction) else value for name, value in row.items()}

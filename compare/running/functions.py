@@ -19,7 +19,9 @@ from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.quantities import Number
 from malbp.formats.hints import Hints
 from malbp.schema.instance import Instance
-from malbp.schema.question import PARTS, ask
+from malbp.schema.parts import PARTS
+from malbp.schema.question import ask
+from malbp.schema.result import AnySolution
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
 
@@ -30,6 +32,14 @@ def run(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
+    baseline: AnySolution | None = None,
     solvers: Solvers | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     runs: int = 1,
@@ -62,6 +72,14 @@ def run_suite(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
+    baseline: AnySolution | None = None,
     solvers: Solvers | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     runs: int | None = None,
@@ -81,7 +99,7 @@ def run_suite(
     With a folder in `out`, each run is stored as it ends, and a later call resumes. A question's arguments replace
     those of each case, and `reading` takes the arguments of `malbp.read`.
     """
-    given = {name: value for name, value in locals().items() if name in PARTS}
+    given = {name: value for name, value in locals().items() if name in (*PARTS, "baseline")}
     known = [field.name for field in fields(Hints)]
     for name in reading.keys() - known:
         raise InputError(f"run_suite has no argument {quote(name)}{suggest(name, known)}; see help(compare.run_suite)")

@@ -26,11 +26,13 @@ def bounds(
     solution: Annotated[
         Path | None, Option(metavar="FILE", help="Also give this solution's gap to each bound.")
     ] = None,
+    today: flags.Today = None,
     as_json: flags.Json = False,
 ) -> None:
     """Report each lower bound by name, and say which binds."""
     instance = read_with(source, hints)
-    gaps = find_gaps(instance, given, *inputs.read_plans(instance, plan_hints, solution))
+    plan, baseline = inputs.read_plans(instance, plan_hints, solution, today)
+    gaps = find_gaps(instance, {**given, "baseline": baseline}, plan)
     if gaps.verdict is not None and not gaps.verdict.valid:
         console.warn("\n  - ".join([f"{solution} is invalid, so it has no gap:", *gaps.verdict.violations]))
         if as_json:

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from malbp.cli import console, flags, inputs
-from malbp.formats.hints import Hints
+from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.sources import read_with
 from malbp.reasoning.conflicts import infeasibility
 from malbp.schema.question import Given, ask
@@ -24,10 +24,11 @@ def export(
     solver: Annotated[
         str, Option(metavar="NAME", help="Whose model to write, with any options: highs:start=false.")
     ] = "highs",
+    today: flags.Today = None,
 ) -> None:
     """Write the linearised model as an LP or MPS file, for any MIP solver."""
     instance = read_with(source, hints)
-    question = ask(instance, given)
+    question = ask(instance, {**given, "baseline": inputs.read_plans(instance, PlanHints(), today)[0]})
     inputs.check_outputs(outputs, exporting.SUFFIXES, source, hints)
     inputs.announce(instance)
     if cause := infeasibility(instance, question):

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 from typer import Argument, Option
 
 from malbp.formats.hints import Hints, PlanHints
-from malbp.schema.question import PARTS
+from malbp.schema.parts import PARTS
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
 _RUN = "The run"
@@ -30,6 +30,10 @@ Solver = Annotated[
         rich_help_panel=_RUN,
     ),
 ]
+Today = Annotated[
+    Path | None,
+    Option("--baseline", metavar="FILE", help="Today's line (task, station, workers), from which moves are counted."),
+]
 Outputs: TypeAlias = list[Path] | None
 
 _READING = {
@@ -43,6 +47,8 @@ _READING = {
     "max_workers_column": ("COLUMN", "The largest crew for each task."),
     "together_column": ("COLUMN", "The tasks that share a station."),
     "apart_column": ("COLUMN", "The tasks that do not."),
+    "stations_column": ("COLUMN", "The stations that each task is fixed to: 3, or 2-4."),
+    "fix": ("ID=3,ID=2-4", "Fix these tasks to stations."),
     "precedence": ("FILE", "An edge list, a precedence matrix or a Graphviz file."),
     "precedence_sheet": ("NAME", "The sheet with the edge list or the matrix."),
     "together": ("FILE|SHEET", "A list of the tasks that share a station, one group a row."),
@@ -88,12 +94,12 @@ def plan() -> Group:
     return Group("Reading a plan", [Flag(name, *words) for name, words in _PLAN.items()], PlanHints)
 
 
-def question(*, goals: bool = True, checking: bool = False) -> Group:
+def question(*, workers: bool = True, checking: bool = False) -> Group:
     """Builds what is `Given` of a question."""
     flags = [
         Flag(name, part.symbol, f"Check against {part.noun}." if checking else part.help, part.flag_type | None)
         for name, part in PARTS.items()
-        if goals or not part.goal
+        if workers or name != "workers"
     ]
     return Group("The question", flags, dict)
 

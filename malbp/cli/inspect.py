@@ -11,7 +11,8 @@ from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.reports import tables, terminal, words
 from malbp.schema.instance import Instance, machines_of
-from malbp.schema.question import PARTS, defaults_of
+from malbp.schema.parts import PARTS
+from malbp.schema.question import defaults_of
 
 _PREVIEW = 5
 _ITS_OWN_BASELINE = "give this file as --baseline too, to see before and after"
@@ -56,6 +57,7 @@ def _to_document(instance: Instance) -> dict[str, Any]:
         "max_per_station": instance.max_per_station,
         "machines": list(machines_of(instance)),
         "max_workers": {task.id: task.max_workers for task in instance.tasks if task.max_workers},
+        "stations": {task.id: list(task.stations) for task in instance.tasks if task.stations},
         "rules": instance.rules.to_dict(),
         "reading": instance.reading and instance.reading.to_dict(),
     }
@@ -93,6 +95,7 @@ def _show(instance: Instance) -> None:
             if PARTS[name].rule and value
         ),
         ("Max workers", ", ".join(f"{task.id}: {task.max_workers}" for task in instance.tasks if task.max_workers)),
+        ("Fixed stations", ", ".join("{}: {}-{}".format(t.id, *t.stations) for t in instance.tasks if t.stations)),
         *(("Together", ", ".join(group)) for group in instance.rules.together),
         *(("Apart", ", ".join(group)) for group in instance.rules.apart),
     ]

@@ -34,7 +34,11 @@ def solve(
     start: Annotated[Path | None, Option(metavar="FILE", help="A solution to improve on.")] = None,
     today: Annotated[
         Path | None,
-        Option("--baseline", metavar="FILE", help="Today's line (task, station, workers), to show before and after."),
+        Option(
+            "--baseline",
+            metavar="FILE",
+            help="Today's line (task, station, workers), to compare with, and for --max-moves.",
+        ),
     ] = None,
     outputs: Annotated[
         flags.Outputs,

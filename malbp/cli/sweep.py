@@ -14,7 +14,7 @@ from malbp.basics.errors import InputError, quote
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
-from malbp.formats.hints import Hints
+from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.sources import read_with
 from malbp.planning import sweeps
 from malbp.reports import saving, tables, terminal, words
@@ -25,24 +25,39 @@ from malbp.solving.settings import Settings
 
 
 @flags.taking(
-    given=flags.question(goals=False), settings=flags.settings(sweeps.SWEEP_TIME_LIMIT), hints=flags.reading()
+    given=flags.question(workers=False),
+    settings=flags.settings(sweeps.SWEEP_TIME_LIMIT),
+    hints=flags.reading(),
+    plan_hints=flags.plan(),
 )
 def sweep(
     source: flags.Source,
     given: Given,
     settings: Settings,
     hints: Hints,
-    workers: Annotated[str, Option(metavar="10-30", help="The workforces: a range, or a list such as 8,12,16.")],
+    plan_hints: PlanHints,
+    workers: Annotated[
+        str | None, Option(metavar="10-30", help="The workforces: a range, or a list such as 8,12,16.")
+    ] = None,
+    moves: Annotated[
+        str | None, Option(metavar="0-10", help="Sweep the moves from --baseline instead, for one workforce.")
+    ] = None,
+    today: flags.Today = None,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
     outputs: Annotated[
         flags.Outputs, flags.output("Save as .html, .xlsx, .csv or .json, or the chart as .svg, .png or .pdf.")
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Show the cycle time, output and efficiency for each of several workforces."""
+    """Show the cycle time, output and efficiency for each of several workforces, or limits on moves."""
     instance = read_with(source, hints)
-    ranges = list(_to_ranges(workers))
-    inputs.check_outputs(outputs, saving.SUFFIXES, source, hints)
+    if moves is not None and workers is not None and not workers.strip().isdigit():
+        raise InputError("sweep the workforces or the moves, not both; with --moves, give one number as --workers")
+    if moves is None and workers is None:
+        raise InputError("give what to sweep: --workers 10-30, or --moves 0-10 with --baseline")
+    ranges = list(_to_ranges(workers or "", "--workers", 1) if moves is None else _to_ranges(moves, "--moves", 0))
+    given = {**given, "baseline": inputs.read_plans(instance, plan_hints, today)[0]}
+    inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, today)
     inputs.announce(instance)
 
     with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:
@@ -53,7 +68,8 @@ def sweep(
 
         progress.begin("sweep")
         counts = (count for counts in ranges for count in counts)
-        swept = sweeps.sweep_with(instance, counts, given, registry.choose(solver), settings, report)
+        run, given = (sweeps.sweep_with, given) if moves is None else (sweeps.sweep_moves, given | {"workers": workers})
+        swept = run(instance, counts, given, registry.choose(solver), settings, report)
     if as_json:
         console.show_json(swept.to_dict())
     else:
@@ -69,11 +85,9 @@ def sweep(
     console.finish(Exit.INTERRUPTED if swept.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)
 
 
-def _to_ranges(text: str) -> Iterator[range]:
+def _to_ranges(text: str, flag: str, least: int) -> Iterator[range]:
     for part in text.split(","):
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?", part)
-        if not match or not 0 < int(match[1]) <= int(match[2] or match[1]):
-            raise InputError(
-                f"--workers is {quote(text)}; give a rising range such as 10-30, or a list such as 8,12,16"
-            )
+        if not match or not least <= int(match[1]) <= int(match[2] or match[1]):
+            raise InputError(f"{flag} is {quote(text)}; give a rising range such as 10-30, or a list such as 8,12,16")
         yield range(int(match[1]), int(match[2] or match[1]) + 1)

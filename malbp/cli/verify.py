@@ -46,6 +46,7 @@ def verify(
     ] = False,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
     outputs: Annotated[flags.Outputs, flags.output("With --optimal: save the better line, as `solve` does.")] = None,
+    today: flags.Today = None,
     as_json: flags.Json = False,
 ) -> None:
     """Check a solution, and every figure that it claims about its stations.
@@ -53,11 +54,12 @@ def verify(
     Limits that no flag gives come from the question that the solution records, or else from the instance.
     """
     instance = read_with(source, hints)
-    [plan] = inputs.read_plans(instance, plan_hints, solution)
+    plan, baseline = inputs.read_plans(instance, plan_hints, solution, today)
+    given = {**given, "baseline": baseline}
     assert plan is not None
     if outputs and not optimal:
         raise InputError("-o saves the better line that --optimal finds; add --optimal, or leave -o out")
-    inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, solution)
+    inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, solution, today)
     if optimal:
         choice = registry.choose(solver)
         with redirect_stdout(sys.stderr), Progress(quiet_for=1.0) as progress:

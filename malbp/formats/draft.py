@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -27,6 +28,7 @@ class _Entry:
     predecessors: list[str] = field(default_factory=list)
     machine: str = ""
     max_workers: int | None = None
+    stations: tuple[int, int] | None = None
 
 
 class Draft:
@@ -48,6 +50,7 @@ class Draft:
         for task in instance.tasks:
             self.add_task(f"task {quote(task.id)}", task.id, task.time, task.name)
             self._entries[-1].machine, self._entries[-1].max_workers = task.machine, task.max_workers
+            self._entries[-1].stations = task.stations
         for kind, groups in self._groups.items():
             groups |= {frozenset(group): list(group) for group in getattr(instance.rules, kind)}
         for before, after in instance.arcs:
@@ -101,6 +104,18 @@ class Draft:
         with self.at(place):
             self._by_id[id].max_workers = to_count(value, f"the most workers for task {quote(id)}", limits.MAX_WORKERS)
 
+    def set_stations(self, place: str, id: str, text: str) -> None:
+        """From '3' or '2-4'."""
+        ends = re.fullmatch(r"(\d{1,5})(?:\.0)?(?: ?(?:[-–~]|\.\.|to) ?(\d{1,5}))?", text.strip())
+        if id not in self._by_id:
+            self.fault(place, f"there is no task {quote(id)}{suggest(id, self._by_id)}; correct the id")
+        elif ends and 0 < int(ends[1]) <= int(ends[2] or ends[1]) <= limits.MAX_TASKS:
+            self._by_id[id].stations = int(ends[1]), int(ends[2] or ends[1])
+        else:
+            self.fault(
+                place, f"task {quote(id)} is fixed to {quote(text)}; write a station from 1, as 3, or several, as 2..4"
+            )
+
     def add_group(self, place: str, kind: str, ids: list[str]) -> None:
         """Tasks for the rule 'together' or 'apart'."""
         for id in ids:
@@ -121,7 +136,9 @@ class Draft:
         if not self._problems:
             check_size(len(self._entries))
         tasks = [
-            Task(e.id, e.time, e.predecessors, e.name, machine=e.machine, max_workers=e.max_workers)
+            Task(
+                e.id, e.time, e.predecessors, e.name, machine=e.machine, max_workers=e.max_workers, stations=e.stations
+            )
             for e in self._entries
         ]
         together, apart = (tuple(map(tuple, groups.values())) for groups in self._groups.values())

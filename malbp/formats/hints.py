@@ -25,6 +25,8 @@ class Hints:
     max_workers_column: str | int | None = None
     together_column: str | int | None = None
     apart_column: str | int | None = None
+    stations_column: str | int | None = None
+    fix: str | None = None
     precedence: Any = None
     precedence_sheet: str | int | None = None
     together: Any = None
@@ -35,6 +37,8 @@ class Hints:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.fix, str | None):
+            raise InputError(f"fix is {quote(self.fix)}; give text such as 'A=3,B=2-4'")
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"--{name} is {quote(getattr(self, name))}; give {' or '.join(map(repr, choices))}")

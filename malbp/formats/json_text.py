@@ -16,7 +16,7 @@ from malbp.schema.instance import SETTINGS, Instance, with_reading
 from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
-_TASK_FIELDS = ("id", "time", "name", "predecessors", "machine", "max_workers")
+_TASK_FIELDS = ("id", "time", "name", "predecessors", "machine", "max_workers", "stations")
 _FIELDS = ("format", "version", "tasks", "rules", *SETTINGS)
 
 

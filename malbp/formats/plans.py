@@ -26,7 +26,8 @@ from malbp.formats.table.sheets import pick_sheet
 from malbp.formats.table.stations import Listing, Tasks
 from malbp.formats.vocabulary import Role
 from malbp.schema.instance import Instance
-from malbp.schema.question import PARTS, to_given
+from malbp.schema.parts import PARTS
+from malbp.schema.question import to_given
 from malbp.schema.solution import Solution, Stated, Station
 
 FORMAT = "malbp-plan"

@@ -32,6 +32,8 @@ def read(
     max_workers_column: str | int | None = None,
     together_column: str | int | None = None,
     apart_column: str | int | None = None,
+    stations_column: str | int | None = None,
+    fix: str | None = None,
     precedence: str | os.PathLike[str] | Any = None,
     precedence_sheet: str | int | None = None,
     together: str | os.PathLike[str] | Any = None,

@@ -40,6 +40,8 @@ class _Told(msgspec.Struct):
     start_only: bool = False
     stopped_at_optimum: bool = False
     traceback: str | None = None
+    enough_workers: int | None = None
+    enough_per_station: int | None = None
 
 
 class _Neighbour(msgspec.Struct):
@@ -150,7 +152,7 @@ def _with_the_rest(result: Result, beside: _Beside) -> Result:
 
     def baseline(entry: _Today) -> Baseline:
         stations = Solution.from_dict({"stations": entry.stations}).stations
-        free = replace(question, workers=None, cycle_time=None)
+        free = replace(question, workers=None, cycle_time=None, max_moves=None, today=None)
         figures = line_figures(judge(instance, stations, free))
         today = Result(
             instance=instance, question=free, solver="today", status="feasible", stations=stations, **figures

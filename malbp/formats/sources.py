@@ -21,7 +21,7 @@ from malbp.formats.hints import FILES, Hints
 from malbp.formats.other_problems import PLAIN_FORM, refuse_other_text
 from malbp.formats.text import Decoded, decode
 from malbp.schema.instance import Instance, with_reading
-from malbp.schema.question import PARTS
+from malbp.schema.parts import PARTS
 from malbp.schema.reading import Reading
 
 if TYPE_CHECKING:
@@ -202,7 +202,7 @@ def _amend(instance: Instance, hints: Hints) -> Instance:
     """Apply the hints to an instance that did not come from a table."""
     if flags := hints.for_tables():
         raise InputError(f"{flags[0]} is for tables, and this is none; leave it out")
-    if all(getattr(hints, name) is None for name in ("time_unit", "order", *FILES)):
+    if all(getattr(hints, name) is None for name in ("time_unit", "order", "fix", *FILES)):
         return instance
     from malbp.formats.table.reader import add_from_beside
 
@@ -210,5 +210,5 @@ def _amend(instance: Instance, hints: Hints) -> Instance:
     draft.take_over(instance, instance.reading or Reading(format="values"))
     add_from_beside([task.id for task in instance.tasks], _read_beside([], hints), hints, draft, [], True)
     unit = instance.time_unit if hints.time_unit is None else unit_named(hints.time_unit) or hints.time_unit
-    kept = ("name", "credit", *(name for name, part in PARTS.items() if not part.rule))
+    kept = ("name", "credit", *(name for name, part in PARTS.items() if not part.optional))
     return draft.finish(time_unit=unit, **{name: getattr(instance, name) for name in kept})

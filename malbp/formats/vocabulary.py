@@ -120,6 +120,7 @@ _ONE_WORKER = "worker operator staff person mitarbeiter werker operateur operari
 _WHO = "no nr num number id name code who"
 _HOW_MANY = "count no_of nr_of num_of number_of n_of size anzahl 人数 人數"
 _MOST = "max* limit most höchst* макс* 最多 最大 上限 최대"
+_FIXED = "fix fixed allowed pinned locked required range fest* fixe fija 固定"
 _RULES = {
     "together": "together same_station linked zusammen ensemble juntas juntos birlikte вместе 同工位 同一",
     "apart": "apart incompatib* separate* different_station* not_with getrennt separe* separad* раздельно 互斥 分开",
@@ -242,7 +243,11 @@ def is_end_of_arc(header: str) -> bool:
 def is_station(header: str) -> bool:
     """Not 'Station time', 'Station load' or 'Workers at station'."""
     folded = fold(header)
-    about_one = role_of(header) in TIMES or re.search(r"\b(load|pace|utili|efficien|idle|total|same|different)", folded)
+    about_one = (
+        role_of(header) in TIMES
+        or pattern(_FIXED).search(folded)
+        or re.search(r"\b(load|pace|utili|efficien|idle|total|same|different)", folded)
+    )
     return bool(pattern(_STATION).search(folded)) and len(folded) < 40 and not about_one and not is_crew(header)
 
 
@@ -265,10 +270,14 @@ def workers_in(header: str) -> Literal["count", "who", "either"] | None:
 
 
 def rule_in(header: str) -> str | None:
-    """The rule that a column is for: 'max_workers', 'together', 'apart' or 'machine'."""
+    """The rule that a column is for: 'max_workers', 'stations', 'together', 'apart' or 'machine'."""
     folded = fold(header)
     if pattern(_MOST).search(folded) and (is_crew(header) or "operator" in folded):
         return None if role_of(header) in TIMES or re.search(r"\b(cost|load|utili|skill)", folded) else "max_workers"
+    if folded == "stations" or (
+        pattern(_FIXED).search(folded) and (pattern(_STATION).search(folded) or folded.endswith(" to"))
+    ):
+        return "stations"
     kind = next((kind for kind, entries in _RULES.items() if pattern(entries).search(folded)), None)
     counts = re.search(r"count|(number|no) of|anzahl|needed|required|max", folded)
     return (

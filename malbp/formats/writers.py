@@ -18,7 +18,8 @@ from malbp.formats.alb import PARALLELISM, RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
-from malbp.schema.question import PARTS, defaults_of
+from malbp.schema.parts import PARTS
+from malbp.schema.question import defaults_of
 from malbp.schema.task import Task
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".alb")
@@ -67,13 +68,16 @@ def _text(time: Fraction) -> str:
 
 
 def _essence(task: Task) -> tuple[object, ...]:
-    return task.id, task.time, task.predecessors, task.machine, task.max_workers
+    return task.id, task.time, task.predecessors, task.machine, task.max_workers, task.stations
 
 
 def _rule_columns(instance: Instance) -> dict[str, list[spreadsheets.Value]]:
     columns: dict[str, list[spreadsheets.Value]] = {
         "machine": [task.machine for task in instance.tasks],
         "max workers": [task.max_workers for task in instance.tasks],
+        "fixed stations": [  # a spreadsheet takes 2-4 for a date
+            "..".join(map(str, dict.fromkeys(task.stations or ()))) for task in instance.tasks
+        ],
     }
     for kind in RULE_SECTIONS:
         labels: dict[str, list[str]] = {task.id: [] for task in instance.tasks}
@@ -111,6 +115,7 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
         "the names": any(task.name for task in instance.tasks),
         "the machines": machines_of(instance),
         "max_workers": any(task.max_workers for task in instance.tasks),
+        "the fixed stations": any(task.stations for task in instance.tasks),
         "the time unit": instance.time_unit,
     }
     return [what for what, present in lost.items() if present]

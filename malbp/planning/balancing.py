@@ -17,6 +17,7 @@ from malbp.schema.question import Given, Question, ask, has_goal, settle
 from malbp.schema.result import AnySolution, Baseline, Result, to_solution
 from malbp.schema.solution import Solution, stated_in
 from malbp.solving import harness, registry
+from malbp.solving.lines import to_line
 from malbp.solving.referee import Listener
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 from malbp.solving.solver import SolverError
@@ -29,6 +30,13 @@ def solve(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
     solver: registry.AnySolver = registry.DEFAULT_SOLVER,
     options: Mapping[str, Any] | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -72,16 +80,17 @@ class Request:
 
 
 def to_request(instance: Instance, given: Given, start: AnySolution | None, baseline: AnySolution | None) -> Request:
-    today = None if baseline is None else to_baseline(instance, to_solution(baseline), given)
+    given = {**given, "baseline": None if baseline is None else to_solution(baseline)}
+    today = None if baseline is None else to_baseline(instance, given["baseline"], given)
     if today and not has_goal(vars(settle(instance, given))):
         given = {**given, "workers": today.result.workers}
     question, line = ask(instance, given), None
     if start is not None:
         with blaming(stated_in(start := to_solution(start)).source):
-            line = harness.to_line(instance, question, start)
+            line = to_line(instance, question, start)
     elif today:
         with suppress(InputError):  # where today's line is allowed, the answer is then no worse
-            line = harness.to_line(instance, question, Solution(today.result.stations))
+            line = to_line(instance, question, Solution(today.result.stations))
     return Request(instance, question, line, today)
 
 

@@ -7,20 +7,25 @@ from dataclasses import replace
 from malbp.basics import limits
 from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, tasks_by_id
 from malbp.schema.question import Given, settle
 from malbp.schema.result import Baseline, Result
-from malbp.schema.solution import Solution, stated_in
+from malbp.schema.solution import Solution, Station, stated_in
 from malbp.schema.verdict import line_figures
 
 
 def to_baseline(instance: Instance, today: Solution, given: Given) -> Baseline:
-    """Today's line is held against the rules and the largest crew, but has its own workers and cycle time."""
-    question = replace(settle(instance, given), workers=None, cycle_time=None)
-    verdict = judge(instance, today.stations, question, stated_in(today).labels)
-    listed = sorted(id for station in today.stations for id in station.tasks)
-    crews = [station.workers for station in today.stations]
-    if listed != sorted(task.id for task in instance.tasks) or min(crews) < 1 or sum(crews) > limits.MAX_WORKERS:
+    """Today's line is held against the rules and the largest crew, but has its own workers and cycle time.
+
+    When moves are counted, the tasks may have changed since. Its violations then name the new and the dropped ones.
+    """
+    asked = settle(instance, given)
+    question = replace(asked, workers=None, cycle_time=None, max_moves=None, today=None)
+    stations = tuple(replace(station, number=None) for station in today.stations)
+    verdict = judge(instance, stations, question, () if asked.today else stated_in(today).labels)
+    listed, known = sorted(id for station in stations for id in station.tasks), tasks_by_id(instance)
+    crews = [station.workers for station in stations]
+    if (listed != sorted(known) and not asked.today) or min(crews, default=0) < 1 or sum(crews) > limits.MAX_WORKERS:
         raise InputError(
             *(f"{violation}; correct the baseline" for violation in verdict.violations or ["too many workers"]),
             source=stated_in(today).source,
@@ -30,7 +35,7 @@ def to_baseline(instance: Instance, today: Solution, given: Given) -> Baseline:
         question=question,
         solver="today",
         status="feasible",
-        stations=today.stations,
+        stations=tuple(Station(s.workers, filter(known.__contains__, s.tasks)) for s in stations),
         **line_figures(verdict),
     )
     return Baseline(result, verdict.violations)

@@ -12,7 +12,8 @@ from malbp.reasoning.bounds import named_bounds
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
 from malbp.schema.instance import Instance
-from malbp.schema.question import PARTS, Given, Question, ask, has_goal
+from malbp.schema.parts import PARTS
+from malbp.schema.question import Given, Question, ask, has_goal
 from malbp.schema.result import AnySolution, gap, to_solution
 from malbp.schema.shown import Shown
 from malbp.schema.solution import Solution
@@ -45,13 +46,21 @@ def lower_bounds(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
+    baseline: AnySolution | None = None,
     solution: AnySolution | None = None,
 ) -> tuple[Bound, ...]:
     """Every bound for this question. Of the greatest ones, the simplest are marked as binding.
 
     With a `solution`, each has its gap, and what the arguments leave open comes from the solution.
     """
-    given = {name: value for name, value in locals().items() if name in PARTS}
+    given = {name: value for name, value in locals().items() if name in (*PARTS, "baseline")}
     gaps = find_gaps(instance, given, None if solution is None else to_solution(solution))
     if gaps.verdict is not None and not gaps.verdict.valid:
         raise InputError(*(f"the solution is invalid, so it has no gap: {fault}" for fault in gaps.verdict.violations))

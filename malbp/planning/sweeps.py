@@ -10,13 +10,16 @@ from itertools import islice
 from typing import Any
 
 from malbp.basics.errors import InputError, quote
-from malbp.basics.quantities import plain, to_workers
+from malbp.basics.quantities import Number, plain, to_workers
+from malbp.planning.balancing import answer, to_request
 from malbp.schema.instance import Instance
+from malbp.schema.parts import PARTS
 from malbp.schema.question import Given, ask
-from malbp.schema.result import Result
+from malbp.schema.result import AnySolution, Result
 from malbp.schema.shown import Shown
 from malbp.schema.solution import Solution, Station
 from malbp.solving import harness, registry
+from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
 from malbp.solving.settings import Settings, to_settings
 
@@ -32,6 +35,8 @@ class Sweep(Shown):
 
     `no_gain` holds the workforces with which one more worker gave no shorter cycle time, and
     `proven_no_gain` those of them with which it cannot.
+
+    A sweep of `moves` has only `results`, one for each of those limits.
     """
 
     instance: Instance
@@ -40,6 +45,7 @@ class Sweep(Shown):
     no_gain: tuple[int, ...]
     interrupted: bool = False
     proven_no_gain: tuple[int, ...] = ()
+    moves: tuple[int, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -49,6 +55,7 @@ class Sweep(Shown):
             "interrupted": self.interrupted,
             "no_gain": list(self.no_gain),
             "proven_no_gain": list(self.proven_no_gain),
+            "moves": list(self.moves),
             "results": [result.to_dict() for result in self.results],
             "one_per_station": [result.to_dict() for result in self.one_per_station],
         }
@@ -61,6 +68,11 @@ class Sweep(Shown):
             others = {name: getattr(result, name) for name in ("output_per_hour", "efficiency", "status")}
             return {prefix + name: value for name, value in {"cycle_time": cycle_time, **others}.items()}
 
+        if self.moves:
+            return [
+                {"max_moves": limit, "moves": result.moves, "workers": result.workers, **figures(result)}
+                for limit, result in zip(self.moves, self.results, strict=True)
+            ]
         return [
             {
                 "workers": result.question.workers,
@@ -76,10 +88,20 @@ class Sweep(Shown):
 
 def sweep(
     instance: Instance,
-    workers: Iterable[int],
+    workers: Iterable[int] | int | None = None,
     *,
+    moves: Iterable[int] | None = None,
+    cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
+    baseline: AnySolution | None = None,
     solver: registry.AnySolver = registry.DEFAULT_SOLVER,
     options: Mapping[str, Any] | None = None,
     time_limit: float = SWEEP_TIME_LIMIT,
@@ -92,14 +114,47 @@ def sweep(
 
     Neighbours share their lines and bounds, so the cycle time never rises with the workforce. Ctrl-C returns
     the workforces that are done.
+
+    With `moves`, it solves one question instead, for each of these limits on the moves from the `baseline`.
     """
     given, settings = locals().copy(), to_settings(time_limit, seed, threads, memory_limit)
+    if moves is not None:
+        return sweep_moves(instance, moves, given, registry.choose(solver, options), settings, on_result)
     return sweep_with(instance, workers, given, registry.choose(solver, options), settings, on_result)
+
+
+def sweep_moves(
+    instance: Instance,
+    moves: Iterable[int],
+    given: Given,
+    choice: registry.Choice,
+    settings: Settings,
+    on_result: Callable[[Result], object] | None,
+) -> Sweep:
+    """Each solve starts from the line before it, so more moves never give a worse one."""
+    if isinstance(moves, str) or not isinstance(moves, Iterable) or given.get("max_moves") is not None:
+        raise InputError("give the moves as a range, such as --moves 0-10, and leave --max-moves out")
+    wanted = sorted({PARTS["max_moves"].convert(count) for count in islice(moves, MOST_WORKFORCES + 1)})
+    if not 0 < len(wanted) <= MOST_WORKFORCES:
+        raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} limits; give a range such as --moves 0-10")
+    results, interrupted = list[Result](), False
+    try:
+        for limit in wanted:
+            start = Solution(results[-1].stations) if results and results[-1].stations else None
+            request = to_request(instance, {**given, "max_moves": limit}, start, given.get("baseline"))
+            results.append(answer(request, choice, settings, False, None))
+            if on_result:
+                on_result(results[-1])
+            if interrupted := results[-1].interrupted:
+                break
+    except KeyboardInterrupt:
+        interrupted = True
+    return Sweep(instance, tuple(results), (), (), interrupted, moves=tuple(wanted[: len(results)]))
 
 
 def sweep_with(
     instance: Instance,
-    workers: Iterable[int],
+    workers: Iterable[int] | int | None,
     given: Given,
     choice: registry.Choice,
     settings: Settings,
@@ -110,6 +165,8 @@ def sweep_with(
     wanted = sorted({to_workers(count) for count in islice(workers, MOST_WORKFORCES + 1)})
     if not 0 < len(wanted) <= MOST_WORKFORCES:
         raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} workforces; give a range such as 10-30")
+    if given.get("cycle_time") is not None:
+        raise InputError("a sweep of workforces finds the cycle times; leave --cycle-time out, or sweep --moves")
     asked = ask(instance, {"workers": wanted[0]}, given)
     most = asked.max_per_station
 
@@ -122,7 +179,7 @@ def sweep_with(
             known = [r for (w, k), r in list(solved.items())[-4:] if k <= crew and w <= count and r.stations]
             best = min(known, key=lambda result: result.cycle_time or 0, default=None)
             question = replace(asked, workers=count, max_per_station=crew)
-            start = harness.to_line(instance, question, Solution(best.stations)) if best else None
+            start = to_line(instance, question, Solution(best.stations)) if best else None
             result = harness.execute(*harness.prepare(instance, question, choice, settings, start=start))
             solved[count, crew], interrupted = result, result.interrupted
             if on_result:
@@ -168,8 +225,8 @@ def _with_line_of(other: Result, result: Result, settings: Settings) -> Result:
     question = result.question
     if sum(crews) > (question.workers or 0) or max(crews) > question.max_per_station:
         return result
-    lean = Solution(tuple(Station(crew, s.tasks) for crew, s in zip(crews, other.stations, strict=True)))
+    lean = Solution(tuple(Station(crew, s.tasks, s.number) for crew, s in zip(crews, other.stations, strict=True)))
     referee = Referee(result.instance, question, result.solver, settings)
     referee.take_bound((result.lower_bound or Fraction(0)) / referee.problem.unit, result.bound_basis or "")
-    referee.take_line(harness.to_line(result.instance, question, lean))
+    referee.take_line(to_line(result.instance, question, lean))
     return replace(referee.result(), runtime=result.runtime, time_to_best=result.runtime, history=result.history)

@@ -14,7 +14,8 @@ from malbp.schema.question import Given, ask, has_goal
 from malbp.schema.result import AnySolution, gap, to_solution
 from malbp.schema.solution import Solution
 from malbp.schema.verdict import Verdict, question_of, value_of
-from malbp.solving import harness, registry
+from malbp.solving import registry
+from malbp.solving.lines import to_line
 from malbp.solving.referee import Listener
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 
@@ -27,6 +28,14 @@ def verify(
     cycle_time: Number | None = None,
     max_per_station: int | None = None,
     max_machine_types: int | None = None,
+    max_stations: int | None = None,
+    max_moves: int | None = None,
+    demand: int | None = None,
+    available: Number | None = None,
+    performance: Number | None = None,
+    allowance: Number | None = None,
+    prefer: str | None = None,
+    baseline: AnySolution | None = None,
     optimal: bool = False,
     solver: registry.AnySolver = registry.DEFAULT_SOLVER,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -73,7 +82,7 @@ def check_optimality(
         return replace(verdict, optimal=False)
     question, value, start = question_of(verdict), value_of(verdict), None
     with suppress(InputError):  # a line that was saved with rounded times may just miss its cycle time
-        start = harness.to_line(instance, question, solution)
+        start = to_line(instance, question, solution)
     found = answer(Request(instance, question, start, None), choice, settings, False, listener)
     if found.status == "skipped":
         raise InputError(f"{found.solver} cannot tell whether this line is optimal: {found.reason}")

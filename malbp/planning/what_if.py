@@ -1,7 +1,8 @@
-"""Explain a result by solving its neighbours: the line without its rules, and with one worker fewer."""
+"""Explain a result by solving its neighbours: the line without its rules, with fewer workers or smaller crews."""
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 from fractions import Fraction
@@ -13,17 +14,25 @@ from malbp.schema.result import Result
 from malbp.schema.solution import Solution
 from malbp.schema.task import Task
 from malbp.solving import harness, registry
+from malbp.solving.lines import to_line
 from malbp.solving.settings import Settings
 from malbp.solving.solver import SolverError
 
 MOST_SECONDS = 5.0  # for each neighbour
+_SECONDS_FOR_LESS = 1.0  # for fewer workers, and again for smaller crews
 _OVERTIME = 0.03  # the share of the time limit that a neighbour gets when none of that is left
 _SLIGHTLY_LONGER = Fraction(101, 100)
 
 
 def explain(result: Result, settings: Settings, choice: registry.Choice | None = None) -> Result:
-    """The result with `without_rules` and `one_worker_fewer`, where they apply."""
-    if not result.stations or result.interrupted or result.without_rules or result.one_worker_fewer:
+    """The result with `without_rules`, `one_worker_fewer`, `enough_workers` and `enough_per_station`."""
+    if (
+        not result.stations
+        or result.interrupted
+        or result.without_rules
+        or result.one_worker_fewer
+        or result.enough_workers
+    ):
         return result
     deadline = time.perf_counter() + settings.time_limit - result.runtime
 
@@ -34,7 +43,42 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
     solver = (choice and choice.solver) or result.solver
     free = _without_rules(result, solver, what_is_left())
     fewer = None if free and free.interrupted else _one_worker_fewer(result, solver, what_is_left())
-    return replace(result, without_rules=free, one_worker_fewer=fewer)
+    result = replace(result, without_rules=free, one_worker_fewer=fewer)
+    if any(other and other.interrupted for other in (free, fewer)):
+        return result
+    brief = replace(settings, time_limit=min(_SECONDS_FOR_LESS, what_is_left().time_limit))
+    workers, crews = _enough_workers(result, solver, brief), _enough_per_station(result, solver, brief)
+    return replace(result, enough_workers=workers, enough_per_station=crews)
+
+
+def _enough_workers(result: Result, solver: registry.AnySolver, settings: Settings) -> int | None:
+    """The search starts from the result's line, with each crew as small as it can be."""
+    cycle_time = result.cycle_time
+    if result.question.cycle_time or not cycle_time:
+        return result.workers
+    lean = [
+        replace(s, workers=max(1, math.ceil(load / cycle_time)))
+        for s, load in zip(result.stations, result.loads, strict=True)
+    ]
+    enough = sum(station.workers for station in lean)
+    if result.instance.total_time > (enough - 1) * cycle_time:
+        return enough
+    question = replace(result.question, workers=None, cycle_time=cycle_time, prefer=None)
+    found = _solve(result.instance, question, solver, settings, start=Solution(tuple(lean)))
+    return min(enough, (found and found.workers) or enough)
+
+
+def _enough_per_station(result: Result, solver: registry.AnySolver, settings: Settings) -> int:
+    """Go down from the largest crew, for as long as smaller ones are as good."""
+    enough, value = max(station.workers for station in result.stations), result.value
+    deadline = time.perf_counter() + settings.time_limit
+    while value and enough > 1 and (left := deadline - time.perf_counter()) > 0:
+        question = replace(result.question, max_per_station=enough - 1, prefer=None)
+        found = _solve(result.instance, question, solver, replace(settings, time_limit=left), worst=value, enough=value)
+        if not found or found.value is None or found.value > value:
+            break
+        enough = max(station.workers for station in found.stations)
+    return enough
 
 
 def _without_rules(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
@@ -44,7 +88,7 @@ def _without_rules(result: Result, solver: registry.AnySolver, settings: Setting
         return None
     tasks = [Task(task.id, task.time, task.predecessors, task.name) for task in instance.tasks]
     free = Instance(tasks, name=instance.name, time_unit=instance.time_unit)
-    question = without_rules(result.question)
+    question = replace(without_rules(result.question), prefer=None)
     return _solve(free, question, solver, settings, start=Solution(result.stations))
 
 
@@ -66,16 +110,18 @@ def _solve(
     settings: Settings,
     start: Solution | None = None,
     worst: Fraction | None = None,
+    enough: Fraction | None = None,
 ) -> Result | None:
-    """The run ends once its bound has passed the `worst` value that would be of interest."""
+    """The run ends once its bound has passed the `worst` value of interest, or its line is good `enough`."""
 
     def listener(so_far: Result, _: bool) -> None:
-        if worst and so_far.lower_bound and so_far.lower_bound > worst:
+        is_enough = enough and so_far.value is not None and so_far.value <= enough
+        if is_enough or (worst and so_far.lower_bound and so_far.lower_bound > worst):
             referee.stop()
 
     try:
         choice = replace(registry.choose(solver), options={})
-        line = harness.to_line(instance, question, start) if start else None
+        line = to_line(instance, question, start) if start else None
         referee, loaded = harness.prepare(instance, question, choice, settings, start=line, listener=listener)
         return harness.execute(referee, loaded)
     except (InputError, SolverError):  # such as a solver that is no longer installed

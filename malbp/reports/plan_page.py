@@ -19,6 +19,8 @@ def render(result: Result) -> str:
     tiles = [
         ("Cycle time", f"{tables.figure(result.cycle_time)} {result.instance.time_unit}"),
         ("Output an hour", words.output(result)),
+        ("Takt", f"{tables.figure(result.takt)} {result.instance.time_unit}" if result.takt else "-"),
+        ("Pieces made", "-" if result.output is None else f"{result.output:,}"),
         ("Line efficiency", words.share(result.efficiency)),
         ("Workers", f"{result.workers:,}" + (f" + {result.spare_workers:,} spare" if result.spare_workers else "")),
         ("Stations", f"{len(result.stations):,}"),
@@ -34,6 +36,7 @@ def render(result: Result) -> str:
         yamazumi=_yamazumi_rows(result, top),
         precedence=_precedence_rows(result),
         machines=tables.machines(result),
+        moves=tables.moves(result),
         baseline=baseline,
         change=baseline and tables.before_and_after(baseline.result, result),
         before=baseline and _yamazumi_rows(baseline.result, top),

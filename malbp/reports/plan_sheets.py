@@ -8,7 +8,8 @@ from malbp.formats.plans import FORMAT, VERSION
 from malbp.formats.spreadsheets import Rows, Value
 from malbp.reports import tables, words
 from malbp.schema.instance import machines_of, tasks_by_id
-from malbp.schema.question import PARTS, recorded
+from malbp.schema.parts import PARTS
+from malbp.schema.question import recorded
 from malbp.schema.result import Result, machines_at
 
 
@@ -29,6 +30,8 @@ def workbook(result: Result) -> dict[str, Rows]:
     }
     if result.machines:
         sheets["Machines"] = [["machine", "needed"], *result.machines.items()]
+    if (moves := tables.moves(result)).rows:
+        sheets["What to change"] = [["at", "change"], *moves.rows]
     if baseline := result.baseline:
         change = tables.before_and_after(baseline.result, result)
         sheets["Before and after"] = [change.headings, *change.rows]
@@ -39,7 +42,7 @@ def flat(result: Result) -> dict[str, Rows]:
     """One rectangular table: each task, with its station's figures and the line's summary beside it."""
     summary = _summary(result)
     records = [
-        task | _station(result, index) | {"was at": index + 1} | summary
+        task | _station(result, index) | {"was at": result.stations[index].number or index + 1} | summary
         for index in range(len(result.stations))
         for task in _tasks(result, index)
     ]
@@ -69,13 +72,17 @@ def _summary(result: Result) -> dict[str, Value]:
         },
         "format": FORMAT,
         "version": VERSION,
+        "balance delay": result.balance_delay,
+        "smoothness index": result.smoothness_index,
+        **({} if result.output is None else {"pieces made": result.output}),
+        **({} if result.takt is None else {"takt": result.takt}),
     }
 
 
 def _station(result: Result, index: int) -> dict[str, Value]:
     crew, load = result.stations[index].workers, result.loads[index]
     return {
-        "station": index + 1,
+        "station": result.stations[index].number or index + 1,
         "workers": crew,
         words.with_unit("load", result.instance): load,
         words.with_unit("pace", result.instance): load / crew,
@@ -95,7 +102,7 @@ def _tasks(result: Result, index: int) -> list[dict[str, Value]]:
             "task": task.id,
             "name": task.name,
             time: task.time,
-            "station": index + 1,
+            "station": result.stations[index].number or index + 1,
             **({"machine": task.machine} if machines_of(instance) else {}),
         }
         for task in map(tasks_by_id(instance).__getitem__, result.stations[index].tasks)

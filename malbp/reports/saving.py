@@ -81,11 +81,12 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
         figures = ["cycle_time", *["output_per_hour"] * any(r.output_per_hour for r in swept.results), "efficiency"]
         drawn = (curves.draw(swept, canvas.make_axes(canvas.PAGE_WIDTH, 3.4), figure) for figure in figures)
         if suffix == ".html":
+            title = f"{'Sweep of moves' if swept.moves else 'Workforce sweep'}: {swept.instance.name}"
             values = {
                 "curves": map(canvas.to_svg, drawn),
                 "content": tables.sweep(swept),
                 "legend": tables.sweep_legend(swept),
             }
-            files.write_text(path, html.render("sweep.html", title=f"Workforce sweep: {swept.instance.name}", **values))
+            files.write_text(path, html.render("sweep.html", title=title, **values))
         else:
             canvas.save(next(drawn), path)

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from malbp.basics.errors import counted
 from malbp.basics.quantities import show
 from malbp.planning.gaps import Bound
 from malbp.planning.sweeps import Sweep
 from malbp.reports import words
-from malbp.schema.instance import Instance, machines_of
-from malbp.schema.result import Result, machines_at
+from malbp.schema.instance import Instance, machines_of, tasks_by_id
+from malbp.schema.result import Result, machines_at, moved_tasks, moved_workers
+from malbp.schema.solution import numbers_of
 
 
 class TextTable(NamedTuple):
@@ -49,7 +51,7 @@ def stations(result: Result) -> TextTable:
     separator = "; " if any(task.name for task in instance.tasks) else ", "
     rows = [
         (
-            str(index + 1),
+            str(station.number or index + 1),
             str(station.workers),
             figure(result.loads[index]),
             figure(result.loads[index] / station.workers),
@@ -67,10 +69,32 @@ def stations(result: Result) -> TextTable:
 def machines(result: Result) -> TextTable:
     at = [machines_at(station, result.instance) for station in result.stations]
     rows = [
-        (machine, str(needed), ", ".join(str(number) for number, kinds in enumerate(at, 1) if machine in kinds))
+        (
+            machine,
+            str(needed),
+            ", ".join(
+                str(number) for number, kinds in zip(numbers_of(result.stations), at, strict=True) if machine in kinds
+            ),
+        )
         for machine, needed in result.machines.items()
     ]
     return TextTable(("Machine", "Needed", "At stations"), rows, (0, 2))
+
+
+def moves(result: Result) -> TextTable:
+    """What to change, in the order of the stations."""
+    tasks = tasks_by_id(result.instance)
+    changes = [
+        (
+            old or new,
+            f"Move {words.label(tasks[id])} to station {new}" if old else f"Add {words.label(tasks[id])}, which is new",
+        )
+        for id, old, new in (moved_tasks(result) if result.question.today else ())
+    ]
+    for number, old, new in moved_workers(result) if result.question.today else ():
+        change = f"{'Add' if new > old else 'Take away'} {counted(abs(new - old), 'worker')}"
+        changes.append((number, f"{change}: from {old} to {new}" if new else f"{change}, and close the station"))
+    return TextTable(("Station", "Change"), [(str(at), text) for at, text in sorted(changes, key=lambda c: c[0])], (1,))
 
 
 def before_and_after(before: Result, after: Result) -> TextTable:
@@ -110,6 +134,8 @@ def sweep(swept: Sweep) -> TextTable:
     def cycle_time(result: Result) -> str:
         return figure(result.cycle_time) + ("*" if result.stations and result.status != "optimal" else "")
 
+    if swept.moves:
+        return _sweep_of_moves(swept, cycle_time)
     timed = any(result.output_per_hour for result in swept.results)
     rows = []
     for result, alone in zip(swept.results, swept.one_per_station, strict=True):
@@ -117,6 +143,7 @@ def sweep(swept: Sweep) -> TextTable:
         remarks += [f"{result.spare_workers} spare"] if result.spare_workers else []
         remarks += [f"gap {words.percent(result.gap)}"] if result.status == "feasible" else []
         remarks += [] if result.stations else [result.status]
+        remarks += _output(result)
         rows.append(
             (
                 str(result.question.workers),
@@ -133,12 +160,36 @@ def sweep(swept: Sweep) -> TextTable:
     return TextTable((*first, "Efficiency", "Stations", "One a station", "Its efficiency", "Remarks"), rows, (-1,))
 
 
+def _output(result: Result) -> list[str]:
+    verdict = {True: ", which meets the demand", False: ", short of the demand", None: ""}[result.meets_demand]
+    return [] if result.output is None else [f"makes {result.output:,}{verdict}"]
+
+
+def _sweep_of_moves(swept: Sweep, cycle_time: Callable[[Result], str]) -> TextTable:
+    rows = []
+    for before, result in zip((None, *swept.results), swept.results, strict=False):
+        gain = float(result.value / before.value - 1) if before and before.value and result.value else None
+        rows.append(
+            (
+                str(result.question.max_moves),
+                "-" if result.moves is None else str(result.moves),
+                cycle_time(result),
+                str(result.workers or "-"),
+                f"{gain:+.1%}" if gain else "",
+                words.share(result.efficiency),
+                "; ".join(_output(result) if result.stations else [result.status]),
+            )
+        )
+    headings = ("Moves allowed", "Made", words.with_unit("Cycle time", swept.instance), "Workers", "Change")
+    return TextTable((*headings, "Efficiency", "Remarks"), rows, (-1,))
+
+
 def sweep_legend(swept: Sweep) -> str:
     results = (*swept.results, *swept.one_per_station)
     if not results:
         return "Interrupted before any workforce was solved."
     statuses = {result.status for result in results if result.stations}
-    sentences = ["'One a station' is the cycle time with one worker at each station."]
+    sentences = [] if swept.moves else ["'One a station' is the cycle time with one worker at each station."]
     if not statuses:
         sentences.append("No line was found.")
     elif statuses == {"optimal"}:

@@ -84,10 +84,14 @@ def summary(result: Result) -> Group:
     """The headline, the proof, and the line station by station."""
     parts: list[RenderableType] = [text(words.headline(result), "bold")]
     if result.stations:
-        parts += [text(sentence(result)) for sentence in (words.performance, words.proof, words.limit, words.evenness)]
+        parts += [
+            text(sentence(result))
+            for sentence in (words.performance, words.balance, words.proof, words.limit, words.evenness)
+        ]
         parts += map(text, words.what_if(result).values())
         parts += [text(words.run(result)), "", table(tables.stations(result))]
         parts += ["", table(tables.machines(result))] if result.machines else []
+        parts += ["", table(changes)] if (changes := tables.moves(result)).rows else []
     if result.stations and (baseline := result.baseline):
         parts += ["", table(tables.before_and_after(baseline.result, result))]
         parts += [text(f"Before: {violation}") for violation in baseline.violations]

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import re
 from fractions import Fraction
 
-from malbp.basics.errors import counted
+from malbp.basics.errors import counted, named
 from malbp.basics.quantities import is_decimal, show, show_time
 from malbp.reasoning import bounds
-from malbp.reasoning.conflicts import block_tasks, named
+from malbp.reasoning.blocks import block_tasks
 from malbp.reasoning.problem import pose
+from malbp.reasoning.station_conflicts import rules_on_numbers
 from malbp.schema.instance import Instance
+from malbp.schema.parts import working_time
 from malbp.schema.question import Question, has_rules, in_words
 from malbp.schema.result import Result
+from malbp.schema.solution import numbers_of
 from malbp.schema.task import Task
 from malbp.schema.verdict import Verdict
 
@@ -141,6 +145,32 @@ def performance(result: Result) -> str:
     return f"Line efficiency {share(result.efficiency)}{hourly}."
 
 
+def balance(result: Result) -> str:
+    index = " ".join(filter(None, (f"{result.smoothness_index or 0:.4g}", result.instance.time_unit)))
+    return f"Balance delay {share(result.balance_delay)}; smoothness index {index}."
+
+
+def demand(result: Result) -> str | None:
+    """What the line makes in the time available."""
+    question, instance = result.question, result.instance
+    if question.available is None or result.output is None:
+        return None
+    made = f"It makes {counted(result.output, 'piece')} in {working_time(question.available, instance.time_unit)}"
+    if question.demand is None or result.takt is None:
+        return f"{made}."
+    short = question.demand - result.output
+    verdict = "which meets" if result.meets_demand else f"which is {short:,} short of"
+    return f"{made}, {verdict} the demand of {question.demand:,}. The takt is {duration(result.takt, instance)}."
+
+
+def moves(result: Result) -> str | None:
+    if result.moves is None:
+        return None
+    return (
+        f"It moves {counted(result.moves, 'task')} from today's stations, of the {result.question.max_moves} allowed."
+    )
+
+
 def run(result: Result) -> str:
     ended = " (interrupted)" if result.interrupted else f" ({result.reason})" if result.reason else ""
     return f"Solver {result.solver}: {result.status} after {seconds(result.runtime)}{ended}."
@@ -151,7 +181,7 @@ def limit(result: Result) -> str:
     instance = result.instance
     work = duration(instance.total_time, instance)
     if result.status != "optimal":
-        slowest = result.utilizations.index(max(result.utilizations)) + 1
+        slowest = numbers_of(result.stations)[result.utilizations.index(max(result.utilizations))]
         return f"Station {slowest} sets the pace; a longer search may find a better line."
     problem = pose(instance, result.question)
     longest = max(range(len(problem.times)), key=lambda task: Fraction(problem.times[task], problem.max_crew(task)))
@@ -166,6 +196,12 @@ def limit(result: Result) -> str:
             f"{counted(crew, 'worker')}, so more workers will not help until it is shortened, split or given "
             "a larger crew."
         )
+    cap = result.question.max_stations
+    if cap and result.question.workers and result.question.workers > cap * problem.max_per_station:
+        return f"The cap limits the line: {counted(cap, 'station')} have no room for more workers."
+    cost_nothing = result.without_rules and result.without_rules.value == result.value
+    if problem.is_numbered and result.bound_basis == bounds.SEARCH and not cost_nothing:
+        return f"The rules limit the line: none is better with {rules_on_numbers(instance, result.question)}."
     gain = (
         "fewer workers need a longer cycle time" if result.question.cycle_time else "a faster line needs more workers"
     )
@@ -177,8 +213,21 @@ def limit(result: Result) -> str:
 
 
 def what_if(result: Result) -> dict[str, str]:
-    """A sentence for each neighbouring question that was solved, under a short name."""
-    sentences = {"rules": _rule_cost(result, result.without_rules)} if result.without_rules else {}
+    """A sentence on the demand, on the moves, and for each neighbouring question that was solved, by a short name."""
+    sentences = {
+        name: sentence for name, sentence in (("demand", demand(result)), ("moves", moves(result))) if sentence
+    }
+    if result.without_rules:
+        sentences["rules"] = _rule_cost(result, result.without_rules)
+    if result.question.workers and (result.enough_workers or math.inf) < result.question.workers:
+        sentences["fewer workers"] = (
+            f"No more than {counted(result.enough_workers or 0, 'worker')} are needed: they are as fast as "
+            f"{result.question.workers:,}. Ask for that workforce to see its line."
+        )
+    if (crew := result.enough_per_station) and crew < max(station.workers for station in result.stations):
+        crews = "Single workers" if crew == 1 else f"Crews of at most {crew}"
+        as_good = "need no more workers" if result.question.cycle_time else "are as fast"
+        sentences["smaller crews"] = f"{crews} {as_good}; ask for them with --max-per-station {crew}."
     if result.one_worker_fewer:
         sentences["one worker fewer"] = _one_worker_fewer(result, result.one_worker_fewer)
     return sentences

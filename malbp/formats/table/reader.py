@@ -106,6 +106,11 @@ def add_from_beside(
     listed: Sequence[str], beside: Beside, hints: Hints, draft: Draft, sources: list[str], given: bool
 ) -> None:
     """Add what comes from outside the task table, and insist on some precedence."""
+    for entry in re.split("[,;]", hints.fix) if hints.fix else ():
+        id, _, stations = entry.rpartition("=")
+        if not id:
+            raise InputError(f"--fix has {quote(entry)}; give each task with its stations, as in --fix A=3,B=2-4")
+        draft.set_stations("--fix", Ids(listed).find(id.strip()) or id.strip(), stations)
     for kind, grid, prefix in beside.groups:
         add_groups(kind, grid, Ids(listed), draft, prefix)
     if links := beside.links:

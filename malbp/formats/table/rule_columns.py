@@ -1,4 +1,4 @@
-"""The optional columns for rules: machine, max workers, together and apart."""
+"""The optional columns for rules: machine, max workers, together, apart and fixed stations."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.spelling import fold
 from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
+from malbp.formats.grids.cells import DateCell
 from malbp.formats.table.evidence import Evidence
 from malbp.formats.table.layout import Table
 from malbp.formats.table.references import Ids, explain, loosely
 from malbp.formats.table.times import is_time
 
-KINDS = ("machine", "max_workers", "together", "apart")
+KINDS = ("machine", "max_workers", "together", "apart", "stations")
 
 Rows = Sequence[tuple[int, list[str]]]
 
@@ -30,6 +31,8 @@ def find_rule_columns(evidence: Evidence, given: dict[str, int | None], declined
     found = {kind: found.get(kind, []) if (column := given[kind]) is None else [column] for kind in KINDS}
     if len(found["max_workers"]) > 1:
         raise table.ambiguous(found["max_workers"], "the largest crews", "--max-workers-column")
+    if len(found["stations"]) > 1:
+        raise table.ambiguous(found["stations"], "the fixed stations", "--stations-column")
     if len(machines := found["machine"]) > 1:
         found["machine"] = [min(machines, key=lambda column: "typ" not in fold(table.headers[column]))]
         notes.append(f"{table.listing(machines)} could each hold the machines (--machine-column chooses)")
@@ -40,6 +43,15 @@ def _agrees(evidence: Evidence, kind: str, column: int) -> bool:
     """Whether the cells bear the header out. A word such as 'ensemble' may be part of one that means something else."""
     table, sample = evidence.table, evidence.sample(column)
     label, flag = quote(table.label(column)), f"--{kind}-column"
+    if (
+        kind == "stations"
+        and fold(table.headers[column]) == "stations"
+        and all(map(str.isdigit, evidence.cells(column)))
+    ):
+        evidence.notes.append(f"took {label} for today's stations, and not for fixed ones ({flag} does)")
+        return False
+    if kind == "stations":
+        return not sample or any(cell[0].isdigit() for cell in sample)
     if kind == "machine":
         return not sample or not all(is_time(cell) for cell in sample) or all(cell.isdigit() for cell in sample)
     doubt = InputError(f"the column {label} may be the rule '{kind}', or not; pass {flag} {label}, or {flag} none")
@@ -73,6 +85,10 @@ def add_rules(table: Table, columns: dict[str, list[int]], rows: Rows, listed: S
                 draft.set_machine(id, spellings.setdefault(loosely(cell), str(cell)))
             elif kind == "max_workers":
                 draft.set_max_workers(place, id, cell)
+            elif kind == "stations" and isinstance(cell, DateCell):
+                draft.fault(place, f"{explain(cell)}")
+            elif kind == "stations":
+                draft.set_stations(place, id, cell)
     if manual := next((name for key, name in spellings.items() if key in ("manual", "hand", "by hand")), None):
         draft.notes.append(f"{quote(manual)} counts as a machine type; an empty cell counts as none")
 

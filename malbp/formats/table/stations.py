@@ -18,7 +18,8 @@ _MOST_TRIED = 12
 
 
 def station_columns(table: Table, free: Sequence[int]) -> list[int]:
-    return [c for c in free if vocabulary.is_station(table.headers[c]) and any(row[c] for _, row in table.body)]
+    found = [c for c in free if vocabulary.is_station(table.headers[c]) and any(row[c] for _, row in table.body)]
+    return [column for column in found if not vocabulary.rule_in(table.headers[column])] or found
 
 
 def station_column(table: Table, free: Sequence[int]) -> int | None:

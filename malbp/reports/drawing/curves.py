@@ -17,10 +17,11 @@ from malbp.schema.result import Result
 def draw(swept: Sweep, ax: Axes, figure: str) -> Axes:
     def points(results: Sequence[Result]) -> tuple[list[int], list[float]]:
         values = [getattr(result, figure) for result in results]
-        return [r.question.workers or 0 for r in results], [math.nan if v is None else float(v) for v in values]
+        across = list(swept.moves) or [result.question.workers or 0 for result in results]
+        return across, [math.nan if v is None else float(v) for v in values]
 
     most = swept.results[0].question.max_per_station if swept.results else 1
-    if most > 1:
+    if most > 1 and not swept.moves:
         ax.plot(*points(swept.one_per_station), "s--", color=canvas.GREY, markersize=3, label="one worker a station")
     ax.plot(*points(swept.results), "o-", color=canvas.COLOURS[0], markersize=4, label=f"at most {most} a station")
     if flat := [result for result in swept.results if result.question.workers in swept.no_gain]:
@@ -29,7 +30,7 @@ def draw(swept: Sweep, ax: Axes, figure: str) -> Axes:
     names = {"output_per_hour": "Output an hour", "efficiency": "Line efficiency"}
     name = names.get(figure) or words.printable(words.with_unit("Cycle time", swept.instance))
     ax.set_ylabel(name, **canvas.plain(size=9))
-    ax.set_xlabel("Workers", size=9)
+    ax.set_xlabel("Moves allowed" if swept.moves else "Workers", size=9)
     ax.set_ylim(0, 1.05 if figure == "efficiency" else None)
     if figure == "efficiency":
         ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -42,7 +42,8 @@ def draw(result: Result, ax: Axes, part: range, columns: int | None = None) -> A
     bands = [Rectangle((column - 0.44, -1.25), 0.88, rows + 0.85) for column in range(len(part))]
     ax.add_collection(PatchCollection(bands, facecolor="#f1f4f7", edgecolor="none", zorder=0))
     for column, index in enumerate(part if room > 30 else ()):
-        heading = f"Station {index + 1}\n{counted(result.stations[index].workers, 'worker')}"
+        station = result.stations[index]
+        heading = f"Station {station.number or index + 1}\n{counted(station.workers, 'worker')}"
         ax.text(column, -0.85, heading, size=_SIZE, weight="bold", ha="center", va="center", color=canvas.INK)
 
     arcs, colours, tips = [], [], []

@@ -76,9 +76,9 @@ def _label_stations(result: Result, ax: Axes, part: range, centres: list[float],
         return counted(workers, "worker") if across > 48 else f"×{workers}"
 
     if across > 16:
-        ax.set_xticks(centres, [f"{index + 1}\n{crew(index)}" for index in part])
+        ax.set_xticks(centres, [f"{result.stations[index].number or index + 1}\n{crew(index)}" for index in part])
     else:
         step = 1 + int(40 * len(part) / (across * centres[-1]))
-        ax.set_xticks(centres[::step], [str(index + 1) for index in part[::step]])
+        ax.set_xticks(centres[::step], [str(result.stations[index].number or index + 1) for index in part[::step]])
     ax.set_xlabel("Station and crew" if across > 16 else "Station", size=9, labelpad=2)
     ax.tick_params(axis="x", length=0)
