@@ -11,6 +11,7 @@ import peers
 import reading
 import rules
 import runner
+import stations
 
 TABLES = {
     "suites": native.suites,
@@ -18,6 +19,7 @@ TABLES = {
     "evenness": native.evenness,
     "large": native.large,
     "rules": rules.ladder,
+    "stations": stations.ladder,
     "linearisations": peers.linearisations,
     "presolve": peers.presolve,
     "hga": peers.hga,
