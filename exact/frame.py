@@ -15,7 +15,7 @@ from heuristics.construction import construct, cycle_time_of, workers_of
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.numbering import number, plain_line
-from malbp.reasoning.problem import Line, Problem
+from malbp.reasoning.problem import Line, Problem, all_work, own_loads, rows_of
 from malbp.reasoning.staffing import place_the_rest
 
 Numbering: TypeAlias = Literal["workers", "stations"]
@@ -67,6 +67,11 @@ class Frame:
         return range(1, min(self.problem.max_per_station, self.workers - station * (not self.has_gaps)) + 1)
 
     @property
+    def may_spare_workers(self) -> bool:
+        """Otherwise some optimal line has them all."""
+        return self.problem.is_numbered or bool(self.problem.model_times)
+
+    @property
     def has_gaps(self) -> bool:
         """Whether a number may stay unused before one that is used."""
         return _has_gaps(self.problem)
@@ -87,7 +92,7 @@ class Frame:
 
     def crews_for(self, task: int) -> range:
         """The crews that are large enough for the task, and that its max_workers allows."""
-        return range(bisect_left(self.capacities, self.problem.times[task], 1), self.problem.max_crew(task) + 1)
+        return range(bisect_left(self.capacities, own_loads(self.problem)[task], 1), self.problem.max_crew(task) + 1)
 
     def machine_users(self, tasks: Sequence[int]) -> dict[int, list[int]]:
         """For each machine type among these tasks, those that need it."""
@@ -108,6 +113,11 @@ class Frame:
     def may_be_infeasible(self) -> bool:
         problem = self.problem
         return (problem.is_numbered or (problem.has_rules and problem.workers is not None)) and not self.start
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it is plain without a model that there is no line."""
+        return not all(self.windows) or self.lower > self.upper or len(list(self.at_home())) < self.least_at_home
 
     def arcs(self) -> Iterator[tuple[int, int]]:
         """The arcs that the windows do not already enforce."""
@@ -148,13 +158,18 @@ def first_line(
 
 
 def make_frame(
-    problem: Problem, numbering: Numbering, start: Line | None, bound: tuple[Fraction, str] | None = None
+    problem: Problem,
+    numbering: Numbering,
+    start: Line | None,
+    bound: tuple[Fraction, str] | None = None,
+    worst: Fraction | None = None,
 ) -> Frame:
+    """Without a start, `worst` is the greatest value of interest."""
     lower, basis = bound or common_bound(problem)
     if start and problem.workers:
         in_order = [(crew, sorted(tasks)) for crew, tasks in start]
         start = place_the_rest(in_order, problem)
-    upper = _value(problem, start) if start else _upper_bound(problem)
+    upper = _value(problem, start) if start else worst or _upper_bound(problem)
     workers = problem.workers or int(upper)
     capacities = problem.capacities(problem.cycle_time or upper)
 
@@ -162,8 +177,13 @@ def make_frame(
     most = problem.max_per_station
     rate = max(Fraction(capacities[crew], crew) for crew in range(1, most + 1)) or 1
     tasks = range(len(problem.times))
-    heads = [max(1, math.ceil(work / rate)) for work in _work_with(problem.times, problem.predecessors, tasks)]
-    tails = [max(1, math.ceil(work / rate)) for work in _work_with(problem.times, problem.successors, tasks[::-1])]
+    heads, tails = (
+        [
+            max(1, math.ceil(max(work) / rate))
+            for work in zip(*(_work_with(times, arcs, order) for times in rows_of(problem)), strict=True)
+        ]
+        for arcs, order in ((problem.predecessors, tasks), (problem.successors, tasks[::-1]))
+    )
     numbering = "stations" if problem.is_numbered else numbering
     count = workers if numbering == "workers" else min(workers, len(tasks), problem.max_stations or workers)
     windows = [
@@ -197,14 +217,14 @@ def _upper_bound(problem: Problem) -> Fraction:
     With m stations filled in order, a capacity of total/m plus the longest task is enough. Given the cycle
     time, each task can have its own crew, and two neighbouring full crews together exceed one capacity.
     """
-    total, longest, most = sum(problem.times), max(problem.times), problem.max_per_station
+    total, longest, most = all_work(problem), max(problem.times), problem.max_per_station
     if problem.workers is not None and problem.has_rules:
         return Fraction(total)  # if there is a line at all
     if problem.workers is not None:
         loads = {crew: min(total, total // (problem.workers // crew) + longest) for crew in range(1, most + 1)}
         return min(Fraction(load, crew) for crew, load in loads.items())
     assert problem.cycle_time is not None
-    alone = sum(max(1, math.ceil(time / problem.cycle_time)) for time in problem.times)
+    alone = sum(max(1, math.ceil(time / problem.cycle_time)) for time in own_loads(problem))
     full = problem.capacities(problem.cycle_time)[-1]
     return Fraction(alone if problem.has_rules else min(alone, most * (2 * (total // (full + 1)) + 1)))
 

@@ -50,7 +50,7 @@ def solve_model(
 
     def build_and_search() -> None:
         frame = make_frame(problem, numbering, start, bound)
-        if not all(frame.windows) or frame.lower > frame.upper or len(list(frame.at_home())) < frame.least_at_home:
+        if frame.is_empty:
             run.offer_bound(no_line(problem))
         elif not start or frame.upper > frame.lower:
             started.append(Search(frame, run, check_memory(frame, bytes_each, run.memory_limit)))
@@ -63,7 +63,7 @@ def check_memory(frame: Frame, bytes_each: int, limit: int | None) -> int:
     """How often the model fits the memory. Without a limit, it may use all that is free."""
     crews = len(frame.stations) * frame.problem.max_per_station**2
     arcs = sum(len(frame.windows[before]) + len(frame.windows[after]) for before, after in frame.arcs())
-    needed = (4 * frame.assignments + crews + arcs) * bytes_each
+    needed = ((4 + 2 * len(frame.problem.model_times)) * frame.assignments + crews + arcs) * bytes_each
     available = memory.allowance(limit)
     if needed > available:
         raise Skip(

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.jit import Ints
-from malbp.reasoning.problem import Problem, apart_groups
+from malbp.basics.derived import derived
+from malbp.reasoning.problem import Problem, apart_groups, rows_of
 
 
 class Graph(NamedTuple):
@@ -20,6 +21,12 @@ class Graph(NamedTuple):
     before: Ints
     after_from: Ints
     after: Ints
+
+
+@derived
+def to_rows(problem: Problem) -> Ints:
+    """[row, task]: the times, and then the models'."""
+    return np.array(rows_of(problem), np.int64)
 
 
 def to_graph(problem: Problem) -> Graph:

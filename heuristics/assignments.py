@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.arrays import to_rows
 from heuristics.jit import Ints, inner, kernel
-from malbp.reasoning.problem import Line
+from malbp.reasoning.problem import Line, Problem
 
 
 class Assignment(NamedTuple):
@@ -41,10 +42,10 @@ def to_line(assignment: Assignment) -> Line:
     return list(zip(assignment.crews.tolist(), members, strict=False))
 
 
-def figures(times: Ints, assignment: Assignment) -> tuple[Fraction, int]:
-    """The cycle time and the workers."""
-    load, crew, workers = measure(times, assignment)
-    return Fraction(int(load), int(crew)), int(workers)
+def figures(problem: Problem, assignment: Assignment) -> tuple[Fraction, int]:
+    """The cycle time and the workers. The assignment gets its loads in the first row of times."""
+    slowest = [measure(times, assignment) for times in to_rows(problem)[::-1]]
+    return max([Fraction(int(load), int(crew)) for load, crew, _ in slowest]), int(slowest[0][2])
 
 
 @kernel

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from malbp.reasoning import candidates, sequences
-from malbp.reasoning.problem import Line, Problem
+from malbp.reasoning.problem import Line, Problem, all_work
 
 # Larger lines get one priority and one direction, so that the start stays quick.
 _MOST_TASKS_FOR_ALL_WAYS = 2_000
@@ -43,7 +43,7 @@ def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool]
         return lines[0]
     workers = problem.workers
     assert workers is not None
-    total = sum(problem.times)
+    total = all_work(problem)
     candidates.first_accepted(lambda c: workers_at(c, workers) <= workers or c >= total, bound, problem.max_per_station)
     return min(lines, key=lambda line: cycle_time_of(line, problem), default=None)
 
@@ -53,7 +53,7 @@ def workers_of(line: Line) -> int:
 
 
 def cycle_time_of(line: Line, problem: Problem) -> Fraction:
-    return max(Fraction(sum(problem.times[task] for task in tasks), crew) for crew, tasks in line)
+    return max(Fraction(problem.load(tasks), crew) for crew, tasks in line)
 
 
 def _priorities(problem: Problem, backward: bool, weight: float) -> list[float]:
@@ -79,10 +79,11 @@ def _fill_stations(
 
     def fill(crew: int) -> list[int]:
         room, station = capacities[crew], sequences.OpenStation(problem, crew) if problem.has_rules else None
-        queue, released, tasks = ready[:200], dict[int, int](), []
+        queue, released, tasks = ready[:200], dict[int, int](), list[int]()
         while queue:
             _, task = heapq.heappop(queue)
-            if times[task] <= room and (station is None or station.take(task)):
+            fits = times[task] <= room and (not problem.model_times or problem.load([*tasks, task]) <= capacities[crew])
+            if fits and (station is None or station.take(task)):
                 room -= times[task]
                 tasks.append(task)
                 for other in following[task]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from heuristics.arrays import Graph, RuleArrays, to_rules
+from heuristics.arrays import Graph, RuleArrays, to_rows, to_rules
 from heuristics.assignments import Assignment, figures, make_assignment, recount, to_assignment, to_line
 from heuristics.hga.operators import encoding, pick
 from heuristics.jit import Floats, Ints, inner, kernel
@@ -29,6 +29,8 @@ _NEAR = 6  # a task swaps with one of this many longer or shorter ones
 class Scratch(NamedTuple):
     rules: RuleArrays
     allowed: Ints  # [task, end]: the first and the last station that its numbers allow; or none at all
+    model_times: Ints  # [row, task]
+    model_loads: Ints  # [row, station]
     seen: Ints  # [tag]
     by_time: Ints
     order: Ints
@@ -40,12 +42,14 @@ class Scratch(NamedTuple):
     came_from: Ints  # 1024 · position + crew
 
 
-def make_scratch(times: Ints, workers: int, most: int, rules: RuleArrays, allowed: Ints) -> Scratch:
-    tasks = len(times)
+def make_scratch(rows: Ints, workers: int, most: int, rules: RuleArrays, allowed: Ints) -> Scratch:
+    times, tasks = rows[0], rows.shape[1]
     cells = (workers + 1) * (2 * _BAND + 1) + tasks * most
     return Scratch(
         rules,
         allowed,
+        rows[1:],
+        np.empty_like(rows[1:]),
         np.zeros(rules.tag_count, np.int64),
         np.argsort(times, kind="stable"),
         np.empty(tasks, np.int64),
@@ -61,12 +65,12 @@ def make_scratch(times: Ints, workers: int, most: int, rules: RuleArrays, allowe
 def even_out(problem: Problem, graph: Graph, assignment: Assignment, seed: int, multiple: float) -> Assignment:
     """An assignment with all workers placed, after this `multiple` of the usual effort."""
     tasks, most = len(problem.times), problem.max_per_station
-    cycle_time, workers = figures(graph.times, assignment)
+    cycle_time, workers = figures(problem, assignment)
     if problem.workers and workers < problem.workers:
         assignment = to_assignment(place_the_rest(to_line(assignment), problem), tasks)
-        cycle_time, workers = figures(graph.times, assignment)
+        cycle_time, workers = figures(problem, assignment)
     best = Assignment(*np.array(assignment))
-    scratch = make_scratch(graph.times, workers, most, to_rules(problem), _allowed(problem, best))
+    scratch = make_scratch(to_rows(problem), workers, most, to_rules(problem), _allowed(problem, best))
     effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * tasks))
     capacities = np.array(problem.capacities(cycle_time))
     smooth(graph, capacities, best, make_assignment(tasks), scratch, np.random.default_rng(seed), effort)
@@ -149,6 +153,11 @@ def anneal(
     """For each task, try a move to another station and a swap with a task of about its time."""
     times, station_of, loads, crews = graph.times, assignment.station_of, assignment.loads, assignment.crews
     mean = variance(assignment, stations)[0]
+    for row in range(len(scratch.model_times)):
+        for station in range(stations):
+            scratch.model_loads[row, station] = 0
+        for task in range(len(times)):
+            scratch.model_loads[row, station_of[task]] += scratch.model_times[row, task]
     for trial in range(2 * len(times)):
         task, other = scratch.by_time[trial // 2], -1
         source = station_of[task]
@@ -178,7 +187,9 @@ def anneal(
                 continue
             station_of[other] = source
         if scratch.rules.active and not (
-            obeys(scratch, assignment, task) and (other < 0 or obeys(scratch, assignment, other))
+            obeys(scratch, assignment, task)
+            and (other < 0 or obeys(scratch, assignment, other))
+            and shift_models(scratch, capacities, crews, task, other, source, target)
         ):
             station_of[task] = source
             if other >= 0:
@@ -191,6 +202,23 @@ def anneal(
         loads[target] += moved
         mean += shift
     return 8 * len(times)
+
+
+@inner
+def shift_models(
+    scratch: Scratch, capacities: Ints, crews: Ints, task: int, other: int, source: int, target: int
+) -> bool:
+    """Move the task's times for each model, and the other's back, if they all fit."""
+    times, loads = scratch.model_times, scratch.model_loads
+    for shifting in range(2):
+        for row in range(len(times)):
+            moved = times[row, task] - (times[row, other] if other >= 0 else 0)
+            here, there = loads[row, source] - moved, loads[row, target] + moved
+            if shifting:
+                loads[row, source], loads[row, target] = here, there
+            elif here > capacities[crews[source]] or there > capacities[crews[target]]:
+                return False
+    return True
 
 
 @inner

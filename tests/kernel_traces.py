@@ -44,7 +44,7 @@ def traces():
             yield list(hga.improvements(problem, options, seed))
     for seed, problem in enumerate([*problems(16, 11), *problems(3, 140), *problems(30, 11, random_ruled_case)]):
         yield from native_passes(problem, seed)
-    limits = make_limits(np.array([900, 800, 701] * 40), [crew * 31 // 7 for crew in range(1001)], 2100, False)[0]
+    limits = make_limits(np.array([[900, 800, 701] * 40]), [crew * 31 // 7 for crew in range(1001)], 2100, False)[0]
     yield limits.carried.tolist()
 
 

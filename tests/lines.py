@@ -2,13 +2,15 @@
 
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
 
 from hypothesis import strategies as st
 
-from malbp import Instance, Rules, Task
+from malbp import InputError, Instance, Rules, Task
+from malbp.schema.overload import under_limit
 
 TIMES = {
     "small": lambda rng: rng.randint(1, 9),
@@ -27,6 +29,7 @@ TIMES = {
 DIGITS = ("alike digits", "mixed digits", "near ties")
 KINDS = (*TIMES, *DIGITS)
 COARSE = KINDS[: KINDS.index("large")]  # on which even a MIP solver's bounds are trusted
+WHOLE = KINDS[: KINDS.index("decimal")]  # and on which they still are with models
 FINE = (*KINDS[len(COARSE) :], *DIGITS)
 
 
@@ -86,24 +89,67 @@ def random_ruled_case(seed, most_tasks=7, kinds=KINDS):
     return Instance(tasks, rules=rules), question
 
 
-def cases(most_tasks=7, kinds=KINDS, rules=False):
-    make = random_ruled_case if rules else random_case
+def with_models(case, seed):
+    """Two to four models, which differ a little or altogether, and a limit on their overload.
+
+    Where the means would have more digits than the limit, all the times are cut by a power of ten and rounded.
+    """
+    (instance, question), rng = case, random.Random(seed + 2)
+    demands = {f"m{model}": rng.choice([1, 1, 2, 3, 7]) for model in range(rng.randint(2, 4))}
+    overload, times = rng.choice([0, 0, Fraction(1, 10), Fraction(1, 4), 1]), [task.time for task in instance.tasks]
+    alike = rng.choice([0, 0.5, 0.8])
+    drawn = [
+        {name: task.time if rng.random() < alike else rng.choice([0, *times]) for name in demands}
+        for task in instance.tasks
+    ]
+    if "cycle_time" in question:
+        question = question | {"cycle_time": question["cycle_time"] * rng.choice([1, 2])}
+    for decimals in range(9, -9, -1):
+        with suppress(InputError):
+            tasks = [replace(task, time=None, times=own) for task, own in zip(instance.tasks, drawn, strict=True)]
+            mixed = replace(instance, tasks=tasks, models=demands)
+            under_limit(mixed, overload)
+            return mixed, question | {"max_overload": overload}
+        drawn = [{name: round(time, decimals) for name, time in own.items()} for own in drawn]
+    raise AssertionError
+
+
+def random_mixed_case(seed, most_tasks=7, kinds=KINDS):
+    """With models, and a third of them with the other rules too."""
+    return with_models((random_case if seed % 3 else random_ruled_case)(seed, most_tasks, kinds), seed)
+
+
+def to_carry(tasks, max_overload):
+    """The load that sets the pace of a station with these tasks."""
+    models = tasks[0].times if max_overload is not None else ()
+    by_model = (sum(task.times[model] for task in tasks) / (1 + max_overload) for model in models)
+    return max([sum(task.time for task in tasks), *by_model])
+
+
+def cases(most_tasks=7, kinds=KINDS, rules=False, models=False):
+    make = random_mixed_case if models else random_ruled_case if rules else random_case
     return st.integers(0, 2**32).map(lambda seed: make(seed, most_tasks, kinds))
 
 
 @lru_cache(maxsize=16)
-def optimum(instance, max_per_station, workers=None, cycle_time=None):
+def optimum(instance, max_per_station, workers=None, cycle_time=None, max_overload=None):
     """Try every next station and every crew, with no bound and no dominance rule. None if there is no line."""
     bit = {task.id: 1 << index for index, task in enumerate(instance.tasks)}
     needs = [(bit[task.id], sum(bit[before] for before in task.predecessors)) for task in instance.tasks]
     everything = (1 << len(bit)) - 1
     closed = [s for s in range(everything + 1) if all(before & ~s == 0 for own, before in needs if own & s)]
     crews = range(1, max_per_station + 1)
-    scale = math.lcm(*crews) * math.lcm(*(task.time.denominator for task in instance.tasks))
-    times = [(bit[task.id], int(scale * task.time)) for task in instance.tasks]
-    work = {s: sum(time for own, time in times if own & s) for s in closed}
+    rows = [[task.time for task in instance.tasks]]
+    if max_overload is not None:
+        rows += [[task.times[model] / (1 + max_overload) for task in instance.tasks] for model in instance.models]
+    scale = math.lcm(*crews) * math.lcm(*(time.denominator for row in rows for time in row))
+    rows = [[int(scale * time) for time in row] for row in rows]
     each = cycle_time and scale * Fraction(cycle_time)
     following = {done: [s for s in closed if s != done and s & done == done] for done in closed}
+
+    @cache
+    def work(load):
+        return max(sum(time for at, time in enumerate(row) if load >> at & 1) for row in rows)
 
     @cache
     def crews_for(load):
@@ -119,7 +165,7 @@ def optimum(instance, max_per_station, workers=None, cycle_time=None):
 
     @cache
     def stations_after(done):
-        return sorted(((work[s] - work[done]) // k, k, s) for s in following[done] for k in crews_for(s & ~done))
+        return sorted((work(s & ~done) // k, k, s) for s in following[done] for k in crews_for(s & ~done))
 
     @cache
     def shortest(done, left):
@@ -137,7 +183,7 @@ def optimum(instance, max_per_station, workers=None, cycle_time=None):
     def fewest(done):
         if done == everything:
             return 0
-        options = ((max(1, -((work[done] - work[s]) * each.denominator // each.numerator)), s) for s in following[done])
+        options = ((max(1, -(-work(s & ~done) * each.denominator // each.numerator)), s) for s in following[done])
         return min((crew + fewest(s) for crew, s in options if crew in crews_for(s & ~done)), default=math.inf)
 
     best = shortest(0, workers) if cycle_time is None else fewest(0)

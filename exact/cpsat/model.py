@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Literal, TypeAlias
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
 from exact.frame import Frame
-from malbp.reasoning.problem import Line
+from malbp.reasoning.problem import Line, rows_of
 
 Linearisation: TypeAlias = Literal["implied", "product"]
 
@@ -54,9 +55,12 @@ class Model:
             self._check()
             yield station
 
-    def _load(self, j: int) -> LinearExprT:
+    def _loads(self, j: int) -> Iterator[LinearExprT]:
+        """One for each row of times: (5) holds for each."""
         tasks = self._tasks_at[j]
-        return LinearExpr.weighted_sum([self._x[i, j] for i in tasks], [self._frame.problem.times[i] for i in tasks])
+        for times in rows_of(self._frame.problem):
+            self._check()
+            yield LinearExpr.weighted_sum([self._x[i, j] for i in tasks], [times[i] for i in tasks])
 
     def _open(self, j: int) -> LinearExprT:
         return LinearExpr.sum([self._y[j, k] for k in self._frame.crews(j)])
@@ -65,7 +69,7 @@ class Model:
         """(2): the crews add up to the workforce, or to the objective when that is the workers."""
         placed = LinearExpr.weighted_sum(list(self._y.values()), [k for _, k in self._y])
         workers = self._frame.problem.workers or self._z
-        self.cp.add(placed <= workers if self._frame.problem.is_numbered else placed == workers)
+        self.cp.add(placed <= workers if self._frame.may_spare_workers else placed == workers)
 
     def _precedence(self) -> None:
         """(3): no task is at an earlier station than its predecessor."""
@@ -85,7 +89,8 @@ class Model:
         """(5) at the longest cycle time allowed. With the cycle time given, this is all of (5)."""
         for j in self._stations():
             capacity = sum(self._frame.capacities[k] * self._y[j, k] for k in self._frame.crews(j))
-            self.cp.add(self._load(j) <= capacity)
+            for load in self._loads(j):
+                self.cp.add(load <= capacity)
 
     def _implied_capacity(self) -> None:
         """(5) as implications: a crew of k carries at most floor(k·C), which is one variable for each k."""
@@ -96,8 +101,8 @@ class Model:
             self.cp.add(frame.steps * variable <= k * self._z)
             self.cp.add(frame.steps * (variable + 1) > k * self._z)
         for j in self._stations():
-            for k in frame.crews(j):
-                self.cp.add(self._load(j) <= capacity[k]).only_enforce_if(self._y[j, k])
+            for load, k in product(self._loads(j), frame.crews(j)):
+                self.cp.add(load <= capacity[k]).only_enforce_if(self._y[j, k])
 
     def _product_capacity(self) -> None:
         """(5) with a variable for each product of y[j, k] and the objective's excess over its lower bound."""
@@ -108,7 +113,8 @@ class Model:
                 self.cp.add(excess[j, k] == 0).only_enforce_if(~self._y[j, k])
                 self.cp.add(excess[j, k] == self._z - self._low).only_enforce_if(self._y[j, k])
             capacity = sum(k * (self._low * self._y[j, k] + excess[j, k]) for k in frame.crews(j))
-            self.cp.add(frame.steps * self._load(j) <= capacity)
+            for load in self._loads(j):
+                self.cp.add(frame.steps * load <= capacity)
 
     def _one_crew(self) -> None:
         """(6), and no gaps in the numbering: each line then has one form, which breaks the symmetry."""
@@ -118,6 +124,11 @@ class Model:
                 self.cp.add_at_most_one(self._y[j, k] for k in frame.crews(j))
                 if j and not frame.has_gaps:
                     self.cp.add(self._open(j) <= self._open(j - 1))
+            elif frame.problem.workers is not None and frame.may_spare_workers:
+                self.cp.add_at_most_one(self._y[pair] for pair in frame.covering(j))
+                if j:
+                    this, before = ([self._y[pair] for pair in frame.covering(at)] for at in (j, j - 1))
+                    self.cp.add(LinearExpr.sum(this) <= LinearExpr.sum(before))
             elif frame.problem.workers is not None:
                 self.cp.add_exactly_one(self._y[pair] for pair in frame.covering(j))
             else:

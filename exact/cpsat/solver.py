@@ -12,7 +12,7 @@ from exact.cpsat.model import Linearisation, Model
 from exact.frame import Numbering
 from exact.modelling import Search, solve_model
 from malbp import Problem, Run, Skip, Solver, SolverError
-from malbp.reasoning.problem import no_line
+from malbp.reasoning.problem import all_work, no_line
 
 _BYTES_A_TERM = 700
 _FULL_PORTFOLIO = 8
@@ -34,7 +34,7 @@ def solve(problem: Problem, run: Run) -> None:
 def _search(search: Search) -> None:
     frame, run = search.frame, search.run
     most = frame.problem.max_per_station
-    largest = max(frame.steps * sum(frame.problem.times), most * frame.objective(frame.upper))
+    largest = max(frame.steps * all_work(frame.problem), most * frame.objective(frame.upper))
     if largest >= 2**62:
         raise Skip(_TOO_MANY_DIGITS)
     model = Model(frame, run.options.linearisation, search.check)
@@ -76,4 +76,11 @@ def _subsolvers(run: Run, copies: int) -> int:
     return min(wanted, run.max_threads or wanted, copies if run.memory_limit else wanted)
 
 
-SOLVER = Solver(solve, summary="the paper's model in CP-SAT", honours_rules=True, honours_numbers=True, options=Options)
+SOLVER = Solver(
+    solve,
+    summary="the paper's model in CP-SAT",
+    honours_rules=True,
+    honours_numbers=True,
+    honours_overload=True,
+    options=Options,
+)

@@ -9,10 +9,15 @@ from typing import Any
 from exact.mip.model import Model
 from exact.modelling import Search
 from heuristics.construction import cycle_time_of
+from malbp.reasoning.problem import Line
 
 
 class Answers:
-    def __init__(self, search: Search, model: Model) -> None:
+    """`line` is the best so far. Bounds are passed on only if the model is of the run's own question."""
+
+    def __init__(self, search: Search, model: Model, *, with_bounds: bool = True) -> None:
+        self._with_bounds = with_bounds and model.exact
+        self.line: Line | None = search.frame.start
         self._run, self._frame, self._model = search.run, search.frame, model
         self._value = self._frame.upper if self._frame.start else None
         self._bound = self._frame.lower
@@ -27,11 +32,12 @@ class Answers:
         if problem.cycle_time is not None and cycle_time_of(line, problem) > problem.cycle_time:
             return  # it fits only within the solver's tolerance
         reached = self._frame.value(line)
-        self._value = reached if self._value is None else min(self._value, reached)
+        if self._value is None or reached < self._value:
+            self._value, self.line = reached, line
         self._run.offer_line(line)
 
     def offer_bound(self, objective: float | None) -> None:
-        if self._model.exact and objective is not None and self._objective < objective < math.inf:
+        if self._with_bounds and objective is not None and self._objective < objective < math.inf:
             self._objective = objective
             self._bound = max(self._bound, self._frame.bound(math.ceil(objective - 0.1)))
             self._run.offer_bound(self._bound)

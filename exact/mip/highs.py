@@ -9,6 +9,8 @@ from __future__ import annotations
 import tempfile
 import threading
 from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +18,14 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.lp_writer import LPWriter
 
+from exact.frame import make_frame
 from exact.mip.answers import Answers
 from exact.mip.model import Model
 from exact.modelling import Search
+from heuristics.construction import cycle_time_of
 from malbp import SolverError
-from malbp.reasoning.problem import no_line
+from malbp.reasoning import candidates
+from malbp.reasoning.problem import Line, no_line
 
 _Status = highspy.HighsModelStatus
 
@@ -29,7 +34,46 @@ _POOL = threading.Lock()
 
 
 def search_with_highs(search: Search, model: Model) -> None:
-    run, answers = search.run, Answers(search, model)
+    frame, answers = search.frame, Answers(search, model)
+    if _is_infeasible(search, model, answers):
+        if model.exact and not frame.may_be_infeasible:
+            raise SolverError("HiGHS answered 'Infeasible' on a model that has a solution")
+        if model.exact and frame.problem.workers is None:
+            search.run.offer_bound(no_line(frame.problem))
+        # Or else the harness now asks for the fewest workers, in a model with small numbers, which proves it.
+    elif not model.exact and frame.problem.workers and answers.line:
+        _close_in(search, answers.line)
+
+
+def _close_in(search: Search, line: Line) -> None:
+    """Where the model's numbers are too large for a proof, ask whether the next shorter cycle time can be kept.
+
+    That model needs no steps between two loads, and each row of times keeps its own unit, so it may be small enough.
+    """
+    problem, options = search.frame.problem, search.run.options
+    workers = Fraction(search.frame.workers)
+    while (aim := candidates.below(cycle_time_of(line, problem), problem.max_per_station)) >= search.frame.lower:
+        search.check()
+        frame = make_frame(
+            replace(problem, workers=None, cycle_time=aim), options.numbering, None, (workers, ""), workers
+        )
+        if not frame.is_empty:
+            model, beside = Model(frame, options.linearisation, search.check), replace(search, frame=frame)
+            answers = Answers(beside, model, with_bounds=False)
+            if not model.exact:
+                return
+            if not _is_infeasible(beside, model, answers):
+                if not answers.line:
+                    return
+                line = answers.line
+                continue
+        search.run.offer_bound(cycle_time_of(line, problem))
+        return
+
+
+def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
+    """Run HiGHS, and pass on all that it finds."""
+    run = search.run
     run.threads_used = run.threads
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
@@ -65,15 +109,14 @@ def search_with_highs(search: Search, model: Model) -> None:
         highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kInfeasible and search.frame.may_be_infeasible:
-        if model.exact and search.frame.problem.workers is None:
-            search.run.offer_bound(no_line(search.frame.problem))
-        return  # or else the harness now asks for the fewest workers, in a model with small numbers, which proves it
+    if status == _Status.kInfeasible:
+        return True
     if model.exact and status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         offer_line(highs.getSolution().col_value)
     answers.offer_bound(info.mip_dual_bound)
+    return False
 
 
 def _load(highs: Any, model: Model, check: Callable[[], None]) -> list[Any]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, TypeAlias
 
 import pyomo.environ as pyo
 
 from exact.frame import Frame
-from malbp.reasoning.problem import Line
+from malbp.reasoning.problem import Line, own_loads, rows_of
 
 Linearisation: TypeAlias = Literal["product", "big-m", "split-load"]
 
@@ -28,13 +29,17 @@ class Model:
         self._frame = frame
         self._check = check
         self._tasks_at = frame.tasks_by_station()
-        largest, timed = frame.steps * frame.capacities[-1], frame.problem.workers is not None
+        # With the cycle time given, the rows of times have no objective in common, and each keeps its own step.
+        timed, rows = frame.problem.workers is not None, rows_of(frame.problem)
+        steps = [1 if timed else math.gcd(*times) or 1 for times in rows]
+        largest = frame.steps * (frame.capacities[-1] // min(steps))
         self.exact = largest <= LARGEST_TRUSTED
-        self.scale = 1 if self.exact else LARGEST_TRUSTED / largest
-        self._times = [
-            time * self.scale if time * self.scale * frame.steps > _NEGLIGIBLE else 0 for time in frame.problem.times
+        self.scale = scale = 1 if self.exact else LARGEST_TRUSTED / largest
+        self._rows = [
+            [time // step * scale if time // step * scale * frame.steps > _NEGLIGIBLE else 0 for time in times]
+            for step, times in zip(steps, rows, strict=True)
         ]
-        self._capacities = [capacity * self.scale for capacity in frame.capacities]
+        self._capacities = [[capacity // step * scale for capacity in frame.capacities] for step in steps]
         self._low, self._high = (
             frame.objective(end) * (self.scale if timed else 1) for end in (frame.lower, frame.upper)
         )
@@ -77,8 +82,11 @@ class Model:
             self._check()
             family.add(constraint)
 
-    def _load(self, j: int) -> Any:
-        return pyo.quicksum(self._times[i] * self.pyomo.x[i, j] for i in self._tasks_at[j])
+    def _loads(self) -> Iterator[tuple[int, Any, list[float]]]:
+        """Each station with its load in each row of times, and that row's capacities: (5) holds for each."""
+        for j in self._frame.stations:
+            for times, capacities in zip(self._rows, self._capacities, strict=True):
+                yield j, pyo.quicksum(times[i] * self.pyomo.x[i, j] for i in self._tasks_at[j]), capacities
 
     def _open(self, j: int, among: range | None = None) -> Any:
         return pyo.quicksum(self.pyomo.y[j, k] for k in self._frame.crews(j) if among is None or k in among)
@@ -92,7 +100,7 @@ class Model:
         """(2): the crews add up to the workforce, or to the objective when that is the workers."""
         m = self.pyomo
         placed, workers = pyo.quicksum(k * m.y[j, k] for j, k in m.y), self._frame.problem.workers or m.z
-        self._add("workforce", [placed <= workers if self._frame.problem.is_numbered else placed == workers])
+        self._add("workforce", [placed <= workers if self._frame.may_spare_workers else placed == workers])
 
     def _precedence(self) -> None:
         """(3): no task is at an earlier station than its predecessor."""
@@ -112,7 +120,7 @@ class Model:
         frame, y = self._frame, self.pyomo.y
         self._add(
             "greatest_capacity",
-            (self._load(j) <= sum(self._capacities[k] * y[j, k] for k in frame.crews(j)) for j in frame.stations),
+            (load <= sum(most[k] * y[j, k] for k in frame.crews(j)) for j, load, most in self._loads()),
         )
 
     def _product_capacity(self) -> None:
@@ -124,8 +132,8 @@ class Model:
         self._add(
             "capacity",
             (
-                frame.steps * self._load(j) <= sum(k * (low * m.y[j, k] + m.excess[j, k]) for k in frame.crews(j))
-                for j in frame.stations
+                frame.steps * load <= sum(k * (low * m.y[j, k] + m.excess[j, k]) for k in frame.crews(j))
+                for j, load, _ in self._loads()
             ),
         )
 
@@ -134,10 +142,12 @@ class Model:
         frame, m = self._frame, self.pyomo
 
         def lifted(j: int, k: int) -> Any:
-            big_m = {h: frame.steps * self._capacities[h] - k * self._low for h in frame.crews(j) if h != k}
+            big_m = {h: frame.steps * self._capacities[0][h] - k * self._low for h in frame.crews(j) if h != k}
             return k * m.z + sum(big * m.y[j, h] for h, big in big_m.items())
 
-        self._add("capacity", (frame.steps * self._load(j) <= lifted(j, k) for j, k in m.y))
+        self._add(
+            "capacity", (frame.steps * load <= lifted(j, k) for j, load, _ in self._loads() for k in frame.crews(j))
+        )
 
     def _split_load_capacity(self) -> None:
         """(5) with `pace[j, k]`, which is station j's pace in steps if its crew is k, and 0 otherwise."""
@@ -147,14 +157,14 @@ class Model:
         self._add("pace_limit", (sum(m.pace[p] for p in self._exclusive(j)) <= m.z for j in frame.stations))
         self._add(
             "capacity",
-            (frame.steps * self._load(j) <= sum(k * m.pace[j, k] for k in frame.crews(j)) for j in frame.stations),
+            (frame.steps * load <= sum(k * m.pace[j, k] for k in frame.crews(j)) for j, load, _ in self._loads()),
         )
 
     def _one_crew(self) -> None:
         """(6), and no gaps in the numbering: each line then has one form, which breaks the symmetry."""
         frame = self._frame
         used = [pyo.quicksum(self.pyomo.y[pair] for pair in self._exclusive(j)) for j in frame.stations]
-        if frame.numbering == "workers" and frame.problem.workers is not None:
+        if frame.numbering == "workers" and frame.problem.workers is not None and not frame.may_spare_workers:
             self._add("one_crew", (use == 1 for use in used))
         else:
             self._add("one_crew", (used[j] <= (used[j - 1] if j and not frame.has_gaps else 1) for j in frame.stations))
@@ -169,7 +179,7 @@ class Model:
         crews = [frame.crews_for(i) for i in range(len(frame.windows))]
         telling = [
             i
-            for i, time in enumerate(frame.problem.times)
+            for i, time in enumerate(own_loads(frame.problem))
             if len(crews[i]) < frame.problem.max_per_station or time * 1000 <= frame.capacities[-1]
         ]
         self._add("task_needs_crew", (x[i, j] <= self._open(j, crews[i]) for i in telling for j in frame.windows[i]))

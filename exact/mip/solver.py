@@ -57,6 +57,7 @@ SOLVER = Solver(
     summary="the paper's model in Pyomo, solved by HiGHS",
     honours_rules=True,
     honours_numbers=True,
+    honours_overload=True,
     options=Options,
     export=export,
 )

@@ -60,7 +60,9 @@ def attempt(
     rates = prices / np.maximum(tasks.times, 1) * (1 + 1e-12)
     this = beam.Pass(workers, shape.ends, shape.effort, pruning, prices, rates, np.zeros(10, np.int64), notes)
     frontier = make_frontier(count, len(limits.weights))
-    loads = make_loads(make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], pruning)
+    loads = make_loads(
+        make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], pruning, limits.models
+    )
     memory = make_memory(count, workers, most, shape.width, budget)
 
     work = 0

@@ -24,11 +24,11 @@ from exact.native.loads import (
     abandon_walk,
     gather,
     look_ahead,
-    next_load,
     queue_ready,
     start_walk,
 )
 from exact.native.memory import HASH, KEY, NO_LIMIT, PARENT, SET, STATION, Memory, keep_layer, offer
+from exact.native.mixed_loads import any_next_load, look_ahead_in_rows, start_in_rows
 from exact.native.superiors import has_superior
 from exact.native.survey import Survey, note_cut, note_layer
 from exact.native.tasks import BACK, FRONT, Tasks
@@ -77,8 +77,17 @@ def advance(
         key = memory.kept[parent, KEY]
         loads.at[STEPS] = steps = min(at[EFFORT_LEFT], until - at[WORK])
         while True:
-            outcome = next_load(
-                tasks, frontier, loads, this.prices, capacities, side, crew, this.pruning, key - memory.limits[layer]
+            outcome = any_next_load(
+                tasks,
+                limits,
+                frontier,
+                loads,
+                this.prices,
+                capacities,
+                side,
+                crew,
+                this.pruning,
+                key - memory.limits[layer],
             )
             if outcome != FOUND:
                 break
@@ -149,14 +158,14 @@ def next_walk(tasks: Tasks, limits: Limits, frontier: Frontier, loads: Loads, me
             at[TOO_LONG] += 1
             note_cut(this.survey, at[LAYER], -memory.kept[at[STATE], KEY])
         at[WORK] += gather(tasks, frontier, loads, at[SIDE], capacities[-1]) + len(frontier.done) + left_out // 4
-        at[WORK] += look_ahead(tasks, loads, this.rates)
+        at[WORK] += look_ahead(tasks, loads, this.rates) + (look_ahead_in_rows(limits, loads) if limits.models else 0)
 
     # A load that a smaller crew could carry is left to that crew, and the workers after it must manage the rest.
-    crew = at[CREW]
-    least = 0 if crew == 1 and loads.admission.rules.active else capacities[crew - 1] + 1
-    floor = max(least, frontier.remaining[0] - limits.carried[0, this.workers - at[LAYER] - crew])
+    crew, left = at[CREW], this.workers - at[LAYER] - at[CREW]
+    least = 0 if (crew == 1 and loads.admission.rules.active) or limits.models else capacities[crew - 1] + 1
+    floor = max(least, frontier.remaining[0] - limits.carried[0, left])
     at[WORK] += 1
-    if floor <= capacities[crew]:
+    if floor <= capacities[crew] and (not limits.models or start_in_rows(limits, frontier, loads, crew, left, at[:0])):
         start_walk(loads, floor)
         at[EFFORT_LEFT] = this.effort + _DIVE * loads.at[COUNT]
     return True

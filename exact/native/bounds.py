@@ -2,7 +2,8 @@
 
 A weighting gives each task a weight, and knows the most that a station of each crew can hold. A knapsack
 over the crews then gives the most that r workers can carry. A state whose unfinished tasks weigh more than
-that has no completion. Row 0 weighs tasks by their time; the others catch long tasks that pack badly.
+that has no completion. Row 0 weighs tasks by their time, and any models' times follow. The others catch long tasks
+that pack badly.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ class Limits(NamedTuple):
     weights: Ints  # [row, task]
     held: Ints  # [row, crew]
     carried: Ints  # [row, workers]
+    models: int  # the rows after row 0 that are times too, and that no station may hold more of
 
 
 def make_limits(
@@ -37,17 +39,19 @@ def make_limits(
 ) -> tuple[Limits, int]:
     """The limits for up to `workers`, and the first row that already fails at the root, or -1.
 
-    The `extra` weightings get the rows from 1 on.
+    `times` has a row for each row of times. The `extra` weightings get the rows after those.
     """
-    rows, given = _ROWS if packing else 1, 1 + len(extra)
+    rows, given = _ROWS if packing else 1, len(times) + len(extra)
     size = given + rows - 1
-    weights, held = np.empty((size, len(times)), np.int64), np.empty((size, len(capacities)), np.int64)
-    weights[0], held[0] = times, capacities
-    for row, weighting in enumerate(extra, 1):
+    weights, held = np.empty((size, times.shape[1]), np.int64), np.empty((size, len(capacities)), np.int64)
+    weights[: len(times)], held[: len(times)] = times, capacities
+    if len(times) > 1:  # a row's loads may be multiples of more than the unit
+        held[: len(times)] -= held[: len(times)] % np.maximum(np.gcd.reduce(times, axis=1, keepdims=True), 1)
+    for row, weighting in enumerate(extra, len(times)):
         weights[row], held[row] = weighting
     carried = np.empty((size, workers + 1), np.int64)
     used, failing = weigh(weights, held, carried, given, np.zeros(size))
-    return Limits(held[0], weights[:used], held[:used], carried[:used]), failing
+    return Limits(held[0], weights[:used], held[:used], carried[:used], len(times) - 1), failing
 
 
 @kernel

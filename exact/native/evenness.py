@@ -19,6 +19,7 @@ from exact.native.bounds import Limits, make_limits
 from exact.native.frontier import Frontier, make_frontier
 from exact.native.loads import (
     DEPTH,
+    EVERY_LOAD,
     FOUND,
     LOAD,
     STEPS,
@@ -26,15 +27,15 @@ from exact.native.loads import (
     Loads,
     abandon_walk,
     make_loads,
-    next_load,
     start_walk,
 )
 from exact.native.memory import HASH, KEY, NO_LIMIT, Memory, make_memory, offer
+from exact.native.mixed_loads import any_next_load, start_in_rows
 from exact.native.prices import make_order
 from exact.native.survey import NONE, make_survey
 from exact.native.tasks import Tasks
 from heuristics import assignments
-from heuristics.arrays import Graph, RuleArrays, to_rules
+from heuristics.arrays import Graph, RuleArrays, to_rows, to_rules
 from heuristics.jit import Ints, inlined, kernel
 from heuristics.smoothing import even_out
 from malbp import Problem
@@ -67,8 +68,9 @@ def most_even(
     steps to find, `searched`.
     """
     best = even_out(problem, graph, assignment, seed, multiple)
-    cycle_time, workers = assignments.figures(graph.times, best)
+    cycle_time, workers = assignments.figures(problem, best)
     rules, capacities = to_rules(problem), problem.capacities(cycle_time)
+    rows = to_rows(problem).take(tasks.original, axis=1)
     spent, expected = 0, workers * problem.max_per_station * len(problem.times)
     for turn, width in enumerate(_WIDTHS, 1):
         mean, variance = _moments(best)
@@ -77,7 +79,7 @@ def most_even(
         if deviation < 1e-10 or spent + expected > multiple * min(steps, _MOST_STEPS):
             break
         aim = mean + (-1) ** turn * _ASIDE * math.sqrt(variance)
-        found, work, complete = _search(tasks, rules, capacities, workers, aim, variance, width)
+        found, work, complete = _search(tasks, rows, rules, capacities, workers, aim, variance, width)
         if complete and found is None and turn > 1:
             break
         local = min(_LOCAL_MOVES * work * deviation, _MOST_LOCAL * multiple)
@@ -96,16 +98,23 @@ def _moments(assignment: assignments.Assignment) -> tuple[float, float]:
 
 
 def _search(
-    tasks: Tasks, rules: RuleArrays, capacities: list[int], workers: int, mean: float, variance: float, width: int
+    tasks: Tasks,
+    rows: Ints,
+    rules: RuleArrays,
+    capacities: list[int],
+    workers: int,
+    mean: float,
+    variance: float,
+    width: int,
 ) -> tuple[assignments.Assignment | None, int, bool]:
     """A more even line if the pass finds one, its work, and whether it has cut nothing."""
     count = len(tasks.times)
-    limits, _ = make_limits(tasks.times, capacities, workers, True)
+    limits, _ = make_limits(rows, capacities, workers, True)
     this = beam.Pass(
         workers,
         beam.BOTH,
         _EFFORT,
-        SUBSET_SUMS,
+        SUBSET_SUMS | EVERY_LOAD,
         tasks.times,
         np.ones(count),
         np.zeros(10, np.int64),
@@ -114,7 +123,11 @@ def _search(
     memory = make_memory(count, workers, len(capacities) - 1, width, 10**7)
     plain = tasks._replace(dominators=np.empty((2, count, 0), np.int64))
     loads = make_loads(
-        make_admission(rules, tasks.original), make_order(tasks, tasks.times, None), capacities[-1], SUBSET_SUMS
+        make_admission(rules, tasks.original),
+        make_order(tasks, tasks.times, None),
+        capacities[-1],
+        SUBSET_SUMS,
+        limits.models,
     )
     assignment, frontier = None, make_frontier(count, len(limits.weights))
     if search_evenly(plain, limits, frontier, loads, memory, this, limits.capacities.copy(), mean, variance):
@@ -159,14 +172,17 @@ def search_evenly(
                 continue
             reach = math.sqrt(spare / (near + far))
             floor, ceiling = max(floor, math.ceil(centre - reach)), min(ceiling, math.floor(centre + reach))
-        if floor > ceiling:
+        if floor > ceiling or (limits.models and not start_in_rows(limits, frontier, loads, crew, left, at[:0])):
             continue
 
         steps = this.effort + 3 * len(tasks.times)
         ceilings[crew], loads.at[STEPS] = ceiling, steps
         start_walk(loads, floor)
         no_price = at[beam.OUT_OF_ROOM] - NO_LIMIT
-        while next_load(tasks, frontier, loads, this.prices, ceilings, side, crew, this.pruning, no_price) == FOUND:
+        while (
+            any_next_load(tasks, limits, frontier, loads, this.prices, ceilings, side, crew, this.pruning, no_price)
+            == FOUND
+        ):
             if loads.at[DEPTH] == 0:
                 continue
             load = loads.path[LOAD, loads.at[DEPTH]]

@@ -32,6 +32,7 @@ from heuristics.jit import Floats, Ints, inlined, inner
 
 # The prunings that can be switched off, as bits.
 MAXIMAL, SPLITTING, SUBSET_SUMS = 1, 2, 4
+EVERY_LOAD = 32  # also those that a smaller crew could carry, where the floor does not decide that
 
 # Rows of `Loads.path`, which has a column for each depth.
 CHOSEN, LOAD, FLOOR, PRICE, NEEDS, OUTLOOK = range(6)
@@ -67,11 +68,12 @@ class Loads(NamedTuple):
     rates: Floats  # [position]: their highest price for a unit of time
     sums: NDArray[np.uint64]  # [position, word]: the set of their subset sums
     machine_sets: Ints  # [outlook]
+    mixed: Ints  # see mixed_loads.py
     path: Ints
     at: Ints
 
 
-def make_loads(admission: Admission, order: Ints, capacity: int, pruning: int) -> Loads:
+def make_loads(admission: Admission, order: Ints, capacity: int, pruning: int, models: int) -> Loads:
     tasks, words = order.shape[1], capacity // 64 + 1
     usable = pruning & SUBSET_SUMS and words <= _MOST_SUM_WORDS
     outlooks = _MOST_OUTLOOKS if 0 < admission.rules.machine_tags < 63 else 1
@@ -87,6 +89,7 @@ def make_loads(admission: Admission, order: Ints, capacity: int, pruning: int) -
         np.empty(tasks + 1),
         np.empty((outlooks * (min(tasks, _MOST_SUM_ROWS) + 1) if usable else 0, words), np.uint64),
         np.zeros(outlooks, np.int64),
+        np.empty((3, tasks + 2 if models else 0, models + 1), np.int64),
         np.empty((6, tasks + 1), np.int64),
         np.zeros(6, np.int64),
     )

@@ -30,7 +30,7 @@ from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, Tasks, make_tasks
 from heuristics import assignments
-from heuristics.arrays import to_rules
+from heuristics.arrays import to_rows, to_rules
 from malbp import Problem, Run
 from malbp.reasoning import bounds, candidates, numbering
 from malbp.reasoning.problem import Line
@@ -74,7 +74,9 @@ def pass_over_numbers(
         np.empty(count, np.int64),
         np.empty(len(memory.kept), np.int64),
     )
-    walk = loads.make_loads(make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], pruning)
+    walk = loads.make_loads(
+        make_admission(target.rules, tasks.original), shape.order, target.capacities[-1], pruning, limits.models
+    )
     state = numbered_beam.RUNNING
     while state == numbered_beam.RUNNING:
         if abandon():
@@ -160,7 +162,7 @@ class NumberedDriver:
     def _solve_without_numbers(self) -> None:
         run, free = self._run, replace(self._problem, max_stations=None, stations=())
         standing = Standing(free, _WithoutNumbers(self._standing, run))
-        tasks = make_tasks(standing.graph, standing.rules, run.options.dominance)
+        tasks = make_tasks(standing.graph, standing.rules, run.options.dominance, to_rows(free))
         if not self._standing.is_over():
             Driver(standing, tasks, run.options, run.seed, run.threads, self._memory).search()
             standing.publish()

@@ -35,12 +35,12 @@ from exact.native.loads import (
     can_add,
     gather,
     look_ahead,
-    next_load,
     queue_ready,
     start_walk,
     take,
 )
 from exact.native.memory import HASH, KEY, NO_LIMIT, PARENT, SET, STATION, Memory, keep_layer, offer, slot_for
+from exact.native.mixed_loads import any_next_load, fits_in_rows, look_ahead_in_rows, start_in_rows
 from exact.native.numbers import NO_MOVES, Numbers, meets_deadlines, price_moves, workers_needed
 from exact.native.tasks import Tasks
 from heuristics.jit import Floats, Ints, inlined, inner, kernel
@@ -204,15 +204,20 @@ def fill(
     at, side, capacities = this.at, this.side, this.capacities
     at[TOO_LONG] += queue_ready(tasks, frontier, loads, side, capacities[most], this.effort // 8) > 0
     count = gather(tasks, frontier, loads, side, capacities[most])
-    at[WORK] += count + look_ahead(tasks, loads, this.rates)
+    at[WORK] += (
+        count + look_ahead(tasks, loads, this.rates) + (look_ahead_in_rows(limits, loads) if limits.models else 0)
+    )
     numbers.gain[count] = 0
     for position in range(count - 1, -1, -1):
         numbers.gain[position] = numbers.gain[position + 1] + min(0, numbers.extra[loads.candidates[position]])
     for crew in range(most, 0, -1):
         workers, base = memory.kept[at[STATE], WORKERS] + crew, key + crew * this.worker_price
         left = min(this.workers - workers, (numbers.stations - at[LAYER]) * (len(capacities) - 1))
-        floor = max(0 if crew == 1 else capacities[crew - 1] + 1, frontier.remaining[0] - limits.carried[0, left])
-        if max(floor, 0) > capacities[crew]:
+        least = 0 if crew == 1 or limits.models else capacities[crew - 1] + 1
+        floor = max(least, frontier.remaining[0] - limits.carried[0, left])
+        if max(floor, 0) > capacities[crew] or (
+            limits.models and not start_in_rows(limits, frontier, loads, crew, left, this.due[:due])
+        ):
             continue
         spare = numbers.moves - moves - numbers.gain[0]
         if numbers.moves != NO_MOVES and (
@@ -234,7 +239,9 @@ def fill(
                     return True
             if numbers.moves == NO_MOVES:
                 least = base - memory.limits[at[LAYER] % 2]
-                outcome = next_load(tasks, frontier, loads, this.prices, capacities, side, crew, this.pruning, least)
+                outcome = any_next_load(
+                    tasks, limits, frontier, loads, this.prices, capacities, side, crew, this.pruning, least
+                )
             else:
                 outcome = next_near(tasks, limits, frontier, loads, numbers, this, crew, numbers.moves - moves, left)
             if outcome != FOUND:
@@ -314,7 +321,12 @@ def next_near(
             at[STEPS] -= 1
             if spent + numbers.gain[position] > allowed or floor > capacity or load + loads.rest[position] < floor:
                 position = count
-            elif load + time <= capacity and not frontier.waiting[side, task] and admits(loads.admission, task, crew):
+            elif (
+                load + time <= capacity
+                and not frontier.waiting[side, task]
+                and admits(loads.admission, task, crew)
+                and (not limits.models or fits_in_rows(limits, loads, depth, task))
+            ):
                 deeper = spent + numbers.extra[task] + numbers.gain[position + 1] <= allowed and can_add(
                     loads, position + 1, floor - load - time, capacity - load - time
                 )
@@ -336,7 +348,7 @@ def next_near(
                     toggle(frontier.done, task)
                     at[STEPS] -= len(tasks.times) // 2
                 path[FLOOR, depth + 1] = floor
-                if numbers.extra[task] <= 0 and stays_admitted(loads.admission, task):
+                if numbers.extra[task] <= 0 and not limits.models and stays_admitted(loads.admission, task):
                     floor = max(floor, capacity - time + 1)  # if it is left out, it must not fit in the end
                 if deeper:
                     path[CHOSEN, depth], path[FLOOR, depth] = position, floor

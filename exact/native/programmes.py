@@ -12,6 +12,7 @@ from heuristics.arrays import to_graph, to_rules
 from heuristics.jit import announcing
 from malbp import Problem
 from malbp.reasoning import candidates
+from malbp.reasoning.problem import heaviest_first, no_line
 
 _MOST_WORK = 500_000_000  # steps for the patterns: about ten seconds
 _MOST_PROGRAMMES = 24  # by size
@@ -20,6 +21,7 @@ _REACH = 2  # times the known bound, up to which patterns are tried
 
 def bounds(problem: Problem, known: Fraction) -> Iterator[tuple[str, Fraction, str]]:
     """The name, the value and the reason of each. Both start from the `known` bound, in the problem's unit."""
+    problem = heaviest_first(problem)
     with announcing("the bounds"):
         found = (_by_size(problem, known), _by_pattern(problem, known)) if any(problem.times) else (known, known)
     yield "packing programme", found[0], "the tasks must be packed into stations, if only in fractions"
@@ -65,6 +67,6 @@ def _by_pattern(problem: Problem, known: Fraction) -> Fraction:
 
 def _raised(problem: Problem, known: Fraction, refutes: Callable[[Fraction], bool]) -> Fraction:
     """Rules can refute every value. No line is worse than the worst, so that ends it."""
-    worst = sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station
+    worst = no_line(problem) - 1
     most = problem.max_per_station if problem.workers else 1
     return candidates.first_accepted(lambda value: value >= worst or not refutes(value), known, most)

@@ -15,10 +15,11 @@ from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import FRONT, make_tasks
 from heuristics import assignments
-from heuristics.arrays import to_graph, to_rules
+from heuristics.arrays import to_graph, to_rows, to_rules
 from heuristics.jit import announcing
 from heuristics.smoothing import even_out
 from malbp import Problem, Run, Solver
+from malbp.reasoning.problem import heaviest_first
 
 _LOCAL_ONLY = 10  # times the effort for local moves, where no pass can help with evenness
 DEFAULT_MEMORY = 2 * 10**9
@@ -27,13 +28,13 @@ _SAMPLE = Problem((2, 3, 2), ((), (0,), (1,)), ((1,), (2,), ()), 2, None, 1, Fra
 
 
 def solve(problem: Problem, run: Run) -> None:
-    standing = Standing(problem, run)
+    standing = Standing(heaviest_first(problem), run)
     if run.start:
         standing.improve(assignments.to_assignment(run.start, len(problem.times)))
     if len(problem.times) > LARGE:
         standing.ensure_a_line()
         standing.publish()
-    tasks = make_tasks(standing.graph, standing.rules, run.options.dominance)
+    tasks = make_tasks(standing.graph, standing.rules, run.options.dominance, to_rows(standing.problem))
     memory = run.memory_limit or DEFAULT_MEMORY
     memory = max(memory - _INTERPRETER, memory // 8)
     driver: Driver | numbered.NumberedDriver
@@ -44,13 +45,13 @@ def solve(problem: Problem, run: Run) -> None:
     try:
         driver.search()
         standing.ensure_a_line()
-        effort = run.options.smoothing
+        effort, graph = run.options.smoothing, standing.graph
+        if problem.model_times:  # evenness is of the means
+            tasks = make_tasks(graph := to_graph(problem), standing.rules, False)
         if standing.assignment and isinstance(driver, Driver):
-            standing.publish(
-                most_even(problem, standing.graph, tasks, standing.assignment, run.seed, effort, driver.work)
-            )
+            standing.publish(most_even(problem, graph, tasks, standing.assignment, run.seed, effort, driver.work))
         elif standing.assignment and not problem.today:  # otherwise the fewest moves come first
-            standing.publish(even_out(problem, standing.graph, standing.assignment, run.seed, _LOCAL_ONLY * effort))
+            standing.publish(even_out(problem, graph, standing.assignment, run.seed, _LOCAL_ONLY * effort))
     finally:
         run.threads_used = driver.threads_used
         standing.publish()
@@ -93,6 +94,7 @@ SOLVER = Solver(
     summary="an exact search made for this problem",
     honours_rules=True,
     honours_numbers=True,
+    honours_overload=True,
     options=Options,
     warm_up=warm_up,
 )

@@ -12,7 +12,7 @@ from heuristics import assignments
 from heuristics.arrays import to_graph, to_rules
 from malbp import Problem
 from malbp.reasoning import bounds, candidates, numbering, sequences
-from malbp.reasoning.problem import Line
+from malbp.reasoning.problem import Line, all_work, no_line
 from malbp.reasoning.staffing import place_the_rest
 
 # Verifying a line costs more than most passes on a small problem, so lines that follow each other quickly
@@ -36,8 +36,7 @@ class Standing:
         self.lower = candidates.at_least(bounds.simple_bound(problem)[0], self.denominator)
         # Until there is a line, just beyond the worst that one can be. A bound that gets there proves that there is
         # none.
-        worst = sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station
-        self.upper = candidates.above(Fraction(worst), self.denominator)
+        self.upper = candidates.above(Fraction(no_line(problem) - 1), self.denominator)
         self.assignment: assignments.Assignment | None = None
         self._run = run
         self._lock = threading.RLock()
@@ -60,7 +59,7 @@ class Standing:
 
     def improve(self, assignment: assignments.Assignment) -> bool:
         """Returns whether it is better than the incumbent."""
-        cycle_time, workers = assignments.figures(self.graph.times, assignment)
+        cycle_time, workers = assignments.figures(self.problem, assignment)
         value = cycle_time if self.problem.workers else Fraction(workers)
         with self._lock:
             if better := value < self.upper:
@@ -103,7 +102,7 @@ class Standing:
             line = _in_order(problem, problem.capacities(cycle_time))
             if sum(crew for crew, _ in line) <= (problem.workers or math.inf):
                 self.improve(assignments.to_assignment(line, len(problem.times)))
-            self._tried_in_order = cycle_time >= sum(problem.times)
+            self._tried_in_order = cycle_time >= all_work(problem)
             allowance *= 2
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from exact.native import packing
 from exact.native.bounds import Limits, Weighting, make_limits
 from exact.native.tasks import BACK, FRONT, Tasks
-from heuristics.arrays import RuleArrays
+from heuristics.arrays import RuleArrays, to_rows
 from heuristics.jit import Floats, Ints
 from malbp import Problem
 from malbp.reasoning import bounds
@@ -33,6 +33,7 @@ class Target:
         self.pattern_weights: Ints | None = None
         self._by_size: Weighting | None = None
         self._by_pattern: Weighting | None = None
+        self._rows = to_rows(problem).take(tasks.original, axis=1)
         self.surveyed_row = 0
         self._weigh()
 
@@ -66,7 +67,7 @@ class Target:
         if programme.bound[0]:
             rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
             tighter = programme.bound[0] > self._times.sum() / rate + packing.TIGHTER
-            self._by_size, self.surveyed_row = Weighting(weights, programme.held[0]), int(tighter)
+            self._by_size, self.surveyed_row = Weighting(weights, programme.held[0]), int(tighter) * len(self._rows)
             self._weigh()
         return weights / packing.ONE_WORKER
 
@@ -79,8 +80,8 @@ class Target:
         # The row is read first, and set last, so that it never names a weighting that another thread has yet to add.
         row = self.surveyed_row
         extra = [weighting for weighting in (self._by_size, self._by_pattern) if weighting]
-        both, failing = make_limits(self._times, self.capacities, self.workers, self._packs, extra)
-        front, back = (Limits(both.capacities, both.weights, both.held, both.carried.copy()) for _ in range(2))
+        both, failing = make_limits(self._rows, self.capacities, self.workers, self._packs, extra)
+        front, back = (both._replace(carried=both.carried.copy()) for _ in range(2))
         self._state = (front, back, both), row
         if failing >= 0:
-            self.refuted_by = bounds.PACKING if failing else bounds.TOTAL_WORK
+            self.refuted_by = bounds.PACKING if failing >= len(self._rows) else bounds.TOTAL_WORK

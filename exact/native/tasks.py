@@ -31,7 +31,8 @@ class Tasks(NamedTuple):
     followers: Floats  # [side, task]: the time of the longest chain that waits for the task
 
 
-def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool) -> Tasks:
+def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool, rows: Ints | None = None) -> Tasks:
+    """`rows` has all the rows of times, if there may be several."""
     count = len(graph.times)
     original = np.argsort(-graph.times, kind="stable")
     words = words_for(count) if dominance and count <= _MOST_FOR_DOMINANCE else 0
@@ -47,7 +48,18 @@ def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool) -> Tasks:
     link(graph, tasks, np.zeros((2, count, words), np.int64), np.empty(count, np.int64))
     if rules.active and words:
         _keep_to_like_rules(tasks, rules)
+    if words and rows is not None and len(rows) > 1:
+        _keep_to_all_rows(tasks, rows.take(original, axis=1))
     return tasks
+
+
+def _keep_to_all_rows(tasks: Tasks, rows: Ints) -> None:
+    """A task dominates another only if it is no shorter for any model."""
+    no_shorter = np.zeros((rows.shape[1], 64 * tasks.dominators.shape[2]), bool)
+    no_shorter[:, : rows.shape[1]] = True
+    for times in rows[1:]:
+        no_shorter[:, : len(times)] &= times >= times[:, None]
+    tasks.dominators[:] &= np.packbits(no_shorter, axis=1, bitorder="little").view("<i8")
 
 
 def _keep_to_like_rules(tasks: Tasks, rules: RuleArrays) -> None:

@@ -19,7 +19,7 @@ from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, Tasks, make_tasks
 from heuristics import assignments
-from heuristics.arrays import part_of
+from heuristics.arrays import part_of, to_rows
 from heuristics.jit import Ints
 from malbp.reasoning import candidates, sequences
 
@@ -80,7 +80,7 @@ class Windows:
         graph, rules = part_of(self._standing.problem, self._standing.rules, members)
         if not graph.times.any():
             return _WINDOW_COST
-        tasks = make_tasks(graph, rules, True)
+        tasks = make_tasks(graph, rules, True, to_rows(self._standing.problem).take(members, axis=1))
         places = positions[members][tasks.original]
         part = target.for_part(places, rules, sum(crew for crew, _ in stations))
         shape = Shape(self.end, width, _EFFORT, prices[places], make_order(tasks, prices[places], self._rng))
@@ -96,6 +96,6 @@ class Windows:
         assert incumbent is not None
         capacities, self._line, self.in_vain = problem.capacities(problem.cycle_time or self._aim), [], 0
         for crew, tasks in assignments.to_line(incumbent):
-            fits = sum(problem.times[task] for task in tasks) <= capacities[crew]
+            fits = problem.load(tasks) <= capacities[crew]
             pieces = [(crew, 0, len(tasks))] if fits else sequences.fill(problem, tasks, capacities)
             self._line += [(size, tasks[first:end]) for size, first, end in pieces]

@@ -7,6 +7,8 @@ MAX_ARCS = 1_000_000
 MAX_WORKERS = 1_000_000
 MAX_PER_STATION = 1_000
 MAX_TIME = 10**9
+MAX_MODELS = 100
+MAX_MODEL_TIMES = 500_000  # tasks times models
 
 # A number with more than EXACT_DECIMALS decimals is a float. Times that cannot be kept exactly get ROUNDED_DECIMALS.
 EXACT_DECIMALS = 9

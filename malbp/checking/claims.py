@@ -16,7 +16,7 @@ from malbp.schema.solution import Solution, stated_in
 from malbp.schema.verdict import Verdict
 
 _COUNTS = ("workers", "spare_workers", "moves")
-_RATIOS = ("utilization", "utilization_std", "efficiency", "gap")
+_RATIOS = ("utilization", "utilization_std", "efficiency", "gap", "overload")
 
 
 def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
@@ -39,11 +39,22 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
             figures["output_per_hour"] = 3600 * kept / (seconds * verdict.cycle_time)
     if verdict.question.workers is not None:
         figures["spare_workers"] = verdict.spare_workers
+    crews, limit = [max(station.workers, 1) for station in solution.stations], verdict.question.max_overload
+    if verdict.model_loads and verdict.cycle_time:
+        slowest = max(max(loads.values()) / crew for loads, crew in zip(verdict.model_loads, crews, strict=True))
+        figures["overload"] = slowest / verdict.cycle_time - 1
     yield from _mismatches("the solution", claims, figures)
     for index, station in enumerate(stated_in(solution).station_figures):
         figures = {"load": verdict.loads[index], "utilization": verdict.utilizations[index]}
-        figures["pace"] = verdict.loads[index] / max(solution.stations[index].workers, 1)
+        crew, by_model = crews[index], verdict.model_loads[index] if verdict.model_loads else {}
+        held_up = max(by_model.values()) / (1 + limit) if by_model and limit is not None else 0
+        figures["pace"] = max(verdict.loads[index], held_up) / crew
         yield from _mismatches(f"station {index + 1}", station, figures)
+        for name, per in (("model_loads", 1), ("model_paces", crew)):
+            if isinstance(claimed := station.get(name), Mapping):
+                flat = {f"{name}[{quote(model)}]": claim for model, claim in claimed.items()}
+                actual = {f"{name}[{quote(model)}]": load / per for model, load in by_model.items()}
+                yield from _mismatches(f"station {index + 1}", flat, actual)
     yield from _false_bound(solution, verdict)
 
 

@@ -7,15 +7,17 @@ logic with a solver: not the scaled times, not the capacities, not the bounds.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from malbp.basics.errors import counted, quote
-from malbp.basics.quantities import show_time
+from malbp.basics.errors import InputError, counted, quote
+from malbp.basics.quantities import show, show_time
 from malbp.checking.claims import claims_cycle_time, false_claims
+from malbp.checking.model_loads import model_loads
 from malbp.schema.instance import Instance, with_rounded_fractions
+from malbp.schema.parts import PARTS
 from malbp.schema.question import Given, Question, has_rules, insist_on_today, is_numbered, settle
 from malbp.schema.solution import Solution, Station, numbers_of, stated_in
 from malbp.schema.verdict import Verdict
@@ -30,6 +32,8 @@ def check(instance: Instance, solution: Solution, given: Given) -> Verdict:
     question = settle(instance, given, stated_in(solution).question)
     if given.get("max_moves") is not None:
         insist_on_today(question)
+    if given.get("max_overload") is not None and (objection := PARTS["max_overload"].objection(instance)):
+        raise InputError(objection, source=instance.name)
     verdict = _judge_with_claims(instance, solution, question)
     if question.max_moves is not None and not question.today:
         verdict = replace(verdict, notes=("Its moves are not counted; for that, give today's line as --baseline.",))
@@ -71,6 +75,11 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
         if load * slowest_crew > slowest_load * crew:
             slowest_load, slowest_crew = load, crew
     cycle_time = Fraction(slowest_load, slowest_crew * scale)
+    by_model, limit = model_loads(instance, stations), question.max_overload
+    if by_model and limit is not None:
+        heaviest = (max(own.values()) / crew for own, crew in zip(by_model, crews, strict=True))
+        cycle_time = max(cycle_time, max(heaviest) / (1 + limit))
+        slowest_load, slowest_crew = (cycle_time * scale).as_integer_ratio()
     exact_loads = tuple([Fraction(load, scale) for load in loads])
     workers = sum(station.workers for station in stations)
 
@@ -96,6 +105,7 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
             for number, load, crew in zip(labels, exact_loads, crews, strict=True)
             if load / crew > question.cycle_time
         ]
+        violations += _overloads(by_model, crews, labels, question, instance.time_unit)
     return Verdict(
         violations=tuple(violations),
         question=question,
@@ -106,6 +116,7 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question, l
         utilizations=tuple([share / whole for share in shares]),
         utilization_std=math.sqrt(spread / (max(len(shares), 1) * whole) ** 2),
         moves=moves,
+        model_loads=by_model,
     )
 
 
@@ -176,6 +187,21 @@ def _broken_rules(
         for id in group:
             if id in place and (other := first_at.setdefault(place[id], id)) != id:
                 yield f"tasks {quote(other)} and {quote(id)} must be apart, but are both at station {place[id]}"
+
+
+def _overloads(
+    by_model: Sequence[Mapping[str, Fraction]], crews: list[int], labels: Sequence[str], question: Question, unit: str
+) -> Iterator[str]:
+    if question.max_overload is None or question.cycle_time is None:
+        return
+    allowed = question.cycle_time * (1 + question.max_overload)
+    for label, loads, crew in zip(labels, by_model, crews, strict=False):
+        if (pace := max(loads.values()) / crew) > allowed:
+            yield (
+                f"at station {label}, model {quote(max(loads, key=loads.__getitem__))} has a pace of "
+                f"{show_time(pace, unit)}, slower than the {show_time(allowed, unit)} that an overload of "
+                f"{show(100 * question.max_overload, exact=False)}% allows"
+            )
 
 
 def _moves(stations: Sequence[Station], numbers: Sequence[int], question: Question) -> int:

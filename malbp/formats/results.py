@@ -14,7 +14,8 @@ from malbp.basics.errors import InputError
 from malbp.basics.quantities import show, to_fraction
 from malbp.checking.claims import claims_cycle_time
 from malbp.checking.verifier import judge
-from malbp.schema.instance import Instance, network_of, with_rounded_fractions
+from malbp.schema.instance import Instance, with_rounded_fractions
+from malbp.schema.overload import under_limit
 from malbp.schema.question import Question, has_goal, settle, without_rules
 from malbp.schema.result import Baseline, Result, Status
 from malbp.schema.solution import Solution, stated_in
@@ -58,6 +59,7 @@ class _Today(msgspec.Struct):
 class _Beside(msgspec.Struct):
     history: list[tuple[_Number, _Number | None, _Number]] = msgspec.field(default_factory=list)
     without_rules: _Neighbour | None = None
+    without_max_overload: _Neighbour | None = None
     one_worker_fewer: _Neighbour | None = None
     baseline: _Today | None = None
 
@@ -129,7 +131,7 @@ def _check_status(result: Result) -> None:
 
 def _with_the_rest(result: Result, beside: _Beside) -> Result:
     instance, question = result.instance, result.question
-    unit = 1 if question.cycle_time else network_of(instance).unit
+    unit = 1 if question.cycle_time else under_limit(instance, question.max_overload).unit
 
     def exact(number: float) -> Fraction:
         """The history holds floats, each of a load over a crew."""
@@ -166,6 +168,7 @@ def _with_the_rest(result: Result, beside: _Beside) -> Result:
             (time, None if value is None else exact(value), exact(bound)) for time, value, bound in beside.history
         ),
         without_rules=neighbour(beside.without_rules, without_rules(question)),
+        without_max_overload=neighbour(beside.without_max_overload, replace(question, max_overload=None)),
         one_worker_fewer=neighbour(beside.one_worker_fewer, fewer),
         baseline=baseline(beside.baseline) if beside.baseline else None,
     )

@@ -48,6 +48,7 @@ def lower_bounds(
     max_machine_types: int | None = None,
     max_stations: int | None = None,
     max_moves: int | None = None,
+    max_overload: Number | None = None,
     demand: int | None = None,
     available: Number | None = None,
     performance: Number | None = None,

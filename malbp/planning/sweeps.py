@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -15,9 +14,9 @@ from malbp.planning.balancing import answer, to_request
 from malbp.schema.instance import Instance
 from malbp.schema.parts import PARTS
 from malbp.schema.question import Given, ask
-from malbp.schema.result import AnySolution, Result
+from malbp.schema.result import AnySolution, Result, lean_stations
 from malbp.schema.shown import Shown
-from malbp.schema.solution import Solution, Station
+from malbp.schema.solution import Solution
 from malbp.solving import harness, registry
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
@@ -96,6 +95,7 @@ def sweep(
     max_machine_types: int | None = None,
     max_stations: int | None = None,
     max_moves: int | None = None,
+    max_overload: Number | None = None,
     demand: int | None = None,
     available: Number | None = None,
     performance: Number | None = None,
@@ -220,12 +220,10 @@ def _share_downwards(solved: dict[tuple[int, int], Result], most: int, settings:
 
 
 def _with_line_of(other: Result, result: Result, settings: Settings) -> Result:
-    assert other.cycle_time is not None
-    crews = [max(1, math.ceil(load / other.cycle_time)) for load in other.loads]
-    question = result.question
+    lean, question = Solution(lean_stations(other)), result.question
+    crews = [station.workers for station in lean.stations]
     if sum(crews) > (question.workers or 0) or max(crews) > question.max_per_station:
         return result
-    lean = Solution(tuple(Station(crew, s.tasks, s.number) for crew, s in zip(crews, other.stations, strict=True)))
     referee = Referee(result.instance, question, result.solver, settings)
     referee.take_bound((result.lower_bound or Fraction(0)) / referee.problem.unit, result.bound_basis or "")
     referee.take_line(to_line(result.instance, question, lean))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +9,7 @@ from fractions import Fraction
 from malbp.basics.errors import InputError
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question, has_rules, without_rules
-from malbp.schema.result import Result
+from malbp.schema.result import Result, lean_stations
 from malbp.schema.solution import Solution
 from malbp.schema.task import Task
 from malbp.solving import harness, registry
@@ -25,7 +24,7 @@ _SLIGHTLY_LONGER = Fraction(101, 100)
 
 
 def explain(result: Result, settings: Settings, choice: registry.Choice | None = None) -> Result:
-    """The result with `without_rules`, `one_worker_fewer`, `enough_workers` and `enough_per_station`."""
+    """The result with its neighbours, `enough_workers` and `enough_per_station`."""
     if (
         not result.stations
         or result.interrupted
@@ -42,9 +41,11 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
 
     solver = (choice and choice.solver) or result.solver
     free = _without_rules(result, solver, what_is_left())
-    fewer = None if free and free.interrupted else _one_worker_fewer(result, solver, what_is_left())
-    result = replace(result, without_rules=free, one_worker_fewer=fewer)
-    if any(other and other.interrupted for other in (free, fewer)):
+    unlimited = None if free and free.interrupted else _without_max_overload(result, free, solver, what_is_left())
+    stopped = any(other and other.interrupted for other in (free, unlimited))
+    fewer = None if stopped else _one_worker_fewer(result, solver, what_is_left())
+    result = replace(result, without_rules=free, without_max_overload=unlimited, one_worker_fewer=fewer)
+    if stopped or (fewer and fewer.interrupted):
         return result
     brief = replace(settings, time_limit=min(_SECONDS_FOR_LESS, what_is_left().time_limit))
     workers, crews = _enough_workers(result, solver, brief), _enough_per_station(result, solver, brief)
@@ -56,15 +57,12 @@ def _enough_workers(result: Result, solver: registry.AnySolver, settings: Settin
     cycle_time = result.cycle_time
     if result.question.cycle_time or not cycle_time:
         return result.workers
-    lean = [
-        replace(s, workers=max(1, math.ceil(load / cycle_time)))
-        for s, load in zip(result.stations, result.loads, strict=True)
-    ]
+    lean = lean_stations(result)
     enough = sum(station.workers for station in lean)
     if result.instance.total_time > (enough - 1) * cycle_time:
         return enough
     question = replace(result.question, workers=None, cycle_time=cycle_time, prefer=None)
-    found = _solve(result.instance, question, solver, settings, start=Solution(tuple(lean)))
+    found = _solve(result.instance, question, solver, settings, start=Solution(lean))
     return min(enough, (found and found.workers) or enough)
 
 
@@ -86,10 +84,20 @@ def _without_rules(result: Result, solver: registry.AnySolver, settings: Setting
     instance = result.instance
     if not has_rules(instance, result.question):
         return None
-    tasks = [Task(task.id, task.time, task.predecessors, task.name) for task in instance.tasks]
-    free = Instance(tasks, name=instance.name, time_unit=instance.time_unit)
+    tasks = [Task(task.id, task.time, task.predecessors, task.name, times=task.times) for task in instance.tasks]
+    free = Instance(tasks, name=instance.name, time_unit=instance.time_unit, models=instance.models)
     question = replace(without_rules(result.question), prefer=None)
     return _solve(free, question, solver, settings, start=Solution(result.stations))
+
+
+def _without_max_overload(
+    result: Result, free: Result | None, solver: registry.AnySolver, settings: Settings
+) -> Result | None:
+    """`free` is without any rules."""
+    question = replace(result.question, max_overload=None, prefer=None)
+    if result.question.max_overload is None or not has_rules(result.instance, question):
+        return None if result.question.max_overload is None else free
+    return _solve(result.instance, question, solver, settings, start=Solution(result.stations))
 
 
 def _one_worker_fewer(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:

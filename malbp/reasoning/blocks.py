@@ -19,7 +19,6 @@ class Blocks(NamedTuple):
     """Numbered so that predecessors come first. `members` are the tasks' numbers in the network."""
 
     members: tuple[tuple[int, ...], ...]
-    times: tuple[int, ...]
     predecessors: tuple[tuple[int, ...], ...]
     successors: tuple[tuple[int, ...], ...]
     of_task: dict[str, int]
@@ -31,7 +30,7 @@ def blocks_of(instance: Instance) -> Blocks:
     number = {id: task for task, id in enumerate(network.ids)}
     if not together:
         alone = tuple((task,) for task in number.values())
-        return Blocks(alone, network.times, network.predecessors, network.successors, number)
+        return Blocks(alone, network.predecessors, network.successors, number)
     tied = [list(before) for before in network.predecessors]
     for group in together:
         for position, id in enumerate(group):
@@ -48,11 +47,15 @@ def blocks_of(instance: Instance) -> Blocks:
 
     members = tuple(tuple(components[index]) for index in graph.topological_order(link(components)[1]))
     block_of, predecessors = link(members)
-    times = tuple(sum(network.times[task] for task in block) for block in members)
-    return Blocks(
-        members, times, predecessors, graph.reverse(predecessors), {id: block_of[t] for id, t in number.items()}
-    )
+    return Blocks(members, predecessors, graph.reverse(predecessors), {id: block_of[t] for id, t in number.items()})
 
 
 def block_tasks(instance: Instance, block: int) -> list[Task]:
     return [tasks_by_id(instance)[network_of(instance).ids[task]] for task in blocks_of(instance).members[block]]
+
+
+def in_blocks(instance: Instance, times: tuple[int, ...]) -> tuple[int, ...]:
+    """The blocks' times, from the tasks'."""
+    if not instance.rules.together:
+        return times
+    return tuple(sum(times[task] for task in block) for block in blocks_of(instance).members)

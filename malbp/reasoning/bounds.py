@@ -10,11 +10,13 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import accumulate
 
+from malbp.basics.derived import derived
 from malbp.reasoning import candidates, sequences
-from malbp.reasoning.problem import Problem
+from malbp.reasoning.problem import Problem, all_work, own_loads, rows_of
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"
@@ -24,6 +26,7 @@ SEARCH = "exhausted search"
 
 # Tables over workers and crews get at most this many steps; past it a weaker, valid form is used.
 _MOST_STEPS = 60_000
+_MOST_ROWS = 6  # of times, the heaviest first, that the counts are applied to
 
 
 def named_bounds(problem: Problem) -> Iterator[tuple[str, Fraction, str]]:
@@ -53,17 +56,17 @@ def common_bound(problem: Problem) -> tuple[Fraction, str]:
 def total_work(problem: Problem) -> Fraction:
     """W workers do at most W·C of work in a cycle."""
     if problem.cycle_time is not None:
-        return Fraction(max(1, math.ceil(sum(problem.times) / problem.cycle_time)))
-    return Fraction(sum(problem.times), problem.workers)
+        return Fraction(max(1, math.ceil(all_work(problem) / problem.cycle_time)))
+    return Fraction(all_work(problem), problem.workers)
 
 
 def longest_task(problem: Problem) -> Fraction:
     """The longest task lies within one station, which does at most K·C in a cycle, or less with a smaller crew."""
     if problem.cycle_time is not None:
-        return Fraction(max(1, math.ceil(max(problem.times) / problem.cycle_time)))
+        return Fraction(max(1, math.ceil(max(own_loads(problem)) / problem.cycle_time)))
     if problem.max_crews:
-        return max(map(Fraction, problem.times, problem.max_crews))
-    return Fraction(max(problem.times), problem.max_per_station)
+        return max(map(Fraction, own_loads(problem), problem.max_crews))
+    return Fraction(max(own_loads(problem)), problem.max_per_station)
 
 
 def capacity_rounding(problem: Problem, capacities: Sequence[int]) -> int:
@@ -132,15 +135,28 @@ def _apply(problem: Problem, needed: _Count, known: Fraction) -> Fraction:
     """
     if not any(problem.times):
         return known
+
+    def most_needed(cycle_time: Fraction) -> int:
+        return max(needed(row, row.capacities(cycle_time / step)) for step, row in _single_rows(problem))
+
     if problem.cycle_time is not None:
-        return max(known, Fraction(needed(problem, problem.capacities(problem.cycle_time))))
-    workers, total = problem.workers, sum(problem.times)
+        return max(known, Fraction(most_needed(problem.cycle_time)))
+    workers, total = problem.workers, all_work(problem)
     assert workers is not None
     return candidates.first_accepted(
-        lambda cycle_time: cycle_time >= total or needed(problem, problem.capacities(cycle_time)) <= workers,
-        known,
-        problem.max_per_station,
+        lambda cycle_time: cycle_time >= total or most_needed(cycle_time) <= workers, known, problem.max_per_station
     )
+
+
+def _single_rows(problem: Problem) -> list[tuple[int, Problem]]:
+    return _rows_alone(problem) if problem.model_times else [(1, problem)]
+
+
+@derived
+def _rows_alone(problem: Problem) -> list[tuple[int, Problem]]:
+    """A line must carry each row of times. Each is a problem of its own, in the largest step that divides its times."""
+    rows = [(math.gcd(*times), times) for times in sorted(rows_of(problem), key=sum, reverse=True)[:_MOST_ROWS]]
+    return [(step, replace(problem, times=tuple(t // step for t in times), model_times=())) for step, times in rows]
 
 
 def _hardest_to_carry(weightings: list[tuple[int, list[int]]]) -> int:

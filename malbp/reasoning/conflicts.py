@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
+from fractions import Fraction
 
 from malbp.basics.errors import MOST_NAMED, counted, named, quote
 from malbp.basics.quantities import show_time
-from malbp.reasoning.blocks import block_tasks, blocks_of
+from malbp.reasoning.blocks import block_tasks, blocks_of, in_blocks
 from malbp.reasoning.station_conflicts import station_conflicts
-from malbp.schema.instance import Instance, machines_of, network_of
+from malbp.schema.instance import Instance, machines_of
+from malbp.schema.overload import under_limit
 from malbp.schema.question import Question, has_rules
 
 
@@ -52,7 +54,9 @@ def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
 def _too_long(instance: Instance, question: Question) -> Iterator[str]:
     if (cycle_time := question.cycle_time) is None:
         return
-    times, unit = blocks_of(instance).times, network_of(instance).unit
+    unit, means, by_model = under_limit(instance, question.max_overload)
+    rows = {model: in_blocks(instance, times) for model, times in {"": means, **by_model}.items()}
+    times = list(map(max, zip(*rows.values(), strict=True)))
     for_one = math.floor(cycle_time / unit)
     for block in sorted((block for block, time in enumerate(times) if time > for_one), key=lambda block: -times[block]):
         tasks, time = block_tasks(instance, block), times[block] * unit
@@ -71,6 +75,10 @@ def _too_long(instance: Instance, question: Question) -> Iterator[str]:
             else f"a full crew of {crew}"
         )
         taken, given, needed = (show_time(value, instance.time_unit) for value in (time, cycle_time, time / crew))
+        if model := max(rows, key=lambda model: rows[model][block]):
+            own = sum((task.times[model] for task in tasks), Fraction(0))
+            taken = f"{show_time(own, instance.time_unit)} for model {quote(model)}"
+            given += " with the overload allowed" if question.max_overload else ""
         yield (
             f"{subject} {taken}, longer than {whose} can do in cycles of {given}; allow a cycle time of "
             f"{needed} or a crew of {math.ceil(time / cycle_time)}, or split the work"

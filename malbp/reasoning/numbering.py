@@ -67,11 +67,7 @@ def plain_line(problem: Problem) -> Line | None:
     line = []
     for _, group in groupby(sorted(range(len(at)), key=at.__getitem__), at.__getitem__):
         tasks = list(group)
-        crew = (
-            max(1, math.ceil(sum(problem.times[task] for task in tasks) / problem.cycle_time))
-            if problem.cycle_time
-            else 1
-        )
+        crew = max(1, math.ceil(problem.load(tasks) / problem.cycle_time)) if problem.cycle_time else 1
         if crew > most or not all(map(OpenStation(problem, crew).take, tasks)):
             return None
         line.append((crew, tasks))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
 from malbp.basics.derived import derived
-from malbp.reasoning.blocks import blocks_of
-from malbp.schema.instance import Instance, has_task_rules, machines_of, network_of
+from malbp.reasoning.blocks import blocks_of, in_blocks
+from malbp.schema.instance import Instance, has_task_rules, machines_of
+from malbp.schema.overload import under_limit
 from malbp.schema.question import Question, is_numbered, numbers_today
 
 # A solver's line: for each station in order, its crew and its tasks.
@@ -24,6 +26,9 @@ class Problem:
     Exactly one of `workers` and `cycle_time` is set, and the other is to be minimised.
 
     Tasks that must share a station come as one task. The other rules are empty where they cannot bind.
+
+    With several models, `times` are the means. Under a limit on the overload, `model_times` has further rows of
+    times, which must fit each station's capacity as those do.
     """
 
     times: tuple[int, ...]
@@ -41,6 +46,7 @@ class Problem:
     stations: tuple[tuple[int, int], ...] = ()  # for each task, its first and last number, which follow the precedence
     today: tuple[tuple[int, ...], ...] = ()  # for each task, the number that each of its parts has today
     max_moves: int | None = None
+    model_times: tuple[tuple[int, ...], ...] = ()  # for each model that can set a pace, its times over 1 + X
 
     @property
     def is_numbered(self) -> bool:
@@ -48,15 +54,46 @@ class Problem:
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.max_crews or self.apart or self.machines or self.stations)
+        return bool(self.max_crews or self.apart or self.machines or self.stations or self.model_times)
 
     def max_crew(self, task: int) -> int:
         return self.max_crews[task] if self.max_crews else self.max_per_station
+
+    def load(self, tasks: Collection[int]) -> int:
+        """What a crew must carry for these tasks: their time, in the row in which that is the most."""
+        return max([sum([times[task] for task in tasks]) for times in rows_of(self)])
 
     def capacities(self, cycle_time: Fraction) -> list[int]:
         """Entry k is the greatest load that a crew of k carries within `cycle_time`; entry 0 is 0."""
         numerator, denominator = cycle_time.numerator, cycle_time.denominator
         return [crew * numerator // denominator for crew in range(self.max_per_station + 1)]
+
+
+def rows_of(problem: Problem) -> tuple[tuple[int, ...], ...]:
+    return (problem.times, *problem.model_times)
+
+
+def heaviest_first(problem: Problem) -> Problem:
+    """The same problem, with the row that has the most work as its `times`, and none that another outweighs."""
+    if not problem.model_times:
+        return problem
+    rows: list[tuple[int, ...]] = []
+    for times in sorted(rows_of(problem), key=sum, reverse=True):
+        if all(any(map(operator.gt, times, other)) for other in rows):
+            rows.append(times)
+    return replace(problem, times=rows[0], model_times=tuple(rows[1:]))
+
+
+@derived
+def all_work(problem: Problem) -> int:
+    """The load of one station with all the tasks."""
+    return max(map(sum, rows_of(problem)))
+
+
+@derived
+def own_loads(problem: Problem) -> tuple[int, ...]:
+    """For each task, the load of a station with only that."""
+    return tuple(map(max, *rows_of(problem))) if problem.model_times else problem.times
 
 
 @derived
@@ -71,7 +108,10 @@ def apart_groups(problem: Problem) -> list[set[int]]:
 
 def pose(instance: Instance, question: Question) -> Problem:
     """Scale the question to the instance's unit, and drop the workers and time that cannot be used."""
-    (_, times, predecessors, successors, block_of), unit = blocks_of(instance), network_of(instance).unit
+    _, predecessors, successors, block_of = blocks_of(instance)
+    unit, means, by_model = under_limit(instance, question.max_overload)
+    times, *model_times = (in_blocks(instance, row) for row in (means, *by_model.values()))
+    work = max(map(sum, (times, *model_times)))
     most = min(question.max_per_station, question.workers or question.max_per_station)
     crews = [most] * len(times)
     for task in instance.tasks if has_task_rules(instance) else ():
@@ -90,13 +130,14 @@ def pose(instance: Instance, question: Question) -> Problem:
         successors,
         workers=question.workers
         and min(question.workers, sum(sorted(crews, reverse=True)[:cap]) if cap else sum(crews)),
-        cycle_time=question.cycle_time and min(question.cycle_time / unit, Fraction(max(sum(times), 1))),
+        cycle_time=question.cycle_time and min(question.cycle_time / unit, Fraction(max(work, 1))),
         max_per_station=most,
         unit=unit,
         max_crews=tuple(crews) if min(crews) < most else (),
         apart=tuple(tuple(sorted(block_of[id] for id in group)) for group in instance.rules.apart if len(group) > 1),
         machines=tuple(tuple(sorted(kinds)) for kinds in machines),
         max_machine_types=question.max_machine_types if machines else None,
+        model_times=tuple(dict.fromkeys(model_times)),
     )
     return _with_numbers(problem, instance, question) if is_numbered(instance, question) else problem
 
@@ -130,4 +171,4 @@ def _with_numbers(problem: Problem, instance: Instance, question: Question) -> P
 
 def no_line(problem: Problem) -> int:
     """A bound that is beyond the worst value of any line, and so says that there is none."""
-    return 1 + (sum(problem.times) if problem.workers else len(problem.times) * problem.max_per_station)
+    return 1 + (all_work(problem) if problem.workers else len(problem.times) * problem.max_per_station)

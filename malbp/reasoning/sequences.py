@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from malbp.reasoning.problem import Problem, apart_groups
+from malbp.reasoning.problem import Problem, apart_groups, rows_of
 
 _MOST_STEPS = 400_000  # of the best split: about a quarter of a second
 
@@ -39,20 +39,26 @@ def is_quick_to_split(problem: Problem, work: int, capacities: Sequence[int]) ->
     """`split` tries each crew for each worker. Rules can call for a worker more with each task."""
     most = len(capacities) - 1
     workers = work * most // max(capacities[-1], 1) + len(problem.times) * problem.has_rules
-    return workers * most <= _MOST_STEPS
+    return workers * most * (1 + len(problem.model_times) // 4) <= _MOST_STEPS
+
+
+def _work_before(problem: Problem, sequence: Sequence[int]) -> list[list[int]]:
+    """For each row of times, and each position."""
+    return [[0, *accumulate(map(times.__getitem__, sequence))] for times in rows_of(problem)]
 
 
 def fill(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]]:
     """Like `split`, but quick for any crews, and not the best: each station takes all that it can."""
-    stations, first, ruled = [], 0, problem.has_rules
+    stations, first, ruled, work = [], 0, problem.has_rules, _work_before(problem, sequence)
     while first < len(sequence):
         station, most, load, end = OpenStation(problem, 1), problem.max_per_station, 0, first
         while end < len(sequence):
             task = sequence[end]
             most = min(most, problem.max_crew(task)) if ruled else most
-            if load + problem.times[task] > capacities[most] or (ruled and not station.take(task)):
+            with_it = max([row[end + 1] - row[first] for row in work])
+            if with_it > capacities[most] or (ruled and not station.take(task)):
                 break
-            load, end = load + problem.times[task], end + 1
+            load, end = with_it, end + 1
         assert end > first, "a task fits no station"
         stations.append((bisect_left(capacities, load, 1), first, end))
         first = end
@@ -65,10 +71,10 @@ def split(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) 
     Each task must fit a station by itself. Getting further with the same workers never hurts later stations, so
     it is enough to know the furthest position that each workforce reaches.
     """
-    work = [0, *accumulate(problem.times[task] for task in sequence)]
+    work = _work_before(problem, sequence)
 
     def reach(first: int, crew: int) -> int:
-        end = bisect_right(work, work[first] + capacities[crew]) - 1
+        end = min([bisect_right(row, row[first] + capacities[crew]) for row in work]) - 1
         if problem.has_rules:
             station = OpenStation(problem, crew)
             return next((position for position in range(first, end) if not station.take(sequence[position])), end)

@@ -35,7 +35,7 @@ class _Splitter:
         self._problem, self._capacities, self._steps = problem, capacities, _MOST_STEPS
 
     def staffed(self, tasks: Sequence[int]) -> tuple[int, Sequence[int]]:
-        return bisect_left(self._capacities, sum(self._problem.times[task] for task in tasks), 1), tasks
+        return bisect_left(self._capacities, self._problem.load(tasks), 1), tasks
 
     def split_all(self, line: Line) -> list[tuple[int, Sequence[int]]]:
         problem, waiting, done = self._problem, list(reversed(line)), list[tuple[int, Sequence[int]]]()
@@ -70,15 +70,16 @@ class _Splitter:
         """If a station splits into several at all, it splits into two. A part of it keeps every rule that it keeps."""
         load, capacities = sum(self._problem.times[task] for task in tasks), self._capacities
         for first in sorted(range(1, crew if len(tasks) > 1 else 0), key=lambda first: abs(2 * first - crew))[:16]:
-            if chosen := self._first_part(tasks, load - capacities[crew - first], capacities[first]):
+            if chosen := self._first_part(tasks, load, capacities[first], capacities[crew - first]):
                 return [self.staffed([task for task in tasks if (task in chosen) == early]) for early in (True, False)]
         return []
 
-    def _first_part(self, tasks: Sequence[int], least: int, most: int) -> set[int] | None:
-        """Some of the tasks, but not all, with all their predecessors here and a load within these limits."""
+    def _first_part(self, tasks: Sequence[int], whole: int, most: int, for_the_rest: int) -> set[int] | None:
+        """Some of the tasks, but not all, with all their predecessors here, such that both parts fit these loads."""
+        problem, least = self._problem, whole - for_the_rest
         if least > most:
             return None
-        times, before, here = self._problem.times, self._problem.predecessors, set(tasks)
+        times, before, here = problem.times, problem.predecessors, set(tasks)
         with_sums, rest, sums = most * len(tasks) <= 100 * _MOST_BITS and most <= _MOST_BITS, [0], [1]
         for task in reversed(tasks):
             rest.append(rest[-1] + times[task])
@@ -90,7 +91,12 @@ class _Splitter:
             allowed, self._steps = allowed - 1, self._steps - 1
             position, load, undone = stack.pop()
             chosen.discard(-1 if undone is None else undone)
-            if load >= least and 0 < len(chosen) < len(tasks):
+            if (
+                load >= least
+                and 0 < len(chosen) < len(tasks)
+                and problem.load(chosen) <= most
+                and problem.load(here - chosen) <= for_the_rest
+            ):
                 return chosen
             needed, ahead = max(0, least - load), len(tasks) - position
             if (

@@ -24,7 +24,7 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
     left = (problem.workers or 0) - sum(crew for crew, _ in line)
     while left > 0:
         line, left = _fill_crews(line, problem, left)
-        if problem.is_numbered:  # there may be no number for another station
+        if problem.is_numbered or problem.model_times:  # another station may have no number, or need a full crew
             break
         cut: list[tuple[int, Sequence[int]]] = []
         for crew, tasks in line:
@@ -40,7 +40,7 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
 def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
     crews = [crew for crew, _ in line]
     most = [min(map(problem.max_crew, tasks)) for _, tasks in line]
-    loads = [sum(problem.times[task] for task in tasks) for _, tasks in line]
+    loads = [problem.load(tasks) for _, tasks in line]
     if left > 2 * len(line):
         raised = _in_bulk(loads, crews, most, left)
         crews, left = raised, left - sum(raised) + sum(crews)

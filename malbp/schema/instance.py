@@ -12,9 +12,10 @@ from typing import Any
 
 from malbp.basics import documents
 from malbp.basics.derived import derived
-from malbp.basics.errors import InputError, quote
+from malbp.basics.errors import InputError, quote, refuse
 from malbp.basics.quantities import Number, is_decimal, plain, to_id, to_max_per_station, to_text, to_workers
-from malbp.basics.times import common_denominator, rounded, to_cycle_time
+from malbp.basics.times import common_denominator, rounded, to_cycle_time, to_written
+from malbp.schema.models import to_models, unknown_models, with_means
 from malbp.schema.network import Network, build_network
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules, to_rules
@@ -36,7 +37,8 @@ class Instance(Shown):
     """A line to balance.
 
     `tasks` are `Task` objects, or mappings with the same fields. `workers` or `cycle_time` is the
-    question asked when `solve` is given neither. `reading` says how a file was read, and is not saved.
+    question asked when `solve` is given neither. `models` has the demand of each model, in any scale, if the line makes
+    several. `reading` says how a file was read, and is not saved.
     """
 
     tasks: tuple[Task, ...]
@@ -47,6 +49,7 @@ class Instance(Shown):
     max_per_station: int
     rules: Rules
     credit: str
+    models: Mapping[str, Fraction]
     reading: Reading | None = field(compare=False)
 
     def __init__(
@@ -60,9 +63,13 @@ class Instance(Shown):
         max_per_station: int = DEFAULT_MAX_PER_STATION,
         rules: Rules | Mapping[str, Any] | None = None,
         credit: str = "",
+        models: Mapping[str, Number] | None = None,
         reading: Reading | None = None,
     ) -> None:
-        checked, rounding = within_the_digits(to_tasks(tasks))
+        listed, demands = to_tasks(tasks), to_models(models)
+        if not demands:
+            refuse(unknown_models(listed, demands))
+        checked, rounding = with_means(listed, demands) if demands and listed else within_the_digits(listed)
         vars(self).update(
             tasks=checked,
             name=to_text(name, "the name"),
@@ -71,6 +78,7 @@ class Instance(Shown):
             max_per_station=to_max_per_station(max_per_station),
             rules=to_rules(rules, {task.id for task in checked}),
             credit=to_text(credit, "the credit"),
+            models=demands,
             reading=reading,
         )
         network_of(self)  # which refuses tasks that form none
@@ -117,14 +125,17 @@ class Instance(Shown):
     def from_dict(cls, document: Mapping[str, Any]) -> Instance:
         """From an instance document; the inverse of `to_dict`."""
         documents.check_header(document, FORMAT, VERSION)
-        documents.check_fields(document, "the instance", ("tasks",), ("format", "version", "rules", *SETTINGS))
+        documents.check_fields(
+            document, "the instance", ("tasks",), ("format", "version", "rules", "models", *SETTINGS)
+        )
         settings = {name: document[name] for name in SETTINGS if document.get(name) is not None}
-        return cls(document["tasks"], rules=document.get("rules"), **settings)
+        return cls(document["tasks"], rules=document.get("rules"), models=document.get("models"), **settings)
 
     def to_rows(self) -> list[dict[str, Any]]:
         """A row for each task, for a DataFrame."""
         return [
             {"id": task.id, "name": task.name, "time": plain(task.time), "predecessors": list(task.predecessors)}
+            | {f"time {model}": plain(time) for model, time in task.times.items()}
             | (
                 {"machine": task.machine, "max_workers": task.max_workers}
                 if machines_of(self) or has_task_rules(self)
@@ -139,6 +150,8 @@ class Instance(Shown):
         if self.cycle_time:
             exact = self.cycle_time
             settings["cycle_time"] = plain(exact) if is_decimal(exact) and exact < 10**6 else str(exact)
+        if self.models:
+            settings["models"] = {name: to_written(demand) for name, demand in self.models.items()}
         tasks = list(map(to_document, self.tasks))
         rules = {"rules": self.rules.to_dict()} if self.rules else {}
         return {"format": FORMAT, "version": VERSION, **settings, "tasks": tasks, **rules}
@@ -184,6 +197,8 @@ def with_reading(instance: Instance, reading: Reading) -> Instance:
 
 def with_rounded_fractions(instance: Instance) -> Instance | None:
     """The line as the first release read it; None if that is the same."""
+    if instance.models:  # it had none
+        return None
     if is_decimal(network_of(instance).unit) or not common_denominator(rounded(task.time) for task in instance.tasks):
         return None
     return replace(instance, tasks=tuple(replace(task, time=rounded(task.time)) for task in instance.tasks))

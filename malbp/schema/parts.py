@@ -21,7 +21,7 @@ from malbp.basics.quantities import (
     to_share,
     to_workers,
 )
-from malbp.basics.times import to_cycle_time
+from malbp.basics.times import to_cycle_time, to_time
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance, machines_of
 
@@ -72,6 +72,16 @@ def _to_preference(value: object) -> str | None:
 def _without_machines(instance: Instance) -> str | None:
     remedy = "add a column 'machine', name one with --machine-column, or leave --max-machine-types out"
     return None if machines_of(instance) else f"no task has a machine; {remedy}"
+
+
+def _without_models(instance: Instance) -> str | None:
+    remedy = "name each with its demand, as in --model basic=60 --model deluxe=40, or leave --max-overload out"
+    return None if instance.models else f"the line has no models to overload a station; {remedy}"
+
+
+def _to_overload(value: object) -> Fraction:
+    share = to_share(value, "the most overload")
+    return to_time(float(share), "")[0] if isinstance(value, float) else share  # a float such as 1/3 stands for that
 
 
 def _percent(share: Fraction) -> str:
@@ -136,6 +146,17 @@ PARTS = {
         saved_as="max moves",
         help="At most N tasks are at another station than in --baseline.",
         rule=True,
+    ),
+    "max_overload": Part(
+        convert=_to_overload,
+        phrase=lambda share, _: f"an overload of at most {_percent(share)}",
+        noun="the most overload",
+        symbol="X",
+        saved_as="max overload",
+        help="No model takes more than this share over the cycle time at any station, such as 0 or 25%.",
+        flag_type=str,
+        rule=True,
+        objection=_without_models,
     ),
     "demand": Part(
         convert=lambda value: to_count(value, "the demand", 10**12),

@@ -16,6 +16,7 @@ from malbp.basics.derived import derived
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import to_id
 from malbp.schema.instance import Instance, cycle_time_for, has_fixed_tasks, has_task_rules, tasks_by_id
+from malbp.schema.overload import under_limit
 from malbp.schema.parts import PARTS, to_available
 
 # What one source says of a question, by the names of its parts: arguments, flags, a suite's row or a document.
@@ -43,6 +44,7 @@ class Question:
     performance: Fraction | None = None
     allowance: Fraction | None = None
     prefer: str | None = None
+    max_overload: Fraction | None = None
     today: tuple[tuple[str, ...], ...] | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
@@ -62,6 +64,7 @@ def ask(instance: Instance, *sources: Given) -> Question:
         if any(source.get(name) is not None for source in sources) and (objection := part.objection(instance)):
             raise InputError(objection, source=instance.name)
     insist_on_today(question)
+    under_limit(instance, question.max_overload)  # which refuses too many digits
     if question.workers is None and question.cycle_time is None:
         raise InputError(
             "the number of workers is not given; pass --workers W for the shortest cycle time, or "

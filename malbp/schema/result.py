@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias
+from itertools import repeat
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import plain, show
@@ -27,7 +28,9 @@ _FOR_PLANNERS = (
     "moves",
     "enough_workers",
     "enough_per_station",
+    "overload",
 )
+NEIGHBOURS = ("without_rules", "without_max_overload", "one_worker_fewer")
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -41,6 +44,7 @@ class Result(Shown):
     `start_only` says that the solver did not better the value of the line that it started from, and
     `stopped_at_optimum` that a comparison ended it at a value which another solver had proven.
     `enough_workers` and `enough_per_station` are the fewest workers, and the smallest crews, that were found as fast.
+    On a line with models, `model_loads` goes with `stations` too, and `without_max_overload` shows what a limit costs.
     """
 
     instance: Instance
@@ -74,10 +78,18 @@ class Result(Shown):
     moves: int | None = None
     enough_workers: int | None = None
     enough_per_station: int | None = None
+    model_loads: tuple[Mapping[str, Fraction], ...] = ()
+    without_max_overload: Result | None = None
 
     def __post_init__(self) -> None:
         if self.loads and len(self.loads) == len(self.stations):
-            vars(self)["stations"] = tuple(map(with_load, self.stations, self.loads))
+            limit = self.question.max_overload
+            paces = [
+                max(load, max(by_model.values()) / (1 + limit)) / max(station.workers, 1)
+                for station, load, by_model in zip(self.stations, self.loads, self.model_loads, strict=False)
+                if limit is not None
+            ]
+            vars(self)["stations"] = tuple(map(with_load, self.stations, self.loads, paces or repeat(None)))
 
     @property
     def value(self) -> Fraction | None:
@@ -139,6 +151,12 @@ class Result(Shown):
         return float(self.cycle_time) * math.hypot(*(1 - utilization for utilization in self.utilizations))
 
     @property
+    def overload(self) -> float | None:
+        """The most by which a model passes the cycle time at a station, as a share of it. None without models."""
+        worst = worst_overload(self)
+        return None if worst is None else float(worst.share)
+
+    @property
     def machines(self) -> dict[str, int]:
         """How many of each machine the line needs: one for each worker of each station that uses it."""
         needed = dict.fromkeys(machines_of(self.instance) if self.stations else (), 0)
@@ -161,7 +179,14 @@ class Result(Shown):
     def to_rows(self) -> list[dict[str, Any]]:
         """A row for each station, for a DataFrame."""
         entries = zip(numbers_of(self.stations), _station_entries(self), strict=True)
-        return [{"station": number, **entry} for number, entry in entries]
+        rows = [{"station": number, **entry} for number, entry in entries]
+        for row in rows if self.model_loads else ():
+            row |= {
+                f"{name} {model}": value
+                for name in ("load", "pace")
+                for model, value in row.pop(f"model_{name}s").items()
+            }
+        return rows
 
     def to_dict(self) -> dict[str, Any]:
         """The solution document."""
@@ -201,7 +226,9 @@ class Result(Shown):
                 [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history
             ],
         }
-        for name in ("without_rules", "one_worker_fewer"):
+        if worst := worst_overload(self):
+            document["worst_overload"] = {"model": worst.model, "station": worst.station, "pace": plain(worst.pace)}
+        for name in NEIGHBOURS:
             if other := getattr(self, name):
                 figures = {**both_forms("cycle_time", other.cycle_time), "workers": other.workers}
                 document[name] = {"status": other.status, **figures}
@@ -235,15 +262,44 @@ class Baseline:
 
 
 def _station_entries(result: Result) -> list[dict[str, Any]]:
-    return [
-        {
-            **to_entry(station),
-            "load": plain(load),
-            "pace": plain(load / max(station.workers, 1)),
-            "utilization": utilization,
-        }
+    entries = [
+        {**to_entry(station), "load": plain(load), "pace": plain(station.pace or load), "utilization": utilization}
         for station, load, utilization in zip(result.stations, result.loads, result.utilizations, strict=True)
     ]
+    for entry, loads in zip(entries, result.model_loads, strict=False):
+        entry["model_loads"] = {model: plain(load) for model, load in loads.items()}
+        entry["model_paces"] = {model: plain(load / max(entry["workers"], 1)) for model, load in loads.items()}
+    return entries
+
+
+class Overload(NamedTuple):
+    share: Fraction  # of the cycle time, by which the `pace` is above it
+    model: str
+    station: int
+    pace: Fraction
+
+
+def worst_overload(result: Result) -> Overload | None:
+    """The slowest model at any station, and the first such station."""
+    if not result.model_loads or result.cycle_time is None:
+        return None
+    heaviest = [max(loads, key=loads.__getitem__) for loads in result.model_loads]
+    paces = [
+        loads[model] / max(station.workers, 1)
+        for station, loads, model in zip(result.stations, result.model_loads, heaviest, strict=True)
+    ]
+    at = paces.index(max(paces))
+    share = paces[at] / result.cycle_time - 1 if result.cycle_time else Fraction(0)
+    return Overload(share, heaviest[at], numbers_of(result.stations)[at], paces[at])
+
+
+def lean_stations(result: Result) -> tuple[Station, ...]:
+    """Each with the smallest crew that keeps the line's cycle time."""
+    shares = [station.workers * (station.pace or 0) / (result.cycle_time or 1) for station in result.stations]
+    return tuple(
+        Station(max(1, math.ceil(share)), station.tasks, station.number)
+        for station, share in zip(result.stations, shares, strict=True)
+    )
 
 
 def moved_tasks(result: Result) -> list[tuple[str, int | None, int]]:

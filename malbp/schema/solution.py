@@ -40,20 +40,22 @@ class Station:
 
     @property
     def load(self) -> Fraction | None:
-        """The time of its tasks."""
+        """The time of its tasks; with several models, their mean."""
         return vars(self).get("_load")
 
     @property
     def pace(self) -> Fraction | None:
-        """The time between two pieces: the load over the crew."""
-        return None if self.load is None else self.load / self.workers
+        """The time between two pieces: the load over the crew, or more if a limit on the overload holds it up."""
+        return vars(self).get("_pace", None if self.load is None else self.load / max(self.workers, 1))
 
 
-def with_load(station: Station, load: Fraction) -> Station:
-    if station.load is load:
+def with_load(station: Station, load: Fraction, pace: Fraction | None = None) -> Station:
+    if station.load is load and pace is None:
         return station
     copied = object.__new__(Station)
     vars(copied).update(vars(station), _load=load)
+    if pace is not None:
+        vars(copied)["_pace"] = pace
     return copied
 
 

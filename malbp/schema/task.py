@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
@@ -10,10 +11,13 @@ from typing import Any
 
 from malbp.basics import documents, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
+from malbp.basics.frozen import Frozen
 from malbp.basics.quantities import Number, to_count, to_id, to_text
 from malbp.basics.times import common_denominator, rounded, to_time, to_written
 
-_FIELDS = ("id", "time", "predecessors", "name", "machine", "max_workers", "stations")
+_LABELS_AND_RULES = ("name", "machine", "max_workers", "stations")
+_FIELDS = ("predecessors", *_LABELS_AND_RULES, "times")
+_NO_TIMES = Frozen[Fraction]()
 
 
 @dataclass(frozen=True, init=False)
@@ -22,6 +26,9 @@ class Task:
 
     `machine` is the kind that it needs, if any. Its station has a crew of at most `max_workers`, and a number from
     the first to the last of `stations`.
+
+    On a line with several models, `times` has its time for each model that has it. In an instance, it has all models,
+    and `time` is their mean by demand.
     """
 
     id: str
@@ -31,27 +38,36 @@ class Task:
     machine: str
     max_workers: int | None
     stations: tuple[int, int] | None
+    times: Mapping[str, Fraction]
 
     def __init__(
         self,
         id: str | int,
-        time: Number,
+        time: Number | None = None,
         predecessors: Iterable[str | int] = (),
         name: str = "",
         *,
         machine: str = "",
         max_workers: int | None = None,
         stations: int | Iterable[int] | None = None,
+        times: Mapping[str, Number] | None = None,
     ) -> None:
         id = to_id(id, "the id")
         of_task = f"of task {quote(id)}"
         if isinstance(predecessors, str | bytes | Mapping) or not isinstance(predecessors, Iterable):
             raise InputError(f'the predecessors {of_task} are {quote(predecessors)}; give a list: ["A", "B"]')
-        exact, was_rounded = to_time(time, f"the time {of_task}")
+        by_model, any_rounded = (_NO_TIMES, False) if times is None else _to_times(times, of_task)
+        is_mean = time is None and times is not None
+        if is_mean:  # until an instance says what the demands are
+            exact, is_rounded = sum(by_model.values(), Fraction(0)) / (len(by_model) or 1), False
+        else:
+            exact, is_rounded = to_time(time, f"the time {of_task}")
         vars(self).update(
             id=id,
             time=exact,
-            _rounded=was_rounded,
+            times=by_model,
+            _rounded=is_rounded or any_rounded,
+            _is_mean=is_mean,
             predecessors=tuple(dict.fromkeys(to_id(p, f"a predecessor {of_task}") for p in predecessors)),
             name=to_text(name, f"the name {of_task}"),
             machine=to_text(machine, f"the machine {of_task}"),
@@ -60,6 +76,37 @@ class Task:
             else to_count(max_workers, f"max_workers {of_task}", limits.MAX_WORKERS),
             stations=None if stations is None else _to_range(stations, f"the stations {of_task}"),
         )
+
+
+def _to_times(times: object, of_task: str) -> tuple[Frozen[Fraction], bool]:
+    if not isinstance(times, Mapping):
+        raise InputError(f'the times {of_task} are {quote(times)}; give one for each model, like {{"basic": 12}}')
+    if len(times) > limits.MAX_MODELS:
+        raise InputError(f"the times {of_task} are for over the limit of {limits.MAX_MODELS} models; join some")
+    exact, any_rounded = {}, False
+    for key, time in times.items():
+        try:
+            exact[to_id(key, "a model's name")], is_rounded = to_time(0 if time is None else time, "the time")
+        except InputError as error:  # the place is spelt out only now, as there can be very many times
+            raise InputError(f"for the model {quote(key)} {of_task}, {error}") from None
+        any_rounded |= is_rounded
+    return Frozen(exact), any_rounded
+
+
+def with_times(task: Task, mean: Fraction, times: Frozen[Fraction]) -> Task:
+    """Like `dataclasses.replace`, but without checking them again."""
+    copied = copy.copy(task)
+    vars(copied).update(time=mean, times=times, _is_mean=True)
+    return copied
+
+
+def has_own_time(task: Task) -> bool:
+    """Whether its `time` was given, and not worked out from its `times`."""
+    return not vars(task)["_is_mean"]
+
+
+def was_rounded(task: Task) -> bool:
+    return bool(vars(task)["_rounded"])
 
 
 def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
@@ -72,9 +119,12 @@ def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
 
 
 def to_document(task: Task) -> dict[str, Any]:
-    optional = {name: getattr(task, name) for name in _FIELDS[3:] if getattr(task, name)}
+    optional = {name: getattr(task, name) for name in _LABELS_AND_RULES if getattr(task, name)}
     optional |= {"stations": list(task.stations)} if task.stations else {}
-    return {"id": task.id, "time": to_written(task.time), **optional, "predecessors": list(task.predecessors)}
+    timed: dict[str, Any] = {"time": to_written(task.time)}
+    if len(set(task.times.values())) > 1:
+        timed = {"times": {model: to_written(time) for model, time in task.times.items() if time}}
+    return {"id": task.id, **timed, **optional, "predecessors": list(task.predecessors)}
 
 
 def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
@@ -85,9 +135,10 @@ def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
     for number, entry in enumerate(entries, 1):
         try:
             if not isinstance(entry, Task):
-                documents.check_fields(entry, "the task", _FIELDS[:2], _FIELDS[2:])
+                needed = ("id", "times" if isinstance(entry, Mapping) and "times" in entry else "time")
+                documents.check_fields(entry, "the task", needed, [n for n in ("time", *_FIELDS) if n not in needed])
                 entry = Task(
-                    entry["id"], entry["time"], **{n: entry[n] for n in _FIELDS[2:] if entry.get(n) is not None}
+                    entry["id"], entry.get("time"), **{n: entry[n] for n in _FIELDS if entry.get(n) is not None}
                 )
             tasks.append(entry)
         except InputError as error:
@@ -102,7 +153,7 @@ def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
 
 def within_the_digits(tasks: tuple[Task, ...]) -> tuple[tuple[Task, ...], str | None]:
     """Fractions stay exact, unless together they pass the limit on digits. The note tells of all rounded times."""
-    noisy = {task.id for task in tasks if vars(task)["_rounded"]}
+    noisy = {task.id for task in tasks if was_rounded(task)}
     ids = [task.id for task in tasks if task.id in noisy]
     if common_denominator(task.time for task in tasks) is None:
         times = [rounded(task.time) for task in tasks]
@@ -111,7 +162,11 @@ def within_the_digits(tasks: tuple[Task, ...]) -> tuple[tuple[Task, ...], str | 
         pairs = list(zip(tasks, times, strict=True))
         ids = [task.id for task, time in pairs if task.id in noisy or task.time != time]
         tasks = tuple(task if task.time == time else replace(task, time=time) for task, time in pairs)
+    return tasks, rounding_note(ids)
+
+
+def rounding_note(ids: Sequence[str]) -> str | None:
     if not ids:
-        return tasks, None
+        return None
     more = f" and {len(ids) - 1:,} more" if len(ids) > 1 else ""
-    return tasks, f"rounded the time of task {quote(ids[0])}{more} to {limits.ROUNDED_DECIMALS} decimals"
+    return f"rounded the time of task {quote(ids[0])}{more} to {limits.ROUNDED_DECIMALS} decimals"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -35,6 +36,7 @@ class Verdict(Shown):
     better: Result | None = None
     interrupted: bool = False
     moves: int | None = None
+    model_loads: tuple[Mapping[str, Fraction], ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -55,6 +57,7 @@ class Verdict(Shown):
             "spare_workers": self.spare_workers,
             "utilization_std": self.utilization_std,
             "loads": [plain(load) for load in self.loads],
+            "model_loads": [{model: plain(load) for model, load in loads.items()} for loads in self.model_loads],
             "moves": self.moves,
             "optimal": self.optimal,
             **both_forms("lower_bound", self.lower_bound),
@@ -67,7 +70,7 @@ class Verdict(Shown):
 def line_figures(verdict: Verdict) -> dict[str, Any]:
     """The fields of a result that the verifier computes."""
     names = ("loads", "utilizations", "cycle_time", "workers", "spare_workers", "utilization_std", "moves")
-    return {name: getattr(verdict, name) for name in names}
+    return {name: getattr(verdict, name) for name in (*names, "model_loads")}
 
 
 def question_of(verdict: Verdict) -> Question:

@@ -30,6 +30,7 @@ def export(
     max_machine_types: int | None = None,
     max_stations: int | None = None,
     max_moves: int | None = None,
+    max_overload: Number | None = None,
     demand: int | None = None,
     available: Number | None = None,
     performance: Number | None = None,

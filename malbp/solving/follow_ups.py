@@ -24,8 +24,10 @@ _MOST_SIZES = 4
 def why_no_line(referee: Referee, solver: Solver) -> str | None:
     """For a run with no line: find the fewest workers that the rules allow without the times. That may explain it."""
     instance, question, workers, run = referee.instance, referee.question, referee.question.workers, referee.run
-    untimed = replace(instance, tasks=tuple(replace(task, time=Fraction(1)) for task in instance.tasks))
-    asked = replace(question, workers=None, cycle_time=Fraction(len(untimed.tasks)), max_per_station=1)
+    untimed = replace(instance, tasks=tuple(replace(task, time=Fraction(1), times={}) for task in instance.tasks))
+    asked = replace(
+        question, workers=None, cycle_time=Fraction(len(untimed.tasks)), max_per_station=1, max_overload=None
+    )
     fewest = referee.beside(untimed, asked)
     if not run.should_stop():
         with suppress(Skip):

@@ -84,6 +84,8 @@ def _execute(referee: Referee, solver: Solver) -> Result:
                 run.offer_line(run.start, start=True)
             if problem.is_numbered and not solver.honours_numbers:
                 raise Skip("it does not honour a cap on stations, fixed tasks or moves; use native, cpsat or highs")
+            if problem.model_times and not solver.honours_overload:
+                raise Skip("it does not honour a limit on the overload; use native, cpsat or highs")
             if problem.has_rules and not solver.honours_rules:
                 raise Skip("it does not honour max_workers, apart or machine types; use native, cpsat or highs")
             if any(problem.times):

@@ -51,7 +51,8 @@ class Solver:
     instance with the user's values. `warm_up` is called before the clock starts, with the problem if it needs
     an argument. `export` writes the
     solver's model to a file, in the format that the file's extension names. A solver that does not declare
-    `honours_rules` is skipped on a problem that has any. The rules on the stations' numbers take `honours_numbers` too.
+    `honours_rules` is skipped on a problem that has any. The rules on the stations' numbers take `honours_numbers` too,
+    and a limit on the overload takes `honours_overload`.
     """
 
     solve: Callable[[Problem, Run], None]
@@ -59,6 +60,7 @@ class Solver:
     summary: str = ""
     honours_rules: bool = False
     honours_numbers: bool = False
+    honours_overload: bool = False
     options: type | None = None
     warm_up: Callable[..., None] | None = None
     export: Callable[[Problem, Any, Path], None] | None = None

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lines import cases, optimum, random_case, random_line, random_ruled_case
+from lines import cases, optimum, random_case, random_line, random_mixed_case, random_ruled_case
 
 import malbp
 from exact.native import bounds, driver, lanes, loads
@@ -19,7 +19,7 @@ from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import assignments
-from heuristics.arrays import to_graph, to_rules
+from heuristics.arrays import to_graph, to_rows, to_rules
 from malbp import Instance
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import longest_task
@@ -49,8 +49,8 @@ ALL_PRUNINGS = loads.MAXIMAL | loads.SPLITTING | loads.SUBSET_SUMS | REMEMBER | 
 
 
 def solvable(most_tasks):
-    """Lines with work, half of them with the shop floor's rules."""
-    either = st.one_of(cases(most_tasks), cases(most_tasks, rules=True))
+    """Lines with work: plain, with the shop floor's rules, or with models."""
+    either = st.one_of(cases(most_tasks), cases(most_tasks, rules=True), cases(most_tasks, models=True))
     return either.filter(lambda case: case[0].total_time and optimum(case[0], **case[1]) is not None)
 
 
@@ -64,13 +64,13 @@ def edges(instance, question):
     return problem, best, better if better >= longest_task(problem) else None
 
 
-@pytest.mark.parametrize("batch", range(8))
+@pytest.mark.parametrize("batch", range(9))
 def test_thousands_of_lines_with_each_rule_on_and_off(batch, monkeypatch):
     monkeypatch.setattr(driver, "_PROGRAMME_COST", 0 if batch % 2 else driver._PROGRAMME_COST)
     monkeypatch.setattr(lanes, "_HEAD_START", 0 if batch % 2 else lanes._HEAD_START)
     count = 4 * settings().max_examples
     for seed in range(batch * count, (batch + 1) * count):
-        instance, question = (random_ruled_case if batch > 3 else random_case)(seed, 8)
+        instance, question = (random_case, random_ruled_case, random_mixed_case)[batch // 3](seed, 8)
         best = optimum(instance, **question)
         for switches in (SWITCHES[0], *random.Random(seed).sample(SWITCHES[1:], 5)):
             result = malbp.solve(instance, options=switches | {"smoothing": 0.02}, threads=1, **question)
@@ -87,7 +87,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
     problem, best, better = edges(*case)
     graph, rng = to_graph(problem), random.Random(0)
     for dominance, value in itertools.product((False, True), filter(None, (best, better))):
-        tasks = make_tasks(graph, to_rules(problem), dominance)
+        tasks = make_tasks(graph, to_rules(problem), dominance, to_rows(problem))
         target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(bool) if programme else None
         for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, 24, ALL_PRUNINGS)):
@@ -96,7 +96,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
             outcome = attempt(tasks, target, shape, rules, 10**8, bool)
             assert (outcome.assignment is not None, outcome.refuted) == (value == best, value != best)
             if outcome.assignment:
-                cycle_time, workers = assignments.figures(graph.times, outcome.assignment)
+                cycle_time, workers = assignments.figures(problem, outcome.assignment)
                 assert cycle_time <= (problem.cycle_time or best)
                 assert workers <= target.workers
         assert not (target.refuted_by and value == best)
@@ -106,11 +106,11 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
 @given(solvable(9), st.integers(0, 999))
 def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
     problem, best, _ = edges(*case)
-    tasks, rng = make_tasks(to_graph(problem), to_rules(problem), True), random.Random(seed)
+    tasks, rng = make_tasks(to_graph(problem), to_rules(problem), True, to_rows(problem)), random.Random(seed)
     target = Target(problem, to_rules(problem), tasks, best, True)
     if seed % 2:
         target.solve_programme(bool)
-        target._state = target._state[0], int(len(target.view(FRONT)[0].weights) > 1)
+        target._state = target._state[0], min(len(to_rows(problem)), len(target.view(FRONT)[0].weights) - 1)
     for _ in range(12):
         prices = rng.choice([None, None, make_prices(tasks, 10.0, FRONT, None, rng)])
         width, effort = rng.choice([1, 1, 2, 3, 64]), rng.choice([8, 16, 1000])
@@ -126,13 +126,13 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
 def test_no_load_outweighs_its_crews_limit(case):
     problem, best, _ = edges(*case)
     tasks = make_tasks(to_graph(problem), to_rules(problem), False)
-    times, max_crews = tasks.times, np.array([problem.max_crew(task) for task in tasks.original])
+    rows, max_crews = to_rows(problem)[:, tasks.original], np.array([problem.max_crew(task) for task in tasks.original])
     target = Target(problem, to_rules(problem), tasks, best, True)
     target.solve_programme(bool)
     limits = target.view(BOTH)[0]
-    subsets = np.array(list(itertools.product((0, 1), repeat=len(times))))
+    subsets = np.array(list(itertools.product((0, 1), repeat=len(tasks.times))))
     for crew, capacity in enumerate(target.capacities[1:], 1):
-        fitting = subsets[(subsets @ times <= capacity) & (subsets @ (max_crews < crew) == 0)]
+        fitting = subsets[((subsets @ rows.T).max(axis=1) <= capacity) & (subsets @ (max_crews < crew) == 0)]
         assert ((fitting @ limits.weights.T).max(axis=0) <= limits.held[:, crew]).all()
 
 
@@ -231,7 +231,7 @@ def test_no_less_even_than_hga(name, workers):
     assert (result.cycle_time, result.utilization_std) <= min((r.cycle_time, r.utilization_std) for r in rivals)
 
 
-@given(st.one_of(cases(12), cases(12, rules=True)))
+@given(st.one_of(cases(12), cases(12, rules=True), cases(10, models=True)))
 def test_smoothing_keeps_the_value_and_never_roughens(case):
     instance, question = case
     rough, smooth = (malbp.solve(instance, options={"smoothing": s}, threads=1, **question) for s in (0, 1))

@@ -10,7 +10,7 @@ from functools import cache
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from lines import COARSE, KINDS, random_case, random_line, random_ruled_case
+from lines import COARSE, KINDS, WHOLE, random_case, random_line, random_ruled_case, to_carry, with_models
 
 import malbp
 from malbp import Solution, Station
@@ -42,7 +42,14 @@ def numbered_case(seed, most_tasks, kinds=KINDS):
 
 
 def best_numbered(
-    instance, max_per_station, workers=None, cycle_time=None, max_stations=None, max_moves=None, baseline=None
+    instance,
+    max_per_station,
+    workers=None,
+    cycle_time=None,
+    max_stations=None,
+    max_moves=None,
+    baseline=None,
+    max_overload=None,
 ):
     """The best value and the fewest moves with it, from trying every set of tasks at every number."""
     today = {id: at for at, station in enumerate(baseline.stations if baseline else (), 1) for id in station.tasks}
@@ -54,7 +61,11 @@ def best_numbered(
     def loads(left):
         subsets = (set(ids) for size in range(1, len(left) + 1) for ids in itertools.combinations(left, size))
         return [
-            (ids, sum(tasks[id].time for id in ids), min(tasks[id].max_workers or math.inf for id in ids))
+            (
+                ids,
+                to_carry([tasks[id] for id in ids], max_overload),
+                min(tasks[id].max_workers or math.inf for id in ids),
+            )
             for ids in subsets
             if not any(before in left - ids for id in ids for before in tasks[id].predecessors)
             and not any(0 < len(ids.intersection(group)) < len(group) for group in rules.together)
@@ -106,6 +117,12 @@ def check(instance, question, solver, **more):
 @example(seed=10567)  # no task takes any time
 def test_native_against_exhaustive_search(solver, seed):
     check(*numbered_case(seed, 6), solver)
+
+
+@pytest.mark.parametrize("solver", ["native", "native:ends=back", "cpsat", "highs"])
+@given(seed=st.integers(0, 2**32))
+def test_with_models_against_exhaustive_search(solver, seed):
+    check(*with_models(numbered_case(seed, *((6,) if "native" in solver else (5, WHOLE))), seed), solver)
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "highs", "cpsat:start=false", "highs:start=false"])

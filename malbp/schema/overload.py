@@ -1,0 +1,63 @@
+"""A limit on the overload, as times that must all fit a station's capacity.
+
+No model may take more than 1 + X cycle times. So its times, divided by 1 + X, must fit as the mean times do.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from fractions import Fraction
+from typing import NamedTuple
+
+from malbp.basics import limits
+from malbp.basics.derived import derived
+from malbp.basics.errors import InputError
+from malbp.schema.instance import Instance, network_of, tasks_by_id
+from malbp.schema.models import in_whole_numbers
+
+
+class Limited(NamedTuple):
+    """Times in the network's order, as whole multiples of `unit`. Only the models that can set a pace are here."""
+
+    unit: Fraction
+    means: tuple[int, ...]
+    models: dict[str, tuple[int, ...]]
+
+
+def under_limit(instance: Instance, max_overload: Fraction | None) -> Limited:
+    network, known = network_of(instance), _known(instance)
+    plain = Limited(network.unit, network.times, {})
+    if max_overload is not None and max_overload not in known:
+        known[max_overload] = _scaled(instance, max_overload) or plain
+    return plain if max_overload is None else known[max_overload]
+
+
+@derived
+def _known(instance: Instance) -> dict[Fraction, Limited]:
+    return {}
+
+
+def _scaled(instance: Instance, max_overload: Fraction) -> Limited | None:
+    network = network_of(instance)
+    whole = in_whole_numbers([tasks_by_id(instance)[id] for id in network.ids], instance.models)
+    ratio = whole.unit / (1 + max_overload) / network.unit
+    means = [time * ratio.denominator for time in network.times]
+    scaled = ([time * ratio.numerator for time in times] for times in whole.times)
+    binding = {
+        name: times for name, times in zip(instance.models, scaled, strict=True) if any(map(operator.gt, times, means))
+    }
+    if not binding:
+        return None
+    step = math.gcd(*(math.gcd(*times) for times in (means, *binding.values())))
+    if max(map(sum, (means, *binding.values()))) // step >= 10**limits.MAX_DIGITS:
+        raise InputError(
+            f"with this limit on the overload, the total time has over {limits.MAX_DIGITS} digits, which is the limit; "
+            "give --max-overload in whole percent, or round the demands or the times",
+            source=instance.name,
+        )
+    return Limited(
+        network.unit * step / ratio.denominator,
+        tuple(time // step for time in means),
+        {name: tuple(time // step for time in times) for name, times in binding.items()},
+    )
