@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 import limits
+import models
 import native
 import peers
 import reading
@@ -20,6 +21,8 @@ TABLES = {
     "large": native.large,
     "rules": rules.ladder,
     "stations": stations.ladder,
+    "models": models.ladder,
+    "many-models": models.many,
     "linearisations": peers.linearisations,
     "presolve": peers.presolve,
     "hga": peers.hga,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from lines import random_case, random_ruled_case
+from lines import random_case, random_mixed_case, random_ruled_case
 
 from exact.native import patterns
 from exact.native.attempt import Shape, attempt
@@ -20,7 +20,7 @@ from exact.native.prices import make_order, make_prices
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import assignments
-from heuristics.arrays import to_graph, to_rules
+from heuristics.arrays import to_graph, to_rows, to_rules
 from heuristics.hga import solver as hga
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.conflicts import infeasibility
@@ -42,7 +42,9 @@ def traces():
                 population=5, generations=6, elites=seed % 3, decoder=("bisection", "optimal")[seed % 2]
             )
             yield list(hga.improvements(problem, options, seed))
-    for seed, problem in enumerate([*problems(16, 11), *problems(3, 140), *problems(30, 11, random_ruled_case)]):
+    for seed, problem in enumerate(
+        [*problems(16, 11), *problems(3, 140), *problems(24, 11, random_ruled_case), *problems(8, 9, random_mixed_case)]
+    ):
         yield from native_passes(problem, seed)
     limits = make_limits(np.array([[900, 800, 701] * 40]), [crew * 31 // 7 for crew in range(1001)], 2100, False)[0]
     yield limits.carried.tolist()
@@ -50,17 +52,17 @@ def traces():
 
 def native_passes(problem, seed):
     graph, rng = to_graph(problem), random.Random(seed)
-    tasks = make_tasks(graph, to_rules(problem), True)
+    tasks = make_tasks(graph, to_rules(problem), True, to_rows(problem))
     yield [array.tolist() for array in tasks]
     bound = common_bound(problem)[0]
     for value in (bound, bound * (2 if problem.has_rules else Fraction(9, 8)) if problem.workers else bound + 1):
         target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(lambda: True)
         for ends, surveys in ((FRONT, True), (BACK, True), (FRONT, False), (BOTH, False)):
-            prices = None if surveys else make_prices(tasks, 50.0, ends, duals, rng)
+            prices = None if surveys else make_prices(tasks, target.blended_times(rng), 50.0, ends, duals, rng)
             shape = Shape(ends, 1 + seed % 3, 16 + 40 * (seed % 4), prices, make_order(tasks, prices, rng))
             outcome = attempt(tasks, target, shape, 15, 10**7, bool)
-            yield outcome.work, outcome.refuted, outcome.too_wide, [a.tolist() for a in target.view(ends)[1]]
+            yield outcome.work, outcome.refuted, outcome.too_wide, [a.tolist() for a in target.view(ends)[1][:-1]]
         if len(tasks.times) < 20 and seed % 3 == 0:
             wide = Shape(FRONT, 64, 500, None, make_order(tasks, None, None))
             yield attempt(tasks, target, wide, 31, 10**7, bool).work
@@ -77,7 +79,7 @@ def numbered_passes(problem, value, seed):
         ranges = tuple((1 + (task == count - 1), 2 if task == 0 else 5) for task in range(count))
         today = tuple((1 + 5 * task // count,) for task in range(count))
         problem = replace(problem, max_stations=5, stations=ranges, today=today if seed % 2 else ())
-        tasks, side = make_tasks(to_graph(problem), to_rules(problem), True), seed // 2 % 2
+        tasks, side = make_tasks(to_graph(problem), to_rules(problem), True, to_rows(problem)), seed // 2 % 2
         shape = Shape(side, 3, 50, tasks.times + 1, make_order(tasks, None, None))
         numbers = make_numbers(problem, tasks, side, 3 if seed % 2 else None)
         target = Target(problem, to_rules(problem), tasks, value, True)

@@ -231,7 +231,14 @@ class Driver:
             duals = target.pattern_weights / ONE_WORKER
         elif rng and not self._packs_badly and rng.random() < _WITHOUT_DUALS:
             duals = None
-        return make_prices(self._tasks, target.capacities[-1] / self._problem.max_per_station, ends, duals, rng)
+        return make_prices(
+            self._tasks,
+            target.blended_times(rng),
+            target.capacities[-1] / self._problem.max_per_station,
+            ends,
+            duals,
+            rng,
+        )
 
     def _target(self, value: Fraction) -> Target:
         """Targets are kept while they are open, with all that has been learnt about them."""

@@ -267,7 +267,14 @@ class NumberedDriver:
             if attempt(tasks, target, survey, self._pruning | REMEMBER, self._budget, abandon).refuted:
                 return Outcome(0, refuted=True)
         numbers = make_numbers(self._problem, tasks, lane.side, moves)
-        prices = make_prices(tasks, target.capacities[-1] / self._problem.max_per_station, lane.side, None, lane.rng)
+        prices = make_prices(
+            tasks,
+            target.blended_times(lane.rng),
+            target.capacities[-1] / self._problem.max_per_station,
+            lane.side,
+            None,
+            lane.rng,
+        )
         urgency = (numbers.last < numbers.stations) * (1 - numbers.last / (2 * numbers.stations))
         prices += (prices * urgency * _FOR_URGENCY * lane.rng.random() ** 2).astype(np.int64)
         shape = Shape(lane.side, lane.width, lane.effort, prices, make_order(tasks, prices, lane.rng))

@@ -22,15 +22,31 @@ _LEAST_SHARE = 1 / 8  # of its time, that a task costs
 
 _BY_RATE = 0.15  # the share of the passes that try first the tasks with the highest price for their time
 _FOLLOWERS_IN_ORDER = 0.25
+# In a blend, a row counts as its share of idle time to minus a power in this range, give or take a factor.
+_LEAST_IDLE, _SHARPNESS, _UNSURE = 0.002, (0.5, 2.0), 1.3
 
 
-def make_prices(tasks: Tasks, capacity: float, ends: int, duals: Floats | None, rng: random.Random | None) -> Ints:
+def blend(rows: Ints, room: int, rng: random.Random | None) -> Floats:
+    """One time for each task from several rows. A row counts the more, the less of the line's `room` it leaves idle."""
+    if len(rows) == 1:
+        return rows.astype(float).ravel()
+    idle = np.maximum(1 - rows.sum(axis=1) / room, _LEAST_IDLE)
+    counts = idle ** -(rng.uniform(*_SHARPNESS) if rng else 1.0)
+    if rng:
+        counts *= [_UNSURE ** rng.uniform(-1, 1) for _ in counts]
+    blended: Floats = counts / counts.sum() @ rows
+    return blended
+
+
+def make_prices(
+    tasks: Tasks, times: Floats, capacity: float, ends: int, duals: Floats | None, rng: random.Random | None
+) -> Ints:
     """`capacity` is one worker's, and `duals` come from packing.py. With `rng`, the mix varies at random."""
 
     def varied(typical: float) -> float:
         return typical * _SPREAD ** rng.uniform(-1, 1) if rng else typical
 
-    shares = tasks.times / capacity
+    shares = times / capacity
     prices = np.maximum(shares * (1 + varied(_FOR_LENGTH) * shares) - varied(_OFF_EACH_TASK), shares * _LEAST_SHARE)
     if ends in (FRONT, BACK):
         followers = tasks.followers[ends]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import random
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from exact.native import packing
 from exact.native.bounds import Limits, Weighting, make_limits
+from exact.native.prices import blend
 from exact.native.tasks import BACK, FRONT, Tasks
 from heuristics.arrays import RuleArrays, to_rows
 from heuristics.jit import Floats, Ints
@@ -45,6 +47,9 @@ class Target:
         """
         by_end, row = self._state
         return by_end[ends], by_end[BACK if ends == FRONT else FRONT], row
+
+    def blended_times(self, rng: random.Random | None) -> Floats:
+        return blend(self._rows, self.workers * self.capacities[-1] // (len(self.capacities) - 1) + 1, rng)
 
     def for_part(self, tasks: Ints, rules: RuleArrays, workers: int) -> Target:
         """The same question about some of the tasks, with what the weightings know. It is not to be surveyed."""

@@ -36,7 +36,7 @@ Today = Annotated[
 ]
 Outputs: TypeAlias = list[Path] | None
 
-_READING = {
+_READING: dict[str, tuple[Any, ...]] = {
     "sheet": ("NAME", "The sheet with the tasks, by its name or number."),
     "id_column": ("COLUMN", "The ids. A column is given by its header, letter or number."),
     "name_column": ("COLUMN", "The task names."),
@@ -49,6 +49,11 @@ _READING = {
     "apart_column": ("COLUMN", "The tasks that do not."),
     "stations_column": ("COLUMN", "The stations that each task is fixed to: 3, or 2-4."),
     "fix": ("ID=3,ID=2-4", "Fix these tasks to stations."),
+    "model": (
+        "NAME=DEMAND",
+        "A model's column of times or its sheet, and its demand. Give it for each.",
+        list[str] | None,
+    ),
     "precedence": ("FILE", "An edge list, a precedence matrix or a Graphviz file."),
     "precedence_sheet": ("NAME", "The sheet with the edge list or the matrix."),
     "together": ("FILE|SHEET", "A list of the tasks that share a station, one group a row."),

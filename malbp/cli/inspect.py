@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Any
 
-from malbp.basics.quantities import plain
+from malbp.basics.quantities import plain, show
 from malbp.cli import console, flags, inputs
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
@@ -55,6 +55,7 @@ def _to_document(instance: Instance) -> dict[str, Any]:
         "workers": instance.workers,
         "cycle_time": None if instance.cycle_time is None else plain(instance.cycle_time),
         "max_per_station": instance.max_per_station,
+        "models": {model: plain(demand) for model, demand in instance.models.items()},
         "machines": list(machines_of(instance)),
         "max_workers": {task.id: task.max_workers for task in instance.tasks if task.max_workers},
         "stations": {task.id: list(task.stations) for task in instance.tasks if task.stations},
@@ -81,9 +82,10 @@ def _show(instance: Instance) -> None:
         ("Today's line", reading.station_column and f"{reading.station_column}; {_ITS_OWN_BASELINE}"),
         *(("Skipped", skipped) for skipped in reading.skipped),
         *(("Note", note) for note in reading.notes),
+        ("Models", ", ".join(f"{model} (demand {show(demand)})" for model, demand in instance.models.items())),
         ("Tasks", f"{len(instance.tasks):,}"),
         ("Arcs", f"{len(instance.arcs):,}"),
-        ("Total time", words.duration(instance.total_time, instance)),
+        ("Mean total time" if instance.models else "Total time", words.duration(instance.total_time, instance)),
         ("Longest task", f"{longest.id}, {words.duration(longest.time, instance)}"),
         ("Workers", instance.workers or "not given"),
         ("Cycle time", instance.cycle_time and words.duration(instance.cycle_time, instance)),

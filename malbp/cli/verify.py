@@ -23,7 +23,7 @@ from malbp.reports.terminal import text
 from malbp.schema.instance import Instance
 from malbp.schema.question import Given
 from malbp.schema.solution import Solution, stated_in
-from malbp.schema.verdict import Verdict
+from malbp.schema.verdict import Verdict, as_result
 from malbp.solving import registry
 from malbp.solving.settings import Settings
 
@@ -92,6 +92,7 @@ def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
     console.show(
         f"Checked against {words.introduction(instance, verdict.question)}.",
         words.recomputed(verdict, instance.time_unit),
+        *filter(None, [words.overload(as_result(instance, plan, verdict))]),
         *verdict.notes,
     )
     with suppress(InputError):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from malbp.basics import limits
@@ -16,7 +17,9 @@ from malbp.schema.instance import Instance
 from malbp.schema.network import build_network, check_size
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules
-from malbp.schema.task import Task
+from malbp.schema.task import OPTIONAL, Task
+
+_RENAMED = "if the sheets number their tasks differently, match them by name with --id-column"
 
 
 @dataclass
@@ -24,11 +27,9 @@ class _Entry:
     place: str
     id: str
     name: str
-    time: Number = 0
+    time: Number | None = 0
     predecessors: list[str] = field(default_factory=list)
-    machine: str = ""
-    max_workers: int | None = None
-    stations: tuple[int, int] | None = None
+    more: dict[str, Any] = field(default_factory=dict)  # the other arguments of its `Task`
 
 
 class Draft:
@@ -40,6 +41,7 @@ class Draft:
         self._entries: list[_Entry] = []
         self._by_id: dict[str, _Entry] = {}
         self.arcs = 0
+        self._recorded: list[tuple[str, str]] | None = None
         self._groups: dict[str, dict[frozenset[str], list[str]]] = {"together": {}, "apart": {}}
         self._rules = Rules()  # for those that are no groups
 
@@ -48,9 +50,8 @@ class Draft:
         self.reading, self._rules = reading.to_dict(), instance.rules
         self.notes, self.skipped = self.reading.pop("notes"), self.reading.pop("skipped")
         for task in instance.tasks:
-            self.add_task(f"task {quote(task.id)}", task.id, task.time, task.name)
-            self._entries[-1].machine, self._entries[-1].max_workers = task.machine, task.max_workers
-            self._entries[-1].stations = task.stations
+            self.add_task(f"task {quote(task.id)}", task.id, task.times or task.time, task.name)
+            self._entries[-1].more |= {name: value for name in OPTIONAL if (value := getattr(task, name))}
         for kind, groups in self._groups.items():
             groups |= {frozenset(group): list(group) for group in getattr(instance.rules, kind)}
         for before, after in instance.arcs:
@@ -70,19 +71,47 @@ class Draft:
             for problem in error.problems:
                 self.fault(place, problem)
 
-    def add_task(self, place: str, id: str, time: Number | None, name: str = "") -> None:
-        """A task with a bad time is still added, so that its id does not show up as unknown too."""
+    def add_task(self, place: str, id: str, time: Number | Mapping[str, Number] | None, name: str = "") -> None:
+        """With one time, or one for each model. A task with a bad time is still added, or its id would be unknown."""
         entry = _Entry(place, id, name)
         self._entries.append(entry)
         self._by_id.setdefault(id, entry)
         if len(self._entries) > limits.MAX_TASKS:
             raise InputError(f"there are more than the limit of {limits.MAX_TASKS:,} tasks; split the line")
-        what = f"the time of task {quote(id)}"
+        if isinstance(time, Mapping):
+            entry.time = None
+            entry.more["times"] = {model: self._checked(place, id, own, model) for model, own in time.items()}
+        else:
+            entry.time = self._checked(place, id, time)
+
+    def add_task_of(self, model: str, place: str, id: str, time: Number, name: str) -> None:
+        """It is the same task as another model's of that id."""
+        if (entry := self._by_id.get(id)) is None or model in entry.more["times"]:
+            self.add_task(place, id, {model: time}, name)
+            return
+        entry.more["times"][model] = self._checked(place, id, time, model)
+        entry.name = entry.name or name
+        if name and name.casefold() != entry.name.casefold() and not any(_RENAMED in note for note in self.notes):
+            self.notes.append(f"task {quote(id)} is {quote(entry.name)} and also {quote(name)}; {_RENAMED}")
+
+    def _checked(self, place: str, id: str, time: Number | None, model: str = "") -> Number:
+        if type(time) is Fraction and 0 <= time.numerator <= limits.MAX_TIME:  # the usual case, of which there are many
+            return time
         with self.at(place):
             if time is None or time == "":
                 raise InputError(f"task {quote(id)} has no time; fill it in, with 0 if it takes none")
-            exact, rounded = to_time(time, what)
-            entry.time = time if rounded else exact  # so that the task knows of its rounding
+            exact, rounded = to_time(time, f"the time of task {quote(id)}{model and f' for {quote(model)}'}")
+            return time if rounded else exact  # so that the task knows of its rounding
+        return 0
+
+    def ids(self) -> Iterable[str]:
+        return self._by_id
+
+    @contextmanager
+    def recording_arcs(self) -> Iterator[list[tuple[str, str]]]:
+        self._recorded = []
+        yield self._recorded
+        self._recorded = None
 
     def add_arc(self, place: str, before: str, after: str) -> None:
         """Call this once all tasks are added."""
@@ -96,13 +125,21 @@ class Draft:
                 self.fault(place, f"task {quote(other)} has the unknown {role} {quote(id)}{hint}; {remedy}")
                 return
         self._by_id[after].predecessors.append(before)
+        if self._recorded is not None:
+            self._recorded.append((before, after))
 
-    def set_machine(self, id: str, machine: str) -> None:
-        self._by_id[id].machine = machine
+    def set(self, place: str, id: str, name: str, value: object) -> None:
+        """An argument of a task. The sheets of several models must agree on it."""
+        if (known := self._by_id[id].more.setdefault(name, value)) != value:
+            self.fault(
+                place, f"task {quote(id)} has {quote(value)} as its {name} here, but {quote(known)} before; give one"
+            )
 
     def set_max_workers(self, place: str, id: str, value: object) -> None:
         with self.at(place):
-            self._by_id[id].max_workers = to_count(value, f"the most workers for task {quote(id)}", limits.MAX_WORKERS)
+            self.set(
+                place, id, "max_workers", to_count(value, f"the most workers for task {quote(id)}", limits.MAX_WORKERS)
+            )
 
     def set_stations(self, place: str, id: str, text: str) -> None:
         """From '3' or '2-4'."""
@@ -110,7 +147,7 @@ class Draft:
         if id not in self._by_id:
             self.fault(place, f"there is no task {quote(id)}{suggest(id, self._by_id)}; correct the id")
         elif ends and 0 < int(ends[1]) <= int(ends[2] or ends[1]) <= limits.MAX_TASKS:
-            self._by_id[id].stations = int(ends[1]), int(ends[2] or ends[1])
+            self._by_id[id].more["stations"] = int(ends[1]), int(ends[2] or ends[1])
         else:
             self.fault(
                 place, f"task {quote(id)} is fixed to {quote(text)}; write a station from 1, as 3, or several, as 2..4"
@@ -135,12 +172,7 @@ class Draft:
     def finish(self, **settings: Any) -> Instance:
         if not self._problems:
             check_size(len(self._entries))
-        tasks = [
-            Task(
-                e.id, e.time, e.predecessors, e.name, machine=e.machine, max_workers=e.max_workers, stations=e.stations
-            )
-            for e in self._entries
-        ]
+        tasks = [Task(e.id, e.time, e.predecessors, e.name, **e.more) for e in self._entries]
         together, apart = (tuple(map(tuple, groups.values())) for groups in self._groups.values())
         settings["rules"] = replace(self._rules, together=together, apart=apart)
         try:
@@ -148,7 +180,8 @@ class Draft:
         except InputError as error:
             faults = error.problems if tasks else ()
             try:  # once more, for messages with the places in the file
-                build_network(tasks, [entry.place for entry in self._entries])
+                untimed = [Task(task.id, 0, task.predecessors) for task in tasks] if settings.get("models") else tasks
+                build_network(untimed, [entry.place for entry in self._entries])
             except InputError as placed:
                 faults = faults and placed.problems
             raise InputError(*self._problems, *faults) from None

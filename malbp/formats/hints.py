@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from malbp.basics.errors import InputError, quote
+from malbp.basics.frozen import Frozen
+from malbp.basics.quantities import Number, to_share
+from malbp.schema.models import to_models
 
 FILES = ("precedence", "together", "apart")  # the hints that name another file
 
@@ -27,6 +33,7 @@ class Hints:
     apart_column: str | int | None = None
     stations_column: str | int | None = None
     fix: str | None = None
+    model: Any = None  # becomes a mapping of each name to its demand
     precedence: Any = None
     precedence_sheet: str | int | None = None
     together: Any = None
@@ -39,6 +46,7 @@ class Hints:
     def __post_init__(self) -> None:
         if not isinstance(self.fix, str | None):
             raise InputError(f"fix is {quote(self.fix)}; give text such as 'A=3,B=2-4'")
+        vars(self)["model"] = _to_demands(self.model) if self.model else None
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"--{name} is {quote(getattr(self, name))}; give {' or '.join(map(repr, choices))}")
@@ -50,6 +58,27 @@ class Hints:
         """The flags in use that only make sense for a table."""
         names = [name for name in vars(self) if name == "sheet" or name.endswith("_column")]
         return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name) is not None]
+
+
+def _to_demands(given: object) -> Frozen[Fraction]:
+    """From a mapping, from 'basic=60,deluxe=40', or from several such texts."""
+    if isinstance(given, Mapping):
+        return to_models(given)
+    texts = list(given) if isinstance(given, list | tuple) else [given]
+    demands: dict[str, Number] = {}
+    for text in texts:
+        entries = (
+            re.split(r"(?<=[\d%])[,;] *(?=\D.*=)", text) if isinstance(text, str) and text.count("=") > 1 else [text]
+        )
+        for entry in entries:
+            name, _, demand = (part.strip() for part in str(entry).rpartition("="))
+            if not name or name in demands:
+                fault = "twice" if name else "with no demand"
+                raise InputError(
+                    f"--model has {quote(name or entry)} {fault}; give each once, as in --model a=60 --model b=40"
+                )
+            demands[name] = to_share(demand, f"the demand of {quote(name)}") if demand.endswith("%") else demand
+    return to_models(demands)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -17,7 +17,7 @@ from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 _TASK_FIELDS = ("id", "time", "name", "predecessors", "machine", "max_workers", "stations")
-_FIELDS = ("format", "version", "tasks", "rules", *SETTINGS)
+_FIELDS = ("format", "version", "tasks", "rules", "models", *SETTINGS)
 
 
 def parse(text: str) -> Any:
@@ -45,7 +45,7 @@ def is_instance(document: Any) -> bool:
     if not isinstance(document, dict):
         return not isinstance(document, list)
     tasks = document.get("tasks")
-    if str(document.get("format")).startswith("malbp") or "rules" in document:
+    if str(document.get("format")).startswith("malbp") or "rules" in document or _has_our_models(document):
         return True
     if not isinstance(tasks, list) or not tasks or not all(isinstance(task, dict) for task in tasks):
         return not any(isinstance(value, list | dict) and value for value in document.values()) or isinstance(
@@ -55,6 +55,14 @@ def is_instance(document: Any) -> bool:
     others = (names - {*_TASK_FIELDS}) | (document.keys() - {*_FIELDS})
     misspelt = any(get_close_matches(name[:40], (*_TASK_FIELDS, *_FIELDS), cutoff=0.85) for name in islice(others, 100))
     return {"id", "time"} <= names and (misspelt or not others)
+
+
+def _has_our_models(document: dict[str, Any]) -> bool:
+    tasks = document.get("tasks")
+    timed = isinstance(tasks, list) and any(
+        isinstance(task, dict) and isinstance(task.get("times"), dict) for task in tasks
+    )
+    return timed or isinstance(document.get("models"), dict)
 
 
 def to_instance(document: Any, name: str) -> Instance:

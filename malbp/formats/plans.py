@@ -35,6 +35,7 @@ VERSION = 1
 
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.
 _SUMMARY = ("format", "version", "cycle time", *(part.saved_as for part in PARTS.values()))
+PACE_OF = "pace of "  # and a model
 _FORMER = "was at"
 _NO_STATION = ("", "n a", "nan", "inf", "none", "null", "tbd")
 _KINDS = (vocabulary.is_station, vocabulary.workers_in, vocabulary.names_tasks)
@@ -130,7 +131,7 @@ def _to_sheet(table: Table, tasks: Tasks, hints: PlanHints) -> _Sheet | None:
             ("--task-column", hints.task_column),
         )
     )
-    free = [c for c, h in enumerate(table.headers[:60]) if c not in (station, crew, task) and _field(h) not in _SUMMARY]
+    free = [c for c, h in enumerate(table.headers[:60]) if c not in (station, crew, task) and not _is_figure(h)]
     if station is None and (station := stations.station_column(table, free)) is None:
         return None
     free, notes = [column for column in free if column != station], list[str]()
@@ -217,6 +218,11 @@ def _in_order(labels: list[str]) -> list[str]:
 
 def _field(name: str) -> str:
     return fold(name.partition("(")[0])
+
+
+def _is_figure(header: str) -> bool:
+    """Of those that a saved plan has beside its tasks. A model's name may be any word."""
+    return _field(header) in _SUMMARY or header.startswith(PACE_OF)
 
 
 def _pairs(grid: Grid) -> dict[str, str]:

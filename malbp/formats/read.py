@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from malbp.basics import files
 from malbp.basics.errors import InputError, blaming
+from malbp.basics.quantities import Number
 from malbp.formats import json_text
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints, PlanHints
@@ -34,6 +35,7 @@ def read(
     apart_column: str | int | None = None,
     stations_column: str | int | None = None,
     fix: str | None = None,
+    model: Mapping[str, Number] | str | Sequence[str] | None = None,
     precedence: str | os.PathLike[str] | Any = None,
     precedence_sheet: str | int | None = None,
     together: str | os.PathLike[str] | Any = None,
@@ -48,6 +50,7 @@ def read(
     The arguments settle what a table leaves open, and an `InputError` names the one that is needed. A column
     is given by its header, its letter or its number from 1. `precedence` is an edge list or a matrix: a path,
     a DataFrame or a list of pairs. `together` and `apart` list groups of tasks likewise, or name a sheet that does.
+    `model` has the demand of each model, by the name of its column or its sheet.
     The instance's `reading` says what was chosen and what was skipped.
     """
     hints = {name: value for name, value in locals().items() if name != "source"}

@@ -20,7 +20,7 @@ from malbp.formats.draft import Draft
 from malbp.formats.hints import FILES, Hints
 from malbp.formats.other_problems import PLAIN_FORM, refuse_other_text
 from malbp.formats.text import Decoded, decode
-from malbp.schema.instance import Instance, with_reading
+from malbp.schema.instance import Instance, with_demands, with_reading
 from malbp.schema.parts import PARTS
 from malbp.schema.reading import Reading
 
@@ -202,13 +202,14 @@ def _amend(instance: Instance, hints: Hints) -> Instance:
     """Apply the hints to an instance that did not come from a table."""
     if flags := hints.for_tables():
         raise InputError(f"{flags[0]} is for tables, and this is none; leave it out")
+    instance = instance if hints.model is None else with_demands(instance, hints.model)
     if all(getattr(hints, name) is None for name in ("time_unit", "order", "fix", *FILES)):
         return instance
     from malbp.formats.table.reader import add_from_beside
 
     draft = Draft("values")
     draft.take_over(instance, instance.reading or Reading(format="values"))
-    add_from_beside([task.id for task in instance.tasks], _read_beside([], hints), hints, draft, [], True)
+    add_from_beside([[task.id for task in instance.tasks]], _read_beside([], hints), hints, draft, [], True)
     unit = instance.time_unit if hints.time_unit is None else unit_named(hints.time_unit) or hints.time_unit
-    kept = ("name", "credit", *(name for name, part in PARTS.items() if not part.optional))
+    kept = ("name", "credit", "models", *(name for name, part in PARTS.items() if not part.optional))
     return draft.finish(time_unit=unit, **{name: getattr(instance, name) for name in kept})

@@ -105,6 +105,9 @@ _TOTAL = """
 _SUMMARY = """
     cycle_time takt* efficiency operators workers manpower output target average mean stations prepared_by
     approved_by checked_by note notes"""
+_DEMAND = """
+    demand* mix share volume* quantity qty ratio bedarf nachfrage stuckzahl menge anteil
+    demanda domanda спрос 需求 需要 수요"""
 _BESIDE_TOTAL = "sub grand overall general genel geral time times work content tiempo temps tempo de of cong"
 _NOTHING = """
     none no nil null nan na n_a nothing start end keine kein keiner ohne aucun aucune neant ninguna ninguno
@@ -218,6 +221,15 @@ def is_total(text: str) -> bool:
     words = fold(text).split()
     fitting = (pattern(_TOTAL).fullmatch(w) or pattern(_BESIDE_TOTAL).fullmatch(w) or unit_named(w) for w in words)
     return mentions_total(text) and all(fitting)
+
+
+def is_demand(text: str) -> bool:
+    """'Demand' and 'Daily demand', as over the models' columns, but not 'Mix the glue'."""
+    words = fold(text).split()
+    beside = pattern("daily weekly annual model product production per a day shift week year units pcs")
+    return any(map(pattern(_DEMAND).fullmatch, words)) and all(
+        pattern(_DEMAND).fullmatch(word) or beside.fullmatch(word) for word in words
+    )
 
 
 def is_summary(text: str) -> bool:

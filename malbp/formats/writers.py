@@ -17,6 +17,7 @@ from malbp.formats import spreadsheets
 from malbp.formats.alb import PARALLELISM, RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
+from malbp.formats.table.model_columns import header_for
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
 from malbp.schema.parts import PARTS
 from malbp.schema.question import defaults_of
@@ -35,8 +36,11 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
         return _write_alb(instance, path) + _lost_parts(instance, "workers", "cycle_time", "max_per_station")
 
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
-    rows: list[list[spreadsheets.Value]] = [["id", "name", f"time{unit}", "predecessors"]]
-    rows += [[task.id, task.name, _cell(task.time), _listing(task)] for task in instance.tasks]
+    timed = [header_for(model, instance.time_unit, _text(demand)) for model, demand in instance.models.items()]
+    rows: list[list[spreadsheets.Value]] = [["id", "name", *(timed or [f"time{unit}"]), "predecessors"]]
+    rows += [
+        [task.id, task.name, *map(_cell, task.times.values() or [task.time]), _listing(task)] for task in instance.tasks
+    ]
     for header, cells in _rule_columns(instance).items():
         for row, cell in zip(rows, [header, *cells], strict=True):
             row.append(cell)
@@ -46,7 +50,7 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
     except InputError:
         copy = None
     if not copy or [_essence(task) for task in copy.tasks] != [_essence(task) for task in instance.tasks]:
-        raise InputError("these ids would not read back from a table; save as .json", source=str(path))
+        raise InputError("these ids or models would not read back from a table; save as .json", source=str(path))
     files.write_bytes(path, data)
     return _lost_parts(instance) + (["the time unit"] if copy.time_unit != instance.time_unit else [])
 
@@ -68,7 +72,7 @@ def _text(time: Fraction) -> str:
 
 
 def _essence(task: Task) -> tuple[object, ...]:
-    return task.id, task.time, task.predecessors, task.machine, task.max_workers, task.stations
+    return task.id, task.time, task.times, task.predecessors, task.machine, task.max_workers, task.stations
 
 
 def _rule_columns(instance: Instance) -> dict[str, list[spreadsheets.Value]]:
@@ -116,6 +120,7 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
         "the machines": machines_of(instance),
         "max_workers": any(task.max_workers for task in instance.tasks),
         "the fixed stations": any(task.stations for task in instance.tasks),
+        "the models (the times are their means)": instance.models,
         "the time unit": instance.time_unit,
     }
     return [what for what, present in lost.items() if present]

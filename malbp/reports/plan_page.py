@@ -26,7 +26,7 @@ def render(result: Result) -> str:
         ("Stations", f"{len(result.stations):,}"),
         proof,
     ]
-    top = float(max(result.cycle_time, (baseline and baseline.result.cycle_time) or 0))
+    top = max(map(yamazumi.highest, [result, *([baseline.result] if baseline else [])]))
     return html.render(
         "plan.html",
         title=f"Line plan: {result.instance.name}" if result.instance.name else "Line plan",
@@ -35,6 +35,8 @@ def render(result: Result) -> str:
         stations=tables.stations(result),
         yamazumi=_yamazumi_rows(result, top),
         precedence=_precedence_rows(result),
+        models=tables.models(result),
+        model_paces=tables.model_paces(result),
         machines=tables.machines(result),
         moves=tables.moves(result),
         baseline=baseline,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from malbp.formats.plans import FORMAT, VERSION
+from malbp.formats.plans import FORMAT, PACE_OF, VERSION
 from malbp.formats.spreadsheets import Rows, Value
 from malbp.reports import tables, words
 from malbp.schema.instance import machines_of, tasks_by_id
@@ -85,7 +85,11 @@ def _station(result: Result, index: int) -> dict[str, Value]:
         "station": result.stations[index].number or index + 1,
         "workers": crew,
         words.with_unit("load", result.instance): load,
-        words.with_unit("pace", result.instance): load / crew,
+        words.with_unit("pace", result.instance): result.stations[index].pace,
+        **{
+            words.with_unit(PACE_OF + model, result.instance): own / crew
+            for model, own in (result.model_loads[index].items() if result.model_loads else ())
+        },
         "utilization": result.utilizations[index],
         **(
             {"machines": ", ".join(machines_at(result.stations[index], result.instance))}

@@ -15,6 +15,8 @@ from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.result import Result, machines_at, moved_tasks, moved_workers
 from malbp.schema.solution import numbers_of
 
+MOST_MODELS_BESIDE, _MODELS_A_TABLE = 6, 10
+
 
 class TextTable(NamedTuple):
     headings: Sequence[str]
@@ -32,8 +34,19 @@ def figure(value: Fraction | None) -> str:
 
 def tasks(instance: Instance, most: int) -> TextTable:
     """The first tasks."""
-    rows = [(task.id, task.name, show(task.time), ", ".join(task.predecessors)) for task in instance.tasks[:most]]
-    return TextTable(("Id", "Name", words.with_unit("Time", instance), "Predecessors"), rows, (0, 1, 3))
+    shown = list(instance.models)[:MOST_MODELS_BESIDE]
+    rows = [
+        (
+            task.id,
+            task.name,
+            show(task.time),
+            *(figure(task.times[m] or None) for m in shown),
+            ", ".join(task.predecessors),
+        )
+        for task in instance.tasks[:most]
+    ]
+    time = words.with_unit("Mean time" if shown else "Time", instance)
+    return TextTable(("Id", "Name", time, *shown, "Predecessors"), rows, (0, 1, -1))
 
 
 def bounds(found: Sequence[Bound], written: Callable[[Fraction], str]) -> TextTable:
@@ -49,12 +62,15 @@ def stations(result: Result) -> TextTable:
     instance = result.instance
     labels = {task.id: words.label(task) for task in instance.tasks}
     separator = "; " if any(task.name for task in instance.tasks) else ", "
+    shown = list(instance.models) if len(instance.models) <= MOST_MODELS_BESIDE and result.model_loads else []
     rows = [
         (
             str(station.number or index + 1),
             str(station.workers),
             figure(result.loads[index]),
             figure(result.loads[index] / station.workers),
+            *(figure(result.model_loads[index][model] / station.workers) for model in shown),
+            *([_slowest_model(result, index)] if result.model_loads and not shown else []),
             f"{result.utilizations[index]:.1%}",
             *([", ".join(machines_at(station, instance))] if machines_of(instance) else []),
             separator.join(labels[task] for task in station.tasks),
@@ -62,8 +78,50 @@ def stations(result: Result) -> TextTable:
         for index, station in enumerate(result.stations)
     ]
     load, pace = words.with_unit("Load", instance), words.with_unit("Pace", instance)
+    paces = [words.with_unit("Mean pace", instance), *(shown or ["Slowest model"])] if result.model_loads else [pace]
     listed = ("Machines", "Tasks") if machines_of(instance) else ("Tasks",)
-    return TextTable(("Station", "Crew", load, pace, "Utilization", *listed), rows, (5, 6))
+    return TextTable(("Station", "Crew", load, *paces, "Utilization", *listed), rows, (-len(listed), -1))
+
+
+def _slowest_model(result: Result, index: int) -> str:
+    loads = result.model_loads[index]
+    model = max(loads, key=loads.__getitem__)
+    return f"{model}: {figure(loads[model] / result.stations[index].workers)}"
+
+
+def models(result: Result) -> TextTable:
+    """Each model with its share of the demand, its work and its slowest station."""
+    instance, rows, numbers = result.instance, [], numbers_of(result.stations)
+    for model, demand in instance.models.items():
+        paces = [
+            loads[model] / station.workers for loads, station in zip(result.model_loads, result.stations, strict=True)
+        ]
+        over = f"{float(max(paces) / result.cycle_time - 1):+.1%}" if result.cycle_time else "-"
+        work = sum((loads[model] for loads in result.model_loads), Fraction(0))
+        share = words.share(float(demand / sum(instance.models.values())))
+        rows.append((model, share, figure(work), figure(max(paces)), str(numbers[paces.index(max(paces))]), over))
+    timed = (words.with_unit(heading, instance) for heading in ("Work", "Slowest pace"))
+    return TextTable(("Model", "Demand", *timed, "At station", "Over the cycle time"), rows)
+
+
+def model_paces(result: Result) -> list[TextTable]:
+    """For more models than fit beside the stations: their paces, a few models at a time."""
+    names = list(result.instance.models) if len(result.instance.models) > MOST_MODELS_BESIDE else []
+    placed = list(zip(numbers_of(result.stations), result.stations, result.model_loads, strict=False))
+    return [
+        TextTable(
+            ("Station", "Mean", *group),
+            [
+                (
+                    str(at),
+                    *(figure(load / s.workers) for load in (s.load or Fraction(0), *map(loads.__getitem__, group))),
+                )
+                for at, s, loads in placed
+            ],
+            (),
+        )
+        for group in (names[first : first + _MODELS_A_TABLE] for first in range(0, len(names), _MODELS_A_TABLE))
+    ]
 
 
 def machines(result: Result) -> TextTable:

@@ -90,6 +90,7 @@ def summary(result: Result) -> Group:
         ]
         parts += map(text, words.what_if(result).values())
         parts += [text(words.run(result)), "", table(tables.stations(result))]
+        parts += ["", table(tables.models(result))] if result.model_loads else []
         parts += ["", table(tables.machines(result))] if result.machines else []
         parts += ["", table(changes)] if (changes := tables.moves(result)).rows else []
     if result.stations and (baseline := result.baseline):

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics.errors import counted, named
 from malbp.basics.quantities import is_decimal, show, show_time
 from malbp.reasoning import bounds
 from malbp.reasoning.blocks import block_tasks
-from malbp.reasoning.problem import pose
+from malbp.reasoning.problem import all_work, own_loads, pose
 from malbp.reasoning.station_conflicts import rules_on_numbers
 from malbp.schema.instance import Instance
 from malbp.schema.parts import working_time
 from malbp.schema.question import Question, has_rules, in_words
-from malbp.schema.result import Result
-from malbp.schema.solution import numbers_of
+from malbp.schema.result import Result, bottlenecks, worst_overload
 from malbp.schema.task import Task
 from malbp.schema.verdict import Verdict
 
@@ -65,7 +65,8 @@ def introduction(instance: Instance, question: Question) -> str:
 
 
 def overview(instance: Instance) -> str:
-    size = f"{counted(len(instance.tasks), 'task')}, total time {duration(instance.total_time, instance)}"
+    total = f"{counted(len(instance.models), 'model')}, mean total time" if instance.models else "total time"
+    size = f"{counted(len(instance.tasks), 'task')}, {total} {duration(instance.total_time, instance)}"
     return f"{instance.name or 'The line'}: {size}"
 
 
@@ -171,6 +172,19 @@ def moves(result: Result) -> str | None:
     )
 
 
+def overload(result: Result) -> str | None:
+    """The worst, on a line with models."""
+    if (worst := worst_overload(result)) is None:
+        return None
+    if worst.share <= 0:
+        return "Every model keeps the cycle time at every station."
+    found = (
+        f"The worst overload is at station {worst.station}: {worst.model} has a pace of "
+        f"{duration(worst.pace, result.instance).partition(' (')[0]}, {share(float(worst.share))} over the cycle time"
+    )
+    return f"{found}{'' if result.question.max_overload is not None else ' (--max-overload limits that)'}."
+
+
 def run(result: Result) -> str:
     ended = " (interrupted)" if result.interrupted else f" ({result.reason})" if result.reason else ""
     return f"Solver {result.solver}: {result.status} after {seconds(result.runtime)}{ended}."
@@ -181,18 +195,25 @@ def limit(result: Result) -> str:
     instance = result.instance
     work = duration(instance.total_time, instance)
     if result.status != "optimal":
-        slowest = numbers_of(result.stations)[result.utilizations.index(max(result.utilizations))]
-        return f"Station {slowest} sets the pace; a longer search may find a better line."
+        return f"Station {bottlenecks(result)[0]} sets the pace; a longer search may find a better line."
     problem = pose(instance, result.question)
-    longest = max(range(len(problem.times)), key=lambda task: Fraction(problem.times[task], problem.max_crew(task)))
-    time, crew = problem.times[longest] * problem.unit, problem.max_crew(longest)
+    loads = own_loads(problem)
+    longest = max(range(len(loads)), key=lambda task: Fraction(loads[task], problem.max_crew(task)))
+    time, crew = loads[longest] * problem.unit, problem.max_crew(longest)
+    if all_work(problem) > sum(problem.times):
+        totals = {model: sum((loads[model] for loads in result.model_loads), Fraction(0)) for model in instance.models}
+        work = f"the {duration(max(totals.values()), instance)} of {max(totals, key=totals.__getitem__)}"
     if result.question.workers and result.cycle_time == time / crew and crew < result.question.workers:
         tasks = block_tasks(instance, longest)
         subject = (
             f"{label(tasks[0])} takes" if len(tasks) == 1 else f"{named([t.id for t in tasks])}, kept together, take"
         )
+        taken = duration(time, instance)
+        if loads[longest] > problem.times[longest]:
+            own = {model: sum((task.times[model] for task in tasks), Fraction(0)) for model in instance.models}
+            taken = f"{duration(max(own.values()), instance)} for {max(own, key=own.__getitem__)}"
         return (
-            f"The longest task limits the line: {subject} {duration(time, instance)}, shared by at most "
+            f"The longest task limits the line: {subject} {taken}, shared by at most "
             f"{counted(crew, 'worker')}, so more workers will not help until it is shortened, split or given "
             "a larger crew."
         )
@@ -208,7 +229,10 @@ def limit(result: Result) -> str:
     if result.bound_basis in (bounds.TOTAL_WORK, bounds.LONGEST_TASK):
         return f"The amount of work limits the line: {work} cannot be shared out more tightly, so {gain} or less work."
     cause = "sizes" if result.bound_basis == bounds.PACKING else "sizes and order"
-    cause += ", and the rules," if has_rules(instance, result.question) else ""
+    if has_rules(instance, replace(result.question, max_overload=None)):
+        cause += ", and the rules,"
+    elif problem.model_times:
+        cause += ", and the limit on the overload,"
     return f"The tasks' {cause} limit the line: no stations fit them with less idle time, so {gain} or smaller tasks."
 
 
@@ -217,8 +241,16 @@ def what_if(result: Result) -> dict[str, str]:
     sentences = {
         name: sentence for name, sentence in (("demand", demand(result)), ("moves", moves(result))) if sentence
     }
-    if result.without_rules:
-        sentences["rules"] = _rule_cost(result, result.without_rules)
+    if sentence := overload(result):
+        sentences["overload"] = sentence
+    if unlimited := result.without_max_overload:
+        sentences["overload limit"] = _cost(result, unlimited, "The limit on the overload costs", "it")
+        if unlimited.overload is not None and unlimited.value != result.value:
+            sentences["overload limit"] += (
+                f" A model would then be {share(unlimited.overload)} over the cycle time at a station."
+            )
+    if result.without_rules and has_rules(result.instance, replace(result.question, max_overload=None)):
+        sentences["rules"] = _cost(result, result.without_rules, "The rules cost", "them")
     if result.question.workers and (result.enough_workers or math.inf) < result.question.workers:
         sentences["fewer workers"] = (
             f"No more than {counted(result.enough_workers or 0, 'worker')} are needed: they are as fast as "
@@ -243,13 +275,13 @@ def _one_worker_fewer(result: Result, fewer: Result) -> str:
     return f"A slightly longer cycle time would save a worker: {found}, which is {more} longer."
 
 
-def _rule_cost(result: Result, free: Result) -> str:
+def _cost(result: Result, free: Result, costs: str, them: str) -> str:
     assert result.value is not None and free.value is not None
     hedge = "" if result.status == free.status == "optimal" else " (as far as found; not proven)"
     without = objective(free.value, result.instance, result.question)
     without = f"the line would need {without}" if result.question.cycle_time else f"the cycle time would be {without}"
     if free.value >= result.value:
-        return f"The rules cost nothing: without them, {without} too{hedge}."
+        return f"{costs} nothing: without {them}, {without} too{hedge}."
     cost = objective(result.value - free.value, result.instance, result.question).partition(" (")[0]
     relative = f", or {percent(float(result.value / free.value - 1))}" if free.value else ""
-    return f"The rules cost {cost}{relative}: without them, {without}{hedge}."
+    return f"{costs} {cost}{relative}: without {them}, {without}{hedge}."

@@ -12,7 +12,8 @@ from typing import Any
 
 from malbp.basics import documents
 from malbp.basics.derived import derived
-from malbp.basics.errors import InputError, quote, refuse
+from malbp.basics.errors import InputError, named, quote, refuse, suggest
+from malbp.basics.frozen import Frozen
 from malbp.basics.quantities import Number, is_decimal, plain, to_id, to_max_per_station, to_text, to_workers
 from malbp.basics.times import common_denominator, rounded, to_cycle_time, to_written
 from malbp.schema.models import to_models, unknown_models, with_means
@@ -20,7 +21,7 @@ from malbp.schema.network import Network, build_network
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules, to_rules
 from malbp.schema.shown import Shown
-from malbp.schema.task import Task, to_document, to_tasks, within_the_digits
+from malbp.schema.task import Task, to_document, to_tasks, with_times, within_the_digits
 
 FORMAT = "malbp-instance"
 VERSION = 1
@@ -193,6 +194,22 @@ def with_reading(instance: Instance, reading: Reading) -> Instance:
     copied = copy.copy(instance)
     vars(copied)["reading"] = reading
     return copied
+
+
+def with_demands(instance: Instance, demands: Mapping[str, Number]) -> Instance:
+    """The line with only these of its models."""
+    if not instance.models:
+        raise InputError("this line has no models to give a demand to; leave --model out")
+    known = list(instance.models)
+    refuse(
+        f"there is no model {quote(name)}{suggest(name, known)}; the models are {named(known)}"
+        for name in demands
+        if name not in known
+    )
+    tasks = (
+        with_times(task, task.time, Frozen((name, task.times[name]) for name in demands)) for task in instance.tasks
+    )
+    return replace(instance, tasks=tuple(tasks), models=to_models(demands))
 
 
 def with_rounded_fractions(instance: Instance) -> Instance | None:

@@ -293,6 +293,12 @@ def worst_overload(result: Result) -> Overload | None:
     return Overload(share, heaviest[at], numbers_of(result.stations)[at], paces[at])
 
 
+def bottlenecks(result: Result) -> list[int]:
+    """The numbers of the stations that set the pace."""
+    placed = zip(numbers_of(result.stations), result.stations, strict=True)
+    return [number for number, station in placed if station.pace == result.cycle_time]
+
+
 def lean_stations(result: Result) -> tuple[Station, ...]:
     """Each with the smallest crew that keeps the line's cycle time."""
     shares = [station.workers * (station.pace or 0) / (result.cycle_time or 1) for station in result.stations]

@@ -15,8 +15,8 @@ from malbp.basics.frozen import Frozen
 from malbp.basics.quantities import Number, to_count, to_id, to_text
 from malbp.basics.times import common_denominator, rounded, to_time, to_written
 
-_LABELS_AND_RULES = ("name", "machine", "max_workers", "stations")
-_FIELDS = ("predecessors", *_LABELS_AND_RULES, "times")
+OPTIONAL = ("machine", "max_workers", "stations")
+_FIELDS = ("predecessors", "name", *OPTIONAL, "times")
 _NO_TIMES = Frozen[Fraction]()
 
 
@@ -119,7 +119,7 @@ def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
 
 
 def to_document(task: Task) -> dict[str, Any]:
-    optional = {name: getattr(task, name) for name in _LABELS_AND_RULES if getattr(task, name)}
+    optional = {name: getattr(task, name) for name in ("name", *OPTIONAL) if getattr(task, name)}
     optional |= {"stations": list(task.stations)} if task.stations else {}
     timed: dict[str, Any] = {"time": to_written(task.time)}
     if len(set(task.times.values())) > 1:

@@ -8,9 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 from malbp.basics.quantities import plain
+from malbp.schema.instance import Instance
 from malbp.schema.question import Question
 from malbp.schema.result import Result, both_forms
 from malbp.schema.shown import Shown
+from malbp.schema.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -82,3 +84,15 @@ def question_of(verdict: Verdict) -> Question:
 def value_of(verdict: Verdict) -> Fraction:
     """The line's figure of what that question minimises."""
     return Fraction(verdict.workers) if verdict.question.cycle_time else verdict.cycle_time
+
+
+def as_result(instance: Instance, solution: Solution, verdict: Verdict) -> Result:
+    """The line with its recomputed figures, for the reports."""
+    return Result(
+        instance=instance,
+        question=question_of(verdict),
+        solver="given",
+        status="feasible",
+        stations=solution.stations,
+        **line_figures(verdict),
+    )

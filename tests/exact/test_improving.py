@@ -22,8 +22,9 @@ from exact.native.standing import Standing
 from exact.native.target import Target
 from exact.native.tasks import BACK, FRONT, make_tasks
 from exact.native.windows import Windows
-from heuristics.arrays import to_graph, to_rules
+from heuristics.arrays import to_graph, to_rows, to_rules
 from malbp import Instance, Rules, Task
+from malbp.reasoning.problem import all_work
 from malbp.reasoning.sequences import OpenStation
 from malbp.schema.question import ask
 from malbp.solving.referee import Referee
@@ -61,10 +62,10 @@ def test_no_station_outweighs_what_its_crew_holds(case, seed):
 def test_the_patterns_never_refute_the_optimum_and_keep_passes_exact(interior, case):
     problem, best, better = edges(*case)
     rules = to_rules(problem)
-    tasks = make_tasks(to_graph(problem), rules, True)
+    tasks = make_tasks(to_graph(problem), rules, True, to_rows(problem))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(covering, "_MOST_FOR_INTERIOR", interior)
-        programme = covering.Covering(tasks, rules, sum(problem.times) * problem.max_per_station)
+        programme = covering.Covering(tasks, rules, all_work(problem) * problem.max_per_station)
     if len(problem.times) % 2:
         programme.end_exchanges()
     for value in filter(None, (better, best)):
@@ -76,7 +77,7 @@ def test_the_patterns_never_refute_the_optimum_and_keep_passes_exact(interior, c
         )
         assert value != best or (programme.bound <= target.workers and not target.refuted_by)
         for ends in (FRONT, BACK, BOTH):
-            prices = make_prices(tasks, 10.0, ends, None, None)
+            prices = make_prices(tasks, tasks.times, 10.0, ends, None, None)
             shape = Shape(ends, 512, 10**6, prices, make_order(tasks, prices, None))
             assert attempt(tasks, target, shape, ALL_PRUNINGS, 10**8, bool).refuted == (value != best)
 
@@ -100,7 +101,7 @@ def test_the_windows_keep_every_rule_and_mostly_find_the_optimum(monkeypatch):
         referee = Referee(instance, ask(instance, question), "", to_settings(60, 0, 1, None))
         standing, (problem, best, _) = Standing(referee.problem, referee.run), edges(*case)
         standing.ensure_a_line()
-        first, tasks = standing.upper, make_tasks(standing.graph, standing.rules, True)
+        first, tasks = standing.upper, make_tasks(standing.graph, standing.rules, True, to_rows(problem))
         sweeper = Windows(standing, tasks, ALL_PRUNINGS, random.Random(seed))
         for _ in range(15):
             if standing.assignment and standing.upper > best:

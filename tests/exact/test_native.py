@@ -91,7 +91,7 @@ def test_a_whole_pass_is_exact_under_any_rules(case, programme):
         target = Target(problem, to_rules(problem), tasks, value, True)
         duals = target.solve_programme(bool) if programme else None
         for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, 1, 2, 4, 8, 24, ALL_PRUNINGS)):
-            prices = make_prices(tasks, 10.0, ends, duals, rng)
+            prices = make_prices(tasks, tasks.times, 10.0, ends, duals, rng)
             shape = Shape(ends, 512, 10**6, prices, make_order(tasks, prices, rng))
             outcome = attempt(tasks, target, shape, rules, 10**8, bool)
             assert (outcome.assignment is not None, outcome.refuted) == (value == best, value != best)
@@ -112,11 +112,11 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
         target.solve_programme(bool)
         target._state = target._state[0], min(len(to_rows(problem)), len(target.view(FRONT)[0].weights) - 1)
     for _ in range(12):
-        prices = rng.choice([None, None, make_prices(tasks, 10.0, FRONT, None, rng)])
+        prices = rng.choice([None, None, make_prices(tasks, tasks.times, 10.0, FRONT, None, rng)])
         width, effort = rng.choice([1, 1, 2, 3, 64]), rng.choice([8, 16, 1000])
         shape = Shape(rng.choice([FRONT, BACK]), width, effort, prices, make_order(tasks, prices, rng))
         assert not attempt(tasks, target, shape, ALL_PRUNINGS, rng.choice([1, 10**6]), bool).refuted
-    prices = make_prices(tasks, 10.0, FRONT, None, None)
+    prices = make_prices(tasks, tasks.times, 10.0, FRONT, None, None)
     for ends in (FRONT, BACK):  # with all that the surveys have taught
         shape = Shape(ends, 1024, 10**6, prices, make_order(tasks, prices, None))
         assert attempt(tasks, target, shape, ALL_PRUNINGS, 10**8, bool).assignment

@@ -24,7 +24,17 @@ def stored(name):
 def test_no_released_name_argument_or_flag_is_gone():
     released = Path(__file__).with_name("released.txt").read_text().splitlines()
     assert len(released) > 500
-    assert sorted(set(released) - set(interface.promises())) == []
+    now = set(interface.promises())
+    assert [promise for promise in released if promise not in now and not is_only_eased(promise, now)] == []
+
+
+def is_only_eased(promise, now):
+    """An argument that was needed may become optional."""
+    subject, needs, needed = promise.removesuffix(")").partition(" needs only (")
+    if needs:
+        found = (other.removesuffix(")").partition(needs)[2] for other in now if other.startswith(subject + needs))
+        return any(set(own.split(", ")) <= {"", *needed.split(", ")} for own in found)
+    return promise.endswith("=)") and any(other.startswith(promise[:-1]) for other in now)
 
 
 def fields(value, path=""):

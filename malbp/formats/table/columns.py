@@ -49,6 +49,9 @@ class _Finder(Evidence):
     def find(self) -> Columns:
         found, hints = self.found, self.hints
         given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor", *KINDS)}
+        if self.table.models:
+            given["time"] = self.table.gathered[0]
+            self.take(given["time"])
         self._take_matrix()
         declined = [kind for kind in KINDS if self._is_declined(kind)]
         found.rules = find_rule_columns(self, given, declined)

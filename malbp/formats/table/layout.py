@@ -10,6 +10,7 @@ from itertools import islice
 from typing import TypeAlias
 
 from malbp.basics.errors import InputError, quote, suggest
+from malbp.basics.quantities import Number
 from malbp.basics.spelling import fold
 from malbp.basics.units import unit_named
 from malbp.formats import vocabulary
@@ -39,6 +40,9 @@ class Table:
     named_width: int  # the cells in the header's own row
     notes: list[str] = field(default_factory=list)
     aliases: dict[str | int, int] = field(default_factory=dict)  # the names of columns that were added up
+    gathered: Sequence[int] = ()  # those columns, the first of which now holds the sums
+    parts: dict[int, list[str]] = field(default_factory=dict)  # their cells, by the row's number
+    models: dict[str, Number] = field(default_factory=dict)  # if they are for models: the demand of each
 
     @cached_property
     def roles(self) -> list[Role]:

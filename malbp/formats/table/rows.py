@@ -53,6 +53,8 @@ def task_rows(
             is_task = False
         elif (linked and not stray) or (id and id in mentioned):
             is_task = True
+        elif table.models and labels and vocabulary.is_demand(labels[0]) and (stray or id in ("", labels[0])):
+            is_task = False
         elif _is_total(
             id,
             labels,

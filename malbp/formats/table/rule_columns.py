@@ -82,7 +82,7 @@ def add_rules(table: Table, columns: dict[str, list[int]], rows: Rows, listed: S
             _add_groups(kind, table.label(column), filled, ids, draft)
         for place, id, cell in filled:
             if kind == "machine":
-                draft.set_machine(id, spellings.setdefault(loosely(cell), str(cell)))
+                draft.set(place, id, "machine", spellings.setdefault(loosely(cell), str(cell)))
             elif kind == "max_workers":
                 draft.set_max_workers(place, id, cell)
             elif kind == "stations" and isinstance(cell, DateCell):

@@ -12,6 +12,7 @@ from malbp.formats import vocabulary
 from malbp.formats.grids.cells import Grid, column_letter, fill_down
 from malbp.formats.hints import Hints
 from malbp.formats.table.layout import TASK_TABLE, Kinds, Table, find_table, kinds_among
+from malbp.formats.table.model_columns import gather_models
 from malbp.formats.table.time_parts import NEARLY_ALL, gather_times
 from malbp.formats.table.times import is_time
 from malbp.formats.vocabulary import TIMES, Role, role_of
@@ -26,8 +27,9 @@ def tabulate(grid: Grid, hints: Hints, kinds: Kinds = TASK_TABLE) -> Table:
         table = find_table(turned, kinds)
         table.notes.append("the tasks run across")
     _join_merged_rows(table)
-    table = _stacked(table, hints)
-    gather_times(table, hints)
+    if not gather_models(table, hints):
+        table = _stacked(table, hints)
+        gather_times(table, hints)
     return table
 
 

@@ -13,6 +13,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.table.columns import find_columns
 from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.links import read_links
+from malbp.formats.table.model_columns import remedy_for
 from malbp.formats.table.references import Ids, loosely
 from malbp.formats.table.shapes import tabulate
 from malbp.formats.table.time_column import NoTimes
@@ -58,8 +59,9 @@ def task_sheet(grids: Sequence[Grid], hints: Hints) -> Grid:
     if len(plausible) == 1:
         return plausible[0].grid
     names = ", ".join(quote(table.grid.sheet) for table in (plausible or tables)[:30])
+    more = f". {remedy_for([str(table.grid.sheet) for table in plausible])}" if plausible else ""
     problem = f"{len(plausible)} sheets have a task table" if plausible else "no sheet has a clear task table"
-    raise InputError(f"{problem}; choose one with --sheet: {names}")
+    raise InputError(f"{problem}; choose one with --sheet: {names}{more}")
 
 
 def _first_look(grid: Grid) -> Table:

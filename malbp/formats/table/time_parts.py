@@ -25,7 +25,7 @@ def gather_times(table: Table, hints: Hints) -> None:
     named = [] if hints.time_column is None else table.matches(hints.time_column)
     if not named and "+" in str(hints.time_column):
         parts = [table.find(part, "--time-column") for part in str(hints.time_column).split("+")]
-        _add_up(table, parts, hints)
+        add_up(table, parts, hints)
         table.aliases[str(hints.time_column)] = parts[0]
     elif not named and table.header_row is not None:
         _find_and_add_up(table, hints)
@@ -58,7 +58,7 @@ def _find_and_add_up(table: Table, hints: Hints) -> None:
             next((n for n, c in zip(names, parts, strict=True) if not _is_nil(cells[c])), "") for _, cells in table.body
         ]
         table.notes.append(f"added up the times under {table.listing(parts)}")
-        _add_up(table, parts, hints)
+        add_up(table, parts, hints)
         if steps:
             table.replace_column(parts[1], "station", Role.PLACE, stations)
         return
@@ -84,14 +84,15 @@ def _possible_parts(
                 taken.update(filled[column])
 
 
-def _add_up(table: Table, parts: Sequence[int], hints: Hints) -> None:
+def add_up(table: Table, parts: Sequence[int], hints: Hints, header: str = "") -> None:
     """Put the sums in the first of these columns, and empty the others."""
     names = [table.headers[column] for column in parts]
     units = {vocabulary.unit_in(name) for name in names} - {None}
-    if len(units) > 1 or len(set(parts)) < len(parts):
+    if (len(units) > 1 and not header) or len(set(parts)) < len(parts):
         raise InputError(f"{table.listing(list(parts))} cannot be added up; name different columns of one unit")
-    header = " + ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
-    header += f" ({unit})" if (unit := next(iter(units), None)) != vocabulary.unit_in(header) else ""
+    if not header:
+        header = " + ".join(names) if len(names) < 3 else f"{names[0]} to {names[-1]}"
+        header += f" ({unit})" if (unit := next(iter(units), None)) != vocabulary.unit_in(header) else ""
     cells = [row[column] for _, row in table.body for column in parts if row[column]]
     times = TimeColumn(header, cells, replace(hints, time_unit=None), table.grid.separator)
 
@@ -107,6 +108,7 @@ def _add_up(table: Table, parts: Sequence[int], hints: Hints) -> None:
         return f"{summed} {times.unit}" if times.unit else NumberCell(summed)
 
     sums = [total(row) for _, row in table.body]
+    table.gathered, table.parts = parts, {number: [row[column] for column in parts] for number, row in table.body}
     for column in parts[1:]:
         table.replace_column(column, "", Role.UNKNOWN, [""] * len(sums))
     table.aliases[header] = parts[0]

@@ -28,4 +28,4 @@ def remarks(table: Table, unused: Sequence[int]) -> Iterator[str]:
         elif vocabulary.is_factor(header) and any(cell[0].isdigit() for cell in cells - {"0", "1", "100", "100%"}):
             yield f"did not apply {label} to the times"
     if times:
-        yield f"left out the times under {table.listing(times)} (--time-column chooses, or adds up with +)"
+        yield f"left out the times under {table.listing(times)} (--time-column chooses or adds up; see also --model)"

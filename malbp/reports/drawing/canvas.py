@@ -7,7 +7,7 @@ import logging
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
@@ -16,6 +16,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -60,6 +61,26 @@ def _families() -> list[str]:
 def tidy(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=8)
+
+
+def legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str]) -> None:
+    """One row above the axes, on the right, for names that come from a user."""
+    room = 0.7 * size_in_points(ax)[0] / len(names) - 24
+    box = ax.legend(
+        handles,
+        ["-"] * len(names),
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=len(names),
+        frameon=False,
+        borderaxespad=0,
+        handlelength=1,
+        handletextpad=0.4,
+        columnspacing=1.2,
+        fontsize=8,
+    )
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=fit(name, room, 8), **plain())
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:

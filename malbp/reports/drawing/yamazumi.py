@@ -12,6 +12,8 @@ from malbp.schema.result import Result
 
 _SIZE = 7.5  # points
 _GAP = 0.07  # on each side of a bar, in workers
+_FOR_MARKS = 6  # points beside a bar
+_MARKS = "os^Dv<"
 _SHADES = (("#d3e4f3", "#b9d4ec"), ("#8fbbe0", "#7aadd9"))  # for other stations, and for the slowest
 
 
@@ -20,25 +22,32 @@ def breadth(crew: int) -> float:
     return min(crew, 4.0)
 
 
+def highest(result: Result) -> float:
+    """The slowest pace that a chart shows."""
+    return float(result.cycle_time or 0) * (1 + max(result.overload or 0, 0))
+
+
 def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: float | None = None) -> Axes:
     """The stations in `part`. Several charts of a page share the `span` of their widths and their `top`."""
     assert result.cycle_time is not None
     tasks = {task.id: task for task in result.instance.tasks}
     cycle_time = float(result.cycle_time)
     span = span or sum(breadth(result.stations[index].workers) for index in part)
-    top = 1.1 * (top or cycle_time or 1)
+    top = 1.1 * (top or highest(result) or 1)
     width, height = canvas.size_in_points(ax)
     across, up = width / span, height / top  # points for each unit
 
-    boxes, colours, centres, x = [], [], [], 0.0
+    boxes, colours, centres, gutters, x = [], [], [], [], 0.0
+    beside = min(_FOR_MARKS / across, 0.3) if result.model_loads else 0
     for index in part:
         station = result.stations[index]
-        left, right, y = x + _GAP, x + breadth(station.workers) - _GAP, 0.0
+        left, right, y = x + _GAP, x + breadth(station.workers) - _GAP - beside, 0.0
+        gutters.append(right + beside / 2 + _GAP / 2)
         centres.append((left + right) / 2)
         for position, id in enumerate(station.tasks):
             rise = float(tasks[id].time) / station.workers
             boxes.append([(left, y), (right, y), (right, y + rise), (left, y + rise)])
-            colours.append(_SHADES[result.utilizations[index] == 1][position % 2])
+            colours.append(_SHADES[station.pace == result.cycle_time][position % 2])
             room, lines = (right - left) * across - 3, int(rise * up / (1.2 * _SIZE))
             if lines and canvas.fits(id, room, _SIZE):
                 label = canvas.fit(words.label(tasks[id]), room, _SIZE, min(lines, 3))
@@ -64,10 +73,26 @@ def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: 
     label = f"cycle time {words.printable(words.duration(result.cycle_time, result.instance))}"
     ax.text(span, cycle_time + 3 / up, label, **canvas.plain(size=8.5, ha="right", va="bottom", color=canvas.RED))
     _label_stations(result, ax, part, centres, across)
+    if result.model_loads:
+        _mark_models(result, ax, part, gutters, min(4.5, across / 4))
     ax.set(xlim=(0, span), ylim=(0, top))
     ax.set_ylabel(words.printable(words.with_unit("Pace", result.instance)), **canvas.plain(size=9))
     canvas.tidy(ax)
     return ax
+
+
+def _mark_models(result: Result, ax: Axes, part: range, places: list[float], size: float) -> None:
+    """Each model's pace. Of many models, only the range."""
+    paces = [[float(load) / result.stations[at].workers for load in result.model_loads[at].values()] for at in part]
+    ax.vlines(places, list(map(min, paces)), list(map(max, paces)), color=canvas.GREY, linewidth=0.7)
+    series = dict(zip(result.instance.models, zip(*paces, strict=True), strict=True))
+    if len(series) > len(_MARKS):
+        series = {"slowest model": tuple(map(max, paces)), "fastest model": tuple(map(min, paces))}
+    marks = [
+        ax.plot(places, own, mark, color=colour, markersize=size)[0]
+        for own, mark, colour in zip(series.values(), _MARKS, canvas.COLOURS, strict=False)
+    ]
+    canvas.legend(ax, marks, list(series))
 
 
 def _label_stations(result: Result, ax: Axes, part: range, centres: list[float], across: float) -> None:

@@ -1,0 +1,166 @@
+"""One table of tasks: find its columns and rows, and add its tasks, arcs and rules to a draft."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import Number
+from malbp.basics.spelling import fold
+from malbp.basics.units import unit_named
+from malbp.formats import vocabulary
+from malbp.formats.draft import Draft
+from malbp.formats.grids.cells import NumberCell, why_broken
+from malbp.formats.grids.delimited import SEPARATORS
+from malbp.formats.hints import Hints
+from malbp.formats.other_problems import PLAIN_FORM
+from malbp.formats.table.columns import find_columns
+from malbp.formats.table.evidence import ROW_ORDER
+from malbp.formats.table.layout import Table
+from malbp.formats.table.links import Links, add_arcs, add_links, marked
+from malbp.formats.table.references import Ids
+from malbp.formats.table.rows import describe, task_rows
+from malbp.formats.table.rule_columns import add_rules
+from malbp.formats.table.stations import station_columns
+from malbp.formats.table.times import TimeColumn
+from malbp.formats.table.unused import remarks
+
+
+class TaskSheet:
+    """`references` are cells from elsewhere that refer to the tasks."""
+
+    def __init__(self, table: Table, hints: Hints, references: Sequence[str], draft: Draft) -> None:
+        if len(table.body) > 2 * limits.MAX_TASKS:
+            raise InputError(
+                f"there are {len(table.body):,} rows, over the limit of {limits.MAX_TASKS:,} tasks; split the line"
+            )
+        if not table.body:
+            raise InputError(f"there are no tasks. {PLAIN_FORM}")
+        self.table, self._draft = table, draft
+        self.columns = columns = find_columns(table, hints, references)
+        self._unit_column = _attach_units(table, columns.time)
+        cells = [row[columns.time] for _, row in table.body]
+        cells = [cell for parts in table.parts.values() for cell in parts if cell] if table.models else cells
+        self.times = TimeColumn(table.headers[columns.time], cells, hints, table.grid.separator)
+        draft.notes += [*table.notes, *columns.notes, *self.times.notes]
+        self.listed: list[str] = []  # each row's id, which is empty where it has none
+        self._rows: list[tuple[int, list[str]]] = []
+
+    def add_tasks(self, model: str | None = None, unit: Fraction = Fraction(1)) -> None:
+        """A sheet for one `model` has its times multiplied by `unit`, and spells each id as an earlier sheet did."""
+        table, columns, draft = self.table, self.columns, self._draft
+        self._find_rows()
+        listed = [
+            str(position if columns.id == ROW_ORDER else cells[columns.id])
+            for position, (_, cells) in enumerate(self._rows, 1)
+        ]
+        if all(id.removesuffix(".0").isdigit() for id in listed):  # whole numbers that went through floats
+            listed = [id.removesuffix(".0") for id in listed]
+        known = Ids(draft.ids() if model else ())
+        self.listed = [known.find(id) or id for id in listed] if model else listed
+        for id, (number, cells) in zip(self.listed, self._rows, strict=True):
+            place = table.grid.place(number)
+            self._check_row(number, cells)
+            if not id:
+                label = quote(table.label(columns.id))
+                draft.fault(place, f"there is no id under {label}; fill it in, or remove the row")
+                continue
+            name, cell = "" if columns.name is None else str(cells[columns.name]), cells[columns.time]
+            if model is not None:
+                draft.add_task_of(model, place, id, self._time(place, id, cell, model, unit), name)
+            elif table.models and cell:
+                own = zip(table.models, table.parts[number], strict=True)
+                draft.add_task(place, id, {each: self._time(place, id, part, each) for each, part in own}, name)
+            else:
+                draft.add_task(place, id, self._time(place, id, cell), name)
+
+    def add_links_and_rules(self) -> list[str]:
+        """Returns where the arcs came from."""
+        table, columns, draft = self.table, self.columns, self._draft
+        ids, matrix = Ids(self.listed), Links("matrix")
+        labels = [table.headers[column] for column in columns.matrix]
+        # Where spaces separate the cells, the last column's list runs on into unnamed ones.
+        running = table.named_width - 1 if (table.grid.separator or "").startswith(" ") else None
+        for id, (number, cells) in zip(self.listed, self._rows, strict=True):
+            place = table.grid.place(number)
+            if running is not None and running not in columns.links and any(cells[running + 1 :]):
+                draft.fault(place, "there are more cells than headers; separate the columns by tabs or commas")
+            for column in (*columns.predecessors, *columns.successors) if id else ():
+                others = [
+                    part
+                    for cell in (cells[column:] if column == running else [cells[column]])
+                    if cell
+                    for part in ids.listed_in(cell)
+                ]
+                add_arcs(draft, place, *((others, [id]) if column in columns.predecessors else ([id], others)), ids)
+            if id and labels:
+                marked(matrix, place, id, labels, [cells[column] for column in columns.matrix])
+        add_links(matrix, self.listed, ids, draft)
+        add_rules(table, columns.rules, self._rows, self.listed, draft)
+        sources = [f"predecessors from {table.listing(columns.predecessors)}"] if columns.predecessors else []
+        sources += [f"successors from {table.listing(columns.successors)}"] if columns.successors else []
+        return sources + (["precedence from the matrix"] if columns.matrix else [])
+
+    def _find_rows(self) -> None:
+        """And say what was read, and what was not."""
+        table, columns, draft = self.table, self.columns, self._draft
+        draft.skipped += [describe(number, cells) for number, cells in table.titles]
+        self._rows = task_rows(table, columns, self.times, draft.skipped, draft.notes)
+        read = [columns.id, columns.time, columns.name, *columns.links]
+        read += [column for found in columns.rules.values() for column in found]
+        tasks = replace(table, body=self._rows)
+        draft.skipped[:0] = tasks.unused({self._unit_column, *read})
+        unused = [column for column in range(min(len(table.headers), 60)) if column not in read]
+        draft.notes += remarks(tasks, unused)
+        today = station_columns(tasks, unused)
+        rules = (f"{kind} from {table.listing(found)}" for kind, found in columns.rules.items())
+        chosen = {
+            "sheet": table.grid.sheet,
+            "separator": SEPARATORS.get(table.grid.separator or "", table.grid.separator),
+            "header_row": table.header_row or None,
+            "id_column": None if columns.id == ROW_ORDER else table.label(columns.id),
+            "name_column": None if columns.name is None else table.label(columns.name),
+            "time_column": table.label(columns.time),
+            "station_column": table.label(today[0]) if today else None,
+            "rules": ", ".join(rules) or None,
+        }
+        draft.reading |= {name: value for name, value in chosen.items() if not draft.reading.get(name)}
+
+    def _check_row(self, number: int, cells: list[str]) -> None:
+        table, columns, draft, place = self.table, self.columns, self._draft, self.table.grid.place(number)
+        for column in (columns.id, *columns.rules.get("machine", ())):
+            if column != ROW_ORDER and (broken := why_broken(cells[column])):
+                draft.fault(place, f"the cell under {quote(table.label(column))} has {broken}")
+        if any((number, column) in table.grid.copied for column in table.gathered or [columns.time]):
+            draft.fault(place, "its time is merged with the row above, so may be shared; give each task its own")
+        if table.overflows(cells):
+            draft.fault(place, 'there are more cells than headers; put a list or a decimal comma in quotes: "1,2"')
+
+    def _time(self, place: str, id: str, cell: str, model: str | None = None, unit: Fraction = Fraction(1)) -> Number:
+        """A model lacks a task that has no time for it."""
+        if model is not None and vocabulary.means_nothing(cell[:40]):
+            return 0
+        with self._draft.at(place):
+            time = self.times.value(cell, f"the time of task {quote(id)}")
+            return time if unit == 1 or isinstance(time, str) else Fraction(str(time)) * unit
+        return 0
+
+
+def _attach_units(table: Table, time: int) -> int | None:
+    """If a column holds each row's unit, write that into the time's cell, and return the column."""
+    for column in range(min(len(table.headers), 60)):
+        units = {cells[column] for _, cells in table.body} - {""}
+        headed = re.search("unit|einheit|unidad|единиц|单位|単位|단위|uom", fold(table.headers[column]))
+        if headed and 0 < len(units) < 5 and all(map(unit_named, units)):
+            for _, cells in table.body:
+                if cells[column] and cells[time][-1:].isdigit():
+                    # The exponent keeps a typed number's point from being taken for a thousands mark.
+                    typed = isinstance(cells[time], NumberCell) and "e" not in cells[time].lower()
+                    number = cells[time] + "e0" * typed
+                    cells[time] = f"{number} {unit_named(cells[column])}"
+            return column
+    return None
