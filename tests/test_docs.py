@@ -46,12 +46,13 @@ def test_ci_runs_the_readmes_test_command():
     assert command in (ROOT / ".ci/run").read_text()
 
 
-def test_the_walkthrough_prints_what_it_shows(cli):
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/walkthrough.md").read_text(encoding="utf-8"), re.S)
+@pytest.mark.parametrize("page", ["walkthrough.md", "models.md"])
+def test_a_guide_prints_what_it_shows(cli, page):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
     output = ""
     for kind, block in blocks:
-        if kind == "csv" and not Path("today.csv").exists():
-            Path("today.csv").write_text(block)
+        if kind == "csv" and not Path(name := "today.csv" if "station" in block else "tasks.csv").exists():
+            Path(name).write_text(block)
         elif kind == "sh":
             outcomes = [cli(command) for command in block.splitlines()]
             assert [status for status, _, _ in outcomes] == [0] * len(outcomes)

@@ -47,20 +47,27 @@ def _work_before(problem: Problem, sequence: Sequence[int]) -> list[list[int]]:
     return [[0, *accumulate(map(times.__getitem__, sequence))] for times in rows_of(problem)]
 
 
+def _furthest(work: list[list[int]], first: int, capacity: int) -> int:
+    """The end of the longest run from `first` that fits."""
+    return min([bisect_right(row, row[first] + capacity) for row in work]) - 1
+
+
 def fill(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) -> list[tuple[int, int, int]]:
     """Like `split`, but quick for any crews, and not the best: each station takes all that it can."""
-    stations, first, ruled, work = [], 0, problem.has_rules, _work_before(problem, sequence)
+    stations, first, work = [], 0, _work_before(problem, sequence)
     while first < len(sequence):
-        station, most, load, end = OpenStation(problem, 1), problem.max_per_station, 0, first
-        while end < len(sequence):
-            task = sequence[end]
-            most = min(most, problem.max_crew(task)) if ruled else most
-            with_it = max([row[end + 1] - row[first] for row in work])
-            if with_it > capacities[most] or (ruled and not station.take(task)):
-                break
-            load, end = with_it, end + 1
+        most, end = problem.max_per_station, _furthest(work, first, capacities[-1])
+        if problem.has_rules:
+            station, limit, end = OpenStation(problem, 1), end, first
+            while end < limit:
+                if problem.max_crew(sequence[end]) < most:
+                    most = problem.max_crew(sequence[end])
+                    limit = _furthest(work, first, capacities[most])
+                if end >= limit or not station.take(sequence[end]):
+                    break
+                end += 1
         assert end > first, "a task fits no station"
-        stations.append((bisect_left(capacities, load, 1), first, end))
+        stations.append((bisect_left(capacities, max([row[end] - row[first] for row in work]), 1), first, end))
         first = end
     return stations
 
@@ -74,7 +81,7 @@ def split(problem: Problem, sequence: Sequence[int], capacities: Sequence[int]) 
     work = _work_before(problem, sequence)
 
     def reach(first: int, crew: int) -> int:
-        end = min([bisect_right(row, row[first] + capacities[crew]) for row in work]) - 1
+        end = _furthest(work, first, capacities[crew])
         if problem.has_rules:
             station = OpenStation(problem, crew)
             return next((position for position in range(first, end) if not station.take(sequence[position])), end)

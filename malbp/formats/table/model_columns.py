@@ -49,10 +49,11 @@ def gather_models(table: Table, hints: Hints) -> bool:
     units = [vocabulary.unit_in(_without(table.headers[column], name)) for name, _, column in found]
     if len(set(units) - {None}) > 1:
         raise InputError(f"the models' times under {table.listing(columns)} have different units; give them in one")
-    table.notes.append(f"took {table.listing(columns)} for the models, which lack the tasks that have no time there")
+    if hints.model is not None:
+        table.notes.append(f"the models' columns are {table.listing(columns)}")
     unit = next(filter(None, units), None)
     table.models = {name: demand for name, demand, _ in found}
-    add_up(table, columns, hints, "each model's time" + (f" ({unit})" if unit else ""))
+    add_up(table, columns, hints, "the time of each model" + (f" ({unit})" if unit else ""))
     return True
 
 
