@@ -7,8 +7,15 @@ MAX_ARCS = 1_000_000
 MAX_WORKERS = 1_000_000
 MAX_PER_STATION = 1_000
 MAX_TIME = 10**9
+MAX_OBSERVATIONS = 1_000  # of a task
 MAX_MODELS = 100
 MAX_MODEL_TIMES = 500_000  # tasks times models
+
+# A simulation: its cv, the pieces that fit between two stations, the sizes in one command, and those along the line.
+MAX_CV = 5
+MAX_BUFFER = 10_000
+MAX_BUFFERS = 50
+MAX_BUFFERED = 10_000_000
 
 # A number with more than EXACT_DECIMALS decimals is a float. Times that cannot be kept exactly get ROUNDED_DECIMALS.
 EXACT_DECIMALS = 9

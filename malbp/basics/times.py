@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import lcm
+from math import isqrt, lcm
 
 from malbp.basics import limits
 from malbp.basics.durations import to_duration
@@ -73,3 +73,9 @@ def to_written(time: Fraction) -> int | float | str:
     if is_decimal(time) or all(to_time(text, "") == (time, False) for text in (float(time), f"{float(time):.16g}")):
         return plain(time)
     return f"{time.numerator * 100}/{time.denominator * 100}"
+
+
+def root(square: Fraction) -> Fraction:
+    """To the decimals that are kept exactly."""
+    scale = 10**limits.EXACT_DECIMALS
+    return Fraction(isqrt(int(square * scale**2)), scale)

@@ -48,6 +48,11 @@ _READING: dict[str, tuple[Any, ...]] = {
     "together_column": ("COLUMN", "The tasks that share a station."),
     "apart_column": ("COLUMN", "The tasks that do not."),
     "stations_column": ("COLUMN", "The stations that each task is fixed to: 3, or 2-4."),
+    "std_column": ("COLUMN", "The standard deviations of the times, or 'none'."),
+    "variance_column": ("COLUMN", "Or their variances."),
+    "cv_column": ("COLUMN", "Or their cvs: each deviation over its time."),
+    "observations": ("C:G", "Or the observations of a time study."),
+    "category_column": ("COLUMN", "The categories that colour a chart, such as value-adding and waste."),
     "fix": ("ID=3,ID=2-4", "Fix these tasks to stations."),
     "model": (
         "NAME=DEMAND",

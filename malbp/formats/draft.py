@@ -51,7 +51,7 @@ class Draft:
         self.notes, self.skipped = self.reading.pop("notes"), self.reading.pop("skipped")
         for task in instance.tasks:
             self.add_task(f"task {quote(task.id)}", task.id, task.times or task.time, task.name)
-            self._entries[-1].more |= {name: value for name in OPTIONAL if (value := getattr(task, name))}
+            self._entries[-1].more |= {name: value for name in OPTIONAL if (value := getattr(task, name)) or value == 0}
         for kind, groups in self._groups.items():
             groups |= {frozenset(group): list(group) for group in getattr(instance.rules, kind)}
         for before, after in instance.arcs:
@@ -103,6 +103,18 @@ class Draft:
             exact, rounded = to_time(time, f"the time of task {quote(id)}{model and f' for {quote(model)}'}")
             return time if rounded else exact  # so that the task knows of its rounding
         return 0
+
+    def time_of(self, id: str) -> Fraction:
+        """With models, the mean over those that have the task."""
+        entry = self._by_id[id]
+        times = [
+            time for given in entry.more.get("times", {"": entry.time}).values() if (time := to_time(given, "")[0])
+        ]
+        return sum(times, Fraction(0)) / (len(times) or 1)
+
+    def describe(self, id: str, **arguments: object) -> None:
+        """Arguments of a task that do not bind it. Of several sheets, the first counts."""
+        self._by_id[id].more = arguments | self._by_id[id].more
 
     def ids(self) -> Iterable[str]:
         return self._by_id

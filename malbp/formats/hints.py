@@ -32,6 +32,11 @@ class Hints:
     together_column: str | int | None = None
     apart_column: str | int | None = None
     stations_column: str | int | None = None
+    std_column: str | int | None = None
+    variance_column: str | int | None = None
+    cv_column: str | int | None = None
+    observations: str | int | None = None
+    category_column: str | int | None = None
     fix: str | None = None
     model: Any = None  # becomes a mapping of each name to its demand
     precedence: Any = None
@@ -56,7 +61,7 @@ class Hints:
 
     def for_tables(self) -> list[str]:
         """The flags in use that only make sense for a table."""
-        names = [name for name in vars(self) if name == "sheet" or name.endswith("_column")]
+        names = [name for name in vars(self) if name in ("sheet", "observations") or name.endswith("_column")]
         return [f"--{name.replace('_', '-')}" for name in names if getattr(self, name) is not None]
 
 

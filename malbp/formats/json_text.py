@@ -16,7 +16,18 @@ from malbp.schema.instance import SETTINGS, Instance, with_reading
 from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
-_TASK_FIELDS = ("id", "time", "name", "predecessors", "machine", "max_workers", "stations")
+_TASK_FIELDS = (
+    "id",
+    "time",
+    "name",
+    "predecessors",
+    "machine",
+    "max_workers",
+    "stations",
+    "std",
+    "observations",
+    "category",
+)
 _FIELDS = ("format", "version", "tasks", "rules", "models", *SETTINGS)
 
 
@@ -54,7 +65,7 @@ def is_instance(document: Any) -> bool:
     names = {name for task in tasks for name in task}
     others = (names - {*_TASK_FIELDS}) | (document.keys() - {*_FIELDS})
     misspelt = any(get_close_matches(name[:40], (*_TASK_FIELDS, *_FIELDS), cutoff=0.85) for name in islice(others, 100))
-    return {"id", "time"} <= names and (misspelt or not others)
+    return "id" in names and bool({"time", "observations"} & names) and (misspelt or not others)
 
 
 def _has_our_models(document: dict[str, Any]) -> bool:

@@ -232,6 +232,10 @@ def is_demand(text: str) -> bool:
     )
 
 
+def without_time_words(header: str) -> str:
+    return " ".join(pattern(_ROLES[Role.TIME]).sub("", fold(header)).split())
+
+
 def is_summary(text: str) -> bool:
     return bool(pattern(_SUMMARY).match(fold(text)))
 

@@ -41,7 +41,7 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
     rows += [
         [task.id, task.name, *map(_cell, task.times.values() or [task.time]), _listing(task)] for task in instance.tasks
     ]
-    for header, cells in _rule_columns(instance).items():
+    for header, cells in _optional_columns(instance).items():
         for row, cell in zip(rows, [header, *cells], strict=True):
             row.append(cell)
     data = spreadsheets.to_bytes(suffix, {"Tasks": rows})
@@ -72,24 +72,43 @@ def _text(time: Fraction) -> str:
 
 
 def _essence(task: Task) -> tuple[object, ...]:
-    return task.id, task.time, task.times, task.predecessors, task.machine, task.max_workers, task.stations
+    return (
+        task.id,
+        task.time,
+        task.times,
+        task.predecessors,
+        task.machine,
+        task.max_workers,
+        task.stations,
+        task.observations,
+    )
 
 
-def _rule_columns(instance: Instance) -> dict[str, list[spreadsheets.Value]]:
+def _optional_columns(instance: Instance) -> dict[str, list[spreadsheets.Value]]:
     columns: dict[str, list[spreadsheets.Value]] = {
         "machine": [task.machine for task in instance.tasks],
         "max workers": [task.max_workers for task in instance.tasks],
         "fixed stations": [  # a spreadsheet takes 2-4 for a date
             "..".join(map(str, dict.fromkeys(task.stations or ()))) for task in instance.tasks
         ],
+        "category": [task.category for task in instance.tasks],
+        "standard deviation": [None if task.std is None else _cell(task.std) for task in instance.tasks],
     }
+    most = max(len(task.observations) for task in instance.tasks)
+    for at in range(most and max(most, 2)):  # it takes two such headers to be recognised
+        observed = (task.observations[at : at + 1] for task in instance.tasks)
+        columns[f"observation {at + 1}"] = [_cell(own[0]) if own else None for own in observed]
     for kind in RULE_SECTIONS:
         labels: dict[str, list[str]] = {task.id: [] for task in instance.tasks}
         for number, group in enumerate(getattr(instance.rules, kind), 1):
             for id in group if len(group) > 1 else ():
                 labels[id].append(f"{kind} {number}")
         columns[f"{kind} group"] = [", ".join(own) for own in labels.values()]
-    return {header: cells for header, cells in columns.items() if any(cells)}
+    return {
+        header: cells
+        for header, cells in columns.items()
+        if header.startswith("obs") or any(cell not in ("", None) for cell in cells)
+    }
 
 
 def _listing(task: Task) -> str:
@@ -121,6 +140,8 @@ def _write_alb(instance: Instance, path: Path) -> list[str]:
         "max_workers": any(task.max_workers for task in instance.tasks),
         "the fixed stations": any(task.stations for task in instance.tasks),
         "the models (the times are their means)": instance.models,
+        "the variation": any(task.std is not None or task.observations for task in instance.tasks),
+        "the categories": any(task.category for task in instance.tasks),
         "the time unit": instance.time_unit,
     }
     return [what for what, present in lost.items() if present]

@@ -136,6 +136,7 @@ class Instance(Shown):
         """A row for each task, for a DataFrame."""
         return [
             {"id": task.id, "name": task.name, "time": plain(task.time), "predecessors": list(task.predecessors)}
+            | ({"std": None if task.std is None else plain(task.std)} if varies(self) else {})
             | {f"time {model}": plain(time) for model, time in task.times.items()}
             | (
                 {"machine": task.machine, "max_workers": task.max_workers}
@@ -178,6 +179,11 @@ def has_task_rules(instance: Instance) -> bool:
     """Any rule but those that belong to the question."""
     on_a_task = any(task.max_workers or task.stations for task in instance.tasks)
     return bool(instance.rules.together or instance.rules.apart or on_a_task)
+
+
+@derived
+def varies(instance: Instance) -> bool:
+    return any(task.std for task in instance.tasks)
 
 
 @derived

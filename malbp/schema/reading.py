@@ -25,6 +25,8 @@ class Reading:
     columns: str | None = None  # of a suite
     precedence: str | None = None
     rules: str | None = None
+    variation: str | None = None
+    category_column: str | None = None
     notes: tuple[str, ...] = ()  # choices that deserve a look
     skipped: tuple[str, ...] = ()
 
@@ -39,6 +41,8 @@ class Reading:
             parts.append(f"stations from {self.station_column!r}")
         parts += [f"crews from {self.crew_column!r}"] if self.crew_column else []
         parts += filter(None, (self.columns and f"used {self.columns}", self.precedence, self.rules))
+        parts += [f"variation from {self.variation}"] if self.variation else []
+        parts += [f"categories from {self.category_column!r}"] if self.category_column else []
         if self.skipped:
             more = len(self.skipped) - _MOST_IN_A_LINE
             rest = [f"and {more:,} more, which `malbp inspect` lists"] if more > 0 else []

@@ -7,15 +7,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
+from statistics import mean, variance
 from typing import Any
 
 from malbp.basics import documents, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.basics.frozen import Frozen
 from malbp.basics.quantities import Number, to_count, to_id, to_text
-from malbp.basics.times import common_denominator, rounded, to_time, to_written
+from malbp.basics.times import common_denominator, root, rounded, to_time, to_written
 
-OPTIONAL = ("machine", "max_workers", "stations")
+OPTIONAL = ("machine", "max_workers", "stations", "std", "observations", "category")
 _FIELDS = ("predecessors", "name", *OPTIONAL, "times")
 _NO_TIMES = Frozen[Fraction]()
 
@@ -29,6 +30,9 @@ class Task:
 
     On a line with several models, `times` has its time for each model that has it. In an instance, it has all models,
     and `time` is their mean by demand.
+
+    Only a simulation uses `std`, the standard deviation of the time, and the `observations` of a time study. Those give
+    the time and the deviation, where these are left out. Only reports use the `category`, such as "waste".
     """
 
     id: str
@@ -39,6 +43,9 @@ class Task:
     max_workers: int | None
     stations: tuple[int, int] | None
     times: Mapping[str, Fraction]
+    std: Fraction | None
+    observations: tuple[Fraction, ...]
+    category: str
 
     def __init__(
         self,
@@ -51,21 +58,30 @@ class Task:
         max_workers: int | None = None,
         stations: int | Iterable[int] | None = None,
         times: Mapping[str, Number] | None = None,
+        std: Number | None = None,
+        observations: Iterable[Number] = (),
+        category: str = "",
     ) -> None:
         id = to_id(id, "the id")
         of_task = f"of task {quote(id)}"
         if isinstance(predecessors, str | bytes | Mapping) or not isinstance(predecessors, Iterable):
             raise InputError(f'the predecessors {of_task} are {quote(predecessors)}; give a list: ["A", "B"]')
         by_model, any_rounded = (_NO_TIMES, False) if times is None else _to_times(times, of_task)
+        observed = _to_observations(observations, of_task)
         is_mean = time is None and times is not None
         if is_mean:  # until an instance says what the demands are
             exact, is_rounded = sum(by_model.values(), Fraction(0)) / (len(by_model) or 1), False
         else:
-            exact, is_rounded = to_time(time, f"the time {of_task}")
+            exact, is_rounded = to_time(mean(observed) if time is None and observed else time, f"the time {of_task}")
+        if std is None and len(observed) > 1 and any(observed):  # a time that is not their mean scales them
+            std = root(variance(observed) * (1 if by_model else exact / mean(observed)) ** 2)
         vars(self).update(
             id=id,
             time=exact,
             times=by_model,
+            std=None if std is None else to_time(std, f"the standard deviation {of_task}")[0],
+            observations=observed,
+            category=to_text(category, f"the category {of_task}"),
             _rounded=is_rounded or any_rounded,
             _is_mean=is_mean,
             predecessors=tuple(dict.fromkeys(to_id(p, f"a predecessor {of_task}") for p in predecessors)),
@@ -93,10 +109,19 @@ def _to_times(times: object, of_task: str) -> tuple[Frozen[Fraction], bool]:
     return Frozen(exact), any_rounded
 
 
-def with_times(task: Task, mean: Fraction, times: Frozen[Fraction]) -> Task:
+def _to_observations(observations: object, of_task: str) -> tuple[Fraction, ...]:
+    if isinstance(observations, str | bytes | Mapping) or not isinstance(observations, Iterable):
+        raise InputError(f"the observations {of_task} are {quote(observations)}; give a list: [12, 13.5]")
+    if len(listed := list(islice(observations, limits.MAX_OBSERVATIONS + 1))) > limits.MAX_OBSERVATIONS:
+        raise InputError(f"the observations {of_task} are over the limit of {limits.MAX_OBSERVATIONS:,}; keep fewer")
+    what = f"an observation {of_task}"
+    return tuple([to_time(time, what)[0] for time in listed])
+
+
+def with_times(task: Task, time: Fraction, times: Frozen[Fraction]) -> Task:
     """Like `dataclasses.replace`, but without checking them again."""
     copied = copy.copy(task)
-    vars(copied).update(time=mean, times=times, _is_mean=True)
+    vars(copied).update(time=time, times=times, _is_mean=True)
     return copied
 
 
@@ -121,6 +146,8 @@ def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
 def to_document(task: Task) -> dict[str, Any]:
     optional = {name: getattr(task, name) for name in ("name", *OPTIONAL) if getattr(task, name)}
     optional |= {"stations": list(task.stations)} if task.stations else {}
+    optional |= {} if task.std is None else {"std": to_written(task.std)}
+    optional |= {"observations": list(map(to_written, task.observations))} if task.observations else {}
     timed: dict[str, Any] = {"time": to_written(task.time)}
     if len(set(task.times.values())) > 1:
         timed = {"times": {model: to_written(time) for model, time in task.times.items() if time}}
@@ -135,7 +162,8 @@ def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
     for number, entry in enumerate(entries, 1):
         try:
             if not isinstance(entry, Task):
-                needed = ("id", "times" if isinstance(entry, Mapping) and "times" in entry else "time")
+                others = [name for name in ("times", "observations") if isinstance(entry, Mapping) and name in entry]
+                needed = ("id", *(others[:1] or ["time"]))
                 documents.check_fields(entry, "the task", needed, [n for n in ("time", *_FIELDS) if n not in needed])
                 entry = Task(
                     entry["id"], entry.get("time"), **{n: entry[n] for n in _FIELDS if entry.get(n) is not None}

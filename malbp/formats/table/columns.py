@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from malbp.basics.errors import InputError, quote
-from malbp.formats import vocabulary
+from malbp.formats import study_words, vocabulary
 from malbp.formats.hints import Hints
-from malbp.formats.table import link_columns, time_column
+from malbp.formats.table import link_columns, time_column, variation
 from malbp.formats.table.evidence import MOST_COLUMNS, MOSTLY, ROW_ORDER, SAMPLE, Evidence
 from malbp.formats.table.layout import Table
 from malbp.formats.table.links import MARKS
@@ -17,6 +17,8 @@ from malbp.formats.table.references import loosely
 from malbp.formats.table.rule_columns import KINDS, find_rule_columns
 from malbp.formats.vocabulary import Role
 
+_MOST_CATEGORIES = 12
+_OPTIONAL = (*KINDS, *variation.KINDS, "category")
 _ID_RANK = {Role.ID: 4, Role.TASK: 3, Role.NUMBER: 2, Role.UNKNOWN: 1, Role.NAME: 0}
 
 
@@ -29,6 +31,8 @@ class Columns:
     successors: list[int] = field(default_factory=list)
     matrix: list[int] = field(default_factory=list)
     rules: dict[str, list[int]] = field(default_factory=dict)
+    variation: tuple[str, int] | None = None  # its kind, and its column
+    category: int | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -48,14 +52,19 @@ class _Finder(Evidence):
 
     def find(self) -> Columns:
         found, hints = self.found, self.hints
-        given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor", *KINDS)}
-        if self.table.models:
-            given["time"] = self.table.gathered[0]
+        given = {name: self._given(name) for name in ("id", "name", "time", "predecessor", "successor", *_OPTIONAL)}
+        if self.table.time is not None:
+            given["time"] = self.table.time
             self.take(given["time"])
         self._take_matrix()
         declined = [kind for kind in KINDS if self._is_declined(kind)]
         found.rules = find_rule_columns(self, given, declined)
         self.take(*(column for columns in found.rules.values() for column in columns))
+        found.variation = variation.find_variation(self, given, list(filter(self._is_declined, variation.KINDS)))
+        found.category = given["category"]
+        if found.category is None and not self._is_declined("category"):
+            found.category = next(filter(self._holds_categories, self.free[:MOST_COLUMNS]), None)
+            self.take(found.category)
         self.free = [
             column for column in self.free if any(self.cells(column)) or self.table.roles[column] is not Role.UNKNOWN
         ]
@@ -87,11 +96,20 @@ class _Finder(Evidence):
         found.name = given["name"] if given["name"] is not None else self._name()
         return found
 
+    def _holds_categories(self, column: int) -> bool:
+        """Cells that say value or waste, under any header; or a few words under a header that says so."""
+        words, header = set(self.sample(column)), self.table.headers[column]
+        if not words or len(words) > _MOST_CATEGORIES or self.share_of_times(column):
+            return False
+        known = sum(study_words.known_category(word) is not None for word in words)
+        spelt_out = self.table.roles[column] not in (Role.ID, Role.PREDECESSORS, Role.SUCCESSORS)
+        return study_words.is_category(header) or (spelt_out and known > len(words) / 2 and max(map(len, words)) > 1)
+
     def _is_declined(self, name: str) -> bool:
         return getattr(self.hints, f"{name}_column") == "none" and not self.table.matches("none")
 
     def _given(self, name: str) -> int | None:
-        if (wanted := getattr(self.hints, f"{name}_column")) is None or (name in KINDS and self._is_declined(name)):
+        if (wanted := getattr(self.hints, f"{name}_column")) is None or (name in _OPTIONAL and self._is_declined(name)):
             return None
         flag = f"--{name.replace('_', '-')}-column"
         column = self.table.find(wanted, flag)

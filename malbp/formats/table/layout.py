@@ -43,6 +43,9 @@ class Table:
     gathered: Sequence[int] = ()  # those columns, the first of which now holds the sums
     parts: dict[int, list[str]] = field(default_factory=dict)  # their cells, by the row's number
     models: dict[str, Number] = field(default_factory=dict)  # if they are for models: the demand of each
+    observed: dict[int, list[str]] = field(default_factory=dict)  # the cells of a time study, by the row's number
+    observed_under: str | None = None
+    time: int | None = None  # the column that was made to hold the times
 
     @cached_property
     def roles(self) -> list[Role]:
@@ -215,11 +218,14 @@ def _header_index(rows: list[list[str]], kinds: Kinds) -> int | None:
             [loosely(row[column]) for row in below[:2] if column < len(row)] == list(map(loosely, numbers[:2]))
             for column in range(cells.index(numbers[0]))
         )
-        pure = not numbers or heads_matrix
+        counts_up = known > 0 and len(numbers) > 4 - known and numbers == [str(n + 1) for n in range(len(numbers))]
+        pure = not numbers or heads_matrix or (counts_up and (known > 1 or not index))
         after_data = index > 0 and any(
             column < len(rows[index - 1]) and is_time(rows[index - 1][column]) for column in texts
         )
-        if (pure and known >= 2) or (over_numbers and (known >= 2 or (pure and not (after_data and best is not None)))):
+        if (pure and (known >= 2 or counts_up)) or (
+            over_numbers and (known >= 2 or (pure and not (after_data and best is not None)))
+        ):
             score = (known + over_numbers - 1.5 * (not pure), _filled(cells))
             if best is None or score > best_score:
                 best, best_score = index, score

@@ -54,6 +54,7 @@ def gather_models(table: Table, hints: Hints) -> bool:
     unit = next(filter(None, units), None)
     table.models = {name: demand for name, demand, _ in found}
     add_up(table, columns, hints, "the time of each model" + (f" ({unit})" if unit else ""))
+    table.time = columns[0]
     return True
 
 

@@ -14,6 +14,7 @@ from malbp.formats.hints import Hints
 from malbp.formats.table.layout import TASK_TABLE, Kinds, Table, find_table, kinds_among
 from malbp.formats.table.model_columns import gather_models
 from malbp.formats.table.time_parts import NEARLY_ALL, gather_times
+from malbp.formats.table.time_study import gather_observations
 from malbp.formats.table.times import is_time
 from malbp.formats.vocabulary import TIMES, Role, role_of
 
@@ -27,8 +28,10 @@ def tabulate(grid: Grid, hints: Hints, kinds: Kinds = TASK_TABLE) -> Table:
         table = find_table(turned, kinds)
         table.notes.append("the tasks run across")
     _join_merged_rows(table)
-    if not gather_models(table, hints):
-        table = _stacked(table, hints)
+    if gather_models(table, hints) or kinds is TASK_TABLE:
+        gather_observations(table, hints)
+    if table.time is None:
+        table = table if table.observed else _stacked(table, hints)
         gather_times(table, hints)
     return table
 

@@ -11,8 +11,9 @@ from malbp.basics import limits
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import Number
 from malbp.basics.spelling import fold
+from malbp.basics.times import to_time
 from malbp.basics.units import unit_named
-from malbp.formats import vocabulary
+from malbp.formats import study_words, vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import NumberCell, why_broken
 from malbp.formats.grids.delimited import SEPARATORS
@@ -28,6 +29,7 @@ from malbp.formats.table.rule_columns import add_rules
 from malbp.formats.table.stations import station_columns
 from malbp.formats.table.times import TimeColumn
 from malbp.formats.table.unused import remarks
+from malbp.formats.table.variation import VariationColumn
 
 
 class TaskSheet:
@@ -45,8 +47,10 @@ class TaskSheet:
         self._unit_column = _attach_units(table, columns.time)
         cells = [row[columns.time] for _, row in table.body]
         cells = [cell for parts in table.parts.values() for cell in parts if cell] if table.models else cells
+        cells += [cell for observed in table.observed.values() for cell in observed if cell]
         self.times = TimeColumn(table.headers[columns.time], cells, hints, table.grid.separator)
         draft.notes += [*table.notes, *columns.notes, *self.times.notes]
+        self._variation = columns.variation and VariationColumn(table, *columns.variation, self.times, hints)
         self.listed: list[str] = []  # each row's id, which is empty where it has none
         self._rows: list[tuple[int, list[str]]] = []
 
@@ -77,6 +81,7 @@ class TaskSheet:
                 draft.add_task(place, id, {each: self._time(place, id, part, each) for each, part in own}, name)
             else:
                 draft.add_task(place, id, self._time(place, id, cell), name)
+            self._describe(place, id, number, cells, unit)
 
     def add_links_and_rules(self) -> list[str]:
         """Returns where the arcs came from."""
@@ -110,7 +115,14 @@ class TaskSheet:
         table, columns, draft = self.table, self.columns, self._draft
         draft.skipped += [describe(number, cells) for number, cells in table.titles]
         self._rows = task_rows(table, columns, self.times, draft.skipped, draft.notes)
-        read = [columns.id, columns.time, columns.name, *columns.links]
+        read = [
+            columns.id,
+            columns.time,
+            columns.name,
+            columns.category,
+            *columns.links,
+            *(columns.variation or ())[1:],
+        ]
         read += [column for found in columns.rules.values() for column in found]
         tasks = replace(table, body=self._rows)
         draft.skipped[:0] = tasks.unused({self._unit_column, *read})
@@ -127,6 +139,8 @@ class TaskSheet:
             "time_column": table.label(columns.time),
             "station_column": table.label(today[0]) if today else None,
             "rules": ", ".join(rules) or None,
+            "variation": table.listing([columns.variation[1]]) if columns.variation else table.observed_under,
+            "category_column": None if columns.category is None else table.label(columns.category),
         }
         draft.reading |= {name: value for name, value in chosen.items() if not draft.reading.get(name)}
 
@@ -139,6 +153,24 @@ class TaskSheet:
             draft.fault(place, "its time is merged with the row above, so may be shared; give each task its own")
         if table.overflows(cells):
             draft.fault(place, 'there are more cells than headers; put a list or a decimal comma in quotes: "1,2"')
+
+    def _describe(self, place: str, id: str, number: int, cells: list[str], unit: Fraction) -> None:
+        """Add the task's category, and how its time varies."""
+        draft, category = self._draft, self.columns.category
+        if category is not None and not vocabulary.means_nothing(cells[category][:40]):
+            draft.describe(id, category=study_words.known_category(cells[category]) or str(cells[category]))
+        with draft.at(place):
+            if observed := [
+                cell for cell in self.table.observed.get(number, ()) if not vocabulary.means_nothing(cell[:40])
+            ]:
+                what = f"an observation of task {quote(id)}"
+                if len(observed) > limits.MAX_OBSERVATIONS:
+                    raise InputError(f"there are over {limits.MAX_OBSERVATIONS:,} observations; keep fewer")
+                draft.describe(
+                    id, observations=[to_time(self.times.value(cell, what), what)[0] * unit for cell in observed]
+                )
+            if (column := self._variation) and not vocabulary.means_nothing((cell := cells[column.column])[:40]):
+                draft.describe(id, std=column.std(cell, id, draft.time_of(id) / unit) * unit)
 
     def _time(self, place: str, id: str, cell: str, model: str | None = None, unit: Fraction = Fraction(1)) -> Number:
         """A model lacks a task that has no time for it."""

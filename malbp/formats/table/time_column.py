@@ -13,6 +13,7 @@ from malbp.formats import vocabulary
 from malbp.formats.grids.cells import column_letter
 from malbp.formats.hints import Hints
 from malbp.formats.other_problems import PLAIN_FORM
+from malbp.formats.table import time_study
 from malbp.formats.table.evidence import MOSTLY, SAMPLE, Evidence
 from malbp.formats.table.model_columns import remedy_for
 from malbp.formats.table.times import TimeColumn
@@ -117,7 +118,7 @@ def _for_each_worker(evidence: Evidence, columns: list[int]) -> list[int]:
 
 def _ambiguous(evidence: Evidence, columns: list[int]) -> InputError:
     more = ", or add some up, as in --time-column " + "+".join(map(column_letter, columns[:2]))
-    more += f". {remedy_for([evidence.table.label(column) for column in columns])}"
+    more += f". {time_study.remedy_for(columns)}. {remedy_for([evidence.table.label(column) for column in columns])}"
     if len(_for_each_worker(evidence, columns)) > 1:
         more = f". A time for each worker is a problem that malbp does not solve: its workers are alike. {PLAIN_FORM}"
     every = sorted({*columns, *_possible(evidence), *_worded_as_times(evidence)})

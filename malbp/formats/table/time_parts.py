@@ -84,8 +84,8 @@ def _possible_parts(
                 taken.update(filled[column])
 
 
-def add_up(table: Table, parts: Sequence[int], hints: Hints, header: str = "") -> None:
-    """Put the sums in the first of these columns, and empty the others."""
+def add_up(table: Table, parts: Sequence[int], hints: Hints, header: str = "", *, mean: bool = False) -> None:
+    """Put the sums, or the means, in the first of these columns, and empty the others."""
     names = [table.headers[column] for column in parts]
     units = {vocabulary.unit_in(name) for name in names} - {None}
     if (len(units) > 1 and not header) or len(set(parts)) < len(parts):
@@ -97,14 +97,17 @@ def add_up(table: Table, parts: Sequence[int], hints: Hints, header: str = "") -
     times = TimeColumn(header, cells, replace(hints, time_unit=None), table.grid.separator)
 
     def total(row: list[str]) -> str:
-        own = [row[column] for column in parts if not _is_nil(row[column])]
+        own = [
+            cell for column in parts if not (vocabulary.means_nothing if mean else _is_nil)((cell := row[column])[:40])
+        ]
         if row == table.headers:
             return header
         if len(own) < 2 or not all(map(is_time, own)):
             return next(
-                (cell for cell in own if not is_time(cell)), own[0] if own else "0" * any(row[c] for c in parts)
+                (cell for cell in own if not is_time(cell)),
+                own[0] if own else "0" * (not mean and any(row[c] for c in parts)),
             )
-        summed = sum((Fraction(times.value(cell, "a time")) for cell in own), Fraction(0))
+        summed = sum((Fraction(times.value(cell, "a time")) for cell in own), Fraction(0)) / (len(own) if mean else 1)
         return f"{summed} {times.unit}" if times.unit else NumberCell(summed)
 
     sums = [total(row) for _, row in table.body]

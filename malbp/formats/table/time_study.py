@@ -1,0 +1,104 @@
+"""A time study: a column for each observation of the tasks, which gives their means and their variation."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from itertools import groupby, pairwise
+from statistics import median
+
+from malbp.basics.errors import InputError
+from malbp.basics.spelling import fold
+from malbp.formats import study_words, vocabulary
+from malbp.formats.grids.cells import column_letter
+from malbp.formats.hints import Hints
+from malbp.formats.table.layout import Table
+from malbp.formats.table.time_parts import add_up
+from malbp.formats.table.times import is_time
+from malbp.formats.vocabulary import Role
+
+FLAG = "--observations"
+_SAMPLE = 50
+# Columns that are only numbered, as 't1' or '1', could be models. So it takes this many, all within this factor.
+_LEAST_IF_ONLY_NUMBERED, _ALIKE = 5, 3
+
+
+def gather_observations(table: Table, hints: Hints) -> None:
+    """Move them to `table.observed`. Unless another column has the times, the first of them gets the means."""
+    wanted = hints.observations
+    columns = [] if wanted == "none" else _named(table, wanted) if wanted else _found(table, hints)
+    if not columns:
+        return
+    listed = " to ".join(table.listing([column]) for column in dict.fromkeys((columns[0], columns[-1])))
+    if _is_a_running_clock(table, columns):
+        raise InputError(f"{listed} seem to be read off a running clock; give each task's own time in each cell")
+    table.observed = {number: [row[column] for column in columns] for number, row in table.body}
+    table.observed_under = f"the observations under {listed}"
+    timed = [c for c, role in enumerate(table.roles) if role is Role.TIME and vocabulary.is_plain(table.headers[c])]
+    if table.models or hints.time_column is not None or set(timed) - set(columns):
+        for column in columns:
+            table.replace_column(column, "", Role.UNKNOWN, [""] * len(table.body))
+        return
+    unit = next(filter(None, (vocabulary.unit_in(table.headers[column]) for column in columns)), None)
+    add_up(table, columns, hints, "the mean time" + (f" ({unit})" if unit else ""), mean=True)
+    table.time = columns[0]
+
+
+def _named(table: Table, wanted: str | int) -> list[int]:
+    """From 'C:G', or from a list with commas."""
+    columns: list[int] = []
+    for part in str(wanted).split(","):
+        ends = [table.find(end, FLAG) for end in ([part] if table.matches(part) else part.split(":", 1))]
+        columns += range(ends[0], ends[-1] + 1)
+    if len(set(columns)) < max(len(columns), 1):
+        raise InputError(f"{FLAG} names no column, or one twice; give the first and the last, as in {FLAG} C:G")
+    return columns
+
+
+def remedy_for(columns: list[int]) -> str:
+    letters = list(map(column_letter, columns))
+    adjacent = columns[-1] - columns[0] == len(columns) - 1
+    return f"If they are a time study, pass {FLAG} {f'{letters[0]}:{letters[-1]}' if adjacent else ','.join(letters)}"
+
+
+def _found(table: Table, hints: Hints) -> list[int]:
+    """Neighbours whose headers differ only in a number that counts."""
+    numbers = [re.findall(r"\d{1,6}", header) for header in table.headers]
+    stems = [re.sub(r"\d+", " ", fold(h)) if len(n) == 1 else None for h, n in zip(table.headers, numbers, strict=True)]
+    stems = ["observation" if stem and study_words.is_observation(stem) else stem for stem in stems]  # under any title
+    chosen = table.matches(hints.time_column) if hints.time_column is not None else []
+    for stem, run in groupby(range(len(stems)), stems.__getitem__):
+        columns = list(run)
+        if stem is None or len(columns) < 2 or set(chosen) & set(columns):
+            continue
+        rows = [
+            [row[c] for c in columns if not vocabulary.means_nothing(row[c][:40])] for _, row in table.body[:_SAMPLE]
+        ]
+        cells = [cell for row in rows for cell in row]
+        steps = {int(numbers[right][0]) - int(numbers[left][0]) for left, right in pairwise(columns)}
+        if steps not in ({1}, {-1}) or 2 * sum(map(is_time, cells)) <= len(cells):
+            continue
+        if study_words.is_observation(stem):
+            return columns
+        is_bare = not stem.strip() or (vocabulary.role_of(stem) is Role.TIME and vocabulary.is_plain(stem))
+        if is_bare and len(columns) >= _LEAST_IF_ONLY_NUMBERED and _are_alike(rows):
+            table.notes.append(f"took the numbered columns for a time study ({FLAG} none, or --model, overrides that)")
+            return columns
+    return []
+
+
+def _roughly(cell: str) -> float:
+    number = re.match(r"\d{1,15}(?:[.,]\d{1,15})?", cell)
+    return float(Fraction(number[0].replace(",", "."))) if number else 0.0
+
+
+def _are_alike(rows: list[list[str]]) -> bool:
+    """Unlike the marks of a matrix, or a column for each station."""
+    numbers = [list(map(_roughly, row)) for row in rows if row]
+    alike = [row for row in numbers if len(row) > 2 and 0 < max(row) / _ALIKE < median(row) < min(row) * _ALIKE]
+    return len(alike) >= 0.8 * len(numbers) and any(len(set(row)) > 1 for row in alike)
+
+
+def _is_a_running_clock(table: Table, columns: list[int]) -> bool:
+    readings = [row[column] for column in columns for _, row in table.body[:_SAMPLE] if row[column]]
+    return len(readings) >= 9 and all(_roughly(a) < _roughly(b) for a, b in pairwise(readings))
