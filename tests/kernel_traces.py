@@ -22,9 +22,11 @@ from exact.native.tasks import BACK, FRONT, make_tasks
 from heuristics import assignments
 from heuristics.arrays import to_graph, to_rows, to_rules
 from heuristics.hga import solver as hga
+from heuristics.simulation import drawing, flow
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
+from malbp.reasoning.variation import Variation
 from malbp.schema.question import ask
 
 
@@ -48,6 +50,21 @@ def traces():
         yield from native_passes(problem, seed)
     limits = make_limits(np.array([[900, 800, 701] * 40]), [crew * 31 // 7 for crew in range(1001)], 2100, False)[0]
     yield limits.carried.tolist()
+    yield from simulations()
+
+
+def simulations():
+    """Rounded, since the compiled `exp` may differ in its last digit."""
+    means, deviations = [[3, 5, 0, 8, 2], [4, 1, 6, 8, 9]], [[1, 9, 0, 0, 1], [1, 2, 3, 0, 1]]
+    for seed in range(6):
+        rng, crews = np.random.default_rng(seed), [1 + seed, 1, 3]
+        variation = Variation([0.7, 0.3], means, deviations, [[], [], [], [], [0.5, 1.5]], seed % 2 == 1)
+        times, sample = drawing.make_times(variation, [[0, 1], [2], [3, 4]]), np.zeros((3, 50 * (seed % 3)))
+        drawing.draw_all(times, rng, sample)
+        state = flow.make_flow(crews, seed // 2, 40)
+        for rounds in (40, 1, 25):
+            flow.advance(state, rounds, times, rng, sample)
+            yield state.totals.round(7).tolist(), state.left.round(7).tolist(), state.at.tolist()
 
 
 def native_passes(problem, seed):

@@ -1,0 +1,83 @@
+"""Draw the tasks' times."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from heuristics.jit import Floats, Ints, inlined, inner, kernel
+from malbp.reasoning.variation import Variation
+
+_LEAST_CV = 1e-9  # below which a time counts as fixed
+
+
+class Times(NamedTuple):
+    """Some groups of tasks: group g has the tasks from `first[g]` up to `first[g + 1]`.
+
+    A task's time is its `scale` times a draw: from its observations, from a distribution of its `shape`, or else 1.
+    """
+
+    first: Ints
+    thresholds: Floats  # [model]: the share of it and of the models before it
+    scales: Floats  # [model, task]
+    shapes: Floats
+    observed_from: Ints  # [task]
+    observed: Floats
+    lognormal: bool
+
+
+def make_times(variation: Variation, groups: Sequence[Sequence[int]]) -> Times:
+    order = list(chain.from_iterable(groups))
+    means, deviations = (np.array(rows, float).take(order, axis=1) for rows in (variation.means, variation.deviations))
+    observed = [variation.observed[task] for task in order]
+    varying = (deviations > _LEAST_CV * means) & np.array([not own for own in observed])
+    squares = np.divide(deviations, means, out=np.ones_like(means), where=varying) ** 2
+    if variation.lognormal:
+        scales, shapes = means / np.sqrt(1 + squares), np.sqrt(np.log1p(squares))
+    else:
+        scales, shapes = means * squares, 1 / squares
+    return Times(
+        np.fromiter(accumulate(map(len, groups), initial=0), np.int64),
+        np.cumsum(variation.shares),
+        np.where(varying, scales, means),
+        np.where(varying, shapes, 0.0),
+        np.fromiter(accumulate(map(len, observed), initial=0), np.int64),
+        np.fromiter(chain.from_iterable(observed), float),
+        variation.lognormal,
+    )
+
+
+@inlined
+def draw_model(times: Times, rng: Generator) -> int:
+    model, drawn = 0, rng.random() if len(times.thresholds) > 1 else 0.0
+    while model + 1 < len(times.thresholds) and drawn >= times.thresholds[model]:
+        model += 1
+    return model
+
+
+@inner
+def draw_group(times: Times, group: int, model: int, rng: Generator) -> float:
+    total = 0.0
+    for task in range(times.first[group], times.first[group + 1]):
+        shape, factor = times.shapes[model, task], 1.0
+        first, end = times.observed_from[task], times.observed_from[task + 1]
+        if shape:
+            factor = math.exp(shape * rng.standard_normal()) if times.lognormal else rng.standard_gamma(shape)
+        elif first < end:
+            factor = times.observed[first + int(rng.random() * (end - first))]
+        total += times.scales[model, task] * factor
+    return total
+
+
+@kernel
+def draw_all(times: Times, rng: Generator, sample: Floats) -> None:
+    """Fill `sample[group, piece]`."""
+    for piece in range(sample.shape[1]):
+        model = draw_model(times, rng)
+        for group in range(sample.shape[0]):
+            sample[group, piece] = draw_group(times, group, model, rng)

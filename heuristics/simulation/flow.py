@@ -1,0 +1,115 @@
+"""Pass pieces down a line, with no list of events.
+
+A station with a crew of c starts a piece once that has arrived and the station has sent off all but c - 1 of those
+before it. The next piece to leave is then the first to be finished of the c that it holds. That one leaves once the
+next station has room, which it made B departures before its latest. So in each round every station takes one piece in
+and sends one on, and needs only times that are already known.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from heuristics.jit import Floats, Ints, inlined, kernel
+from heuristics.simulation.drawing import Times, draw_group, draw_model
+
+BUSY, BLOCKED, STARVED, CRITICAL = range(4)
+
+
+class Flow(NamedTuple):
+    """Departures are numbered round by round, and in a round by their station."""
+
+    first: Ints  # [station]: where its heap starts in the next three. It has the crew's pieces, less one.
+    finished: Floats  # when each piece is
+    pieces: Ints  # its model, or its column of a sample
+    waited_for: Ints  # the departure that let it start
+    left: Floats  # [round, station]: when a piece left. The first B + 1 rounds are the last of the call before.
+    causes: Ints  # [round, station]: the departure that it waited for
+    totals: Floats  # [kind, station]
+    at: Ints  # the rounds so far, and the station at which the last critical path began
+
+
+def make_flow(crews: Sequence[int], buffer: int, rounds: int) -> Flow:
+    """For calls of up to so many `rounds`. Each worker but one of a crew starts with a finished piece."""
+    first, shape = (
+        np.fromiter(accumulate((crew - 1 for crew in crews), initial=0), np.int64),
+        (buffer + 1 + rounds, len(crews)),
+    )
+    held = int(first[-1])
+    return Flow(
+        first,
+        np.zeros(held),
+        np.zeros(held, np.int64),
+        np.full(held, -1),
+        np.zeros(shape),
+        np.empty((rounds, len(crews)), np.int64),
+        np.zeros((4, len(crews))),
+        np.array([0, len(crews) // 2]),
+    )
+
+
+@kernel
+def advance(flow: Flow, rounds: int, times: Times, rng: Generator, sample: Floats) -> None:
+    """Times are drawn, unless `sample[station, piece]` has any. They are added to `totals`."""
+    left, totals, stations = flow.left, flow.totals, flow.left.shape[1]
+    back = len(left) - len(flow.causes)
+    for round in range(rounds):
+        row, number = back + round, (flow.at[0] + round) * stations
+        piece = (flow.at[0] + round) % sample.shape[1] if sample.size else draw_model(times, rng)
+        arrived = 0.0
+        for station in range(stations):
+            free = left[row - 1, station]
+            work = sample[station, piece] if sample.size else draw_group(times, station, piece, rng)
+            started = max(arrived, free)
+            done, cause = started + work, number + station - (1 if arrived > free else stations)
+            totals[BUSY, station] += work
+            totals[STARVED, station] += started - free
+            if flow.first[station] < flow.first[station + 1] and flow.finished[flow.first[station]] < done:
+                done, piece, cause = exchange(flow, station, done, piece, cause)
+            room = left[row - back, station + 1] if station + 1 < stations else 0.0
+            left[row, station] = arrived = max(done, room)
+            flow.causes[round, station] = number - back * stations + station + 1 if room > done else cause
+            totals[BLOCKED, station] += arrived - done
+    trace(flow, rounds)
+    for row in range(back):
+        for station in range(stations):
+            left[row, station] = left[rounds + row, station]
+    flow.at[0] += rounds
+
+
+@inlined
+def exchange(flow: Flow, station: int, done: float, piece: int, cause: int) -> tuple[float, int, int]:
+    """Put a piece in the station's heap, in the place of the first to be finished, and return that."""
+    first, size = flow.first[station], flow.first[station + 1] - flow.first[station]
+    earliest = flow.finished[first], flow.pieces[first], flow.waited_for[first]
+    hole = 0
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        if child + 1 < size and flow.finished[first + child + 1] < flow.finished[first + child]:
+            child += 1
+        if flow.finished[first + child] >= done:
+            break
+        flow.finished[first + hole], flow.pieces[first + hole] = (
+            flow.finished[first + child],
+            flow.pieces[first + child],
+        )
+        flow.waited_for[first + hole], hole = flow.waited_for[first + child], child
+    flow.finished[first + hole], flow.pieces[first + hole], flow.waited_for[first + hole] = done, piece, cause
+    return earliest
+
+
+@inlined
+def trace(flow: Flow, rounds: int) -> None:
+    """Follow the waits back through these rounds. The work on that path is what holds up the line."""
+    stations, back = flow.left.shape[1], len(flow.left) - len(flow.causes)
+    round, station = rounds - 1, flow.at[1]
+    while flow.causes[round, station] >= flow.at[0] * stations:
+        earlier, other = divmod(flow.causes[round, station] - flow.at[0] * stations, stations)
+        flow.totals[CRITICAL, station] += flow.left[back + round, station] - flow.left[back + earlier, other]
+        round, station = earlier, other
+    flow.at[1] = station

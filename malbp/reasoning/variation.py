@@ -1,0 +1,67 @@
+"""How the tasks' times vary, as the simulator sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from malbp.schema.instance import Instance, network_of, tasks_by_id
+
+DISTRIBUTIONS = ("gamma", "lognormal", "observed")
+
+
+@dataclass(frozen=True)
+class Variation:
+    """The tasks are in the network's order. A line without models has one."""
+
+    shares: Sequence[float]  # [model]: of the pieces
+    means: Sequence[Sequence[float]]  # [model][task]
+    deviations: Sequence[Sequence[float]]
+    observed: Sequence[Sequence[float]]  # [task]: each over their mean; empty unless they are to be drawn from
+    lognormal: bool
+
+    @property
+    def is_fixed(self) -> bool:
+        alike = all(means == self.means[0] for means in self.means)
+        return alike and not any(map(any, self.deviations)) and not any(self.observed)
+
+
+class Estimate(NamedTuple):
+    """What a simulation found. The shares are of each station's workers' time, and `critical` is of the line's."""
+
+    cycle_time: float
+    error: float  # half of the interval
+    pieces: int
+    precise: bool
+    busy: Sequence[float]
+    blocked: Sequence[float]
+    starved: Sequence[float]
+    critical: Sequence[float]
+
+
+def to_variation(instance: Instance, cv: Fraction | None, distribution: str) -> Variation:
+    """A task's own deviation holds for each model that has the task, and `cv` for each model's own time."""
+    tasks = [tasks_by_id(instance)[id] for id in network_of(instance).ids]
+    means = [[float(task.times[model]) for task in tasks] for model in instance.models]
+    means = means or [[float(task.time) for task in tasks]]
+    stds, share = [None if task.std is None else float(task.std) for task in tasks], float(cv or 0)
+    demands = [float(demand) for demand in instance.models.values()] or [1.0]
+
+    def relative(observations: Sequence[Fraction]) -> list[float]:
+        if distribution != "observed" or len(set(observations)) < 2:
+            return []
+        mean = float(sum(observations)) / len(observations)
+        return [float(time) / mean for time in observations]
+
+    return Variation(
+        [demand / sum(demands) for demand in demands],
+        means,
+        [
+            [mean and (share * mean if std is None else std) for mean, std in zip(row, stds, strict=True)]
+            for row in means
+        ],
+        [relative(task.observations) if task.time else [] for task in tasks],
+        distribution == "lognormal",
+    )
