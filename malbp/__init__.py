@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from malbp.formats.read import read, read_solution
     from malbp.planning.balancing import solve
     from malbp.planning.gaps import Bound, lower_bounds
+    from malbp.planning.simulating import simulate
     from malbp.planning.sweeps import Sweep, sweep
     from malbp.planning.verifying import verify
     from malbp.reasoning.problem import Problem
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from malbp.schema.instance import Instance
     from malbp.schema.result import Result
     from malbp.schema.rules import Rules
+    from malbp.schema.simulation import Simulation
     from malbp.schema.solution import Solution, Station
     from malbp.schema.task import Task
     from malbp.schema.verdict import Verdict
@@ -45,6 +47,8 @@ else:
             "malbp.schema.solution": "Solution Station",
             "malbp.solving.solver": "Skip Solver SolverError",
             "malbp.planning.sweeps": "Sweep sweep",
+            "malbp.planning.simulating": "simulate",
+            "malbp.schema.simulation": "Simulation",
             "malbp.planning.verifying": "verify",
             "malbp.solving.exporting": "export",
             "malbp.schema.verdict": "Verdict",
@@ -59,6 +63,7 @@ __all__ = [
     "Result",
     "Rules",
     "Run",
+    "Simulation",
     "Skip",
     "Solution",
     "Solver",
@@ -73,6 +78,7 @@ __all__ = [
     "read",
     "read_solution",
     "save",
+    "simulate",
     "solve",
     "sweep",
     "verify",

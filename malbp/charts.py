@@ -11,11 +11,12 @@ from malbp.basics.errors import InputError, quote
 from malbp.planning.sweeps import Sweep
 from malbp.reports.axes import new_axes
 from malbp.schema.result import Result
+from malbp.schema.simulation import Simulation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["precedence", "sweep", "yamazumi"]
+__all__ = ["precedence", "simulation", "sweep", "yamazumi"]
 
 
 def yamazumi(result: Result, ax: Axes | None = None) -> Axes:
@@ -47,6 +48,15 @@ def sweep(
     if figure not in ("cycle_time", "output_per_hour", "efficiency"):
         raise InputError(f"the figure is {quote(figure)}; give 'cycle_time', 'output_per_hour' or 'efficiency'")
     return curves.draw(swept, ax or new_axes(8, 4), figure)
+
+
+def simulation(run: Simulation, ax: Axes | None = None, *, figure: Literal["stations", "buffers"] = "stations") -> Axes:
+    """Each station's shares of work, blocking and starving, or the cycle time for each size of the buffers."""
+    from malbp.reports.drawing import shares
+
+    if figure not in ("stations", "buffers"):
+        raise InputError(f"the figure is {quote(figure)}; give 'stations' or 'buffers'")
+    return (shares.draw_stations if figure == "stations" else shares.draw_buffers)(run, ax or new_axes(8, 4))
 
 
 def _all_stations(result: Result) -> range:

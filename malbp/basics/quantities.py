@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
+from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import TypeAlias
@@ -47,6 +48,18 @@ def to_count(value: object, what: str, most: int, least: int = 1) -> int:
     if count.denominator != 1 or not least <= count <= most:
         raise InputError(f"{what} is {quote(value)}; give a whole number from {least} to {most:,}")
     return int(count)
+
+
+def to_counts(text: str, flag: str, least: int) -> Iterator[int]:
+    """From '10-30', '8,12,16', or a mix. All is checked at once, but a huge range is not listed."""
+    ranges = []
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?", part)
+        if not match or not least <= int(match[1]) <= int(match[2] or match[1]):
+            example = "10-30, or a list such as 8,12,16" if least else "0-10, or a list such as 0,2,5"
+            raise InputError(f"{flag} is {quote(text)}; give a rising range such as {example}")
+        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return (count for counts in ranges for count in counts)
 
 
 def to_workers(value: object) -> int:

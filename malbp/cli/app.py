@@ -7,12 +7,13 @@ from typing import Annotated
 import typer
 
 from malbp.basics.version import __version__
-from malbp.cli import bounds, console, export, inspect, listings, solve, sweep, verify
+from malbp.cli import bounds, console, export, inspect, listings, simulate, solve, sweep, verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.command()(solve.solve)
 app.command()(sweep.sweep)
 app.command()(verify.verify)
+app.command()(simulate.simulate)
 app.command()(bounds.bounds)
 app.command()(inspect.inspect)
 app.command()(export.export)

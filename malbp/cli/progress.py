@@ -1,8 +1,10 @@
-"""Live progress on standard error: the incumbent, the bound and the time."""
+"""Live progress on standard error: a solver's incumbent, bound and time, or a bar."""
 
 from __future__ import annotations
 
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Self
 
@@ -15,7 +17,34 @@ from malbp.reports.terminal import text
 from malbp.schema.result import Result
 
 _LOGGED_EVERY = 1.0  # seconds between lines in a log
+_BAR_LOGGED_EVERY = 5.0
 _HEARTBEAT = 60.0  # seconds until a line that has not changed is logged again
+
+
+@contextmanager
+def bar() -> Iterator[Callable[[str, float], None]]:
+    """Gives a function to tell what is being done, and the share that is. Nothing shows for the first second."""
+    from rich import progress
+
+    target = console(stderr=True)
+    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn())
+    shown = progress.Progress(*columns, console=target, transient=True, redirect_stdout=False)
+    task, due = shown.add_task("", total=1), None
+
+    def tell(label: str, done: float) -> None:
+        nonlocal due
+        shown.update(task, description=label, completed=done)
+        due = due or time.perf_counter() + _LOGGED_EVERY
+        if time.perf_counter() >= due and target.is_terminal:
+            shown.start()
+        elif time.perf_counter() >= due:
+            target.print(f"{label}: {done:.0%}")
+            due += _BAR_LOGGED_EVERY
+
+    try:
+        yield tell
+    finally:
+        shown.live.stop()
 
 
 class Progress:

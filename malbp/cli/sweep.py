@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from collections.abc import Iterator
 from contextlib import redirect_stdout
 from typing import Annotated
 
 from typer import Option
 
-from malbp.basics.errors import InputError, quote
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import to_counts
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
@@ -55,7 +54,7 @@ def sweep(
         raise InputError("sweep the workforces or the moves, not both; with --moves, give one number as --workers")
     if moves is None and workers is None:
         raise InputError("give what to sweep: --workers 10-30, or --moves 0-10 with --baseline")
-    ranges = list(_to_ranges(workers or "", "--workers", 1) if moves is None else _to_ranges(moves, "--moves", 0))
+    counts = to_counts(workers or "", "--workers", 1) if moves is None else to_counts(moves, "--moves", 0)
     given = {**given, "baseline": inputs.read_plans(instance, plan_hints, today)[0]}
     inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, today)
     inputs.announce(instance)
@@ -67,7 +66,6 @@ def sweep(
             progress.update(result)
 
         progress.begin("sweep")
-        counts = (count for counts in ranges for count in counts)
         run, given = (sweeps.sweep_with, given) if moves is None else (sweeps.sweep_moves, given | {"workers": workers})
         swept = run(instance, counts, given, registry.choose(solver), settings, report)
     if as_json:
@@ -83,11 +81,3 @@ def sweep(
         console.warn(f"There is nothing to save to {', '.join(map(str, outputs))}")
     answered = any(result.stations for result in swept.results)
     console.finish(Exit.INTERRUPTED if swept.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)
-
-
-def _to_ranges(text: str, flag: str, least: int) -> Iterator[range]:
-    for part in text.split(","):
-        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?", part)
-        if not match or not least <= int(match[1]) <= int(match[2] or match[1]):
-            raise InputError(f"{flag} is {quote(text)}; give a rising range such as 10-30, or a list such as 8,12,16")
-        yield range(int(match[1]), int(match[2] or match[1]) + 1)

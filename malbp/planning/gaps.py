@@ -74,7 +74,7 @@ def _bounds_of(instance: Instance, question: Question, reached: Fraction | None)
     """For a question without an evident conflict."""
     problem = pose(instance, question)
     found = list(named_bounds(problem))
-    found += registry.compiled_bounds()(problem, max(value for _, value, _ in found))
+    found += registry.compiled("bounds")(problem, max(value for _, value, _ in found))
     best, unit = max(value for _, value, _ in found), 1 if problem.workers is None else problem.unit
     binding = next(filter(None, ([name for name, value, _ in found[kind] if value == best] for kind in _KINDS)))
     return Bounds(

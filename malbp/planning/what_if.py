@@ -27,6 +27,7 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
     """The result with its neighbours, `enough_workers` and `enough_per_station`."""
     if (
         not result.stations
+        or result.lower_bound is None  # no solver has made it
         or result.interrupted
         or result.without_rules
         or result.one_worker_fewer

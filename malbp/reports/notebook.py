@@ -7,9 +7,10 @@ from functools import singledispatch
 from malbp.basics.errors import counted
 from malbp.planning.gaps import Bound, Bounds
 from malbp.planning.sweeps import Sweep
-from malbp.reports import html, tables, words
+from malbp.reports import html, simulated, tables, words
 from malbp.schema.instance import Instance
 from malbp.schema.result import Result
+from malbp.schema.simulation import Simulation
 from malbp.schema.verdict import Verdict
 
 _MOST_ROWS = 30
@@ -32,6 +33,12 @@ def _result(result: Result) -> str:
 @to_html.register
 def _sweep(swept: Sweep) -> str:
     return html.fragment(tables.sweep(swept))
+
+
+@to_html.register
+def _simulation(run: Simulation) -> str:
+    table = simulated.buffers(run) if len(run.buffers) > 1 else simulated.stations(run)
+    return html.fragment(table, simulated.headline(run), *simulated.sentences(run))
 
 
 @to_html.register

@@ -1,4 +1,4 @@
-"""Save a result or a sweep in the format that the file's extension names."""
+"""Save a result, a sweep or a simulation in the format that the file's extension names."""
 
 from __future__ import annotations
 
@@ -13,12 +13,13 @@ from malbp.planning.what_if import MOST_SECONDS, explain
 from malbp.reports import tables
 from malbp.schema.instance import Instance
 from malbp.schema.result import Result
+from malbp.schema.simulation import Simulation
 from malbp.solving.settings import to_settings
 
 SUFFIXES = (".json", ".html", ".xlsx", ".csv", ".svg", ".png", ".pdf")
 
 
-def save(outcome: Result | Sweep | Instance, path: str | os.PathLike[str]) -> None:
+def save(outcome: Result | Sweep | Simulation | Instance, path: str | os.PathLike[str]) -> None:
     """Write .json, .html, .xlsx or .csv, or the main chart as .svg, .png or .pdf.
 
     An instance is written as .json, .csv, .xlsx or .alb.
@@ -29,12 +30,14 @@ def save(outcome: Result | Sweep | Instance, path: str | os.PathLike[str]) -> No
     files.check_output(path := Path(path), SUFFIXES)
     if isinstance(outcome, Sweep):
         _save_sweep(outcome, path)
+    elif isinstance(outcome, Simulation):
+        _save_simulation(outcome, path)
     elif isinstance(outcome, Result):
         settings = to_settings(outcome.runtime + MOST_SECONDS, outcome.seed, None, None)
         save_plan(explain(outcome, settings) if path.suffix.lower() in (".json", ".html", ".xlsx") else outcome, path)
     else:
         raise InputError(
-            f"a {type(outcome).__name__} cannot be saved here; give an instance, or the result of solve or sweep"
+            f"a {type(outcome).__name__} cannot be saved; give an instance, or what solve, sweep or simulate gave"
         )
 
 
@@ -90,3 +93,20 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
             files.write_text(path, html.render("sweep.html", title=title, **values))
         else:
             canvas.save(next(drawn), path)
+
+
+def _save_simulation(run: Simulation, path: Path) -> None:
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        files.write_json(path, run.to_dict())
+    elif suffix in (".xlsx", ".csv"):
+        from malbp.formats import spreadsheets
+
+        spreadsheets.save(path, {"Simulation": spreadsheets.from_records(run.to_rows())})
+    else:
+        from malbp.reports import simulation_page
+
+        if suffix == ".html":
+            files.write_text(path, simulation_page.render(run))
+        else:
+            simulation_page.save_chart(run, path)

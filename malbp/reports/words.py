@@ -13,7 +13,7 @@ from malbp.reasoning import bounds
 from malbp.reasoning.blocks import block_tasks
 from malbp.reasoning.problem import all_work, own_loads, pose
 from malbp.reasoning.station_conflicts import rules_on_numbers
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, varies
 from malbp.schema.parts import working_time
 from malbp.schema.question import Question, has_rules, in_words
 from malbp.schema.result import Result, bottlenecks, worst_overload
@@ -31,6 +31,13 @@ def printable(text: str) -> str:
 
 def duration(value: Fraction, instance: Instance) -> str:
     return show_time(value, instance.time_unit)
+
+
+def rounded(value: Fraction | float, unit: str = "", digits: int = 3) -> str:
+    """As a person would write it: 46, 55.7, 0.687 or 1,814."""
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(float(value))))) if value else 0
+    number = f"{float(value):,.{decimals}f}"
+    return f"{number.rstrip('0').rstrip('.') if decimals else number} {unit}".strip()
 
 
 def objective(value: Fraction, instance: Instance, question: Question) -> str:
@@ -73,7 +80,7 @@ def overview(instance: Instance) -> str:
 def proof(result: Result) -> str:
     """What is proven about the result's value, and what that rests on."""
     if result.lower_bound is None or result.bound_basis is None:
-        return "No bound is known."
+        return "Nothing is proven about this line: no search has ruled out a faster one."
     basis = _RESTS_ON.get(result.bound_basis, result.bound_basis)
     bound = objective(result.lower_bound, result.instance, result.question)
     if result.status == "optimal":
@@ -127,7 +134,10 @@ def share(value: float | None) -> str:
 
 
 def output(result: Result) -> str:
-    per_hour = result.output_per_hour
+    return hourly(result.output_per_hour)
+
+
+def hourly(per_hour: float | None) -> str:
     return "-" if per_hour is None else f"{per_hour:,.1f}" if per_hour >= 1 else f"{per_hour:.3g}"
 
 
@@ -142,8 +152,8 @@ def headline(result: Result) -> str:
 
 
 def performance(result: Result) -> str:
-    hourly = "" if result.output_per_hour is None else f"; output {output(result)} an hour"
-    return f"Line efficiency {share(result.efficiency)}{hourly}."
+    made = "" if result.output_per_hour is None else f"; output {output(result)} an hour"
+    return f"Line efficiency {share(result.efficiency)}{made}."
 
 
 def balance(result: Result) -> str:
@@ -194,6 +204,8 @@ def limit(result: Result) -> str:
     """What limits the line, in a plain sentence."""
     instance = result.instance
     work = duration(instance.total_time, instance)
+    if result.lower_bound is None:
+        return f"Station {bottlenecks(result)[0]} sets the pace."
     if result.status != "optimal":
         return f"Station {bottlenecks(result)[0]} sets the pace; a longer search may find a better line."
     problem = pose(instance, result.question)
@@ -241,6 +253,11 @@ def what_if(result: Result) -> dict[str, str]:
     sentences = {
         name: sentence for name, sentence in (("demand", demand(result)), ("moves", moves(result))) if sentence
     }
+    if varies(result.instance):
+        sentences["variation"] = (
+            "This output assumes fixed times, but these tasks' times vary. `malbp simulate` says what the line will "
+            "really make."
+        )
     if sentence := overload(result):
         sentences["overload"] = sentence
     if unlimited := result.without_max_overload:

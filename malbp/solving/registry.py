@@ -129,12 +129,14 @@ def _load(name: str, source: bytes | None) -> Solver:
 
 
 @cache
-def compiled_bounds() -> Any:
-    """The function that gives the bounds which need the default solver's kernels."""
+def compiled(name: str) -> Any:
+    """A part of malbp that has kernels, and so lies in a package above this one."""
     from importlib.metadata import entry_points
 
-    load(choose(DEFAULT_SOLVER))
-    return entry_points(group="malbp.internal")["bounds"].load()
+    for package in _OUR_PACKAGES:
+        _refuse_shadow(package)
+    with interrupt_deferred():
+        return entry_points(group="malbp.internal")[name].load()
 
 
 def configure(choice: Choice, solver: Solver | None = None) -> Any:

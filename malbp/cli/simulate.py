@@ -1,0 +1,94 @@
+"""`malbp simulate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from malbp.basics.errors import InputError
+from malbp.basics.quantities import to_counts
+from malbp.cli import console, flags, inputs
+from malbp.cli.console import Exit
+from malbp.cli.progress import bar
+from malbp.formats.hints import Hints, PlanHints
+from malbp.formats.sources import read_with
+from malbp.planning import simulating
+from malbp.reports import saving, simulated, tables, terminal, words
+from malbp.schema.question import Given
+from malbp.schema.simulation import Simulation
+from malbp.schema.verdict import as_result
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
+
+
+@flags.taking(given=flags.question(checking=True), hints=flags.reading(), plan_hints=flags.plan())
+def simulate(
+    source: flags.Source,
+    given: Given,
+    hints: Hints,
+    plan_hints: PlanHints,
+    plan: Annotated[
+        Path, Argument(metavar="PLAN", help="A saved plan, a solution document, or a table of task, station, workers.")
+    ],
+    cv: Annotated[
+        str | None, Option(metavar="X", help="Give each task without a standard deviation one of X times its time.")
+    ] = None,
+    buffer: Annotated[
+        list[str] | None,
+        Option(metavar="B", help="The pieces that can wait between two stations: 0, or several sizes as 0,1,5 or 0-3."),
+    ] = None,
+    distribution: Annotated[
+        str, Option(metavar="NAME", help="gamma, lognormal, or observed: the times of a time study themselves.")
+    ] = "gamma",
+    improve: Annotated[
+        bool, Option("--improve", help="Search for a line that makes more with the same workers, at the first size.")
+    ] = False,
+    plans: Annotated[
+        flags.Outputs, Option("--save-plan", metavar="FILE", help="Save the plan that was simulated, as `solve` does.")
+    ] = None,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for all of it.")] = DEFAULT_TIME_LIMIT,
+    seed: Annotated[int, Option(metavar="N", help="The random seed.")] = 0,
+    today: flags.Today = None,
+    outputs: Annotated[
+        flags.Outputs, flags.output("Save as .html, .xlsx, .csv or .json, or the chart as .svg, .png or .pdf.")
+    ] = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Say what a plan will really make when the tasks' times vary, and improve that."""
+    instance = read_with(source, hints)
+    solution, baseline = inputs.read_plans(instance, plan_hints, plan, today)
+    assert solution is not None
+    inputs.check_outputs([*(outputs or ()), *(plans or ())], saving.SUFFIXES, source, hints, plan, today)
+    if shared := {path.resolve() for path in outputs or ()} & {path.resolve() for path in plans or ()}:
+        raise InputError(f"-o and --save-plan both name {shared.pop().name}; give each a file of its own")
+    inputs.announce(instance)
+    sizes = to_counts(",".join(buffer or ["0"]), "--buffer", least=0)
+    conditions = simulating.to_conditions(instance, cv, sizes, distribution)
+    settings = to_settings(time_limit, seed, 1, None)
+    verdict = simulating.check_plan(instance, solution, {**given, "baseline": baseline})
+    if not verdict.valid:
+        console.warn(f"Error: {simulating.refusal(solution, verdict)}", "red")
+        console.finish(Exit.NEGATIVE)
+    with bar() as watcher:
+        run = simulating.run(as_result(instance, solution, verdict), conditions, settings, improve, watcher)
+    if as_json:
+        console.show_json(run.to_dict())
+    else:
+        _show(run)
+    console.save_each(
+        [*(plans or ()), *(outputs or ())], lambda path: saving.save(run.plan if path in (plans or ()) else run, path)
+    )
+    console.finish(Exit.INTERRUPTED if run.interrupted else Exit.SUCCESS)
+
+
+def _show(run: Simulation) -> None:
+    console.show(
+        words.introduction(run.plan.instance, run.plan.question),
+        terminal.text(simulated.headline(run), "bold"),
+        *simulated.sentences(run),
+        simulated.method(run),
+    )
+    for table in (simulated.stations(run), simulated.buffers(run), *[tables.stations(run.plan)] * run.improved):
+        if table.rows:
+            console.show("", terminal.table(table))

@@ -1,0 +1,57 @@
+"""A simulation's charts: where each station's time goes, and what buffers buy."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from malbp.reports import words
+from malbp.reports.drawing import canvas
+from malbp.schema.simulation import Simulation
+
+_COLOURS = {"busy": "#8fbbe0", "blocked": "#e69f00", "starved": "#d9dee3"}
+_MOST_LABELLED = 16  # stations
+
+
+def draw_stations(run: Simulation, ax: Axes) -> Axes:
+    count, below, handles = len(run.stations), np.zeros(len(run.stations)), []
+    half = 0.42 if count < 100 else 0.5
+    for name, colour in _COLOURS.items():
+        above = below + [getattr(station, name) for station in run.stations]
+        spans = list(enumerate(zip(below, above, strict=True)))
+        boxes = [[(x - half, low), (x + half, low), (x + half, high), (x - half, high)] for x, (low, high) in spans]
+        handles.append(ax.add_collection(PolyCollection(boxes, facecolors=colour, linewidths=0)))
+        for x, (low, high) in spans if count <= _MOST_LABELLED else ():
+            if high - low > 0.05:
+                ax.text(x, (low + high) / 2, f"{high - low:.0%}", ha="center", va="center", size=8, color=canvas.INK)
+        below = above
+    numbers = [station.number for station in run.stations]
+    mark = ax.plot(numbers.index(run.bottleneck), 1.035, "v", color=canvas.RED, markersize=7)
+    canvas.legend(ax, [*handles, *mark], [*_COLOURS, "bottleneck"])
+    if count <= _MOST_LABELLED:
+        ax.set_xticks(range(count), [f"{station.number}\n×{station.workers}" for station in run.stations])
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(20, integer=True))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: str(numbers[int(x)]) if 0 <= x < count else ""))
+    ax.set(xlim=(-0.5, count - 0.5), ylim=(0, 1.07))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlabel("Station and crew" if count <= _MOST_LABELLED else "Station", size=9, labelpad=2)
+    ax.set_ylabel("Share of the workers' time", size=9)
+    canvas.tidy(ax)
+    return ax
+
+
+def draw_buffers(run: Simulation, ax: Axes) -> Axes:
+    runs = run.buffers or (run,)
+    errors = [one.cycle_time_interval[1] - one.cycle_time for one in runs]
+    curve = ax.errorbar([one.buffer for one in runs], [one.cycle_time for one in runs], errors, fmt="o-", markersize=4)
+    planned = ax.axhline(float(run.plan.cycle_time or 0), color=canvas.RED, linewidth=1.2, linestyle="--")
+    canvas.legend(ax, [curve.lines[0], planned], ["simulated", "as planned, with fixed times"])
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_xlabel("Pieces that can wait between two stations", size=9)
+    ax.set_ylabel(words.printable(words.with_unit("Cycle time", run.plan.instance)), **canvas.plain(size=9))
+    ax.grid(axis="y", color="#e4e7eb")
+    canvas.tidy(ax)
+    return ax
