@@ -12,6 +12,7 @@ import peers
 import reading
 import rules
 import runner
+import simulation
 import stations
 
 TABLES = {
@@ -23,6 +24,9 @@ TABLES = {
     "stations": stations.ladder,
     "models": models.ladder,
     "many-models": models.many,
+    "simulator": simulation.speed,
+    "coverage": simulation.coverage,
+    "improvement": simulation.improvement,
     "linearisations": peers.linearisations,
     "presolve": peers.presolve,
     "hga": peers.hga,

@@ -46,7 +46,7 @@ def test_ci_runs_the_readmes_test_command():
     assert command in (ROOT / ".ci/run").read_text()
 
 
-@pytest.mark.parametrize("page", ["walkthrough.md", "models.md"])
+@pytest.mark.parametrize("page", ["walkthrough.md", "models.md", "simulation.md"])
 def test_a_guide_prints_what_it_shows(cli, page):
     blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
     output = ""
