@@ -163,5 +163,5 @@ def test_a_title_over_the_first_observation_loses_none():
 
 
 def test_a_bad_time_beside_a_deviation_is_named():
-    with pytest.raises(InputError, match="row 2: .*task 'A'"):
+    with pytest.raises(InputError, match=r"row 2: .*task 'A'"):
         read("id,time (s),std (s)\nA,soon,1\nB,30,4\nC,8,1")
