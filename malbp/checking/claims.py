@@ -61,7 +61,7 @@ def false_claims(instance: Instance, solution: Solution, verdict: Verdict) -> It
 def claims_cycle_time(solution: Solution, cycle_time: Fraction) -> bool:
     """Whether the document, or the saved plan, states this cycle time."""
     stated = stated_in(solution)
-    claims = (stated.figures.get("cycle_time_exact"), stated.figures.get("cycle_time"), stated.saved_cycle_time)
+    claims = (stated.figures.get("cycle_time_exact"), stated.figures.get("cycle_time"), stated.saved.cycle_time)
     return any(_agrees("cycle_time", str(claim), cycle_time) for claim in claims)
 
 

@@ -1,4 +1,4 @@
-"""A plan as a table: one row a task, with its station. Planners edit these, so no derived figure is read."""
+"""A plan as a table: one row a task, with its station. Planners edit these, so no derived figure is believed."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid, NumberCell, why_broken
 from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.table import stations
-from malbp.formats.table.layout import Table
+from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.references import loosely
 from malbp.formats.table.rows import describe
 from malbp.formats.table.shapes import tabulate
@@ -28,15 +28,27 @@ from malbp.formats.vocabulary import Role
 from malbp.schema.instance import Instance
 from malbp.schema.parts import PARTS
 from malbp.schema.question import to_given
-from malbp.schema.solution import Solution, Stated, Station
+from malbp.schema.solution import Saved, Solution, Stated, Station
 
 FORMAT = "malbp-plan"
 VERSION = 1
 
+# The headers of our own columns and rows that are read back, or must not be taken for others.
+PACE_OF, TIME_OF = "pace of ", "time of "  # and a model
+FORMER, FORMER_CREW, KEY, CHECK = "was at", "was with", "saved order", "check"
+SAVED_CYCLE_TIME, SAVED_WORKERS = "saved cycle time", "saved placed"
+
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.
-_SUMMARY = ("format", "version", "cycle time", *(part.saved_as for part in PARTS.values()))
-PACE_OF = "pace of "  # and a model
-_FORMER = "was at"
+_SUMMARY = (
+    "format",
+    "version",
+    "cycle time",
+    "placed",
+    SAVED_CYCLE_TIME,
+    SAVED_WORKERS,
+    *(part.saved_as for part in PARTS.values()),
+)
+_NOT_READ = (FORMER_CREW, KEY, CHECK, "load", "pace", "utilization", "machines")  # as stations, crews or tasks
 _NO_STATION = ("", "n a", "nan", "inf", "none", "null", "tbd")
 _KINDS = (vocabulary.is_station, vocabulary.workers_in, vocabulary.names_tasks)
 
@@ -93,7 +105,7 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None, hints: PlanHints
     question = to_given({name: summary.get(part.saved_as) for name, part in PARTS.items()})
     return Solution(
         tuple(Station(crew, plan.tasks[label]) for crew, label in zip(crews, labels, strict=True)),
-        Stated(question, labels=tuple(labels), saved_cycle_time=summary.get("cycle time"), reading=draft.to_reading()),
+        Stated(question, labels=tuple(labels), saved=_saved(main, summary), reading=draft.to_reading()),
     )
 
 
@@ -102,7 +114,8 @@ def _find_sheets(grids: Sequence[Grid], tasks: Tasks, hints: PlanHints) -> list[
     chosen = None if hints.plan_sheet is None else pick_sheet(grids, hints.plan_sheet)
     visible = [grid for grid in grids if grid is chosen or (grid.rows and not grid.hidden)]
     visible = [grid for grid in visible if not _pairs(grid)] or visible
-    tables = [tabulate(grid, Hints(), _KINDS) for grid in visible]
+    is_ours = any(_pairs(grid).get("format") == FORMAT for grid in grids)  # and so has the plain shape
+    tables = [find_table(grid, _KINDS) if is_ours else tabulate(grid, Hints(), _KINDS) for grid in visible]
     for name, wanted in vars(hints).items():
         if name.endswith("_column") and wanted not in (None, "none") and not any(t.matches(wanted) for t in tables):
             tables[0].find(wanted, f"--{name.replace('_', '-')}")
@@ -147,7 +160,7 @@ def _to_sheet(table: Table, tasks: Tasks, hints: PlanHints) -> _Sheet | None:
 
 def _read_rows(sheet: _Sheet, tasks: Tasks, plan: _Plan, draft: Draft) -> None:
     table = sheet.table
-    former = next((column for column, header in enumerate(table.headers) if fold(header) == _FORMER), None)
+    former = next((column for column, header in enumerate(table.headers) if fold(header) == FORMER), None)
     draft.skipped += [describe(number, cells) for number, cells in table.titles]
     for position, (number, cells) in enumerate(table.body):
         place, label = table.grid.place(number), _label(cells[sheet.station])
@@ -155,7 +168,7 @@ def _read_rows(sheet: _Sheet, tasks: Tasks, plan: _Plan, draft: Draft) -> None:
         if not any(id in tasks.ids for id in listed) and _is_aside(cells, table, label, listed, bool(tasks.ids)):
             draft.skipped.append(describe(number, cells))
             continue
-        if not label or why_broken(label) or fold(label) in _NO_STATION:
+        if not label or why_broken(label) or fold(label.casefold()) in _NO_STATION:
             found = f"has {quote(label)} as its station" if label else "has no station"
             draft.fault(place, f"task {quote(', '.join(listed))} {found}; fill it in on every row")
             continue
@@ -175,6 +188,42 @@ def _read_rows(sheet: _Sheet, tasks: Tasks, plan: _Plan, draft: Draft) -> None:
                 plan.tasks.setdefault(home, [])
             else:
                 plan.crews.setdefault(label, []).append(crew)
+
+
+def _saved(sheet: _Sheet, summary: dict[str, Any]) -> Saved:
+    """A table that is not ours may have times too."""
+    assert sheet.listing is not None
+    table, headers = sheet.table, list(map(_field, sheet.table.headers))
+    rows = [(ids[0], cells) for ids, (_, cells) in zip(sheet.listing.rows, table.body, strict=True) if len(ids) == 1]
+
+    def column(header: str) -> dict[str, str]:
+        at = headers.index(header) if header in headers else None
+        return {} if at is None else {id: _label(cells[at]) for id, cells in rows if cells[at]}
+
+    plain = [c for c, role in enumerate(table.roles) if role is Role.TIME and vocabulary.is_plain(table.headers[c])]
+    timed = {"": headers.index("time")} if "time" in headers else {"": plain[0]} if len(plain) == 1 else {}
+    unit = vocabulary.unit_in(table.headers[timed[""]]) if timed else None
+    if summary.get("format") == FORMAT and timed:
+        suffix = table.headers[timed[""]].removeprefix("time")
+        timed |= {
+            h.removeprefix(TIME_OF).removesuffix(suffix): c
+            for c, h in enumerate(table.headers)
+            if h.startswith(TIME_OF)
+        }
+    stations = column(FORMER)
+    return Saved(
+        summary.get(SAVED_CYCLE_TIME) or summary.get("cycle time"),
+        summary.get(SAVED_WORKERS) or summary.get("placed"),
+        stations,
+        {stations[id]: crew for id, crew in column(FORMER_CREW).items() if id in stations},
+        {
+            (id, model): _with_point(cells[at])
+            for id, cells in rows
+            for model, at in timed.items()
+            if not why_broken(cells[at]) and (cells[at] or summary.get("format") == FORMAT)
+        },
+        unit or "",
+    )
 
 
 def _is_aside(cells: list[str], table: Table, label: str, listed: list[str], with_instance: bool) -> bool:
@@ -222,7 +271,7 @@ def _field(name: str) -> str:
 
 def _is_figure(header: str) -> bool:
     """Of those that a saved plan has beside its tasks. A model's name may be any word."""
-    return _field(header) in _SUMMARY or header.startswith(PACE_OF)
+    return _field(header) in (*_SUMMARY, *_NOT_READ) or header.startswith((PACE_OF, TIME_OF))
 
 
 def _pairs(grid: Grid) -> dict[str, str]:
@@ -242,9 +291,9 @@ def _summary(grids: Sequence[Grid], listing: Table) -> dict[str, Any]:
             found[_field(header)] = cell
     if found.get("format") != FORMAT and not any(part.saved_as in found for part in PARTS.values()):
         return {}
+    return {name: _with_point(found[name]) for name in _SUMMARY if name in found}
 
-    def with_point(cell: str) -> str:
-        """We write no thousands marks, so a comma can only be a decimal one."""
-        return cell if isinstance(cell, NumberCell) else cell.replace(",", ".")
 
-    return {name: with_point(found[name]) for name in _SUMMARY if name in found}
+def _with_point(cell: str) -> str:
+    """We write no thousands marks, so a comma can only be a decimal one."""
+    return cell if isinstance(cell, NumberCell) else cell.replace(",", ".")

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from malbp.basics.errors import InputError
 from malbp.basics.quantities import Number
 from malbp.checking.verifier import check
+from malbp.planning import edits
 from malbp.planning.balancing import Request, answer
+from malbp.planning.baseline import to_baseline
 from malbp.schema.instance import Instance
 from malbp.schema.question import Given, ask, has_goal
 from malbp.schema.result import AnySolution, gap, to_solution
-from malbp.schema.solution import Solution
-from malbp.schema.verdict import Verdict, question_of, value_of
+from malbp.schema.solution import Solution, numbers_of, stated_in
+from malbp.schema.verdict import Verdict, as_result, question_of, value_of
 from malbp.solving import registry
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Listener
@@ -55,8 +58,32 @@ def verify(
     given, settings = locals().copy(), to_settings(time_limit, seed, threads, memory_limit)
     if not optimal:
         refuse_idle_settings(solver, settings)
-        return check(instance, to_solution(solution), given)
+        return examine(instance, to_solution(solution), given)
     return check_optimality(instance, to_solution(solution), given, registry.choose(solver), settings)
+
+
+def examine(instance: Instance, solution: Solution, given: Given) -> Verdict:
+    """The verifier's verdict, with what a planner wants to know besides."""
+    verdict = check(instance, solution, given)
+    plan = as_result(instance, solution, verdict) if verdict.valid else None
+    if plan and given.get("baseline") is not None:
+        plan = replace(plan, baseline=to_baseline(instance, to_solution(given["baseline"]), vars(verdict.question)))
+    names = stated_in(solution).labels or list(map(str, numbers_of((plan or solution).stations)))
+    limit, loads = verdict.question.max_overload, verdict.loads
+    if limit is not None and verdict.model_loads:
+        heaviest = (max(own.values()) / (1 + limit) for own in verdict.model_loads)
+        loads = tuple(map(max, loads, heaviest))
+    return replace(
+        verdict,
+        bottlenecks=tuple(
+            name
+            for name, station, load in zip(names, solution.stations, loads, strict=True)
+            if load == verdict.cycle_time * max(station.workers, 1)
+        ),
+        changes=tuple(edits.changes(instance, solution, verdict)),
+        notes=(*verdict.notes, *edits.other_times(instance, solution)),
+        plan=plan,
+    )
 
 
 def refuse_idle_settings(solver: registry.AnySolver, settings: Settings) -> None:
@@ -78,7 +105,7 @@ def check_optimality(
     """The search starts from the solution's line. An invalid line is not optimal, and needs no search."""
     if has_goal(given):
         ask(instance, given)  # the verifier takes both goals at once, but a line is optimal for one
-    verdict = check(instance, solution, given)
+    verdict = examine(instance, solution, given)
     if not verdict.valid:
         return replace(verdict, optimal=False)
     question, value, start = question_of(verdict), value_of(verdict), None
@@ -89,8 +116,14 @@ def check_optimality(
         raise InputError(f"{found.solver} cannot tell whether this line is optimal: {found.reason}")
     bound = found.lower_bound if (found.lower_bound or 0) <= value else None
     better = found if found.value is not None and found.value < value else None
+    proven: dict[str, Any] = {
+        "lower_bound": bound,
+        "bound_basis": found.bound_basis,
+        "status": "optimal" if bound == value else "feasible",
+    }
     return replace(
         verdict,
+        plan=verdict.plan and replace(verdict.plan, **proven),
         optimal=False if better else True if bound == value else None,
         lower_bound=bound,
         gap=gap(value, bound),

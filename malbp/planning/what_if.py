@@ -9,7 +9,7 @@ from fractions import Fraction
 from malbp.basics.errors import InputError
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question, has_rules, without_rules
-from malbp.schema.result import Result, lean_stations
+from malbp.schema.result import GIVEN, Result, lean_stations
 from malbp.schema.solution import Solution
 from malbp.schema.task import Task
 from malbp.solving import harness, registry
@@ -27,7 +27,8 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
     """The result with its neighbours, `enough_workers` and `enough_per_station`."""
     if (
         not result.stations
-        or result.lower_bound is None  # no solver has made it
+        or result.lower_bound is None
+        or result.solver == GIVEN
         or result.interrupted
         or result.without_rules
         or result.one_worker_fewer

@@ -30,6 +30,7 @@ _FOR_PLANNERS = (
     "enough_per_station",
     "overload",
 )
+GIVEN = "given"  # stands for the solver of a line that was only verified
 NEIGHBOURS = ("without_rules", "without_max_overload", "one_worker_fewer")
 
 
@@ -310,7 +311,9 @@ def lean_stations(result: Result) -> tuple[Station, ...]:
 
 def moved_tasks(result: Result) -> list[tuple[str, int | None, int]]:
     """Each with its number today, which a new task has none of, and its new one. In the order of the stations."""
-    today, placed = numbers_today(result.question), zip(result.stations, numbers_of(result.stations), strict=True)
+    before = enumerate(result.baseline.result.stations, 1) if result.baseline else ()
+    today = numbers_today(result.question) or {id: number for number, station in before for id in station.tasks}
+    placed = zip(result.stations, numbers_of(result.stations), strict=True)
     moved = [
         (id, today.get(id), number) for station, number in placed for id in station.tasks if today.get(id) != number
     ]

@@ -60,6 +60,18 @@ def with_load(station: Station, load: Fraction, pace: Fraction | None = None) ->
 
 
 @dataclass(frozen=True)
+class Saved:
+    """What a plan's table says of itself, as it is written there. The plan may have been edited since."""
+
+    cycle_time: str | None = None
+    workers: str | None = None
+    stations: Mapping[str, str] = field(default_factory=dict)  # of each task
+    crews: Mapping[str, str] = field(default_factory=dict)  # of each station
+    times: Mapping[tuple[str, str], str] = field(default_factory=dict)  # of each task and model, or "" for no model
+    time_unit: str = ""
+
+
+@dataclass(frozen=True)
 class Stated:
     """What a solution's file says besides its stations. It is no part of the public interface."""
 
@@ -67,7 +79,7 @@ class Stated:
     figures: Mapping[str, Any] = field(default_factory=dict)
     station_figures: tuple[Mapping[str, Any], ...] = ()
     labels: tuple[str, ...] = ()  # a table's names for the stations
-    saved_cycle_time: str | None = None  # of a plan that may have been edited since
+    saved: Saved = Saved()
     source: str | None = None
     reading: Reading | None = None
 

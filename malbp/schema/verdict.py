@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
+from malbp.basics.errors import InputError
 from malbp.basics.quantities import plain
-from malbp.schema.instance import Instance
-from malbp.schema.question import Question
-from malbp.schema.result import Result, both_forms
+from malbp.schema.instance import Instance, network_of, tasks_by_id
+from malbp.schema.question import Question, is_numbered
+from malbp.schema.result import GIVEN, Result, both_forms
 from malbp.schema.shown import Shown
-from malbp.schema.solution import Solution
+from malbp.schema.solution import Solution, Station, stated_in
 
 
 @dataclass(frozen=True)
 class Verdict(Shown):
     """Every violation in plain words, and the line's figures as recomputed.
+
+    `bottlenecks` names the stations that set the pace. `changes` says what was edited since a plan was saved. `plan`
+    is a valid line as a result, and is what `save` and the charts show of a verdict.
 
     The fields from `optimal` to `interrupted` are for `verify(..., optimal=True)`. `optimal` is None if that was not
     asked, or could not be decided in time. `better` has a line with a better value.
@@ -39,6 +44,9 @@ class Verdict(Shown):
     interrupted: bool = False
     moves: int | None = None
     model_loads: tuple[Mapping[str, Fraction], ...] = ()
+    bottlenecks: tuple[str, ...] = ()
+    changes: tuple[str, ...] = ()
+    plan: Result | None = field(default=None, repr=False, compare=False)
 
     @property
     def valid(self) -> bool:
@@ -52,6 +60,8 @@ class Verdict(Shown):
             "valid": self.valid,
             "violations": list(self.violations),
             "notes": list(self.notes),
+            "changes": list(self.changes),
+            "bottlenecks": list(self.bottlenecks),
             "question": self.question.to_dict(),
             "cycle_time": float(self.cycle_time),
             "cycle_time_exact": str(self.cycle_time),
@@ -87,12 +97,42 @@ def value_of(verdict: Verdict) -> Fraction:
 
 
 def as_result(instance: Instance, solution: Solution, verdict: Verdict) -> Result:
-    """The line with its recomputed figures, for the reports."""
+    """A valid line with its recomputed figures, for the reports. Where a table numbers its stations, so do they."""
+    labels, position = stated_in(solution).labels, {id: at for at, id in enumerate(network_of(instance).ids)}
+    numbers = [station.number for station in solution.stations]
+    if labels and all(label.isascii() and label.isdigit() and 0 < len(label.lstrip("0")) < 10 for label in labels):
+        numbers = list(map(int, labels))
+
+    def in_working_order(ids: tuple[str, ...]) -> list[str]:
+        """As they are listed, unless a task then comes before its predecessor."""
+        place = {id: at for at, id in enumerate(ids)}
+        is_early = any(
+            place.get(before, -1) > place[id] for id in ids for before in tasks_by_id(instance)[id].predecessors
+        )
+        return sorted(ids, key=(position if is_early else place).__getitem__)
+
+    rising = all(before and after and before < after for before, after in pairwise([0.5, *numbers]))
     return Result(
         instance=instance,
         question=question_of(verdict),
-        solver="given",
+        solver=GIVEN,
         status="feasible",
-        stations=solution.stations,
+        stations=tuple(
+            Station(
+                station.workers,
+                in_working_order(station.tasks),
+                number if rising or is_numbered(instance, verdict.question) else None,
+            )
+            for station, number in zip(solution.stations, numbers, strict=True)
+        ),
         **line_figures(verdict),
     )
+
+
+def to_plan(outcome: Result | Verdict) -> Result:
+    """What a report shows of a result or a verdict."""
+    if isinstance(outcome, Verdict) and outcome.plan is None:
+        raise InputError(f"only a valid line can be shown, and here {outcome.violations[0]}; correct that first")
+    if not isinstance(plan := outcome.plan if isinstance(outcome, Verdict) else outcome, Result):
+        raise InputError(f"a {type(outcome).__name__} has no figures to show; give what solve or verify returns for it")
+    return plan

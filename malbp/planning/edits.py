@@ -1,0 +1,75 @@
+"""What has been changed in a plan's table since it was saved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from itertools import islice
+
+from malbp.basics.durations import to_duration
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import show, show_time, to_fraction
+from malbp.basics.units import seconds_in
+from malbp.schema.instance import Instance, tasks_by_id
+from malbp.schema.solution import Solution, stated_in
+from malbp.schema.verdict import Verdict
+
+_MOST_LISTED = 20
+_AS_ROUNDED = Fraction(1, 10**6)  # the first release saved times with 6 decimals
+
+
+def changes(instance: Instance, solution: Solution, verdict: Verdict) -> list[str]:
+    stated, found = stated_in(solution), []
+    saved, placed = stated.saved, list(zip(stated.labels, solution.stations, strict=False))
+    if (before := _number(saved.cycle_time, "")) and abs(verdict.cycle_time / before - 1) > _AS_ROUNDED:
+        was = f"{float(before):.6g} {instance.time_unit}".strip()
+        output = (
+            f", so the output changes by {float(before / verdict.cycle_time - 1):+.1%}" if verdict.cycle_time else ""
+        )
+        found.append(f"The cycle time was {was} when the plan was saved{output}.")
+    if (workers := _number(saved.workers, "")) and workers != verdict.workers:
+        found.append(f"The workers were {show(workers)}, and are now {verdict.workers:,}.")
+    found += _some(
+        f"Task {quote(id)} has moved from station {saved.stations[id]} to {label}."
+        for label, station in placed
+        for id in station.tasks
+        if saved.stations.get(id, label) != label
+    )
+    return found + _some(
+        f"The crew of station {label} has gone from {saved.crews[label]} to {station.workers}."
+        for label, station in placed
+        if _number(saved.crews.get(label), "") not in (None, station.workers)
+    )
+
+
+def other_times(instance: Instance, solution: Solution) -> list[str]:
+    """Where the plan's times are not the task table's."""
+    remedy = "The figures here use the task table's times. To use the plan's, change them in the task table too."
+    found = _some(_other_times(instance, solution))
+    return [*found, remedy] if found else []
+
+
+def _other_times(instance: Instance, solution: Solution) -> Iterator[str]:
+    saved, unit = stated_in(solution).saved, instance.time_unit
+    theirs, ours = seconds_in(saved.time_unit), seconds_in(unit)
+    for (id, model), cell in saved.times.items():
+        if (task := tasks_by_id(instance).get(id)) is None or (model and model not in task.times):
+            continue
+        own, time = task.times[model] if model else task.time, _number(cell or "0", saved.time_unit or unit)
+        time = time * theirs / ours if time is not None and theirs and ours else time
+        if time is None or abs(time - own) > min(_AS_ROUNDED, own / 10**4) + own / 10**12:
+            written = quote(cell) if time is None else f"{float(time):.10g} {unit}".strip()
+            subject = f"Task {quote(id)}{f' of {quote(model)}' if model else ''}"
+            yield f"{subject} has a time of {written} in the plan, but {show_time(own, unit)} in the task table."
+
+
+def _number(cell: str | None, unit: str) -> Fraction | None:
+    with suppress(InputError):
+        return None if cell is None else to_fraction(to_duration(cell, unit, ""), "")
+    return None
+
+
+def _some(sentences: Iterator[str]) -> list[str]:
+    first, more = list(islice(sentences, _MOST_LISTED)), sum(1 for _ in sentences)
+    return first + [f"... and {more:,} more like that."] * bool(more)
