@@ -7,7 +7,7 @@ from functools import singledispatch
 from malbp.basics.errors import counted
 from malbp.planning.gaps import Bound, Bounds
 from malbp.planning.sweeps import Sweep
-from malbp.reports import html, simulated, tables, words
+from malbp.reports import explanations, html, simulated, tables, verdicts, words
 from malbp.schema.instance import Instance
 from malbp.schema.result import Result
 from malbp.schema.simulation import Simulation
@@ -26,7 +26,7 @@ def _result(result: Result) -> str:
     if not result.stations:
         return html.fragment(None, words.headline(result))
     return html.fragment(
-        tables.stations(result), f"{words.headline(result)}. {words.performance(result)}", words.proof(result)
+        tables.stations(result), f"{words.headline(result)}. {words.performance(result)}", explanations.verdict(result)
     )
 
 
@@ -52,10 +52,11 @@ def _instance(instance: Instance) -> str:
 def _verdict(verdict: Verdict) -> str:
     found = "The line is valid." if verdict.valid else f"The line has {counted(len(verdict.violations), 'violation')}."
     rows = [[violation] for violation in verdict.violations[:_MOST_ROWS]]
-    sentences = (found, f"Checked against {verdict.question}.", words.recomputed(verdict, ""), *verdict.notes)
+    unit = verdict.plan.instance.time_unit if verdict.plan else ""
+    sentences = (found, f"Checked against {verdict.question}.", *verdicts.findings(verdict, unit))
     better = tables.stations(verdict.better) if verdict.better else None
     table = tables.TextTable(["Violation"], rows) if rows else better
-    return html.fragment(table, *sentences, *filter(None, [words.optimality(verdict, "")]))
+    return html.fragment(table, *sentences, *filter(None, [verdicts.optimality(verdict, unit)]))
 
 
 @to_html.register

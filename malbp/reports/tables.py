@@ -11,6 +11,7 @@ from malbp.basics.quantities import show
 from malbp.planning.gaps import Bound
 from malbp.planning.sweeps import Sweep
 from malbp.reports import words
+from malbp.reports.colours import colouring_of
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.result import Result, machines_at, moved_tasks, moved_workers
 from malbp.schema.solution import numbers_of
@@ -58,10 +59,10 @@ def bounds(found: Sequence[Bound], written: Callable[[Fraction], str]) -> TextTa
     return TextTable(("Bound", "Value", *["Gap"] * gaps, "Binds", "Why"), rows, (0, -2, -1))
 
 
-def stations(result: Result) -> TextTable:
+def stations(result: Result, figure: words.Written = figure, *, names: bool = True) -> TextTable:
     instance = result.instance
-    labels = {task.id: words.label(task) for task in instance.tasks}
-    separator = "; " if any(task.name for task in instance.tasks) else ", "
+    labels = {task.id: words.label(task) if names else task.id for task in instance.tasks}
+    separator = "; " if names and any(task.name for task in instance.tasks) else ", "
     shown = list(instance.models) if len(instance.models) <= MOST_MODELS_BESIDE and result.model_loads else []
     rows = [
         (
@@ -70,7 +71,7 @@ def stations(result: Result) -> TextTable:
             figure(result.loads[index]),
             figure(result.loads[index] / station.workers),
             *(figure(result.model_loads[index][model] / station.workers) for model in shown),
-            *([_slowest_model(result, index)] if result.model_loads and not shown else []),
+            *([_slowest_model(result, index, figure)] if result.model_loads and not shown else []),
             f"{result.utilizations[index]:.1%}",
             *([", ".join(machines_at(station, instance))] if machines_of(instance) else []),
             separator.join(labels[task] for task in station.tasks),
@@ -83,13 +84,13 @@ def stations(result: Result) -> TextTable:
     return TextTable(("Station", "Crew", load, *paces, "Utilization", *listed), rows, (-len(listed), -1))
 
 
-def _slowest_model(result: Result, index: int) -> str:
+def _slowest_model(result: Result, index: int, figure: words.Written) -> str:
     loads = result.model_loads[index]
     model = max(loads, key=loads.__getitem__)
     return f"{model}: {figure(loads[model] / result.stations[index].workers)}"
 
 
-def models(result: Result) -> TextTable:
+def models(result: Result, figure: words.Written = figure) -> TextTable:
     """Each model with its share of the demand, its work and its slowest station."""
     instance, rows, numbers = result.instance, [], numbers_of(result.stations)
     for model, demand in instance.models.items():
@@ -104,7 +105,7 @@ def models(result: Result) -> TextTable:
     return TextTable(("Model", "Demand", *timed, "At station", "Over the cycle time"), rows)
 
 
-def model_paces(result: Result) -> list[TextTable]:
+def model_paces(result: Result, figure: words.Written) -> list[TextTable]:
     """For more models than fit beside the stations: their paces, a few models at a time."""
     names = list(result.instance.models) if len(result.instance.models) > MOST_MODELS_BESIDE else []
     placed = list(zip(numbers_of(result.stations), result.stations, result.model_loads, strict=False))
@@ -122,6 +123,14 @@ def model_paces(result: Result) -> list[TextTable]:
         )
         for group in (names[first : first + _MODELS_A_TABLE] for first in range(0, len(names), _MODELS_A_TABLE))
     ]
+
+
+def shares(result: Result, figure: words.Written) -> TextTable:
+    """The work in each of the tasks' categories."""
+    colouring, total = colouring_of(result.instance), result.instance.total_time or 1
+    rows = [(group.name, figure(group.time), words.share(float(group.time / total))) for group in colouring.groups]
+    headings = ("Category", words.with_unit("Work", result.instance), "Share")
+    return TextTable(headings, rows if colouring.by == "category" else [])
 
 
 def machines(result: Result) -> TextTable:
@@ -147,26 +156,26 @@ def moves(result: Result) -> TextTable:
             old or new,
             f"Move {words.label(tasks[id])} to station {new}" if old else f"Add {words.label(tasks[id])}, which is new",
         )
-        for id, old, new in (moved_tasks(result) if result.question.today else ())
+        for id, old, new in (moved_tasks(result) if result.question.today or result.baseline else ())
     ]
-    for number, old, new in moved_workers(result) if result.question.today else ():
+    for number, old, new in moved_workers(result):
         change = f"{'Add' if new > old else 'Take away'} {counted(abs(new - old), 'worker')}"
         changes.append((number, f"{change}: from {old} to {new}" if new else f"{change}, and close the station"))
     return TextTable(("Station", "Change"), [(str(at), text) for at, text in sorted(changes, key=lambda c: c[0])], (1,))
 
 
-def before_and_after(before: Result, after: Result) -> TextTable:
+def before_and_after(before: Result, after: Result, figure: words.Written = figure) -> TextTable:
     def change(old: float | Fraction | None, new: float | Fraction | None) -> str:
         return f"{float(new) / float(old) - 1:+.1%}" if old and new is not None else ""
 
     def column(result: Result) -> list[str]:
         return [
-            figure(result.cycle_time),
+            figure(result.cycle_time or Fraction(0)),
             words.output(result),
             words.share(result.efficiency),
             str(result.workers),
             str(len(result.stations)),
-            f"{result.utilization_std:.4f}",
+            words.share(result.utilization_std),
         ]
 
     names = (
@@ -175,7 +184,7 @@ def before_and_after(before: Result, after: Result) -> TextTable:
         "Line efficiency",
         "Workers",
         "Stations",
-        "Evenness",
+        "Workloads differ by",
     )
     changes = [change(getattr(before, name), getattr(after, name)) for name in ("cycle_time", "output_per_hour")]
     changes += [f"{100 * ((after.efficiency or 0) - (before.efficiency or 0)):+.1f} points"]

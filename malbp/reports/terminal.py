@@ -12,7 +12,7 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from malbp.reports import tables, words
+from malbp.reports import explanations, tables, words
 from malbp.reports.tables import TextTable
 from malbp.schema.result import Result
 
@@ -84,15 +84,20 @@ def summary(result: Result) -> Group:
     """The headline, the proof, and the line station by station."""
     parts: list[RenderableType] = [text(words.headline(result), "bold")]
     if result.stations:
-        parts += [
-            text(sentence(result))
-            for sentence in (words.performance, words.balance, words.proof, words.limit, words.evenness)
+        time = words.exactly(result)
+        sentences = [
+            words.performance(result),
+            explanations.verdict(result),
+            explanations.limit(result, time),
+            *explanations.on_the_output(result, time).values(),
+            *explanations.what_if(result).values(),
+            f"{explanations.evenness(result)} {words.balance(result)}",
+            f"{words.run(result)} {explanations.bound(result)}",
         ]
-        parts += map(text, words.what_if(result).values())
-        parts += [text(words.run(result)), "", table(tables.stations(result))]
+        parts += [*map(text, sentences), "", table(tables.stations(result))]
         parts += ["", table(tables.models(result))] if result.model_loads else []
         parts += ["", table(tables.machines(result))] if result.machines else []
-        parts += ["", table(changes)] if (changes := tables.moves(result)).rows else []
+        parts += ["", table(changes)] if result.question.today and (changes := tables.moves(result)).rows else []
     if result.stations and (baseline := result.baseline):
         parts += ["", table(tables.before_and_after(baseline.result, result))]
         parts += [text(f"Before: {violation}") for violation in baseline.violations]
