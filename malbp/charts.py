@@ -12,6 +12,7 @@ from malbp.planning.sweeps import Sweep
 from malbp.reports.axes import new_axes
 from malbp.schema.result import Result
 from malbp.schema.simulation import Simulation
+from malbp.schema.verdict import Verdict, to_plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,18 +20,19 @@ if TYPE_CHECKING:
 __all__ = ["precedence", "simulation", "sweep", "yamazumi"]
 
 
-def yamazumi(result: Result, ax: Axes | None = None) -> Axes:
+def yamazumi(result: Result | Verdict, ax: Axes | None = None) -> Axes:
     """The tasks stacked at each station, with the crews and the cycle time. Labels that do not fit are left out."""
     from malbp.reports.drawing import yamazumi as chart
 
-    return chart.draw(result, ax or new_axes(9.6, 4.8), _all_stations(result))
+    part = _all_stations(result := to_plan(result))
+    return chart.draw(result, ax or new_axes(9.6, 4.8), part)
 
 
-def precedence(result: Result, ax: Axes | None = None) -> Axes:
+def precedence(result: Result | Verdict, ax: Axes | None = None) -> Axes:
     """The precedence graph, with a column for each station."""
     from malbp.reports.drawing import precedence as chart
 
-    part = _all_stations(result)
+    part = _all_stations(result := to_plan(result))
     return chart.draw(
         result, ax or new_axes(min(1.7 * len(part) + 1, 60), min(0.6 * chart.rows_in(result, part) + 1, 60)), part
     )

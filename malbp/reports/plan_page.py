@@ -1,11 +1,15 @@
-"""A plan as a page, and its yamazumi chart alone. A long line is drawn in several rows, so that it prints."""
+"""A plan as a page for the shop floor, and its yamazumi chart alone. A long line is drawn in rows, to fit paper."""
 
 from __future__ import annotations
 
+import datetime
 import math
+from fractions import Fraction
 from pathlib import Path
 
-from malbp.reports import html, tables, words
+from malbp.basics.errors import counted
+from malbp.reports import cards, explanations, html, tables, words
+from malbp.reports.colours import colouring_of
 from malbp.reports.drawing import canvas, precedence, yamazumi
 from malbp.schema.result import Result
 
@@ -13,43 +17,54 @@ _MOST_TASKS_IN_DETAIL = 2_000
 
 
 def render(result: Result) -> str:
-    assert result.cycle_time is not None
-    baseline = result.baseline
-    proof = ("Proof", "optimal") if result.status == "optimal" else ("Gap to the bound", words.percent(result.gap))
-    tiles = [
-        ("Cycle time", f"{tables.figure(result.cycle_time)} {result.instance.time_unit}"),
+    baseline, time, figure = result.baseline, words.plainly(result), words.plainly(result, unit=False)
+    detailed = len(result.instance.tasks) <= _MOST_TASKS_IN_DETAIL
+    return html.render(
+        "plan.html",
+        title=f"Line plan: {result.instance.name}" if result.instance.name else "Line plan",
+        date=datetime.date.today().isoformat(),
+        result=result,
+        explanations=explanations,
+        time=time,
+        figures=tiles(result),
+        stations=tables.stations(result, figure, names=not detailed),
+        colouring=colouring_of(result.instance).by,
+        shares=tables.shares(result, figure),
+        yamazumi=_yamazumi_rows(result),
+        cards=cards.cards(result) if detailed else [],
+        precedence=_precedence_rows(result) if detailed else [],
+        most_in_detail=_MOST_TASKS_IN_DETAIL,
+        models=tables.models(result, figure),
+        model_paces=tables.model_paces(result, figure),
+        machines=tables.machines(result),
+        moves=tables.moves(result),
+        baseline=baseline,
+        change=baseline and tables.before_and_after(baseline.result, result, figure),
+        pair=baseline and _side_by_side(baseline.result, result),
+    )
+
+
+def tiles(result: Result) -> list[tuple[str, str]]:
+    """The headline figures. One that is '-' does not apply."""
+    time = words.plainly(result)
+    return [
+        ("Cycle time", time(result.cycle_time or Fraction(0))),
         ("Output an hour", words.output(result)),
-        ("Takt", f"{tables.figure(result.takt)} {result.instance.time_unit}" if result.takt else "-"),
+        ("Takt", time(result.takt) if result.takt else "-"),
         ("Pieces made", "-" if result.output is None else f"{result.output:,}"),
         ("Line efficiency", words.share(result.efficiency)),
         ("Workers", f"{result.workers:,}" + (f" + {result.spare_workers:,} spare" if result.spare_workers else "")),
         ("Stations", f"{len(result.stations):,}"),
-        proof,
     ]
-    top = max(map(yamazumi.highest, [result, *([baseline.result] if baseline else [])]))
-    return html.render(
-        "plan.html",
-        title=f"Line plan: {result.instance.name}" if result.instance.name else "Line plan",
-        result=result,
-        tiles=[tile for tile in tiles if tile[1] != "-"],
-        stations=tables.stations(result),
-        yamazumi=_yamazumi_rows(result, top),
-        precedence=_precedence_rows(result),
-        models=tables.models(result),
-        model_paces=tables.model_paces(result),
-        machines=tables.machines(result),
-        moves=tables.moves(result),
-        baseline=baseline,
-        change=baseline and tables.before_and_after(baseline.result, result),
-        before=baseline and _yamazumi_rows(baseline.result, top),
-    )
 
 
 def save_chart(result: Result, path: Path) -> None:
-    span = sum(yamazumi.breadth(station.workers) for station in result.stations)
-    ax = canvas.make_axes(min(max(canvas.PAGE_WIDTH, span * (0.8 if _is_named(result) else 0.35)), 40), _height(result))
+    width = min(max(canvas.PAGE_WIDTH, _span(result) * (0.8 if _is_named(result) else 0.35)), 40)
+    above = yamazumi.room_for_legend(result, width)
+    ax = canvas.make_axes(width, _height(result), above + 0.3)
     if result.instance.name:
-        ax.set_title(canvas.fit(result.instance.name, 500, 11), **canvas.plain(size=11, loc="left"))
+        title = canvas.fit(result.instance.name, 600, 11)
+        ax.set_title(title, **canvas.plain(size=11, loc="left", y=1, pad=72 * above + 4))
     canvas.save(yamazumi.draw(result, ax, range(len(result.stations))), path)
 
 
@@ -57,31 +72,51 @@ def _is_named(result: Result) -> bool:
     return any(task.name or len(task.id) > 4 for task in result.instance.tasks)
 
 
+def _span(result: Result) -> float:
+    return sum(yamazumi.breadth(station.workers) for station in result.stations)
+
+
 def _height(result: Result) -> float:
     tasks_a_station = len(result.instance.tasks) / len(result.stations)
     return min(7.0, max(4.4 if len(result.stations) < 30 else 3.0, 0.9 + 0.4 * tasks_a_station))
 
 
-def _yamazumi_rows(result: Result, top: float) -> list[str]:
-    breadths = [yamazumi.breadth(station.workers) for station in result.stations]
-    detailed = len(result.instance.tasks) <= _MOST_TASKS_IN_DETAIL
-    rows = math.ceil(sum(breadths) / (12 if _is_named(result) else 25)) if detailed else 1
-    parts, first, filled = list[range](), 0, 0.0
-    for index, breadth in enumerate(breadths):
-        filled += breadth
-        if filled >= sum(breadths) * (len(parts) + 1) / rows - 1e-9:
-            parts.append(range(first, index + 1))
-            first = index + 1
-    span = max(sum(breadths[part.start : part.stop]) for part in parts)
+def _side_by_side(before: Result, after: Result) -> list[tuple[str, str]]:
+    """A caption and a chart for each. A second is as high in both, and a worker as wide."""
+    top, span, time = (
+        max(map(yamazumi.highest, (before, after))),
+        max(map(_span, (before, after))),
+        words.plainly(after),
+    )
+    width = canvas.PAGE_WIDTH / 2
+    above = max(yamazumi.room_for_legend(line, width) for line in (before, after))
     return [
-        canvas.to_svg(yamazumi.draw(result, canvas.make_axes(canvas.PAGE_WIDTH, _height(result)), part, span, top))
-        for part in parts
+        (
+            f"{name}: {time(line.cycle_time or Fraction(0))} with {counted(line.workers or 0, 'worker')}",
+            canvas.to_svg(
+                yamazumi.draw(line, canvas.make_axes(width, 3.6, above), range(len(line.stations)), span, top)
+            ),
+        )
+        for name, line in (("Before (today's line)", before), ("After (this plan)", after))
     ]
 
 
+def _yamazumi_rows(result: Result) -> list[str]:
+    breadths, whole = [yamazumi.breadth(station.workers) for station in result.stations], _span(result)
+    detailed = len(result.instance.tasks) <= _MOST_TASKS_IN_DETAIL
+    rows = math.ceil(whole / (14 if _is_named(result) else 25)) if detailed else 1
+    parts, first, filled = list[range](), 0, 0.0
+    for index, breadth in enumerate(breadths):
+        filled += breadth
+        if filled >= whole * (len(parts) + 1) / rows - 1e-9:
+            parts.append(range(first, index + 1))
+            first = index + 1
+    span = max(sum(breadths[part.start : part.stop]) for part in parts)
+    size = canvas.PAGE_WIDTH, _height(result), yamazumi.room_for_legend(result, canvas.PAGE_WIDTH)
+    return [canvas.to_svg(yamazumi.draw(result, canvas.make_axes(*size), part, span)) for part in parts]
+
+
 def _precedence_rows(result: Result) -> list[str]:
-    if len(result.instance.tasks) > _MOST_TASKS_IN_DETAIL:
-        return []
     count = len(result.stations)
     columns = math.ceil(count / math.ceil(count / (7 if _is_named(result) else 10)))
     drawings = []

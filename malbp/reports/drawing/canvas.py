@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import math
 import re
 import unicodedata
 import warnings
@@ -38,13 +39,14 @@ _FALLBACKS = (
     "Noto Sans Bengali",
     "Nirmala UI",
 )
+_LONGEST_ENTRY, _BESIDE_AN_ENTRY = 150, 24  # points, in a legend
 _serial = count()
 
 
-def make_axes(width: float, height: float) -> Axes:
+def make_axes(width: float, height: float, above: float = 0.35) -> Axes:
     """Axes with fixed margins, so that what fits in them is known before they are drawn. No window opens."""
-    figure = Figure(figsize=(width, height))
-    return figure.add_axes((0.75 / width, 0.6 / height, 1 - 0.9 / width, 1 - 0.95 / height))
+    figure = Figure(figsize=(width, whole := height - 0.35 + above))
+    return figure.add_axes((0.75 / width, 0.6 / whole, 1 - 0.9 / width, (height - 0.95) / whole))
 
 
 def plain(**style: Any) -> dict[str, Any]:
@@ -63,15 +65,21 @@ def tidy(ax: Axes) -> None:
     ax.tick_params(labelsize=8)
 
 
+def legend_rows(names: Sequence[str], width: float) -> int:
+    """Above axes of so many points."""
+    widest = min(8 * max(_ems(name[:300]) for name in names), _LONGEST_ENTRY) + _BESIDE_AN_ENTRY
+    return math.ceil(len(names) / max(width // widest, 1))
+
+
 def legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str]) -> None:
-    """One row above the axes, on the right, for names that come from a user."""
-    room = 0.7 * size_in_points(ax)[0] / len(names) - 24
+    """Above the axes, on the right, for names that come from a user."""
     box = ax.legend(
         handles,
         ["-"] * len(names),
         loc="lower right",
         bbox_to_anchor=(1, 1),
-        ncols=len(names),
+        ncols=math.ceil(len(names) / legend_rows(names, size_in_points(ax)[0])),
+        labelspacing=0.3,
         frameon=False,
         borderaxespad=0,
         handlelength=1,
@@ -80,7 +88,7 @@ def legend(ax: Axes, handles: Sequence[Artist], names: Sequence[str]) -> None:
         fontsize=8,
     )
     for text, name in zip(box.get_texts(), names, strict=True):
-        text.set(text=fit(name, room, 8), **plain())
+        text.set(text=fit(name, _LONGEST_ENTRY, 8), **plain())
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:

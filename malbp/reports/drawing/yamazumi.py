@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
 
 from malbp.basics.errors import counted
 from malbp.reports import words
+from malbp.reports.colours import BLUES, colouring_of
 from malbp.reports.drawing import canvas
 from malbp.schema.result import Result
 
@@ -14,7 +19,7 @@ _SIZE = 7.5  # points
 _GAP = 0.07  # on each side of a bar, in workers
 _FOR_MARKS = 6  # points beside a bar
 _MARKS = "os^Dv<"
-_SHADES = (("#d3e4f3", "#b9d4ec"), ("#8fbbe0", "#7aadd9"))  # for other stations, and for the slowest
+_DARKER = ("#8fbbe0", "#7aadd9")  # for the slowest stations
 
 
 def breadth(crew: int) -> float:
@@ -24,16 +29,35 @@ def breadth(crew: int) -> float:
 
 def highest(result: Result) -> float:
     """The slowest pace that a chart shows."""
-    return float(result.cycle_time or 0) * (1 + max(result.overload or 0, 0))
+    return max(float(result.cycle_time or 0) * (1 + max(result.overload or 0, 0)), float(result.takt or 0))
+
+
+def room_for_legend(result: Result, width: float) -> float:
+    """The inches above a chart of so many."""
+    return 0.15 + 0.19 * canvas.legend_rows(_legend(result), 72 * (width - 0.9))
+
+
+def _legend(result: Result) -> list[str]:
+    instance, time = result.instance, words.plainly(result)
+    models = list(instance.models) if len(instance.models) <= len(_MARKS) else ["slowest model", "fastest model"]
+    return [
+        *(
+            f"{canvas.fit(group.name, 110, 8)} {float(group.time / (instance.total_time or 1)):.0%}"
+            for group in colouring_of(instance).groups
+        ),
+        f"cycle time {time(result.cycle_time or Fraction(0))}",
+        *([f"takt {time(result.takt)}"] if result.takt else []),
+        *(models if result.model_loads else []),
+    ]
 
 
 def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: float | None = None) -> Axes:
     """The stations in `part`. Several charts of a page share the `span` of their widths and their `top`."""
     assert result.cycle_time is not None
     tasks = {task.id: task for task in result.instance.tasks}
-    cycle_time = float(result.cycle_time)
+    colouring = colouring_of(result.instance)
     span = span or sum(breadth(result.stations[index].workers) for index in part)
-    top = 1.1 * (top or highest(result) or 1)
+    top = 1.05 * (top or highest(result) or 1)
     width, height = canvas.size_in_points(ax)
     across, up = width / span, height / top  # points for each unit
 
@@ -47,7 +71,8 @@ def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: 
         for position, id in enumerate(station.tasks):
             rise = float(tasks[id].time) / station.workers
             boxes.append([(left, y), (right, y), (right, y + rise), (left, y + rise)])
-            colours.append(_SHADES[station.pace == result.cycle_time][position % 2])
+            plain = (_DARKER if station.pace == result.cycle_time else BLUES)[position % 2]
+            colours.append(colouring.groups[colouring.of_task[id]].colour if colouring.by else plain)
             room, lines = (right - left) * across - 3, int(rise * up / (1.2 * _SIZE))
             if lines and canvas.fits(id, room, _SIZE):
                 label = canvas.fit(words.label(tasks[id]), room, _SIZE, min(lines, 3))
@@ -69,30 +94,29 @@ def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: 
         PolyCollection(boxes, facecolors=colours, edgecolors="white", linewidths=0.7 if across > 4 else 0)
     )
 
-    ax.axhline(cycle_time, color=canvas.RED, linewidth=1.2)
-    label = f"cycle time {words.printable(words.duration(result.cycle_time, result.instance))}"
-    ax.text(span, cycle_time + 3 / up, label, **canvas.plain(size=8.5, ha="right", va="bottom", color=canvas.RED))
+    handles: list[Artist] = [Patch(color=group.colour) for group in colouring.groups]
+    handles.append(ax.axhline(float(result.cycle_time), color=canvas.RED, linewidth=1.2))
+    if result.takt:
+        handles.append(ax.axhline(float(result.takt), color=canvas.INK, linewidth=1, linestyle="--"))
     _label_stations(result, ax, part, centres, across)
     if result.model_loads:
-        _mark_models(result, ax, part, gutters, min(4.5, across / 4))
+        handles += _mark_models(result, ax, part, gutters, min(4.5, across / 4))
+    canvas.legend(ax, handles, _legend(result))
     ax.set(xlim=(0, span), ylim=(0, top))
     ax.set_ylabel(words.printable(words.with_unit("Pace", result.instance)), **canvas.plain(size=9))
     canvas.tidy(ax)
     return ax
 
 
-def _mark_models(result: Result, ax: Axes, part: range, places: list[float], size: float) -> None:
+def _mark_models(result: Result, ax: Axes, part: range, places: list[float], size: float) -> list[Artist]:
     """Each model's pace. Of many models, only the range."""
     paces = [[float(load) / result.stations[at].workers for load in result.model_loads[at].values()] for at in part]
     ax.vlines(places, list(map(min, paces)), list(map(max, paces)), color=canvas.GREY, linewidth=0.7)
-    series = dict(zip(result.instance.models, zip(*paces, strict=True), strict=True))
-    if len(series) > len(_MARKS):
-        series = {"slowest model": tuple(map(max, paces)), "fastest model": tuple(map(min, paces))}
-    marks = [
-        ax.plot(places, own, mark, color=colour, markersize=size)[0]
-        for own, mark, colour in zip(series.values(), _MARKS, canvas.COLOURS, strict=False)
+    series = zip(*paces, strict=True) if len(paces[0]) <= len(_MARKS) else (map(max, paces), map(min, paces))
+    return [
+        ax.plot(places, list(own), mark, color=colour, markersize=size)[0]
+        for own, mark, colour in zip(series, _MARKS, canvas.COLOURS, strict=False)
     ]
-    canvas.legend(ax, marks, list(series))
 
 
 def _label_stations(result: Result, ax: Axes, part: range, centres: list[float], across: float) -> None:
