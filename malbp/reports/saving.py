@@ -14,15 +14,16 @@ from malbp.reports import tables
 from malbp.schema.instance import Instance
 from malbp.schema.result import Result
 from malbp.schema.simulation import Simulation
+from malbp.schema.verdict import Verdict, to_plan
 from malbp.solving.settings import to_settings
 
 SUFFIXES = (".json", ".html", ".xlsx", ".csv", ".svg", ".png", ".pdf")
 
 
-def save(outcome: Result | Sweep | Simulation | Instance, path: str | os.PathLike[str]) -> None:
+def save(outcome: Result | Verdict | Sweep | Simulation | Instance, path: str | os.PathLike[str]) -> None:
     """Write .json, .html, .xlsx or .csv, or the main chart as .svg, .png or .pdf.
 
-    An instance is written as .json, .csv, .xlsx or .alb.
+    Of a verdict, its line is written, which must be valid. An instance is written as .json, .csv, .xlsx or .alb.
     """
     if isinstance(outcome, Instance):
         _save_instance(outcome, Path(path))
@@ -32,13 +33,10 @@ def save(outcome: Result | Sweep | Simulation | Instance, path: str | os.PathLik
         _save_sweep(outcome, path)
     elif isinstance(outcome, Simulation):
         _save_simulation(outcome, path)
-    elif isinstance(outcome, Result):
+    else:
+        outcome = to_plan(outcome)
         settings = to_settings(outcome.runtime + MOST_SECONDS, outcome.seed, None, None)
         save_plan(explain(outcome, settings) if path.suffix.lower() in (".json", ".html", ".xlsx") else outcome, path)
-    else:
-        raise InputError(
-            f"a {type(outcome).__name__} cannot be saved; give an instance, or what solve, sweep or simulate gave"
-        )
 
 
 def save_plan(result: Result, path: Path) -> None:
@@ -49,9 +47,10 @@ def save_plan(result: Result, path: Path) -> None:
         raise InputError(f"there is no line to save ({result.status}): {result.reason}", source=str(path))
     elif suffix in (".xlsx", ".csv"):
         from malbp.formats import spreadsheets
-        from malbp.reports import plan_sheets
+        from malbp.reports import plan_rows
+        from malbp.reports.workbook.sheets import sheets
 
-        spreadsheets.save(path, plan_sheets.flat(result) if suffix == ".csv" else plan_sheets.workbook(result))
+        spreadsheets.save(path, {"Plan": plan_rows.flat(result)} if suffix == ".csv" else sheets(result))
     else:
         from malbp.reports import plan_page
 
@@ -76,7 +75,7 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
     elif suffix in (".xlsx", ".csv"):
         from malbp.formats import spreadsheets
 
-        spreadsheets.save(path, {"Sweep": spreadsheets.from_records(swept.to_rows())})
+        spreadsheets.save(path, {"Sweep": spreadsheets.report(swept.to_rows())})
     else:
         from malbp.reports import html
         from malbp.reports.drawing import canvas, curves
@@ -102,7 +101,7 @@ def _save_simulation(run: Simulation, path: Path) -> None:
     elif suffix in (".xlsx", ".csv"):
         from malbp.formats import spreadsheets
 
-        spreadsheets.save(path, {"Simulation": spreadsheets.from_records(run.to_rows())})
+        spreadsheets.save(path, {"Simulation": spreadsheets.report(run.to_rows())})
     else:
         from malbp.reports import simulation_page
 
