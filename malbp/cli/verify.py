@@ -3,27 +3,25 @@
 from __future__ import annotations
 
 import sys
-from contextlib import redirect_stdout, suppress
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from malbp.basics.errors import InputError, counted
-from malbp.basics.quantities import to_fraction
-from malbp.checking.verifier import check
+from malbp.basics.errors import counted
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import Progress
 from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.sources import read_with
-from malbp.planning.verifying import check_optimality, refuse_idle_settings
-from malbp.reports import saving, tables, terminal, words
+from malbp.planning.verifying import check_optimality, examine, refuse_idle_settings
+from malbp.reports import saving, tables, terminal, verdicts, words
 from malbp.reports.terminal import text
 from malbp.schema.instance import Instance
 from malbp.schema.question import Given
 from malbp.schema.solution import Solution, stated_in
-from malbp.schema.verdict import Verdict, as_result
+from malbp.schema.verdict import Verdict
 from malbp.solving import registry
 from malbp.solving.settings import Settings
 
@@ -45,7 +43,10 @@ def verify(
         bool, Option("--optimal", help="Also solve the question, to confirm the line or show a better one.")
     ] = False,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
-    outputs: Annotated[flags.Outputs, flags.output("With --optimal: save the better line, as `solve` does.")] = None,
+    outputs: Annotated[
+        flags.Outputs,
+        flags.output("Save the line, if it is valid, as `solve` does. With --optimal, a better one takes its place."),
+    ] = None,
     today: flags.Today = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -57,8 +58,6 @@ def verify(
     plan, baseline = inputs.read_plans(instance, plan_hints, solution, today)
     given = {**given, "baseline": baseline}
     assert plan is not None
-    if outputs and not optimal:
-        raise InputError("-o saves the better line that --optimal finds; add --optimal, or leave -o out")
     inputs.check_outputs(outputs, saving.SUFFIXES, source, hints, solution, today)
     if optimal:
         choice = registry.choose(solver)
@@ -67,16 +66,16 @@ def verify(
             verdict = check_optimality(instance, plan, given, choice, settings, lambda best, _: progress.update(best))
     else:
         refuse_idle_settings(solver, settings)
-        verdict = check(instance, plan, given)
+        verdict = examine(instance, plan, given)
     inputs.announce(instance)
     if as_json:
         console.show_json(verdict.to_dict() | {"time_unit": instance.time_unit or None})
     else:
         _show(verdict, instance, plan)
-    if better := verdict.better:
-        console.save_each(outputs, lambda output: saving.save_plan(better, output))
+    if shown := verdict.better or verdict.plan:
+        console.save_each(outputs, lambda output: saving.save_plan(shown, output))
     elif outputs:
-        console.warn(f"There is no better line to save to {', '.join(map(str, outputs))}")
+        console.warn(f"An invalid line is not saved; correct it to get {', '.join(map(str, outputs))}")
     if not verdict.valid or verdict.optimal is False:
         console.finish(Exit.NEGATIVE)
     console.finish(Exit.INTERRUPTED if verdict.interrupted else Exit.SUCCESS)
@@ -89,17 +88,13 @@ def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
     else:
         console.show(text(f"{source} is invalid: {counted(len(verdict.violations), 'violation')}", "bold red"))
         console.show(*(f"  - {violation}" for violation in verdict.violations))
+        if verdict.workers and verdict.question.workers not in (None, verdict.workers):
+            console.show(f"If its workforce is meant to be {verdict.workers:,}, add --workers {verdict.workers}.")
     console.show(
         f"Checked against {words.introduction(instance, verdict.question)}.",
-        words.recomputed(verdict, instance.time_unit),
-        *filter(None, [words.overload(as_result(instance, plan, verdict))]),
-        *verdict.notes,
+        *verdicts.findings(verdict, instance.time_unit),
     )
-    with suppress(InputError):
-        saved = to_fraction(stated_in(plan).saved_cycle_time, "the saved cycle time")
-        if saved and abs(verdict.cycle_time / saved - 1) > 1e-6:
-            console.show(f"The cycle time was {float(saved):.6g} when the plan was saved.")
-    if sentence := words.optimality(verdict, instance.time_unit):
+    if sentence := verdicts.optimality(verdict, instance.time_unit):
         console.show(text(sentence, "bold"))
     elif verdict.valid:
         console.show("The stations cannot show that a line is optimal; --optimal searches for a better one.")

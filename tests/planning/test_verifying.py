@@ -59,7 +59,6 @@ def test_the_command(cli):
     ("flags", "message"),
     [
         ("--time-limit 5", "add --optimal"),
-        ("-o a.json", "add --optimal"),
         ("--optimal --time-limit 0", "above 0"),
         ("--optimal --workers 3 --cycle-time 30", "not both"),
         ("--optimal --cycle-time 30 --solver hga", "cannot tell"),

@@ -61,7 +61,7 @@ def test_users_text_stays_text(cli, awkward):
     assert "$x^$" in "".join(ElementTree.parse("a.svg").getroot().itertext())
     cells = [cell for row in csv.reader(Path("a.csv").read_text(encoding="utf-8-sig").splitlines()) for cell in row]
     assert not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
-    assert all(cell.data_type != "f" for sheet in openpyxl.load_workbook("a.xlsx") for row in sheet for cell in row)
+    assert [(row[0].value, row[0].data_type) for row in openpyxl.load_workbook("a.xlsx")["Tasks"]][1] == ("=1+1", "s")
     assert [cli(f"malbp verify awkward.json a.{s}")[0] for s in ("csv", "xlsx")] == [0, 0]
     assert "<script" not in malbp.solve(awkward)._repr_html_()
 

@@ -202,7 +202,7 @@ def test_the_report_has_the_machines_and_the_cost(cli):
         "The rules cost 0." in text and "buttonholer" in text
         for text in (output, Path("a.html").read_text(encoding="utf-8"))
     )
-    assert dict(list(openpyxl.load_workbook("a.xlsx")["Machines"].values)[1:]) == document["machines"]
+    assert dict(list(openpyxl.load_workbook("a.xlsx", data_only=True)["Machines"].values)[1:]) == document["machines"]
     for name in ("a.json", "a.xlsx", "a.csv"):
         verdict = json.loads(cli(f"malbp verify shirt {name} --json")[1])
         assert (verdict["valid"], verdict["question"]["max_machine_types"]) == (True, 1)
