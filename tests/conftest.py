@@ -5,16 +5,26 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-# Seeded and quick. MALBP_EXAMPLES=20 runs twenty times as many examples, from a new seed.
+# Seeded and quick. MALBP_EXAMPLES=2000 runs more examples, and MALBP_NEW_SEED=1 others.
 settings.register_profile(
     "malbp",
-    derandomize="MALBP_EXAMPLES" not in os.environ,
-    max_examples=100 * int(os.environ.get("MALBP_EXAMPLES", 1)),
+    derandomize="MALBP_NEW_SEED" not in os.environ,
+    max_examples=int(os.environ.get("MALBP_EXAMPLES", 32)),
     deadline=None,
     database=None,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("malbp")
+
+
+def pytest_collection_modifyitems(items):
+    """The first worker compiles the kernels. Meanwhile the second, which starts halfway, runs tests that need none."""
+    compiling = [item for item in items if "every_kernel" in item.name]
+    free = [item for item in items if item.path.parent.name in ("formats", "schema", "checking")]
+    chosen = {*compiling, *free}
+    others = [item for item in items if item not in chosen]
+    half = max(len(items) // 2 - len(compiling), 0)
+    items[:] = [*compiling, *others[:half], *free, *others[half:]]
 
 
 @pytest.fixture

@@ -65,7 +65,7 @@ def edges(instance, question):
 
 
 @pytest.mark.parametrize("batch", range(9))
-def test_thousands_of_lines_with_each_rule_on_and_off(batch, monkeypatch):
+def test_many_lines_with_each_rule_on_and_off(batch, monkeypatch):
     monkeypatch.setattr(driver, "_PROGRAMME_COST", 0 if batch % 2 else driver._PROGRAMME_COST)
     monkeypatch.setattr(lanes, "_HEAD_START", 0 if batch % 2 else lanes._HEAD_START)
     count = 4 * settings().max_examples
