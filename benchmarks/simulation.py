@@ -14,7 +14,7 @@ from compare.describing.suites import read_suite
 from malbp.formats.hints import Hints
 
 _CV = 0.3
-_SEEDS = 200
+_SEEDS = 400
 _EXACT = [  # loads, crews, buffer, and the cycle time for exponential times
     ((1, 1), (1, 1), 0, 3 / 2),
     ((1, 1, 1), (1, 1, 1), 0, 39 / 22),
