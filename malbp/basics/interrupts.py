@@ -6,14 +6,48 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class StopButton:
+    """Stands for Ctrl-C in work that runs in another thread."""
+
+    def __init__(self) -> None:
+        self.is_pressed = False
+        self._stops: list[Callable[[], object]] = []
+
+    def press(self) -> None:
+        self.is_pressed = True
+        for stop in self._stops.copy():
+            stop()
+
+    def serve_this_thread(self) -> None:
+        _BUTTON.set(self)
+
+    @contextmanager
+    def calling(self, stop: Callable[[], object]) -> Iterator[None]:
+        self._stops.append(stop)
+        try:
+            if self.is_pressed:
+                stop()
+            yield
+        finally:
+            self._stops.pop()
+
+
+_BUTTON = ContextVar[StopButton | None]("button", default=None)
 
 
 @contextmanager
 def on_interrupt(stop: Callable[[], object], *, insist: bool = False) -> Iterator[None]:
     """Call `stop` at the first Ctrl-C; unless we `insist`, a second raises KeyboardInterrupt as usual.
 
-    A program that has its own handler keeps it, and other threads get no signals.
+    A program that has its own handler keeps it. Other threads get no signals, but may have a `StopButton`.
     """
+    if button := _BUTTON.get():
+        with button.calling(stop):
+            yield
+        return
     on_main_thread = threading.current_thread() is threading.main_thread()
     if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

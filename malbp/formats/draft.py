@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, suggest
@@ -18,6 +18,9 @@ from malbp.schema.network import build_network, check_size
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules
 from malbp.schema.task import OPTIONAL, Task
+
+if TYPE_CHECKING:
+    from malbp.formats.grids.cells import Grid
 
 _RENAMED = "if the sheets number their tasks differently, match them by name with --id-column"
 
@@ -37,6 +40,8 @@ class Draft:
         self.reading: dict[str, Any] = {"format": format}
         self.notes: list[str] = []
         self.skipped: list[str] = []
+        self.grids: list[Grid] = []  # all the file's sheets
+        self.tables: list[Any] = []  # each `Table` of tasks in them
         self._problems: list[str] = []
         self._entries: list[_Entry] = []
         self._by_id: dict[str, _Entry] = {}

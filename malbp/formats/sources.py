@@ -34,13 +34,14 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 
-def read_with(source: Any, hints: Hints) -> Instance:
+def read_with(source: Any, hints: Hints, draft: Draft | None = None) -> Instance:
+    """A `draft` of the caller's keeps what was made of a table, even if that is then refused."""
     if isinstance(source, Instance | Mapping):
         return _amend(source if isinstance(source, Instance) else Instance.from_dict(source), hints)
     label, data = fetch(source)
     name, suffix = Path(label or "").stem, Path(label or "").suffix.lower()
     with blaming(label):
-        draft = Draft("table")
+        draft = draft or Draft("table")
         if data is None or data.startswith(WORKBOOK_MARKS):
             return _from_grids(to_grids(source, data, None, draft), hints, draft, name)
         refuse_other_text(data[:8].decode("latin-1"))
@@ -157,6 +158,7 @@ def _guess_note(encoding: str) -> str:
 def _from_grids(grids: list[Grid], hints: Hints, draft: Draft, name: str) -> Instance:
     from malbp.formats.table.reader import read_table
 
+    draft.grids = grids
     return draft.finish(name=name, **read_table(grids, hints, _read_beside(grids, hints), draft))
 
 

@@ -31,6 +31,14 @@ def remedy_for(names: Sequence[str]) -> str:
     return f"If each is for a model, give each with its demand, as in {' '.join(flags)}"
 
 
+def possible_models(table: Table) -> list[str]:
+    """The names by which `--model` could take a column."""
+    stated = [match[1] for match in map(_OWN_HEADER.fullmatch, table.headers) if match]
+    timed = (c for c, role in enumerate(table.roles[:200]) if role in (*TIMES, Role.UNKNOWN) and _holds_times(table, c))
+    headers = (" ".join(table.headers[c].split()) for c in timed if any(row[c] for _, row in table.body))
+    return stated or list(filter(None, headers))
+
+
 def gather_models(table: Table, hints: Hints) -> bool:
     """Put the models' sums in one column, by which tasks are told from totals. Returns whether there are models."""
     stated = {column: match for column, header in enumerate(table.headers) if (match := _OWN_HEADER.fullmatch(header))}

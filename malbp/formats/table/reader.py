@@ -39,7 +39,7 @@ def read_table(grids: Sequence[Grid], hints: Hints, beside: Beside, draft: Draft
     chosen = list(by_model.values()) or [task_sheet([grid for grid in grids if grid is not link_grid], hints)]
     others = [grid for grid in grids if not any(grid is own for own in chosen)]
     own_hints = replace(hints, model=None) if by_model else hints
-    tables = [tabulate(grid, own_hints) for grid in chosen]
+    draft.tables = tables = [tabulate(grid, own_hints) for grid in chosen]
 
     if not links and not link_grid and tables[0].body and not any(has_own_links(table, hints) for table in tables):
         link_grid = link_sheet([other for other in others if not other.hidden], tables[0])
@@ -92,7 +92,7 @@ def add_from_beside(
 ) -> None:
     """Add what comes from outside the task table, and insist on some precedence. `lists` has each sheet's ids."""
     listed = lists[0] if len(lists) == 1 else list(dict.fromkeys(chain.from_iterable(lists)))
-    for entry in re.split("[,;]", hints.fix) if hints.fix else ():
+    for entry in re.findall(r"(.+?=[^=,;]*|.+)(?:[,;]|$)", hints.fix or ""):  # an id may have a comma
         id, _, stations = entry.rpartition("=")
         if not id:
             raise InputError(f"--fix has {quote(entry)}; give each task with its stations, as in --fix A=3,B=2-4")

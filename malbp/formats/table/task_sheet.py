@@ -115,15 +115,12 @@ class TaskSheet:
         table, columns, draft = self.table, self.columns, self._draft
         draft.skipped += [describe(number, cells) for number, cells in table.titles]
         self._rows = task_rows(table, columns, self.times, draft.skipped, draft.notes)
-        read = [
-            columns.id,
-            columns.time,
-            columns.name,
-            columns.category,
-            *columns.links,
-            *(columns.variation or ())[1:],
-        ]
-        read += [column for found in columns.rules.values() for column in found]
+        single = {"id": columns.id, "name": columns.name, "time": columns.time, "category": columns.category}
+        single |= dict([columns.variation] if columns.variation else [])
+        table.uses = {use: [column] for use, column in single.items() if column is not None} | columns.rules
+        table.uses |= {"predecessor": [*columns.predecessors, *columns.matrix], "successor": columns.successors}
+        table.task_rows = {number for number, _ in self._rows}
+        read = [column for found in table.uses.values() for column in found]
         tasks = replace(table, body=self._rows)
         draft.skipped[:0] = tasks.unused({self._unit_column, *read})
         unused = [column for column in range(min(len(table.headers), 60)) if column not in read]
