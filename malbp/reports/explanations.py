@@ -37,6 +37,7 @@ def proof(result: Result, time: Written) -> str:
             if given
             else f"No line with {workers} is faster"
         )
+        none += " under these rules" * has_rules(result.instance, result.question)
         return f"{none}: {_WHY.get(result.bound_basis or '', 'the search has ruled out all others')}."
     least = (
         f"fewer than {counted(int(result.lower_bound), 'worker')}"

@@ -26,7 +26,7 @@ def render(result: Result) -> str:
         result=result,
         explanations=explanations,
         time=time,
-        figures=tiles(result),
+        figures=tables.tiles(result),
         stations=tables.stations(result, figure, names=not detailed),
         colouring=colouring_of(result.instance).by,
         shares=tables.shares(result, figure),
@@ -42,20 +42,6 @@ def render(result: Result) -> str:
         change=baseline and tables.before_and_after(baseline.result, result, figure),
         pair=baseline and _side_by_side(baseline.result, result),
     )
-
-
-def tiles(result: Result) -> list[tuple[str, str]]:
-    """The headline figures. One that is '-' does not apply."""
-    time = words.plainly(result)
-    return [
-        ("Cycle time", time(result.cycle_time or Fraction(0))),
-        ("Output an hour", words.output(result)),
-        ("Takt", time(result.takt) if result.takt else "-"),
-        ("Pieces made", "-" if result.output is None else f"{result.output:,}"),
-        ("Line efficiency", words.share(result.efficiency)),
-        ("Workers", f"{result.workers:,}" + (f" + {result.spare_workers:,} spare" if result.spare_workers else "")),
-        ("Stations", f"{len(result.stations):,}"),
-    ]
 
 
 def save_chart(result: Result, path: Path) -> None:

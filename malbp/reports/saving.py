@@ -10,7 +10,6 @@ from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.planning.sweeps import Sweep
 from malbp.planning.what_if import MOST_SECONDS, explain
-from malbp.reports import tables
 from malbp.schema.instance import Instance
 from malbp.schema.result import Result
 from malbp.schema.simulation import Simulation
@@ -77,21 +76,12 @@ def _save_sweep(swept: Sweep, path: Path) -> None:
 
         spreadsheets.save(path, {"Sweep": spreadsheets.report(swept.to_rows())})
     else:
-        from malbp.reports import html
-        from malbp.reports.drawing import canvas, curves
+        from malbp.reports import sweep_page
 
-        figures = ["cycle_time", *["output_per_hour"] * any(r.output_per_hour for r in swept.results), "efficiency"]
-        drawn = (curves.draw(swept, canvas.make_axes(canvas.PAGE_WIDTH, 3.4), figure) for figure in figures)
         if suffix == ".html":
-            title = f"{'Sweep of moves' if swept.moves else 'Workforce sweep'}: {swept.instance.name}"
-            values = {
-                "curves": map(canvas.to_svg, drawn),
-                "content": tables.sweep(swept),
-                "legend": tables.sweep_legend(swept),
-            }
-            files.write_text(path, html.render("sweep.html", title=title, **values))
+            files.write_text(path, sweep_page.render(swept))
         else:
-            canvas.save(next(drawn), path)
+            sweep_page.save_chart(swept, path)
 
 
 def _save_simulation(run: Simulation, path: Path) -> None:

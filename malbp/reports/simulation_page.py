@@ -11,7 +11,7 @@ from malbp.reports.drawing import canvas, shares
 from malbp.schema.simulation import Simulation
 
 
-def render(run: Simulation) -> str:
+def render(run: Simulation, frame: str = "page.html") -> str:
     name = run.plan.instance.name
     figures = [
         ("Simulated cycle time", simulated.cycle_time(run)),
@@ -22,6 +22,7 @@ def render(run: Simulation) -> str:
     ]
     return html.render(
         "simulation.html",
+        frame=frame,
         title=f"Simulation: {name}" if name else "Simulation",
         run=run,
         simulated=simulated,

@@ -59,6 +59,20 @@ def bounds(found: Sequence[Bound], written: Callable[[Fraction], str]) -> TextTa
     return TextTable(("Bound", "Value", *["Gap"] * gaps, "Binds", "Why"), rows, (0, -2, -1))
 
 
+def tiles(result: Result) -> list[tuple[str, str]]:
+    """The headline figures. One that is '-' does not apply."""
+    time = words.plainly(result)
+    return [
+        ("Cycle time", time(result.cycle_time or Fraction(0))),
+        ("Output an hour", words.output(result)),
+        ("Takt", time(result.takt) if result.takt else "-"),
+        ("Pieces made", "-" if result.output is None else f"{result.output:,}"),
+        ("Line efficiency", words.share(result.efficiency)),
+        ("Workers", f"{result.workers:,}" + (f" + {result.spare_workers:,} spare" if result.spare_workers else "")),
+        ("Stations", f"{len(result.stations):,}"),
+    ]
+
+
 def stations(result: Result, figure: words.Written = figure, *, names: bool = True) -> TextTable:
     instance = result.instance
     labels = {task.id: words.label(task) if names else task.id for task in instance.tasks}

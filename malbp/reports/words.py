@@ -55,9 +55,10 @@ def plainly(result: Result, *, unit: bool = True, paces: bool = True) -> Written
     count, suffix = decimals(result, paces=paces), result.instance.time_unit if unit else ""
 
     def written(time: Fraction) -> str:
-        if 0 < time * 10**count < 1:
+        scaled, whole = time.numerator * 10**count, time.denominator
+        if 0 < scaled < whole:
             return rounded(time, suffix, 2)
-        half_up = math.floor(time * 10**count + Fraction(1, 2)) / 10**count  # as spreadsheets round
+        half_up = (2 * scaled + whole) // (2 * whole) / 10**count  # as spreadsheets round
         number = f"{half_up:,.{count}f}"
         return f"{number.rstrip('0').rstrip('.') if unit and count else number} {suffix}".strip()
 
