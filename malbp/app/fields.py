@@ -1,0 +1,120 @@
+"""The page's fields. Each stands for the flag of its name, in the words of someone who has never seen one."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+COLUMN, OPTIONAL_COLUMN, SHEET = "column", "optional column", "sheet"
+TEXT, LINES, CHOICE, TICK = "text", "lines", "choice", "tick"
+MODEL = "model:"  # and its name: the field for a model's demand
+
+
+class Field(NamedTuple):
+    label: str
+    kind: str = TEXT
+    example: str = ""
+    choices: tuple[tuple[str, str], ...] = ()  # each value, and its words
+
+
+def _choice(label: str, *choices: tuple[str, str]) -> Field:
+    return Field(label, CHOICE, choices=choices)
+
+
+_CODE_PAGES = {
+    "utf-8": "Unicode",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_AS_FOUND = ("", "as found")
+
+USUAL_READING = {
+    "sheet": Field("Sheet", SHEET),
+    "id_column": Field("Ids", COLUMN),
+    "name_column": Field("Names", COLUMN),
+    "time_column": Field("Times", COLUMN),
+    "predecessor_column": Field("Predecessors", COLUMN),
+    "time_unit": _choice("Unit of the times", _AS_FOUND, ("s", "seconds"), ("min", "minutes"), ("h", "hours")),
+}
+READING = USUAL_READING | {
+    "order": _choice(
+        "Order", ("", "from the predecessors"), ("listed", "listed: as in the table"), ("free", "free: any")
+    ),
+    "successor_column": Field("Successors", COLUMN),
+    "precedence_sheet": Field("Sheet of the precedence", SHEET),
+    "machine_column": Field("Machines", OPTIONAL_COLUMN),
+    "max_workers_column": Field("Largest crews", OPTIONAL_COLUMN),
+    "together_column": Field("Together", OPTIONAL_COLUMN),
+    "apart_column": Field("Apart", OPTIONAL_COLUMN),
+    "stations_column": Field("Fixed stations", OPTIONAL_COLUMN),
+    "category_column": Field("Categories", OPTIONAL_COLUMN),
+    "std_column": Field("Standard deviations", OPTIONAL_COLUMN),
+    "variance_column": Field("Variances", OPTIONAL_COLUMN),
+    "cv_column": Field("Cvs", OPTIONAL_COLUMN),
+    "observations": Field("Observations", example="columns, as C:G"),
+    "decimal": _choice("Decimal mark", _AS_FOUND, (".", "point: 1.5"), (",", "comma: 1,5")),
+    "encoding": _choice("Text encoding", _AS_FOUND, *_CODE_PAGES.items()),
+}
+GROUPS = {
+    "together": Field("Keep together", LINES, "A, B (one group a line)"),
+    "apart": Field("Keep apart", LINES, "C, D (one group a line)"),
+}
+FIX = {"fix": Field("Fix tasks to stations", example="A=3, B=2-4")}
+GOALS = {
+    "workers": {"workers": Field("Workers", example="12")},
+    "cycle_time": {"cycle_time": Field("Cycle time", example="45 s")},
+    "demand": {
+        "demand": Field("Pieces to make", example="420"),
+        "available": Field("Time available", example="7.5 h"),
+        "performance": Field("Performance", example="100%"),
+        "allowance": Field("Allowance", example="0%"),
+    },
+}
+LIMITS = {
+    "max_per_station": Field("Most workers at a station"),
+    "max_stations": Field("Most stations"),
+    "max_machine_types": Field("Most machine types at a station"),
+    "max_overload": Field("Most overload of a model", example="25%"),
+    "prefer": _choice("Of equal lines, prefer", ("", "even workloads"), ("small-crews", "small crews")),
+}
+FIELDS = {
+    **READING,
+    **GROUPS,
+    **FIX,
+    **{name: field for fields in GOALS.values() for name, field in fields.items()},
+    **LIMITS,
+    "goal": _choice("I know", ("workers", "the workers"), ("cycle_time", "the cycle time"), ("demand", "the demand")),
+    "solver": Field("Solver", CHOICE),
+    "time_limit": Field("Seconds to search"),
+    "max_moves": Field("Most tasks to move"),
+    "workforces": Field("Workforces", example="8-16"),
+    "cv": Field("Variation of the times (cv)", example="0.3"),
+    "buffer": Field("Pieces between stations", example="0, 1, 2"),
+    "distribution": _choice("Distribution", *((name, name) for name in ("gamma", "lognormal", "observed"))),
+    "improve": Field("Search for a line that makes more", TICK),
+}
+DEFAULTS = {"goal": "workers", "solver": "native", "time_limit": "10", "buffer": "0", "distribution": "gamma"}
+LABELS = {name: field.label for name, field in FIELDS.items()} | {"model": "Models", "precedence": "Precedence file"}
+
+_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]+)(?: FILE\b)?")
+_NOT_HERE = re.compile(r" \(in Python: [^)]*\)|, as in --model .*|, which `malbp inspect` lists")
+
+
+def asked_in(message: str) -> list[str]:
+    """The fields that a message of the library points to."""
+    return [name for flag in _FLAG.findall(message) if (name := flag.replace("-", "_")) in LABELS]
+
+
+def without_flags(message: str) -> str:
+    def labelled(match: re.Match[str]) -> str:
+        return f"“{LABELS[name]}”" if (name := match[1].replace("-", "_")) in LABELS else match[0]
+
+    message = re.sub(r"\b(pass|add)(?= --)", "set", _NOT_HERE.sub("", message))
+    return _FLAG.sub(labelled, message).replace("`malbp simulate`", "The tab Simulation")
