@@ -1,0 +1,113 @@
+"""A line as it stands on the page, and the changes that can be made to it. Each change gives a new step."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from malbp.app.setting import Command, Setting, Upload
+from malbp.basics.errors import InputError, quote
+from malbp.checking.verifier import check, judge
+from malbp.schema.instance import Instance, has_fixed_tasks, tasks_by_id
+from malbp.schema.result import Result
+from malbp.schema.solution import Solution, Stated, Station, numbers_of
+from malbp.schema.verdict import Verdict, as_result
+
+
+@dataclass(frozen=True)
+class Step:
+    """`best` answers the setting's question with no pins and no limit on moves.
+
+    Until it is changed by hand, a line that a solver `found` has the `command` that finds it.
+    """
+
+    setting: Setting
+    instance: Instance
+    stations: tuple[Station, ...]
+    best: Result | None = None
+    pins: frozenset[str] = frozenset()
+    found: Result | None = None
+    command: Command | None = None
+    within: str = ""  # what else bound that solver, in words
+    said: str = ""  # what has just been done
+
+    @cached_property
+    def solution(self) -> Solution:
+        return Solution(self.stations, Stated(labels=tuple(map(str, numbers_of(self.stations)))))
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if self.found:  # under pins or a limit on moves, it may leave workers spare
+            return judge(self.found.instance, self.stations, self.found.question)
+        return check(self.instance, self.solution, self.setting.given())
+
+    @cached_property
+    def figures(self) -> Result:
+        """Also of a line that is not valid."""
+        return as_result(self.instance, self.solution, self.verdict)
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """Each task's station."""
+        placed = zip(numbers_of(self.stations), self.stations, strict=True)
+        return {id: number for number, station in placed for id in station.tasks}
+
+    def as_file(self, what: str) -> Upload:
+        document = json.dumps(Solution(self.figures.stations).to_dict(), indent=2, ensure_ascii=False)
+        return Upload(self.setting.named(f"{what}.json"), document.encode(errors="backslashreplace"))
+
+    def moving(self, id: str, number: int) -> Step:
+        origin, target = self._place_of(id), self._position(number)
+        if id in self.pins:
+            raise InputError(f"task {quote(id)} is pinned; unpin it to move it")
+        if origin == number:
+            return self
+        stations = [
+            replace(station, tasks=(*(task for task in station.tasks if task != id), *[id] * (at == target)))
+            for at, station in enumerate(self.stations)
+        ]
+        return self._edited(stations, f"Moved {id} from station {origin} to {number}.")
+
+    def pinning(self, id: str) -> Step:
+        said = f"{'Unpinned' if id in self.pins else 'Pinned'} {id} at station {self._place_of(id)}."
+        return replace(self, pins=self.pins ^ {id}, said=said)
+
+    def staffing(self, number: int, change: int) -> Step:
+        """An empty station closes when its last worker leaves."""
+        stations, at = list(self.stations), self._position(number)
+        if (crew := stations[at].workers + change) > 0:
+            stations[at] = replace(stations[at], workers=crew)
+            return self._edited(stations, f"Station {number} now has a crew of {crew}.")
+        if stations.pop(at).tasks:
+            raise InputError(f"station {number} needs a worker; to close it, move its tasks away first")
+        return self._edited(stations, f"Closed station {number}.").closed_up()
+
+    def opening(self, after: int) -> Step:
+        """An empty station, which takes the next number. Those behind it make room."""
+        at = self._position(after) + 1
+        numbers, stations = numbers_of(self.stations), list(self.stations[:at])
+        last = after
+        for number, station in zip([after, *numbers[at:]], [Station(1, ()), *self.stations[at:]], strict=True):
+            stations.append(replace(station, number=(last := max(number, last + 1))))
+        return self._edited(stations, f"Opened station {after + 1}.")
+
+    def closed_up(self) -> Step:
+        """With no unused numbers, unless the table fixes tasks to stations."""
+        if has_fixed_tasks(self.instance):
+            return self
+        return replace(self, stations=tuple(replace(station, number=None) for station in self.stations))
+
+    def _edited(self, stations: Iterable[Station], said: str) -> Step:
+        return replace(self, stations=tuple(stations), found=None, command=None, within="", said=said)
+
+    def _position(self, number: int) -> int:
+        if number not in (numbers := numbers_of(self.stations)):
+            raise InputError(f"there is no station {number}; choose another")
+        return numbers.index(number)
+
+    def _place_of(self, id: str) -> int:
+        if id not in tasks_by_id(self.instance):
+            raise InputError(f"there is no task {quote(id)}; reload the page")
+        return self.places[id]
