@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from malbp.basics.version import __version__
-from malbp.cli import bounds, console, export, inspect, listings, simulate, solve, sweep, verify
+from malbp.cli import bounds, console, export, inspect, listings, serve, simulate, solve, sweep, verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command("app")(serve.serve)
 app.command()(solve.solve)
 app.command()(sweep.sweep)
 app.command()(verify.verify)
