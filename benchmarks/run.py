@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+import app
 import limits
 import models
 import native
 import peers
 import reading
+import reports
 import rules
 import runner
 import simulation
@@ -32,6 +34,8 @@ TABLES = {
     "hga": peers.hga,
     "hga-gap": peers.hga_gap,
     "reading": reading.growth,
+    "reports": reports.writing,
+    "app": app.drags,
     "input-limits": limits.reading,
     "time-limit": limits.solving,
     "paper": peers.paper,

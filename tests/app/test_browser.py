@@ -1,0 +1,181 @@
+"""The installed `malbp app` in a real Chromium. `.ci/run` runs this on the built wheel too."""
+
+import json
+import os
+import random
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+COMMAND = Path(sysconfig.get_path("scripts"), "malbp")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+MARKUP = "<img src=x onerror=alert(1)>"
+TABLE = f"""id,name,old (s),new (s),predecessors
+a,{MARKUP},9,8,
+b,Carry,3,2,a
+c,Glue,20,17,b
+d,Check,4,3,x
+"""
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there")
+expect.set_options(timeout=200_000)  # the kernels may have to be compiled
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        pytest.skip("no Chromium is installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=path, args=[*QUIET, "--host-resolver-rules=MAP other.test 127.0.0.1"]
+        )
+
+
+@contextmanager
+def running(browser, folder, *arguments, **environment):
+    """Its page, which must load nothing from elsewhere and show no error. Ctrl-C must then leave nothing."""
+    command, faults = [COMMAND, "app", "--no-browser", "--port", "0", *arguments], []
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with psutil.Popen(command, cwd=folder, env=os.environ | environment, **pipes) as server:
+        try:
+            address, page = server.stdout.readline().strip(), browser.new_page(viewport={"width": 1366, "height": 768})
+            origin = re.fullmatch(r"(http://127\.0\.0\.1:\d+/)\?token=[\w-]{32}", address)[1]
+            assert {c.laddr.ip for c in server.net_connections() if c.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+            page.on("request", lambda request: request.url.startswith(origin) or faults.append(request.url))
+            for event in ("pageerror", "dialog", "console"):
+                page.on(event, lambda fault: faults.append(fault))
+            page.goto(address)
+            yield page
+            assert faults == []
+            family = server.children(recursive=True)
+            server.send_signal(signal.SIGINT)
+            assert (server.wait(60), psutil.wait_procs(family, 10)[1]) == (0, [])
+            assert "Traceback" not in server.stderr.read()
+            page.close()
+        finally:
+            if server.poll() is None:
+                server.kill()
+
+
+def drop(page, name, text):
+    make = "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d }"
+    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(make, [name, text])})
+
+
+def downloaded(page, label):
+    with page.expect_download(timeout=200_000) as download:
+        page.get_by_role("link", name=label, exact=True).click()
+    return download.value.suggested_filename, Path(download.value.path()).read_bytes()
+
+
+def test_the_whole_journey(browser, tmp_path):
+    with running(browser, tmp_path) as page:
+        tiles, verdict, main = page.locator(".tiles"), page.locator("#verdict"), page.locator("main")
+
+        def press(name):
+            page.get_by_role("button", name=name, exact=True).click()
+
+        def task(label):
+            return page.locator(".task", has_text=label)
+
+        def station(number):
+            return page.get_by_role("region", name=f"Station {number}")
+
+        drop(page, "lamp.csv", TABLE)
+        page.locator(".asked").get_by_label("Times").select_option(label="D: new (s)")
+        expect(page.locator("tr.broken")).to_contain_text("Check")
+        expect(page.locator("tr.fault")).to_contain_text("unknown predecessor 'x'")
+        drop(page, "lamp.csv", TABLE.replace(",x\n", ",c\n"))
+        expect(main).to_contain_text("4 tasks, total time 30 s")
+        expect(page.locator("mark")).to_have_text(["Ids", "Names", "Times", "Predecessors"])
+
+        press("Next: the line")
+        page.get_by_label("Workers", exact=True).fill("3")
+        page.get_by_label("Most workers at a station").fill("2")
+        press("Balance")
+        expect(page.locator("code")).to_contain_text("malbp solve lamp.csv --time-column D --workers 3")
+        expect(tiles).to_contain_text("Cycle time10 s")
+        expect(verdict).to_contain_text("No line with 3 workers is faster")
+        expect(station(1)).to_contain_text(MARKUP)
+
+        task("Carry").drag_to(station(2))
+        expect(tiles).to_contain_text(re.compile(r"Cycle time11 s.*From the best\+10.0%"))
+        task("Check").press("ArrowLeft")
+        expect(verdict).to_contain_text("Task 'd' is at station 1, before its predecessor 'c'")
+        expect(task("Check")).to_be_focused()
+        page.keyboard.press("Control+z")
+        expect(station(2)).to_contain_text("Check")
+        task("Glue").press("-")
+        expect(verdict).to_contain_text("The line has 2 workers, where 3 are to be placed")
+        press("Undo")
+        expect(station(2)).to_contain_text("2 workers")
+
+        task("Carry").press("p")
+        page.get_by_label("Most tasks to move").fill("1")
+        expect(page.get_by_label("Pin b")).to_have_attribute("aria-pressed", "true")
+        page.evaluate("new Promise((done) => setTimeout(done, 200))")
+        page.reload()
+        expect(page.get_by_label("Most tasks to move")).to_have_value("1")
+        press("Balance again")
+        expect(page.locator("code")).to_contain_text("--fix b=2")
+        expect(verdict).to_contain_text("With 1 pinned task and at most 1 move: No line")
+        expect(station(2)).to_contain_text("Carry")
+
+        name, data = downloaded(page, "JSON")
+        assert (name, json.loads(data)["cycle_time"]) == ("lamp-plan.json", 11)
+        assert downloaded(page, "Workbook")[1].startswith(b"PK")
+        assert b"A card for each station" in downloaded(page, "Page to print")[1]
+
+        press("3. Sweep")
+        press("Sweep")
+        expect(main).to_contain_text("All cycle times are proven optimal")
+        press("4. Simulation")
+        page.get_by_label("Variation of the times").fill("0.2")
+        press("Simulate")
+        expect(main).to_contain_text("The real bottleneck is station 2")
+        assert json.loads(downloaded(page, "JSON")[1])["cycle_time"] > 11
+        assert page.locator("img").count() == 0
+
+
+def test_a_long_search_shows_its_line_and_stops(browser, tmp_path):
+    rng = random.Random(0)
+    rows = (f"t{at},{rng.randint(10**8, 10**9)},{f't{rng.randrange(at)}' if at else ''}" for at in range(150))
+    (tmp_path / "hard.csv").write_text("\n".join(["id,time,predecessors", *rows]))
+    with running(browser, tmp_path, "hard.csv") as page:
+        page.get_by_role("button", name="Next").click()
+        page.get_by_label("Workers", exact=True).fill("47")
+        page.get_by_text("The search").click()
+        page.get_by_label("Seconds to search").fill("3600")
+        page.keyboard.press("Enter")
+        expect(page.locator(".tiles")).to_contain_text(re.compile("Gap.*%"))
+        page.get_by_role("button", name="Stop").click()
+        assert json.loads(downloaded(page, "JSON")[1])["interrupted"]
+        page.get_by_role("button", name="Balance", exact=True).click()
+        expect(page.get_by_role("button", name="Stop")).to_be_visible()  # and Ctrl-C comes in mid-search
+
+
+def test_refusals_and_the_first_compile(browser, tmp_path):
+    with running(browser, tmp_path, "kettle", NUMBA_CACHE_DIR=str(tmp_path)) as page:
+        expect(page.get_by_role("status")).to_contain_text("Compiling")
+        expect(page.get_by_role("progressbar")).to_be_visible()
+        other, address = browser.new_page(), page.url
+        foreign = address.replace("127.0.0.1", "other.test")
+        assert [other.goto(url).status for url in (address.partition("?")[0], address[:-1], foreign)] == [403] * 3
+        other.goto("about:blank")  # a page of another origin, which knows the token
+        other.set_content(f'<form method=post action="{address.replace("/?", "/upload/tasks?")}"><button>Send</button>')
+        with other.expect_response(re.compile("/upload")) as answer:
+            other.click("button")
+        assert answer.value.status == 403
+        other.close()
+        page.reload()
+        expect(page.locator("main")).to_contain_text("kettle: 24 tasks")
