@@ -26,7 +26,7 @@ _scratch = tempfile.TemporaryDirectory()
 def graphs_in(folder: Path, needed: Iterable[str]) -> dict[str, Path]:
     found = {path.name.upper(): path for path in sorted(folder.resolve().rglob("*")) if path.suffix.upper() == ".IN2"}
     if missing := sorted(set(needed) - found.keys()):
-        sys.exit(f"{folder} lacks {', '.join(missing)}; docs/benchmarks.md says where Scholl's graphs are published")
+        sys.exit(f"{folder} lacks {', '.join(missing)}; docs/methods/benchmarks.md says where they are published")
     return found
 
 

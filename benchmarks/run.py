@@ -1,4 +1,4 @@
-"""Print the tables of docs/benchmarks.md: `python benchmarks/run.py GRAPHS [TABLE ...]`."""
+"""Print the tables of docs/methods/benchmarks.md: `python benchmarks/run.py GRAPHS [TABLE ...]`."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ if __name__ == "__main__":
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
     arguments = parser.parse_args()
     if not arguments.graphs.is_dir():
-        parser.error(f"{arguments.graphs} is no folder; docs/benchmarks.md says what it is to hold")
+        parser.error(f"{arguments.graphs} is no folder; docs/methods/benchmarks.md says what it is to hold")
     if unknown := set(arguments.tables) - TABLES.keys():
         parser.error(f"there is no table {', '.join(unknown)}; choose from {', '.join(TABLES)}")
     for name in arguments.tables or TABLES:

@@ -17,10 +17,15 @@ settings.register_profile(
 settings.load_profile("malbp")
 
 
+# Tests that need no kernels, then those that need ever more of them.
+_MEANWHILE = ("tables", "doubts", "shapes", "formats", "instance", "verifier", "hga", "models", "native")
+
+
 def pytest_collection_modifyitems(items):
-    """The first worker compiles the kernels. Meanwhile the second, which starts halfway, runs tests that need none."""
+    """The first worker compiles all kernels. The second starts halfway, with tests that need not wait for that."""
     compiling = [item for item in items if "every_kernel" in item.name]
-    free = [item for item in items if item.path.parent.name in ("formats", "schema", "checking")]
+    unsolved = [item for item in items if "the_samples" not in item.name]
+    free = [item for name in _MEANWHILE for item in unsolved if item.path.stem == f"test_{name}"]
     chosen = {*compiling, *free}
     others = [item for item in items if item not in chosen]
     half = max(len(items) // 2 - len(compiling), 0)

@@ -33,7 +33,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.command(no_args_is_help=True)
-@flags.taking(given=flags.question(), settings=flags.settings(), hints=flags.reading())
+@flags.taking(given=flags.question(), settings=flags.settings("each run of each solver"), hints=flags.reading())
 def compare(
     given: Given,
     settings: Settings,
@@ -87,7 +87,9 @@ def compare(
 ) -> None:
     """Run solvers side by side, and cross-validate their answers.
 
-    Each runs in a process of its own, and stops at its proof. Ctrl-C prints and saves the best so far.
+    Each runs in a process of its own, and stops at its proof. Ctrl-C prints and saves the best so far. For example:
+
+    compare --instance jackson --solvers native,hga --runs 3 --time-limit 60 -o report.html
     """
     instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):

@@ -1,1 +1,1 @@
-"""An unpaced line whose times vary: the simulator, and a search that it guides. See docs/simulation.md."""
+"""An unpaced line whose times vary: the simulator, and a search it guides. See docs/methods/simulator.md."""

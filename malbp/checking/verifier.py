@@ -19,7 +19,7 @@ from malbp.checking.model_loads import model_loads
 from malbp.schema.instance import Instance, with_rounded_fractions
 from malbp.schema.parts import PARTS
 from malbp.schema.question import Given, Question, has_rules, insist_on_today, is_numbered, settle
-from malbp.schema.solution import Solution, Station, numbers_of, stated_in
+from malbp.schema.solution import Solution, Station, numbers_in, numbers_of, stated_in
 from malbp.schema.verdict import Verdict
 
 _SAVED_WITH_ROUNDED_TIMES = (
@@ -56,13 +56,8 @@ def _judge_with_claims(instance: Instance, solution: Solution, question: Questio
 
 def judge(instance: Instance, stations: Sequence[Station], question: Question, labels: Sequence[str] = ()) -> Verdict:
     """Check the stations alone. Messages call them by their `labels`, or else count them from 1."""
-    numbered, numbers = is_numbered(instance, question), numbers_of(stations)
-    if (
-        numbered
-        and labels
-        and all(label.isascii() and label.isdigit() and 0 < len(label.lstrip("0")) < 10 for label in labels)
-    ):
-        numbers = list(map(int, labels))
+    numbered = is_numbered(instance, question)
+    numbers = (numbered and numbers_in(labels)) or numbers_of(stations)
     labels = labels or list(map(str, numbers if numbered else range(1, len(stations) + 1)))
     ratios = {task.id: task.time.as_integer_ratio() for task in instance.tasks}
     scale = math.lcm(*{denominator for _, denominator in ratios.values()})

@@ -36,5 +36,5 @@ def _main(
 ) -> None:
     """Balance manual assembly lines on which several workers may share a station.
 
-    Try `malbp solve kilbridge`. To run solvers side by side, see `compare --help`.
+    Start with `malbp app`, or `malbp solve kettle --workers 12`. To run solvers side by side, see `compare --help`.
     """

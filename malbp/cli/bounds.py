@@ -17,7 +17,16 @@ from malbp.schema.question import Given
 from malbp.schema.result import both_forms
 
 
-@flags.taking(given=flags.question(), hints=flags.reading(), plan_hints=flags.plan())
+@flags.taking(
+    given=flags.question(
+        workers="Bound the cycle time for W workers.",
+        cycle_time="Bound the workers for this cycle time, such as 42.5 or '45 s'.",
+        demand="Bound the workers who make D pieces in the time --available.",
+        prefer="It changes no bound.",
+    ),
+    hints=flags.reading(),
+    plan_hints=flags.plan(),
+)
 def bounds(
     source: flags.Source,
     given: Given,
@@ -29,7 +38,12 @@ def bounds(
     today: flags.Today = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Report each lower bound by name, and say which binds."""
+    """Say how good a line can be at best, and why, without solving.
+
+    It lists each lower bound, and marks the one that binds. For example:
+
+    malbp bounds kilbridge --workers 20
+    """
     instance = read_with(source, hints)
     plan, baseline = inputs.read_plans(instance, plan_hints, solution, today)
     gaps = find_gaps(instance, {**given, "baseline": baseline}, plan)

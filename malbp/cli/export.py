@@ -15,7 +15,15 @@ from malbp.schema.question import Given, ask
 from malbp.solving import exporting, registry
 
 
-@flags.taking(given=flags.question(), hints=flags.reading())
+@flags.taking(
+    given=flags.question(
+        workers="The model minimises the cycle time for W workers.",
+        cycle_time="The model minimises the workers for this cycle time, such as 42.5 or '45 s'.",
+        demand="The model minimises the workers who make D pieces in the time --available.",
+        prefer="It changes nothing in the model.",
+    ),
+    hints=flags.reading(),
+)
 def export(
     source: flags.Source,
     given: Given,
@@ -26,7 +34,12 @@ def export(
     ] = "highs",
     today: flags.Today = None,
 ) -> None:
-    """Write the linearised model as an LP or MPS file, for any MIP solver."""
+    """Write the question as an LP or MPS file, for any MIP solver.
+
+    The file holds the paper's model, linearised. For example:
+
+    malbp export kilbridge --workers 12 -o model.lp
+    """
     instance = read_with(source, hints)
     question = ask(instance, {**given, "baseline": inputs.read_plans(instance, PlanHints(), today)[0]})
     inputs.check_outputs(outputs, exporting.SUFFIXES, source, hints)

@@ -18,7 +18,8 @@ _RUN = "The run"
 _Command: TypeAlias = Callable[..., None]
 
 Source = Annotated[
-    str, Argument(metavar="NAME|FILE", help="A shipped line (see `malbp instances`), a file, or - for standard input.")
+    str,
+    Argument(metavar="NAME|FILE", help="The tasks: a file, a name from `malbp instances`, or - for a pipe."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else on standard output.")]
 Solver = Annotated[
@@ -32,7 +33,7 @@ Solver = Annotated[
 ]
 Today = Annotated[
     Path | None,
-    Option("--baseline", metavar="FILE", help="Today's line (task, station, workers), from which moves are counted."),
+    Option("--baseline", metavar="FILE", help="Today's line, as a table of tasks and stations, for --max-moves."),
 ]
 Outputs: TypeAlias = list[Path] | None
 
@@ -45,13 +46,13 @@ _READING: dict[str, tuple[Any, ...]] = {
     "successor_column": ("COLUMN", "The lists of successors."),
     "machine_column": ("COLUMN", "The machine types."),
     "max_workers_column": ("COLUMN", "The largest crew for each task."),
-    "together_column": ("COLUMN", "The tasks that share a station."),
-    "apart_column": ("COLUMN", "The tasks that do not."),
+    "together_column": ("COLUMN", "The tasks that must share a station."),
+    "apart_column": ("COLUMN", "The tasks that must not share a station."),
     "stations_column": ("COLUMN", "The stations that each task is fixed to: 3, or 2-4."),
     "std_column": ("COLUMN", "The standard deviations of the times, or 'none'."),
-    "variance_column": ("COLUMN", "Or their variances."),
-    "cv_column": ("COLUMN", "Or their cvs: each deviation over its time."),
-    "observations": ("C:G", "Or the observations of a time study."),
+    "variance_column": ("COLUMN", "The variances of the times, in place of deviations."),
+    "cv_column": ("COLUMN", "The cvs of the times: each deviation over its time."),
+    "observations": ("C:G", "The columns of a time study, with one observation in each."),
     "category_column": ("COLUMN", "The categories that colour a chart, such as value-adding and waste."),
     "fix": ("ID=3,ID=2-4", "Fix these tasks to stations."),
     "model": (
@@ -61,8 +62,8 @@ _READING: dict[str, tuple[Any, ...]] = {
     ),
     "precedence": ("FILE", "An edge list, a precedence matrix or a Graphviz file."),
     "precedence_sheet": ("NAME", "The sheet with the edge list or the matrix."),
-    "together": ("FILE|SHEET", "A list of the tasks that share a station, one group a row."),
-    "apart": ("FILE|SHEET", "A list of those that do not."),
+    "together": ("FILE|SHEET", "A list of the tasks that must share a station, one group a row."),
+    "apart": ("FILE|SHEET", "A list of the tasks that must not share a station, one group a row."),
     "order": ("listed|free", "With no precedence given: do the tasks as listed, or in any order."),
     "time_unit": ("UNIT", "The unit of the times, such as s or min."),
     "decimal": ("MARK", "The decimal mark, where 1,234 could be read in two ways."),
@@ -104,23 +105,33 @@ def plan() -> Group:
     return Group("Reading a plan", [Flag(name, *words) for name, words in _PLAN.items()], PlanHints)
 
 
-def question(*, workers: bool = True, checking: bool = False) -> Group:
-    """Builds what is `Given` of a question."""
+def question(**wording: str | None) -> Group:
+    """Builds what is `Given` of a question. A part may have other `wording` than for solving, or None for no flag."""
+    helps = {name: part.help for name, part in PARTS.items()} | wording
     flags = [
-        Flag(name, part.symbol, f"Check against {part.noun}." if checking else part.help, part.flag_type | None)
-        for name, part in PARTS.items()
-        if workers or name != "workers"
+        Flag(name, part.symbol, help, part.flag_type | None) for name, part in PARTS.items() if (help := helps[name])
     ]
     return Group("The question", flags, dict)
 
 
-def settings(time_limit: float = DEFAULT_TIME_LIMIT) -> Group:
+def limits() -> Group:
+    """The same, for a command that holds a given line against it."""
+    return question(
+        workers="Check that the line has W workers.",
+        cycle_time="Check that every station keeps this cycle time, such as 42.5 or '45 s'.",
+        max_per_station="Check that no crew is larger: 3, unless the plan or the file says otherwise.",
+        demand="Check that the line makes D pieces in the time --available.",
+        prefer="It is not checked. In a search with `verify --optimal`, it is as for `solve`.",
+    )._replace(panel="The limits to check; by default, those that the plan records")
+
+
+def settings(for_what: str, time_limit: float = DEFAULT_TIME_LIMIT) -> Group:
     """Builds `Settings`."""
     flags = [
-        Flag("time_limit", "S", "Seconds for each solver and run.", float, time_limit),
+        Flag("time_limit", "S", f"The most seconds for {for_what}.", float, time_limit),
         Flag("seed", "N", "The random seed.", int, 0),
         Flag("threads", "N", "The most threads that a solver may use; by default, it has all cores.", int | None),
-        Flag("memory_limit", "SIZE", "Memory for a solver: 500MB, 2GB."),
+        Flag("memory_limit", "SIZE", "The most memory for a solver, such as 500MB or 2GB."),
     ]
     return Group(_RUN, flags, to_settings)
 

@@ -25,7 +25,12 @@ def inspect(
     outputs: Annotated[flags.Outputs, flags.output("Save the instance as .json, .csv, .xlsx or .alb.")] = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Show how a file was read, and the line's figures."""
+    """Show how a task table is read: its columns, what is skipped, and its totals.
+
+    With -o it converts the table, which also gives you a template. For example:
+
+    malbp inspect kettle -o tasks.xlsx
+    """
     from malbp.formats import writers
 
     instance = read_with(source, hints)

@@ -13,7 +13,12 @@ from malbp.solving.solver import SolverError
 
 
 def instances(as_json: flags.Json = False) -> None:
-    """List the lines that ship with malbp."""
+    """List the sample lines that come with malbp.
+
+    Any command takes one of these names in the place of a file. For example:
+
+    malbp instances
+    """
     lines = {name: read(path) for name, path in shipped().items()}
     entries = [
         {
@@ -35,7 +40,14 @@ def instances(as_json: flags.Json = False) -> None:
 
 
 def solvers() -> None:
-    """List the installed solvers, with their options and defaults."""
+    """List the installed solvers, with their options and defaults.
+
+    Give one to --solver, with any options after its name. For example:
+
+    malbp solvers
+
+    malbp solve jackson --solver hga:population=10
+    """
     for name in registry.names():
         default = " (the default)" if name == registry.DEFAULT_SOLVER else ""
         try:

@@ -18,9 +18,9 @@ def serve(
 ) -> None:
     """Balance a line in your browser: drop a spreadsheet, drag tasks, and download the plan.
 
-    The page is only for you, on this computer. It runs until you press Ctrl-C.
+    The page is only for you, on this computer. It runs until you press Ctrl-C. For example:
 
-    Example: malbp app tasks.xlsx
+    malbp app kettle
     """
     from malbp.app import server
 

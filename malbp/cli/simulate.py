@@ -22,7 +22,7 @@ from malbp.schema.verdict import as_result
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
 
-@flags.taking(given=flags.question(checking=True), hints=flags.reading(), plan_hints=flags.plan())
+@flags.taking(given=flags.limits(), hints=flags.reading(), plan_hints=flags.plan())
 def simulate(
     source: flags.Source,
     given: Given,
@@ -32,7 +32,8 @@ def simulate(
         Path, Argument(metavar="PLAN", help="A saved plan, a solution document, or a table of task, station, workers.")
     ],
     cv: Annotated[
-        str | None, Option(metavar="X", help="Give each task without a standard deviation one of X times its time.")
+        str | None,
+        Option(metavar="X", help="The deviation of tasks that have none, as a share such as 0.3."),
     ] = None,
     buffer: Annotated[
         list[str] | None,
@@ -47,7 +48,7 @@ def simulate(
     plans: Annotated[
         flags.Outputs, Option("--save-plan", metavar="FILE", help="Save the plan that was simulated, as `solve` does.")
     ] = None,
-    time_limit: Annotated[float, Option(metavar="S", help="Seconds for all of it.")] = DEFAULT_TIME_LIMIT,
+    time_limit: Annotated[float, Option(metavar="S", help="The most seconds in all.")] = DEFAULT_TIME_LIMIT,
     seed: Annotated[int, Option(metavar="N", help="The random seed.")] = 0,
     today: flags.Today = None,
     outputs: Annotated[
@@ -55,7 +56,14 @@ def simulate(
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Say what a plan will really make when the tasks' times vary, and improve that."""
+    """Say what a plan will really make when the tasks' times vary.
+
+    It can also search for a line that makes more with the same workers. For example:
+
+    malbp solve kettle --workers 12 -o plan.json
+
+    malbp simulate kettle plan.json --cv 0.3 --buffer 0,1 -o simulation.html
+    """
     instance = read_with(source, hints)
     solution, baseline = inputs.read_plans(instance, plan_hints, plan, today)
     assert solution is not None

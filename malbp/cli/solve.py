@@ -23,7 +23,9 @@ from malbp.solving.settings import Settings
 from malbp.solving.solver import SolverError
 
 
-@flags.taking(given=flags.question(), settings=flags.settings(), hints=flags.reading(), plan_hints=flags.plan())
+@flags.taking(
+    given=flags.question(), settings=flags.settings("the search"), hints=flags.reading(), plan_hints=flags.plan()
+)
 def solve(
     source: flags.Source,
     given: Given,
@@ -31,7 +33,9 @@ def solve(
     hints: Hints,
     plan_hints: PlanHints,
     solver: flags.Solver = registry.DEFAULT_SOLVER,
-    start: Annotated[Path | None, Option(metavar="FILE", help="A solution to improve on.")] = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="A plan to improve on. The answer is then no worse.")
+    ] = None,
     today: Annotated[
         Path | None,
         Option(
@@ -48,7 +52,14 @@ def solve(
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Find the best line for a workforce, or the fewest workers for a cycle time."""
+    """Find the fastest line for your workers, or the fewest workers for a cycle time or a demand.
+
+    It stops when the line is proven best, or at the time limit. Ctrl-C keeps the best line so far. For example:
+
+    malbp solve kettle --workers 12 -o plan.html -o plan.xlsx
+
+    malbp solve kettle --demand 420 --available "7.5 h"
+    """
     instance = read_with(source, hints)
     solutions = inputs.read_plans(instance, plan_hints, start, today)
     request, choice = to_request(instance, given, *solutions), registry.choose(solver)

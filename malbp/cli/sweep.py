@@ -24,8 +24,12 @@ from malbp.solving.settings import Settings
 
 
 @flags.taking(
-    given=flags.question(workers=False),
-    settings=flags.settings(sweeps.SWEEP_TIME_LIMIT),
+    given=flags.question(
+        workers=None,
+        cycle_time="With --moves: find the fewest workers for this cycle time.",
+        demand="Say which lines make D pieces in the time --available.",
+    ),
+    settings=flags.settings("each line of the sweep", sweeps.SWEEP_TIME_LIMIT),
     hints=flags.reading(),
     plan_hints=flags.plan(),
 )
@@ -48,7 +52,12 @@ def sweep(
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Show the cycle time, output and efficiency for each of several workforces, or limits on moves."""
+    """Show what more or fewer workers would make, or what each further move of a task buys.
+
+    It solves once for each workforce, and gives the cycle time, the output and the efficiency. For example:
+
+    malbp sweep kettle --workers 10-14 -o sweep.html
+    """
     instance = read_with(source, hints)
     if moves is not None and workers is not None and not workers.strip().isdigit():
         raise InputError("sweep the workforces or the moves, not both; with --moves, give one number as --workers")

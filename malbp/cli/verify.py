@@ -27,7 +27,10 @@ from malbp.solving.settings import Settings
 
 
 @flags.taking(
-    given=flags.question(checking=True), settings=flags.settings(), hints=flags.reading(), plan_hints=flags.plan()
+    given=flags.limits(),
+    settings=flags.settings("the search of --optimal"),
+    hints=flags.reading(),
+    plan_hints=flags.plan(),
 )
 def verify(
     source: flags.Source,
@@ -50,9 +53,13 @@ def verify(
     today: flags.Today = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Check a solution, and every figure that it claims about its stations.
+    """Check that a plan keeps every rule, and recompute its figures.
 
-    Limits that no flag gives come from the question that the solution records, or else from the instance.
+    It names the bottleneck and what was changed since the plan was saved, and can print the plan again. For example:
+
+    malbp solve kettle --workers 12 -o plan.xlsx
+
+    malbp verify kettle plan.xlsx -o checked.html
     """
     instance = read_with(source, hints)
     plan, baseline = inputs.read_plans(instance, plan_hints, solution, today)

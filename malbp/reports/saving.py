@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from pathlib import Path
+from typing import Any
 
 from malbp.basics import files
 from malbp.basics.errors import InputError
@@ -28,10 +29,8 @@ def save(outcome: Result | Verdict | Sweep | Simulation | Instance, path: str | 
         _save_instance(outcome, Path(path))
         return
     files.check_output(path := Path(path), SUFFIXES)
-    if isinstance(outcome, Sweep):
-        _save_sweep(outcome, path)
-    elif isinstance(outcome, Simulation):
-        _save_simulation(outcome, path)
+    if isinstance(outcome, Sweep | Simulation):
+        _save_report(outcome, path)
     else:
         outcome = to_plan(outcome)
         settings = to_settings(outcome.runtime + MOST_SECONDS, outcome.seed, None, None)
@@ -67,35 +66,19 @@ def _save_instance(instance: Instance, path: Path) -> None:
         logging.getLogger("malbp").warning("%s does not hold %s.", path, " or ".join(lost))
 
 
-def _save_sweep(swept: Sweep, path: Path) -> None:
-    suffix = path.suffix.lower()
+def _save_report(outcome: Sweep | Simulation, path: Path) -> None:
+    suffix, kind = path.suffix.lower(), type(outcome).__name__
     if suffix == ".json":
-        files.write_json(path, swept.to_dict())
+        files.write_json(path, outcome.to_dict())
     elif suffix in (".xlsx", ".csv"):
         from malbp.formats import spreadsheets
 
-        spreadsheets.save(path, {"Sweep": spreadsheets.report(swept.to_rows())})
+        spreadsheets.save(path, {kind: spreadsheets.report(outcome.to_rows())})
     else:
-        from malbp.reports import sweep_page
+        from malbp.reports import simulation_page, sweep_page
 
+        page: Any = sweep_page if isinstance(outcome, Sweep) else simulation_page
         if suffix == ".html":
-            files.write_text(path, sweep_page.render(swept))
+            files.write_text(path, page.render(outcome))
         else:
-            sweep_page.save_chart(swept, path)
-
-
-def _save_simulation(run: Simulation, path: Path) -> None:
-    suffix = path.suffix.lower()
-    if suffix == ".json":
-        files.write_json(path, run.to_dict())
-    elif suffix in (".xlsx", ".csv"):
-        from malbp.formats import spreadsheets
-
-        spreadsheets.save(path, {"Simulation": spreadsheets.report(run.to_rows())})
-    else:
-        from malbp.reports import simulation_page
-
-        if suffix == ".html":
-            files.write_text(path, simulation_page.render(run))
-        else:
-            simulation_page.save_chart(run, path)
+            page.save_chart(outcome, path)

@@ -143,5 +143,11 @@ def numbers_of(stations: Sequence[Station]) -> list[int]:
     return [station.number or position for position, station in enumerate(stations, 1)]
 
 
+def numbers_in(labels: Sequence[str]) -> list[int]:
+    """A table's names for the stations, if all are numbers."""
+    numeric = all(label.isascii() and label.isdigit() and 0 < len(label.lstrip("0")) < 10 for label in labels)
+    return list(map(int, labels)) if numeric else []
+
+
 def stated_in(solution: Solution) -> Stated:
     return solution._stated  # noqa: SLF001

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import pairwise
@@ -14,7 +14,7 @@ from malbp.schema.instance import Instance, network_of, tasks_by_id
 from malbp.schema.question import Question, is_numbered
 from malbp.schema.result import GIVEN, Result, both_forms
 from malbp.schema.shown import Shown
-from malbp.schema.solution import Solution, Station, stated_in
+from malbp.schema.solution import Solution, Station, numbers_in, stated_in
 
 
 @dataclass(frozen=True)
@@ -99,9 +99,7 @@ def value_of(verdict: Verdict) -> Fraction:
 def as_result(instance: Instance, solution: Solution, verdict: Verdict) -> Result:
     """A valid line with its recomputed figures, for the reports. Where a table numbers its stations, so do they."""
     labels, position = stated_in(solution).labels, {id: at for at, id in enumerate(network_of(instance).ids)}
-    numbers = [station.number for station in solution.stations]
-    if labels and all(label.isascii() and label.isdigit() and 0 < len(label.lstrip("0")) < 10 for label in labels):
-        numbers = list(map(int, labels))
+    numbers: Sequence[int | None] = numbers_in(labels) or [station.number for station in solution.stations]
 
     def in_working_order(ids: tuple[str, ...]) -> list[str]:
         """As they are listed, unless a task then comes before its predecessor."""

@@ -1,9 +1,14 @@
 import json
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+import typer
+
+from compare.cli.app import app as compare_app
+from malbp.cli.app import app as malbp_app
 
 
 def python(code, folder, *flags):
@@ -90,3 +95,12 @@ def test_common_names_in_the_working_folder(tmp_path):
     assert subprocess.run([sys.executable, "-m", "malbp", "solve", "jackson"], cwd=tmp_path).returncode == 0
     library = python("import malbp; malbp.solve(malbp.read('jackson'))", tmp_path)
     assert f"{tmp_path / 'heuristics.py'}: this shadows" in library.stderr
+
+
+def test_each_commands_help_has_an_example_that_runs(cli):
+    commands = {f"malbp {name}": inner for name, inner in typer.main.get_command(malbp_app).commands.items()}
+    for name, command in (commands | {"compare": typer.main.get_command(compare_app)}).items():
+        examples = command.help.partition("For example:")[2].strip().split("\n\n")
+        assert any(example.startswith(name) for example in examples), name
+        for words in map(shlex.split, examples if name != "malbp app" else ()):
+            assert cli(*words)[0] == 0, words
