@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -17,19 +18,18 @@ settings.register_profile(
 settings.load_profile("malbp")
 
 
-# Tests that need no kernels, then those that need ever more of them.
-_MEANWHILE = ("tables", "doubts", "shapes", "formats", "instance", "verifier", "hga", "models", "native")
+_HALVES = (
+    "import malbp; malbp.solve(malbp.read('jackson'))",
+    "import malbp, exact.native.solver as native, heuristics.simulation.simulator as simulator; simulator.warm_up(); "
+    "malbp.solve(malbp.read('jackson'), solver='hga'); native._warm_up_for_numbers()",
+)
 
 
-def pytest_collection_modifyitems(items):
-    """The first worker compiles all kernels. The second starts halfway, with tests that need not wait for that."""
-    compiling = [item for item in items if "every_kernel" in item.name]
-    unsolved = [item for item in items if "the_samples" not in item.name]
-    free = [item for name in _MEANWHILE for item in unsolved if item.path.stem == f"test_{name}"]
-    chosen = {*compiling, *free}
-    others = [item for item in items if item not in chosen]
-    half = max(len(items) // 2 - len(compiling), 0)
-    items[:] = [*compiling, *others[:half], *free, *others[half:]]
+def pytest_sessionstart(session):
+    """Compile the kernels before the workers start, each of which would otherwise compile them all."""
+    if session.config.getoption("numprocesses") and not hasattr(session.config, "workerinput"):
+        for process in [subprocess.Popen([sys.executable, "-c", half]) for half in _HALVES]:
+            process.wait()
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import mimetypes
 import secrets
 import socket
 import tempfile
@@ -65,6 +66,10 @@ def serve(source: str | None, port: int, announce: Callable[[str], object], *, b
 
 def make_app(desk: Desk, token: str, port: int) -> flask.Flask:
     app, lock, host = flask.Flask(__name__), threading.Lock(), f"{_HOST}:{port}"
+
+    # On Windows, the registry may call these plain text, which a browser would not run.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
 
     @app.before_request
     def admit() -> Response | None:

@@ -147,6 +147,7 @@ def test_the_whole_journey(browser, tmp_path):
         assert page.locator("img").count() == 0
 
 
+@pytest.mark.long
 def test_a_long_search_shows_its_line_and_stops(browser, tmp_path):
     rng = random.Random(0)
     rows = (f"t{at},{rng.randint(10**8, 10**9)},{f't{rng.randrange(at)}' if at else ''}" for at in range(150))
@@ -164,6 +165,7 @@ def test_a_long_search_shows_its_line_and_stops(browser, tmp_path):
         expect(page.get_by_role("button", name="Stop")).to_be_visible()  # and Ctrl-C comes in mid-search
 
 
+@pytest.mark.long
 def test_refusals_and_the_first_compile(browser, tmp_path):
     with running(browser, tmp_path, "kettle", NUMBA_CACHE_DIR=str(tmp_path)) as page:
         expect(page.get_by_role("status")).to_contain_text("Compiling")

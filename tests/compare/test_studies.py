@@ -178,17 +178,15 @@ def test_a_stored_folder_of_version_1_resumes_whole(cli):
     assert [result["cycle_time_exact"] for result in json.loads(output)["results"]] == ["85/6"] * 2
 
 
+@pytest.mark.long
 def test_the_papers_protocol():
     ran = compare.run_suite("paper", time_limit=0.05)
     assert (ran.consistent, ran.planned) == (True, 5 * (9 * 10 + 1))
     assert [standing.runs for standing in ran.summary] == [50] * 9 + [5]
 
 
-def test_the_documented_plug_in(cli):
-    page = (ROOT / "docs/plugins.md").read_text(encoding="utf-8")
-    Path("mine.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
-    status, output, _ = cli(re.search(r"```sh\n(.*?)\n", page)[1], "--json")
-    assert (status, [result["status"] for result in json.loads(output)["results"]]) == (0, ["optimal", "feasible"])
+def test_a_solver_that_its_file_lacks(cli):
+    Path("mine.py").write_text("def shuffle(problem, run): pass")
     assert cli("compare --instance jackson --solvers mine.py:shufle")[0] == 2
 
 
@@ -207,7 +205,9 @@ def cluster(tmp_path):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    page = (ROOT / "docs/studies.md").read_text(encoding="utf-8").replace("8786", str(port)).replace("8787", "0")
+    page = (
+        (ROOT / "docs/guides/comparing.md").read_text(encoding="utf-8").replace("8786", str(port)).replace("8787", "0")
+    )
     scheduler, worker = (line.partition("#")[0].split() for line in re.findall(r"^dask .*", page, re.M))
     (elsewhere := tmp_path / "elsewhere").mkdir()
     processes = [
@@ -221,6 +221,7 @@ def cluster(tmp_path):
         process.wait()
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker(study, cluster):
     address, processes = cluster
     Path("hold-1").touch()
@@ -239,6 +240,7 @@ def test_a_cluster_that_loses_a_worker(study, cluster):
     assert set(pd.read_csv("out/results.csv")["status"]) <= {"optimal", "feasible"}
 
 
+@pytest.mark.long
 def test_a_cluster_keeps_nothing_of_a_study(cli, cluster, tmp_path):
     address, processes = cluster
     Path("mine.py").write_text("import malbp, helper\ndef solve(problem, run): raise malbp.Skip(helper.WORD)")

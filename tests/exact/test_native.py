@@ -170,6 +170,7 @@ def test_sets_of_several_words(seed):
 
 
 @pytest.mark.parametrize("suite", ["ladder", "crews", "salbp1", "salbp2"])
+@pytest.mark.long
 def test_the_suites_values(shared, suite):
     folder = shared / "benchmarks"
     header, *rows = [line.split(",") for line in (folder / f"{suite}.csv").read_text().splitlines()]

@@ -96,6 +96,7 @@ def test_the_simpy_twin_agrees(name, cv, buffer):
         assert {kind: getattr(station, kind) for kind in shares} == pytest.approx(shares, abs=0.015)
 
 
+@pytest.mark.long
 def test_the_intervals_cover_as_often_as_they_claim(monkeypatch):
     """At a coarser precision, so that it is quick. The benchmark does the same at the real one."""
     monkeypatch.setattr(simulating, "_PRECISION", 0.02)

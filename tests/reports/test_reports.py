@@ -167,6 +167,7 @@ document.body.textContent = JSON.stringify({{labels, faults, wide, scripts: page
 "></iframe>"""
 
 
+@pytest.mark.long
 def test_the_page_in_a_real_browser(tmp_path, awkward):
     browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not browser:

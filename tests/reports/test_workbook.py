@@ -72,7 +72,7 @@ def plans():
     yield malbp.solve(Instance([replace(task, category=task.machine) for task in tasks], name="=A1"), 7)
     for machines in (["", ""], ["a", "b"]):  # too long for the chart to name the tasks
         yield malbp.solve(Instance(Task(at, 1 + at % 7, machine=machines[at % 2]) for at in range(90)), 9)
-    for seed in range(1, settings().max_examples // 6):
+    for seed in range(1, settings().max_examples // 4):
         line, question = (random_mixed_case if seed % 2 else random_ruled_case)(seed, 7, WHOLE)
         if (result := malbp.solve(line, **question)).cycle_time:
             yield result
@@ -96,13 +96,12 @@ def at_random(result, rng):
     return change, Solution([Station(crew, [id for id in at if at[id] == n]) for n, crew in enumerate(crews, 1)])
 
 
+@pytest.mark.long
 def test_the_formulas_agree_with_their_stored_values_and_with_the_verifier(recalculated, tmp_path):
     rng, saved, changed = random.Random(1), [], []
     for number, result in enumerate(plans()):
         malbp.save(result, path := tmp_path / f"{number}.xlsx")
         saved += [(values(path), edit(path, lambda book: None))] if number < 6 else []
-        if number in (0, 4, 5):  # LibreOffice takes a second for each
-            continue
         change, line = at_random(result, rng)
         changed.append((result, line, edit(Path(shutil.copy(path, path.with_stem(f"other{number}"))), change)))
     again = recalculated(*(path for *_, path in saved + changed))
