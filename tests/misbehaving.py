@@ -1,6 +1,7 @@
 """Solvers that lie, crash and hang."""
 
 import ctypes
+import gc
 import os
 import signal
 import subprocess
@@ -12,6 +13,13 @@ from pathlib import Path
 def honest(problem, run):
     print("chatter on standard output", flush=True)
     run.offer_line([(1, range(len(problem.times)))])
+
+
+def watches_the_collector(problem, run):
+    walked = {id(thing) for thing in gc.get_objects()}
+    assert id(honest) not in walked, "what was imported is collected on the clock"
+    assert id(run) in walked, "a run is never collected"
+    honest(problem, run)
 
 
 def false_optimum(problem, run):

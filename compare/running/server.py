@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import faulthandler
+import gc
 import logging
 import os
 import pickle
@@ -55,6 +56,7 @@ class Server(logging.Handler):
             job.settings,
             source=job.source,
             listener=self._update,
+            when_warm=None if self._referee else _set_imports_aside,
         )
         self._send(Message.STARTED, registry.to_plain(self._referee.run.options))
         if self._stopped:
@@ -89,6 +91,12 @@ class Server(logging.Handler):
                 self._outbox.flush()
         except OSError:
             _end()
+
+
+def _set_imports_aside() -> None:
+    """Else the garbage collector walks all that the solver imported, on the clock of whichever run it interrupts."""
+    gc.collect()
+    gc.freeze()
 
 
 def _end() -> None:

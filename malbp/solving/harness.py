@@ -31,6 +31,7 @@ def prepare(
     start: Line | None = None,
     source: bytes | None = None,
     listener: Listener | None = None,
+    when_warm: Callable[[], None] | None = None,
 ) -> tuple[Referee, Solver]:
     """Import the solver and warm it up, and only then start the clock."""
     solver = registry.load(choice, source)
@@ -41,6 +42,8 @@ def prepare(
         except Exception as error:
             message = f"{choice}: its warm-up failed: {type(error).__name__}: {error}"
             raise failure(message, error, registry.is_ours(choice)) from error
+    if when_warm:
+        when_warm()
     referee = Referee(instance, question, str(choice), settings, options, start, listener)
     referee.is_plug_in = not registry.is_ours(choice)
     return referee, solver

@@ -38,6 +38,11 @@ def test_the_table_of_several_runs(cli):
     assert "chatter" not in output
 
 
+def test_no_run_pays_for_collecting_the_imports():
+    comparison = compare.run(malbp.read("jackson"), solvers=["watches_the_collector"], runs=2)
+    assert [(result.status, result.reason) for result in comparison.results] == [("optimal", None)] * 2
+
+
 def test_runs_take_consecutive_seeds():
     line = malbp.read("tonge")
     comparison = compare.run(line, solvers=["hga:generations=2"], runs=3, seed=5)
