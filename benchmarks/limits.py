@@ -65,6 +65,9 @@ def _inputs() -> Iterator[tuple[str, str, Callable[[Path], object]]]:
     def line(count: int, arcs: int = 1) -> list[object]:
         return [{"id": i, "time": 1 + i % 97, "predecessors": list(range(max(0, i - arcs), i))} for i in range(count)]
 
+    def unknown(count: int) -> dict[str, int]:
+        return {f"field {n}": 0 for n in range(count)}
+
     def table(count: int, arcs: int = 1, columns: int = 0, time: str = "5") -> Callable[[Path], object]:
         header = "id,time,predecessors" + "".join(f",note {column}" for column in range(columns))
         rows = (
@@ -79,8 +82,9 @@ def _inputs() -> Iterator[tuple[str, str, Callable[[Path], object]]]:
     yield "50,000 floats to round", "a.json", tasks(lambda: [{"id": i, "time": (i + 2) ** 0.5} for i in range(50_000)])
     yield "50,000 denominators", "a.json", tasks(lambda: [{"id": i, "time": f"999/{i + 1}"} for i in range(50_000)])
     yield "5,000,000 bad entries", "a.json", tasks(lambda: [0] * 4_999_990)
-    yield "50,000 entries of unknown fields", "a.json", tasks(lambda: [{f"field {n}": 0 for n in range(20)}] * 50_000)
-    yield "1,000,000 unknown fields", "a.json", tasks(lambda: line(1), **{f"field {n}": 0 for n in range(10**6)})
+    for whose, header in (("", {"format": "malbp-instance"}), (", from another tool", {})):
+        yield f"50,000 entries of unknown fields{whose}", "a.json", tasks(lambda: [unknown(20)] * 50_000, **header)
+        yield f"1,000,000 unknown fields{whose}", "a.json", tasks(lambda: line(1), **header, **unknown(10**6))
     yield (
         "1,000,000 unknown predecessors",
         "a.json",

@@ -15,6 +15,7 @@ from malbp.schema.parts import PARTS
 from malbp.schema.question import defaults_of
 
 _PREVIEW = 5
+_MOST_SKIPPED = 1_000
 _ITS_OWN_BASELINE = "give this file as --baseline too, to see before and after"
 
 
@@ -73,6 +74,7 @@ def _to_document(instance: Instance) -> dict[str, Any]:
 def _show(instance: Instance) -> None:
     longest, reading = max(instance.tasks, key=lambda task: task.time), instance.reading
     assert reading is not None
+    unlisted = len(reading.skipped[_MOST_SKIPPED:])
     facts = [
         ("Name", instance.name),
         ("Credit", instance.credit),
@@ -88,7 +90,8 @@ def _show(instance: Instance) -> None:
         ("Variation", reading.variation),
         ("Categories", reading.category_column),
         ("Today's line", reading.station_column and f"{reading.station_column}; {_ITS_OWN_BASELINE}"),
-        *(("Skipped", skipped) for skipped in reading.skipped),
+        *(("Skipped", skipped) for skipped in reading.skipped[:_MOST_SKIPPED]),
+        ("Skipped", unlisted and f"... and {unlisted:,} more, which --json lists"),
         *(("Note", note) for note in reading.notes),
         ("Models", ", ".join(f"{model} (demand {show(demand)})" for model, demand in instance.models.items())),
         ("Tasks", f"{len(instance.tasks):,}"),

@@ -257,6 +257,15 @@ def test_what_is_skipped_is_said(cli):
     assert "row 17 ('Total')" in cli("malbp inspect", SAMPLES / "form.xlsx")[1]
 
 
+def test_inspect_counts_what_is_too_much_to_list(cli):
+    fields = {f"field {number}": 0 for number in range(1_200)}
+    Path("a.json").write_text(json.dumps({"tasks": [{"id": "a", "time": 1}], **fields}))
+    output = cli("malbp inspect a.json")[1]
+    assert output.count("the field") == 1_000
+    assert "and 200 more, which --json lists" in output
+    assert len(json.loads(cli("malbp inspect a.json --json")[1])["reading"]["skipped"]) == 1_200
+
+
 def test_standard_input(cli, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((SAMPLES / "clock.xlsx").read_bytes())))
     assert json.loads(cli("malbp inspect - --json")[1])["total_time"] == 511
