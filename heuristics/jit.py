@@ -54,7 +54,7 @@ def announcing(what: str) -> Iterator[None]:
             if not self.announced:
                 self.announced = True
                 logging.getLogger("malbp").warning(
-                    "Compiling the kernels of %s, which takes under a minute and is not timed. %s.", what, again
+                    "Compiling the kernels of %s, which can take a minute and is not timed. %s.", what, again
                 )
 
         def on_end(self, _: object) -> None:
