@@ -11,11 +11,11 @@ from common import duration, print_table, study
 
 
 def overhead(folder: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as results:
         laps = []
         for _ in range(2):  # the second time, every run is stored
             started = time.perf_counter()
-            ran = study(own_suite(folder, "crews"), ["native"], 0.05, runs=67, out=folder)
+            ran = study(own_suite(folder, "crews"), ["native"], 0.05, runs=67, out=results)
             laps.append(time.perf_counter() - started)
     added = (laps[0] - sum(result.runtime for result in ran.results)) / ran.planned
     print_table(
