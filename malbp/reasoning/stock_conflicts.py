@@ -8,6 +8,8 @@ from fractions import Fraction
 
 from malbp.basics.errors import named, quote
 from malbp.basics.quantities import show_time
+from malbp.reasoning.blocks import blocks_of
+from malbp.reasoning.problem import own_loads, pose
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
 from malbp.schema.task import Task
@@ -18,9 +20,9 @@ def stock_conflicts(instance: Instance, question: Question) -> Iterator[str]:
     users: dict[str, list[Task]] = {}
     for task in instance.tasks if question.stock else ():
         users.setdefault(task.machine, []).append(task)
-    short = []
+    short, carried = [], _carried(instance, question) if question.stock and question.cycle_time else {}
     for machine, count in (question.stock or {}).items():
-        least, why = max(_needs(instance, question, users[machine]), key=lambda need: need[0])
+        least, why = max(_needs(instance, question, users[machine], carried), key=lambda need: need[0])
         if least > count:
             short.append(f"{quote(machine)}: it has {count:,}, but {why}, which takes at least {least:,}")
     if short:
@@ -28,7 +30,15 @@ def stock_conflicts(instance: Instance, question: Question) -> Iterator[str]:
         yield f"the stock is short of {'; and of '.join(short)}; {remedy}"
 
 
-def _needs(instance: Instance, question: Question, users: list[Task]) -> Iterator[tuple[int, str]]:
+def _carried(instance: Instance, question: Question) -> dict[str, Fraction]:
+    """The least load of each task's station. A group that must be together, or a model, puts that above its time."""
+    problem = pose(instance, question)
+    return {id: own_loads(problem)[block] * problem.unit for id, block in blocks_of(instance, question).of_task.items()}
+
+
+def _needs(
+    instance: Instance, question: Question, users: list[Task], carried: dict[str, Fraction]
+) -> Iterator[tuple[int, str]]:
     """Each reason for a number of one machine."""
     ids = {task.id for task in users}
     yield 1, f"task {quote(users[0].id)} needs it"
@@ -39,3 +49,6 @@ def _needs(instance: Instance, question: Question, users: list[Task]) -> Iterato
         work = sum((task.time for task in users), Fraction(0))
         taken, given = (show_time(time, instance.time_unit, exact=False) for time in (work, question.cycle_time))
         yield math.ceil(work / question.cycle_time), f"its tasks have {taken} of work in each cycle of {given}"
+        load, id = max((carried[task.id], task.id) for task in users)
+        taken = show_time(load, instance.time_unit, exact=False)
+        yield math.ceil(load / question.cycle_time), f"the station of {quote(id)} has {taken} in each cycle of {given}"

@@ -97,6 +97,14 @@ def test_the_machine_that_is_short_is_named(solver, question, reason):
     assert re.search(reason, result.reason)
 
 
+def test_a_group_or_a_model_can_need_a_larger_crew_than_the_stock_equips():
+    tied = replace(SANDWICH, rules=malbp.Rules(together=[["b", "d"]]))
+    mixed = Instance([Task("d", times={"x": 1, "y": 55}, machine="oven")], models={"x": 9, "y": 1})
+    for line, more in ((tied, {}), (mixed, {"max_overload": 0})):
+        result = malbp.solve(line, cycle_time=30, stock="oven=1", **more)
+        assert "the station of 'd' has 55 in each cycle of 30, which takes at least 2" in result.reason
+
+
 def test_what_one_more_would_gain():
     result = malbp.solve(SANDWICH, 4, stock={"press": 1, "oven": 1}, explain=True)
     assert (result.cycle_time, {name: other.cycle_time for name, other in result.with_one_more}) == (
