@@ -7,15 +7,15 @@ logic with a solver: not the scaled times, not the capacities, not the bounds.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics.derived import derived
-from malbp.basics.errors import InputError
+from malbp.basics.errors import InputError, named
 from malbp.basics.faults import Fault
 from malbp.basics.quantities import ratio
-from malbp.checking import violations
+from malbp.checking import legs, violations
 from malbp.checking.claims import claims_cycle_time, false_claims
 from malbp.checking.model_loads import model_loads
 from malbp.checking.own_loads import own_load, own_model_loads, wrong_people
@@ -29,6 +29,7 @@ from malbp.schema.question import (
     Question,
     check_available,
     insist_on_today,
+    refuse_what_a_u_rules_out,
     refuse_what_people_rule_out,
     say_what_is_not_needed,
     settle,
@@ -45,6 +46,7 @@ def check(instance: Instance, solution: Solution, given: Given) -> Verdict:
     """Check the line, and every figure that its document claims about it."""
     question = settle(instance, given, stated_in(solution).question)
     check_available(instance, question, given)
+    refuse_what_a_u_rules_out(instance, question)
     if given.get("max_moves") is not None:
         insist_on_today(question)
     for name in ("max_overload", "stock", "absent"):
@@ -55,6 +57,8 @@ def check(instance: Instance, solution: Solution, given: Given) -> Verdict:
     verdict = _judge_with_claims(instance, solution, question)
     if question.max_moves is not None and not question.today:
         verdict = replace(verdict, notes=("Its moves are not counted; for that, give today's line as --baseline.",))
+    if question.layout:
+        verdict = replace(verdict, notes=tuple(_on_the_legs(instance, solution, verdict)))
     if not verdict.valid and (in_decimals := with_rounded_fractions(instance)):
         as_saved = _judge_with_claims(in_decimals, solution, question)
         if as_saved.valid and claims_cycle_time(solution, as_saved.cycle_time):
@@ -65,17 +69,41 @@ def check(instance: Instance, solution: Solution, given: Given) -> Verdict:
     return verdict
 
 
+def _on_the_legs(instance: Instance, solution: Solution, verdict: Verdict) -> Iterator[str]:
+    """Which were found, or that others would fit."""
+    if not _breaks_the_precedence(verdict):
+        stated = {id for station in solution.stations for id in station.exit_tasks}
+        if found := [id for station in verdict.stations for id in station.exit_tasks if id not in stated]:
+            yield f"Legs were found for the tasks that had none: the way out has {named(found)}."
+        return
+    legless = [replace(station, exit_tasks=()) for station in solution.stations]
+    if not _breaks_the_precedence(judge(instance, legless, verdict.question)):
+        yield "Other legs fit these stations. Leave the legs out of the plan, and they are found."
+
+
+def _breaks_the_precedence(verdict: Verdict) -> bool:
+    return any(fault.kind == "precedence" for fault in verdict.violations)
+
+
 def _judge_with_claims(instance: Instance, solution: Solution, question: Question) -> Verdict:
-    verdict = judge(instance, stations := with_numbers(solution, question), question)
+    stations = with_numbers(solution, question)
+    verdict = judge(instance, stations, question, stated_in(solution).entry_tasks)
     if not stations:
         return verdict
     claims = (Fault(sentence, "claim") for sentence in false_claims(instance, solution, verdict))
     return replace(verdict, violations=(*verdict.violations, *claims))
 
 
-def judge(instance: Instance, stations: Sequence[Station], question: Question) -> Verdict:
-    """Check the stations alone. Messages call them by their labels, or else count them from 1."""
+def judge(
+    instance: Instance, stations: Sequence[Station], question: Question, entering: Collection[str] | None = None
+) -> Verdict:
+    """Check the stations alone. Messages call them by their labels, or else count them from 1.
+
+    On a U, `entering` are the tasks that are said to be on the way in.
+    """
     numbered, stations = is_numbered(instance, question), placed(instance, stations, question)
+    if question.layout:
+        stations = legs.with_legs(instance, stations, entering)
     numbers = (numbered and numbers_in_labels(stations)) or numbers_of(stations)
     homes = homes_of(stations, question) if question.new_stations and question.today else numbers
     labels = labels_of(stations) or map(str, numbers if numbered else range(1, len(stations) + 1))
@@ -108,7 +136,10 @@ def judge(instance: Instance, stations: Sequence[Station], question: Question) -
     whole = max(slowest_load, 1) * multiple
     spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
 
-    faults = [*violations.misplaced_tasks(instance, labelled), *violations.wrong_crews(instance, labelled, question)]
+    faults = list(violations.misplaced_tasks(instance, labelled, question))
+    if question.layout:
+        faults += legs.wrong_legs(instance, labelled)
+    faults += violations.wrong_crews(instance, labelled, question)
     available = question.workers or 0
     if instance.people:
         faults += wrong_people(instance, labelled, question)

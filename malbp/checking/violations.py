@@ -28,7 +28,8 @@ def _of_task(kind: str, id: str, wrong: str, *others: str) -> Fault:
     return Fault(f"task {quote(id)} {wrong}", kind, tasks=[id, *others])
 
 
-def misplaced_tasks(instance: Instance, stations: Labelled) -> Iterator[Fault]:
+def misplaced_tasks(instance: Instance, stations: Labelled, question: Question) -> Iterator[Fault]:
+    """For the precedence on a U, see legs.py."""
     if not stations:
         yield Fault("the solution has no stations", "missing")
         return
@@ -50,7 +51,7 @@ def misplaced_tasks(instance: Instance, stations: Labelled) -> Iterator[Fault]:
             continue
         if places and len(found := places[task.id]) > 1:
             yield _of_task("repeated", task.id, f"is assigned {len(found)} times, at stations {', '.join(found)}")
-        for before in task.predecessors:
+        for before in () if question.layout else task.predecessors:
             if last.get(before, -1) > position:
                 here, there = labels[position], labels[last[before]]
                 wrong = f"is at station {here}, before its predecessor {quote(before)} at station {there}"
@@ -69,8 +70,9 @@ def wrong_crews(instance: Instance, stations: Labelled, question: Question) -> I
             yield _at_station("crew", label, f"has {crew} workers, more than the {most} allowed at a station")
         if station.people and not instance.people:
             yield _at_station("people", label, "names people, but the line has none; give them with --skills")
-        if station.exit_tasks:
-            yield _at_station("legs", label, "has tasks on the way out, but the line is straight", *station.exit_tasks)
+        if station.exit_tasks and not question.layout:
+            wrong = "has tasks on the way out, but the line is straight (for a U-line, add --layout u)"
+            yield _at_station("legs", label, wrong, *station.exit_tasks)
 
 
 def broken_rules(instance: Instance, stations: Labelled, question: Question) -> Iterator[Fault]:

@@ -22,6 +22,7 @@ from malbp.formats.hints import Hints, PlanHints
 from malbp.formats.other_problems import PLAN_FORMAT, refuse_our_report, saved_by_us
 from malbp.formats.table import stations
 from malbp.formats.table.layout import Table, find_table
+from malbp.formats.table.legs import Legs
 from malbp.formats.table.named_crews import Roster
 from malbp.formats.table.references import loosely
 from malbp.formats.table.rows import describe
@@ -69,6 +70,7 @@ class _Sheet:
     listing: Listing | None
     notes: list[str]
     people: int | None
+    legs: Legs
 
 
 class _Crews(Generic[_Crew]):
@@ -146,7 +148,7 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None, hints: PlanHints
     assert main.listing is not None
     table, task = main.table, main.listing.column
     if summary.get("format") != FORMAT:  # of our own columns and sheets, nothing needs to be said
-        draft.skipped[:0] = table.unused({main.station, main.crew, main.people, task})
+        draft.skipped[:0] = table.unused({main.station, main.crew, main.people, task, *main.legs.columns})
         used = [sheet.table.grid.sheet for sheet in sheets]
         draft.skipped += [f"sheet {grid.sheet!r}" for grid in grids if grid.rows and grid.sheet not in used]
     draft.notes += [note for sheet in sheets for note in (*sheet.table.notes, *sheet.notes)]
@@ -167,14 +169,14 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None, hints: PlanHints
         "crew_column": next((sheet.table.label(sheet.crew) for sheet in staffed if sheet.crew is not None), None),
     }
     question = to_given({name: summary.get(part.saved_as) for name, part in PARTS.items()})
-    placed = zip_longest(crews, labels, numbers)
-    return Solution(
-        tuple(
-            Station(crew, plan.tasks[label], at, label=plan.written.get(label, label), people=people[label])
-            for crew, label, at in placed
-        ),
-        Stated(question, saved=_saved(main, summary), reading=draft.to_reading()),
-    )
+    found = []
+    for crew, label, at in zip_longest(crews, labels, numbers):
+        own, name = plan.tasks[label], plan.written.get(label, label)
+        leaving = [id for id in own if id in main.legs.leaving]
+        found.append(Station(crew, own, at, label=name, people=people[label], exit_tasks=leaving))
+    entering = frozenset(main.legs.entering) if main.legs.columns else None
+    stated = Stated(question, saved=_saved(main, summary), reading=draft.to_reading(), entry_tasks=entering)
+    return Solution(tuple(found), stated)
 
 
 def _find_sheets(grids: Sequence[Grid], tasks: Tasks, roster: Roster, hints: PlanHints) -> list[_Sheet]:
@@ -216,7 +218,9 @@ def _to_sheet(table: Table, tasks: Tasks, roster: Roster, hints: PlanHints, *, i
     free = [c for c, h in enumerate(table.headers[:60]) if c not in (station, crew, task) and not _is_figure(h)]
     if station is None and (station := stations.station_column(table, free)) is None:
         return None
-    free, notes = [column for column in free if column != station], list[str]()
+    legs = Legs(table, free, tasks)
+    task = legs.of_entries if task is None else task
+    free, notes = [column for column in free if column not in (station, task, *legs.columns)], list[str]()
     if (people := roster.column(table, free, is_ours=is_ours)) is not None:
         free.remove(people)
         notes += [] if is_ours else [f"took the crews' names from {quote(table.label(people))}"]
@@ -227,7 +231,7 @@ def _to_sheet(table: Table, tasks: Tasks, roster: Roster, hints: PlanHints, *, i
     if listing is None and Role.TIME in table.roles and all(placed) and len(placed) == len(tasks.ids):
         is_task_table = not any(fold(header).startswith(("load", "pace")) for header in table.headers)
         listing = Listing(-1, [[id] for id in tasks.ids], set(tasks.ids)) if is_task_table else None
-    return _Sheet(table, station, crew, listing, notes, people)
+    return _Sheet(table, station, crew, listing, notes, people, legs)
 
 
 def _read_rows(sheet: _Sheet, tasks: Tasks, roster: Roster, plan: _Plan, draft: Draft) -> None:
@@ -238,6 +242,7 @@ def _read_rows(sheet: _Sheet, tasks: Tasks, roster: Roster, plan: _Plan, draft: 
     for position, (number, cells) in enumerate(table.body):
         place, label = table.grid.place(number), plan.label(cells[sheet.station])
         listed = sheet.listing.rows[position] if sheet.listing else []
+        listed = listed + [id for id in sheet.legs.exit_tasks_in(position, cells) if sheet.listing and id not in listed]
         if not any(id in tasks.ids for id in listed) and _is_aside(cells, table, label, listed, bool(tasks.ids)):
             draft.skipped.append(describe(number, cells))
             continue
@@ -249,6 +254,8 @@ def _read_rows(sheet: _Sheet, tasks: Tasks, roster: Roster, plan: _Plan, draft: 
             if id not in tasks.ids and loosely(id) in tasks.shared_names:
                 draft.fault(place, f"several tasks are named {quote(id)}; give the tasks by their ids")
         plan.tasks.setdefault(label, []).extend(listed)
+        with draft.at(place):
+            sheet.legs.note(position, cells, listed)
         size, names = ("" if column is None else cells[column] for column in (sheet.crew, sheet.people))
         if not (size or names):
             continue

@@ -58,6 +58,14 @@ class _Neighbour(msgspec.Struct):
     workers: int
 
 
+class _Straight(msgspec.Struct):
+    """The rules may allow a U, and no straight line."""
+
+    status: Status
+    cycle_time_exact: str | None
+    workers: int | None
+
+
 class _SmallerCrews(_Neighbour):
     max_per_station: int
     moves: int | None = None
@@ -82,6 +90,7 @@ class _Beside(msgspec.Struct):
     with_one_more: dict[str, _Neighbour] = {}
     with_smaller_crews: list[_SmallerCrews] = []
     with_a_skill: _Skill | None = None
+    straight_line: _Straight | None = None
     baseline: _Today | None = None
 
 
@@ -109,9 +118,8 @@ def to_result(document: Mapping[str, Any], instance: Instance, verified: Verifie
         **msgspec.structs.asdict(told),
     )
     _check_status(result)
-    has_more = beside.without_rules or beside.without_max_overload or beside.one_worker_fewer or beside.baseline
-    has_more = has_more or beside.with_a_skill
-    return _with_the_rest(result, beside) if has_more or beside.with_one_more or beside.with_smaller_crews else result
+    has_more = any(getattr(beside, name) for name in beside.__struct_fields__ if name != "history")
+    return _with_the_rest(result, beside) if has_more else result
 
 
 def _to_line(document: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
@@ -123,7 +131,12 @@ def _to_line(document: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
     if not solution.stations:
         return {"instance": instance, "question": question}
     instance, verdict = _as_solved(instance, solution, question)
-    stations = timed(solution.stations, verdict.loads, verdict.model_loads, question.max_overload)
+    stations = timed(
+        verdict.stations if question.layout else solution.stations,
+        verdict.loads,
+        verdict.model_loads,
+        question.max_overload,
+    )
     return {
         "instance": instance,
         "question": question,
@@ -135,7 +148,7 @@ def _to_line(document: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
 
 def _as_solved(instance: Instance, solution: Solution, question: Question) -> tuple[Instance, Verdict]:
     """The instance that the line is valid for, at its stated cycle time. The first release rounded all fractions."""
-    claims = stated_in(solution).figures
+    claims, entering = stated_in(solution).figures, stated_in(solution).entry_tasks
     stated = any(claims.get(name) is not None for name in ("cycle_time", "cycle_time_exact"))
 
     def faults(verdict: Verdict) -> tuple[str, ...]:
@@ -149,10 +162,10 @@ def _as_solved(instance: Instance, solution: Solution, question: Question) -> tu
             return verdict.violations
         return (f"its cycle time is {show(verdict.cycle_time)}, not as stated",)
 
-    if not (found := faults(verdict := judge(instance, solution.stations, question))):
+    if not (found := faults(verdict := judge(instance, solution.stations, question, entering))):
         return instance, verdict
     rounded = with_rounded_fractions(instance)
-    if rounded and not faults(verdict := judge(rounded, solution.stations, question)):
+    if rounded and not faults(verdict := judge(rounded, solution.stations, question, entering)):
         logging.getLogger("malbp").warning("This result has the times rounded to 6 decimals, as when it was saved.")
         return rounded, verdict
     more = f", and {len(found) - 1:,} more" if len(found) > 1 else ""
@@ -204,9 +217,9 @@ def _exact(number: float | None, numerator: int, denominator: int, most: int) ->
 def _with_the_rest(result: Result, beside: _Beside) -> Result:
     instance, question = result.instance, result.question
 
-    def neighbour(entry: _Neighbour, **changed: Any) -> Result:
+    def neighbour(entry: _Neighbour | _Straight, **changed: Any) -> Result:
         """The document has its figures, but not its stations."""
-        cycle_time = to_fraction(entry.cycle_time_exact, "a cycle time")
+        cycle_time = None if entry.cycle_time_exact is None else to_fraction(entry.cycle_time_exact, "a cycle time")
         return Result(
             instance=instance,
             question=replace(question, **changed),
@@ -248,5 +261,6 @@ def _with_the_rest(result: Result, beside: _Beside) -> Result:
         with_one_more=tuple((machine, neighbour(entry)) for machine, entry in beside.with_one_more.items()),
         with_smaller_crews=tuple(neighbour(e, max_per_station=e.max_per_station) for e in beside.with_smaller_crews),
         with_a_skill=lesson(beside.with_a_skill) if beside.with_a_skill else None,
+        straight_line=neighbour(beside.straight_line, layout=None) if beside.straight_line else None,
         baseline=today,
     )

@@ -28,7 +28,8 @@ def to_baseline(instance: Instance, today: Solution, given: Given) -> Baseline:
     question = replace(asked, workers=None, cycle_time=None, max_moves=None, today=None, new_stations=None)
     named = zip(today.stations, asked.labels_today, strict=True)
     stations = [replace(station, number=None, label=label) for station, label in named]
-    verdict = judge(instance, stations, question)
+    verdict = judge(instance, stations, question, stated_in(today).entry_tasks)
+    stations = list(verdict.stations) if question.layout else stations  # with their legs
     known, fatal = tasks_by_id(instance), {"no crew"} if asked.today else INCOMPLETE
     if any(fault.kind in fatal for fault in verdict.violations) or not 0 < verdict.workers <= limits.MAX_WORKERS:
         raise InputError(

@@ -51,6 +51,8 @@ def to_path(proof: AnyPath) -> Path:
 
 def insist_on_a_straight_line(instance: Instance, question: Question) -> None:
     """Any feature that could make a line better than the plain one would make the checker's bound false."""
+    if question.layout:
+        raise InputError("there are no proofs for a U-line (--layout u); leave --proof out")
     if others := features_of(instance, question) - RESTRICTIONS:
         raise InputError(f"there are no proofs for a line with {named(sorted(others))}; leave --proof out")
 

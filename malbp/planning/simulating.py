@@ -161,6 +161,11 @@ def run(
     """The clock starts once the kernels are compiled."""
     if len(plan.stations) * max(conditions.buffers) > limits.MAX_BUFFERED:
         raise InputError(f"the buffers would hold over {limits.MAX_BUFFERED:,} pieces in all; give a smaller --buffer")
+    if plan.question.layout or any(station.exit_tasks for station in plan.stations):
+        raise InputError(
+            "the simulator does not know a U-line (--layout u), on which a piece comes to a station twice; simulate a "
+            "straight line"
+        )
     if unknown := features_of(plan.instance, plan.question) - RESTRICTIONS - PEOPLE:
         raise InputError(f"the simulator does not know {named(sorted(unknown))}; simulate a line without that")
     if improve and plan.question.max_moves is not None and not plan.question.today:

@@ -32,6 +32,7 @@ STOCK = frozenset({"stock"})
 FEWEST_MACHINES = frozenset({"fewest_machines"})  # of a problem that has both its workers and its cycle time
 NEW_STATIONS = frozenset({"new_stations"})  # which eases the limit on moves, and is asked only with that
 PEOPLE = frozenset({"people"})  # whose times differ. It is no rule.
+LAYOUT = frozenset({"layout"})  # a U-line, which allows more lines than a straight one. It is no rule either.
 
 STATION_RULES = APART | MAX_WORKERS | MACHINE_TYPES  # on what one station may hold
 NUMBERS = CAP | FIXED | MOVES  # on where along the line a task may be
@@ -39,6 +40,9 @@ NUMBERS = CAP | FIXED | MOVES  # on where along the line a task may be
 # These only forbid some lines, or slow them. The line stays straight, and its workers equal. So no line with them is
 # better than the best without, and a bound for the plain line holds too.
 RESTRICTIONS = TOGETHER | STATION_RULES | NUMBERS | OVERLOAD | STOCK | NEW_STATIONS
+
+# With these, a station's pace is still its load over its crew. What takes no account of the precedence holds for them.
+EQUAL_WORKERS = RESTRICTIONS | LAYOUT
 
 # The fields that make a plain line, or do not bear on which line is best. Rules that are asked count in the question.
 _PLAIN_IN_A_TASK = {"id", "time", "predecessors", "name", "machine", "times", "std", "observations", "category"}
@@ -82,12 +86,12 @@ def _set_in(values: Sequence[Any], plain: set[str]) -> frozenset[str]:
 
 
 def has_rules(instance: Instance, question: Question) -> bool:
-    return bool(features_of(instance, question) - PEOPLE)
+    return bool(features_of(instance, question) - PEOPLE - LAYOUT)
 
 
 def may_spare(instance: Instance, question: Question) -> bool:
     """Whether any number of the workers may be left without a place."""
-    return question.prefer == FEW_MACHINES or bool(features_of(instance, question))
+    return question.prefer == FEW_MACHINES or bool(features_of(instance, question) - LAYOUT)
 
 
 def is_numbered(instance: Instance, question: Question) -> bool:
@@ -96,7 +100,7 @@ def is_numbered(instance: Instance, question: Question) -> bool:
 
 def rules_in_force(instance: Instance, question: Question) -> str:
     """Each kind, in words."""
-    features = features_of(instance, question)
+    features = features_of(instance, question) - LAYOUT
     asked = [PARTS[name].phrase(getattr(question, name), instance.time_unit) for name in PARTS if name in features]
     return "; ".join(asked + [words for name, words in _WORDS.items() if name in features])
 

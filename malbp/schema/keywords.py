@@ -12,6 +12,7 @@ class Conditions(TypedDict, total=False):
 
     cycle_time: Number | None
     max_per_station: int | None
+    layout: str | None
     max_machine_types: int | None
     max_stations: int | None
     max_moves: int | None

@@ -29,6 +29,7 @@ from malbp.schema.people import Names, to_names
 from malbp.schema.stock import Stock, to_stock
 
 SMALL_CREWS, FEW_MACHINES = "small-crews", "few-machines"
+U_LINE = "u"
 _MOST_IN_A_PHRASE = 4  # machines of a stock, or names
 
 
@@ -71,6 +72,13 @@ def _to_preference(value: object) -> str | None:
     if value not in ("even", SMALL_CREWS, FEW_MACHINES):
         raise InputError(f"the preference is {quote(value)}; give 'even', {SMALL_CREWS!r} or {FEW_MACHINES!r}")
     return None if value == "even" else str(value)
+
+
+def _to_layout(value: object) -> str | None:
+    layout = value.strip().lower() if isinstance(value, str) else None
+    if layout not in ("straight", U_LINE):
+        raise InputError(f"the layout is {quote(value)}; give 'straight' or {U_LINE!r}")
+    return U_LINE if layout == U_LINE else None
 
 
 def without_machines(instance: Instance, flag: str) -> str | None:
@@ -137,6 +145,15 @@ PARTS = {
         saved_as="max per station",
         help="The most workers at one station: 3, unless the file says otherwise.",
         optional=False,
+    ),
+    "layout": Part(
+        convert=_to_layout,
+        phrase=lambda *_: "on a U-line",
+        noun="the layout",
+        symbol="SHAPE",
+        saved_as="given layout",
+        help=f"'straight', or '{U_LINE}' for a line whose stations may work on a piece on its way in and out.",
+        flag_type=str,
     ),
     "max_machine_types": Part(
         convert=to_machine_types,

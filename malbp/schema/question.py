@@ -59,6 +59,7 @@ class Question:
     labels_today: tuple[str, ...] = field(default=(), repr=False, compare=False)
     absent: tuple[str, ...] | None = None
     people_today: tuple[tuple[str, ...], ...] = field(default=(), repr=False, compare=False)
+    layout: str | None = None  # 'u', or None for a straight line
 
     def __str__(self) -> str:
         return in_words(self, "")
@@ -81,6 +82,7 @@ def ask(instance: Instance, *sources: Given) -> Question:
             raise InputError(objection, source=instance.name)
     if question.prefer == FEW_MACHINES and (objection := without_machines(instance, "--prefer")):
         raise InputError(objection, source=instance.name)
+    refuse_what_a_u_rules_out(instance, question)
     insist_on_today(question)
     refuse_what_people_rule_out(instance, question)
     say_what_is_not_needed(instance, *sources)
@@ -93,6 +95,20 @@ def ask(instance: Instance, *sources: Given) -> Question:
             source=instance.name,
         )
     return question
+
+
+def refuse_what_a_u_rules_out(instance: Instance, question: Question) -> None:
+    if question.layout is None:
+        return
+    for is_there, what, remedy in (
+        (instance.people, "people with their own skills are", "leave the people out"),
+        (question.max_moves is not None, "--max-moves is", "leave it out"),
+        (question.max_stations, "--max-stations is", "leave it out"),
+        (any(task.stations for task in instance.tasks), "tasks that are fixed to stations are", "free those tasks"),
+    ):
+        if is_there:
+            sentence = f"{what} not supported on a U-line (--layout u); {remedy}, or ask for a straight line"
+            raise InputError(sentence, source=instance.name)
 
 
 def refuse_what_people_rule_out(instance: Instance, question: Question) -> None:

@@ -23,7 +23,7 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "ski
 
 _LOAD = operator.attrgetter("load")
 GIVEN = "given"  # stands for the solver of a line that was only verified
-NEIGHBOURS = ("without_rules", "without_max_overload", "one_worker_fewer")
+NEIGHBOURS = ("without_rules", "without_max_overload", "one_worker_fewer", "straight_line")
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -42,6 +42,7 @@ class Result(Shown):
     A given line that breaks rules is `invalid`, and has its `violations`. `with_one_more` has the best line found with
     one more of a machine in stock, and `with_smaller_crews` the lines with such crews that come close to this one.
     `with_a_skill` has the `person` and the `task` whose teaching was found to gain most, and the `result` with it.
+    On a U-line, `straight_line` is the best that was found for the same question on a straight one.
     """
 
     instance: Instance
@@ -82,6 +83,7 @@ class Result(Shown):
     with_one_more: tuple[tuple[str, Result], ...] = ()
     with_smaller_crews: tuple[Result, ...] = ()
     with_a_skill: Lesson | None = None
+    straight_line: Result | None = None
 
     def __post_init__(self) -> None:
         is_timed = not self.model_loads and all(map(operator.is_, self.loads, map(_LOAD, self.stations)))
@@ -287,8 +289,10 @@ def _outline(result: Result) -> dict[str, Any]:
 
 
 def _station_entries(result: Result) -> list[dict[str, Any]]:
+    has_legs = result.question.layout is not None
     entries = [
-        {**to_entry(station), "load": plain(load), "pace": plain(station.pace or load), "utilization": utilization}
+        to_entry(station, has_legs)
+        | {"load": plain(load), "pace": plain(station.pace or load), "utilization": utilization}
         for station, load, utilization in zip(result.stations, result.loads, result.utilizations, strict=True)
     ]
     for entry, station, loads in zip(entries, result.stations, result.model_loads, strict=False):

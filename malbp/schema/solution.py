@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -22,7 +22,7 @@ class Station:
     """A crew of `workers`, each of whom does all of `tasks`. Without a `number`, its number is its position.
 
     `label` is what its table calls it, or today's line. `people` names its crew, on a line that has people.
-    `exit_tasks` are those of its tasks that are on the way out of a U. No line is one, so the verifier refuses them.
+    `exit_tasks` are those of its tasks that are done on the way out, on a U-line.
 
     The stations of a result also know their `load`, which is the time of their tasks, or with several models its mean.
     With people it is the time that they spend on a piece, on the mean over the pieces that they make.
@@ -114,6 +114,7 @@ class Stated:
     saved: Saved = Saved()
     source: str | None = None
     reading: Reading | None = None
+    entry_tasks: frozenset[str] | None = None  # if it speaks of legs: the tasks that it puts on the way in
 
 
 @dataclass(frozen=True)
@@ -158,17 +159,21 @@ class Solution:
         if max(len(stations), sum(len(station.tasks) for station in stations)) > 2 * limits.MAX_TASKS:
             raise InputError(f"it lists far more than the limit of {limits.MAX_TASKS:,} tasks; list each task once")
         figures = {name: value for name, value in document.items() if name != "stations"}
-        return cls(tuple(stations), Stated(to_given(document.get("question")), figures, tuple(map(dict, entries))))
+        stated = Stated(to_given(document.get("question")), figures, tuple(map(dict, entries)))
+        if any(entry.get("exit_tasks") is not None for entry in entries):
+            stated = replace(stated, entry_tasks=frozenset(id for own in stations for id in entry_tasks_of(own)))
+        return cls(tuple(stations), stated)
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "version": VERSION, "stations": list(map(to_entry, self.stations))}
 
 
-def to_entry(station: Station) -> dict[str, Any]:
+def to_entry(station: Station, has_legs: bool = False) -> dict[str, Any]:
     number = {} if station.number is None else {"number": station.number}
     label = {} if station.label is None else {"label": station.label}
     people = {"people": list(station.people)} if station.people else {}
-    return number | label | {"workers": station.workers, **people, "tasks": list(station.tasks)}
+    legs = {"exit_tasks": list(station.exit_tasks)} if has_legs or station.exit_tasks else {}
+    return number | label | {"workers": station.workers, **people, "tasks": list(station.tasks), **legs}
 
 
 def _to_station(entry: Mapping[str, Any]) -> Station:
@@ -178,7 +183,19 @@ def _to_station(entry: Mapping[str, Any]) -> Station:
     label = to_id(label, "the label") if isinstance(label, str) and label.strip() else None
     names = entry.get("people")  # which other tools may use for a count
     people = names if isinstance(names, list | tuple) and all(isinstance(name, str | int) for name in names) else ()
-    return Station(entry.get("workers", len(people)), entry["tasks"], number, label=label, people=people)
+    crew, leaving = entry.get("workers", len(people)), entry.get("exit_tasks") or ()
+    return Station(crew, entry["tasks"], number, label=label, people=people, exit_tasks=leaving)
+
+
+def entry_tasks_of(station: Station) -> tuple[str, ...]:
+    """Those that are done on the way in, which on a straight line are all."""
+    leaving = set(station.exit_tasks)
+    return tuple([id for id in station.tasks if id not in leaving])
+
+
+def crossings(stations: Sequence[Station]) -> int:
+    """How many stations work on both legs of a U."""
+    return sum(0 < len(station.exit_tasks) < len(station.tasks) for station in stations)
 
 
 def numbers_of(stations: Sequence[Station]) -> list[int]:

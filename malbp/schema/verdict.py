@@ -18,7 +18,7 @@ from malbp.schema.labels import labels_for
 from malbp.schema.question import Question
 from malbp.schema.result import GIVEN, Result, Status, both_forms
 from malbp.schema.shown import Shown
-from malbp.schema.solution import Station, labels_of, numbers_in_labels
+from malbp.schema.solution import Station, entry_tasks_of, labels_of, numbers_in_labels, to_entry
 
 INCOMPLETE = {"unknown", "missing", "repeated", "no crew"}  # the kinds of fault with which stations are no line at all
 
@@ -29,7 +29,8 @@ class Verdict(Shown):
 
     `bottlenecks` names the stations that set the pace. `changes` says what was edited since a plan was saved. `plan`
     is a valid line as a result, and is what `save` and the charts show of a verdict. Of an invalid line that has each
-    task once, they show the `marked_plan`. `stations` are the line's, as they were matched with today's.
+    task once, they show the `marked_plan`. `stations` are the line's, as they were matched with today's,
+    and on a U-line with the legs that were found for them.
 
     The fields from `optimal` to `interrupted` are for `verify` with `optimal` or a `proof`. `optimal` is None if that
     was not asked, or could not be decided. `better` has a line with a better value.
@@ -102,6 +103,7 @@ class Verdict(Shown):
             "claimed_bound_checked": self.claimed_bound_checked,
             **both_forms("checked_bound", self.checked_bound),
             "proof_fault": self.proof_fault,
+            **({"stations": [to_entry(own, True) for own in self.stations]} if self.question.layout else {}),
         }
 
 
@@ -140,6 +142,13 @@ def as_result(instance: Instance, verdict: Verdict) -> Result:
         )
         return tuple(sorted(ids, key=(position if is_early else place).__getitem__))
 
+    def ordered(station: Station) -> Station:
+        """The way in comes first."""
+        if not verdict.question.layout:
+            return replace(station, tasks=in_working_order(station.tasks))
+        leaving = in_working_order(tuple(filter(set(station.exit_tasks).__contains__, station.tasks)))
+        return replace(station, tasks=in_working_order(entry_tasks_of(station)) + leaving, exit_tasks=leaving)
+
     rising = all(before and after and before < after for before, after in pairwise([0.5, *numbers]))
     if not rising and not is_numbered(instance, verdict.question):
         numbers = [None] * len(numbers)
@@ -148,7 +157,7 @@ def as_result(instance: Instance, verdict: Verdict) -> Result:
     if labels in ([], list(map(str, counted))) and not question.new_stations:
         labels = labels_for(counted, question.labels_today) if question.labels_today else []
     stations = tuple(
-        replace(station, tasks=in_working_order(station.tasks), number=number, label=label)
+        replace(ordered(station), number=number, label=label)
         for station, number, label in zip_longest(given, numbers, labels)
     )
     status: Status = "feasible" if verdict.valid else "invalid"

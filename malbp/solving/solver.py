@@ -10,7 +10,7 @@ from typing import Any
 
 from malbp.basics.errors import named
 from malbp.reasoning.problem import Problem
-from malbp.schema.features import NEW_STATIONS, NUMBERS, OVERLOAD, PEOPLE, STATION_RULES, STOCK
+from malbp.schema.features import LAYOUT, NEW_STATIONS, NUMBERS, OVERLOAD, PEOPLE, STATION_RULES, STOCK
 from malbp.schema.result import Result
 from malbp.solving.run import Run
 
@@ -71,6 +71,7 @@ class Solver:
 
 
 _KINDS = {
+    LAYOUT: "a U-line",
     PEOPLE: "people with their own skills",
     NUMBERS: "a cap on stations, fixed tasks or moves",
     STOCK: "a stock of machines",

@@ -17,6 +17,7 @@ VALUES = {
     "workers": 20,
     "cycle_time": "3/4",
     "max_per_station": 2,
+    "layout": "u",
     "max_machine_types": 2,
     "max_stations": 30,
     "max_moves": 3,
