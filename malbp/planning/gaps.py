@@ -22,8 +22,13 @@ from malbp.schema.solution import Solution
 from malbp.schema.verdict import Verdict, question_of, value_of
 from malbp.solving import registry
 
-# Positions of the bounds, from the simplest to the most laborious. Of equal bounds, only the first kind binds.
-_KINDS = (slice(0, -6), slice(-6, -5), slice(-5, -2), slice(-2, -1), slice(-1, None))
+# How laborious a bound is, if it is not one of the simple ones. Of equal bounds, only the least laborious bind.
+_EFFORTS = {
+    "capacity rounding": 1,
+    **dict.fromkeys(("task counting", "rounded sizes", "longest chain"), 2),
+    "packing programme": 3,
+    "station patterns": 4,
+}
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,8 @@ def _bounds_of(instance: Instance, question: Question, reached: Fraction | None)
         who, which = ("person", "present") if problem.people else ("worker", "for whom there is room")
         found[0] = name, value, f"{why} among the {counted(problem.workers or 0, who)} {which}"
     best, unit = max(value for _, value, _ in found), 1 if problem.workers is None else problem.unit
-    binding = next(filter(None, ([name for name, value, _ in found[kind] if value == best] for kind in _KINDS)))
+    efforts = {name: _EFFORTS.get(name, 0) for name, value, _ in found if value == best}
+    binding = [name for name, effort in efforts.items() if effort == min(efforts.values())]
     return Bounds(
         Bound(name, value * unit, name in binding, why, gap(reached, value * unit)) for name, value, why in found
     )

@@ -15,7 +15,7 @@ from malbp.basics.keywords import taking
 from malbp.basics.quantities import plain, to_workers
 from malbp.planning.balancing import answer, to_request
 from malbp.planning.baseline import say_what_is_left_behind
-from malbp.schema.features import PEOPLE, RESTRICTIONS, features_of
+from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
 from malbp.schema.instance import Instance
 from malbp.schema.keywords import Conditions
 from malbp.schema.parts import PARTS
@@ -176,7 +176,7 @@ def sweep_with(
 
     results, interrupted = _one_by_one(cases, solve, on_result)
     solved = dict(zip(cases, results, strict=False))
-    if features_of(instance, asked) <= RESTRICTIONS | PEOPLE:
+    if features_of(instance, asked) <= EQUAL_WORKERS | PEOPLE:
         _share_downwards(solved, most, settings)
 
     done = [count for count in wanted if (count, most) in solved]

@@ -1,7 +1,8 @@
 """Merge the tasks that must share a station, so that no solver needs to know the rule `together`.
 
 A task that comes after one member of a group and before another must join them. So the blocks are the strongly
-connected components of the precedence graph, once each group is tied into a ring.
+connected components of the precedence graph, once each group is tied into a ring. On a U the tasks
+between may be elsewhere, so there nothing is merged, and the solvers keep the groups together themselves.
 """
 
 from __future__ import annotations
@@ -35,11 +36,16 @@ class Blocks(NamedTuple):
         return tuple(sum(times[task] for task in block) for block in self.members)
 
 
-_VALID_FOR = RESTRICTIONS | PEOPLE  # on a U, for one, the tasks between two of a station's may be elsewhere
+_VALID_FOR = RESTRICTIONS | PEOPLE
 
 
 def blocks_of(instance: Instance, question: Question) -> Blocks:
     return _merged(instance) if merges(instance, question) else _alone(instance)
+
+
+def ties_of(instance: Instance, question: Question) -> Blocks:
+    """The tasks that are sure to share a station, whether or not solvers get them as one."""
+    return _merged(instance) if merges(instance, question) else _grouped(instance)
 
 
 def merges(instance: Instance, question: Question) -> bool:
@@ -55,20 +61,26 @@ def _alone(instance: Instance) -> Blocks:
 
 @derived
 def _merged(instance: Instance) -> Blocks:
-    network, together = network_of(instance), instance.rules.together
+    return _tied(instance, network_of(instance).predecessors)
+
+
+@derived
+def _grouped(instance: Instance) -> Blocks:
+    """Only the groups that overlap are joined, and no arcs are kept."""
+    return _tied(instance, [()] * len(instance.tasks)) if instance.rules.together else _alone(instance)
+
+
+def _tied(instance: Instance, arcs: graph.Neighbours) -> Blocks:
     number = _alone(instance).of_task
-    tied = [list(before) for before in network.predecessors]
-    for group in together:
+    tied = [list(before) for before in arcs]
+    for group in instance.rules.together:
         for position, id in enumerate(group):
             tied[number[id]].append(number[group[position - 1]])
     components = sorted(map(sorted, graph.components(tied)))
 
     def link(parts: Sequence[Sequence[int]]) -> tuple[dict[int, int], tuple[tuple[int, ...], ...]]:
         part_of = {task: index for index, part in enumerate(parts) for task in part}
-        before = (
-            {part_of[p] for task in part for p in network.predecessors[task]} - {index}
-            for index, part in enumerate(parts)
-        )
+        before = ({part_of[p] for task in part for p in arcs[task]} - {index} for index, part in enumerate(parts))
         return part_of, tuple(tuple(sorted(others)) for others in before)
 
     members = tuple(tuple(components[index]) for index in graph.topological_order(link(components)[1]))

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from malbp.basics.derived import derived
 from malbp.reasoning import candidates, sequences
 from malbp.reasoning.problem import Problem, all_work, own_loads, rows_of
-from malbp.schema.features import PEOPLE, RESTRICTIONS, STOCK
+from malbp.schema.features import EQUAL_WORKERS, PEOPLE, RESTRICTIONS, STOCK
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"
@@ -155,10 +155,11 @@ class _Bound(NamedTuple):
         return self.function.__name__.replace("_", " ")
 
 
+# Only the longest chain rests on the precedence. On a U, a station may take from both of its ends.
 _SIMPLE = (
-    _Bound(total_work, TOTAL_WORK, RESTRICTIONS, "all the work, shared out with no idle time"),
-    _Bound(longest_task, LONGEST_TASK, RESTRICTIONS, "the longest task, with as large a crew as it needs or may have"),
-    _Bound(machine_work, MACHINE_WORK, RESTRICTIONS, "a machine's work, shared out among those in stock", STOCK),
+    _Bound(total_work, TOTAL_WORK, EQUAL_WORKERS, "all the work, shared out with no idle time"),
+    _Bound(longest_task, LONGEST_TASK, EQUAL_WORKERS, "the longest task, with as large a crew as it needs or may have"),
+    _Bound(machine_work, MACHINE_WORK, EQUAL_WORKERS, "a machine's work, shared out among those in stock", STOCK),
     _Bound(
         least_work,
         TOTAL_WORK,
@@ -168,9 +169,9 @@ _SIMPLE = (
     ),
 )
 _COUNTS = (  # these build on the simple ones, and so are valid for no more than those
-    _Bound(capacity_rounding, TOTAL_WORK, RESTRICTIONS, "a crew's load is a whole number of time steps"),
-    _Bound(task_counting, PACKING, RESTRICTIONS, "only so many long tasks fit in a station"),
-    _Bound(rounded_sizes, PACKING, RESTRICTIONS, "the tasks, cut down to whole pieces, must still fit"),
+    _Bound(capacity_rounding, TOTAL_WORK, EQUAL_WORKERS, "a crew's load is a whole number of time steps"),
+    _Bound(task_counting, PACKING, EQUAL_WORKERS, "only so many long tasks fit in a station"),
+    _Bound(rounded_sizes, PACKING, EQUAL_WORKERS, "the tasks, cut down to whole pieces, must still fit"),
     _Bound(longest_chain, PACKING, RESTRICTIONS, "the longest chain of tasks must be split in its order"),
 )
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 
-from malbp.schema.features import RESTRICTIONS
+from malbp.schema.features import EQUAL_WORKERS
 
-VALID_FOR = RESTRICTIONS  # a crew of unequal workers, for one, has other paces
+VALID_FOR = EQUAL_WORKERS  # a crew of unequal workers, for one, has other paces
 
 
 def at_least(value: Fraction, most: int) -> Fraction:

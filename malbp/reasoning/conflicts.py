@@ -9,11 +9,11 @@ from fractions import Fraction
 
 from malbp.basics.errors import MOST_NAMED, counted, named, quote
 from malbp.basics.quantities import show_time
-from malbp.reasoning.blocks import Blocks, blocks_of
+from malbp.reasoning.blocks import ties_of
 from malbp.reasoning.people_conflicts import people_conflicts
 from malbp.reasoning.station_conflicts import station_conflicts
 from malbp.reasoning.stock_conflicts import stock_conflicts
-from malbp.schema.features import PEOPLE, RESTRICTIONS, features_of
+from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.overload import under_limit
 from malbp.schema.question import Question
@@ -22,7 +22,7 @@ from malbp.schema.question import Question
 def infeasibility(instance: Instance, question: Question) -> str | None:
     """A small set of tasks and rules that conflict, if there is an evident one."""
     features = features_of(instance, question)
-    if not features <= RESTRICTIONS | PEOPLE or (question.cycle_time is None and not features):
+    if not features <= EQUAL_WORKERS | PEOPLE or (question.cycle_time is None and not features):
         return None
     checks = (_tied_but_apart, _too_many_machines, _too_long, _too_few_workers, stock_conflicts, station_conflicts)
     with_people = (_tied_but_apart, _too_many_machines, people_conflicts, _too_few_workers)  # the others rest on times
@@ -32,7 +32,7 @@ def infeasibility(instance: Instance, question: Question) -> str | None:
 
 
 def _tied_but_apart(instance: Instance, question: Question) -> Iterator[str]:
-    blocks = blocks_of(instance, question)
+    blocks = ties_of(instance, question)
     for group in instance.rules.apart:
         first_in: dict[int, str] = {}
         for id in group:
@@ -40,12 +40,12 @@ def _tied_but_apart(instance: Instance, question: Question) -> Iterator[str]:
                 yield (
                     f"the rule 'apart' keeps tasks {named([other, id])} at different stations, but they must share "
                     "one: "
-                    f"{_why_tied(instance, blocks, [other, id])}; drop one of these rules"
+                    f"{_why_tied(instance, question, [other, id])}; drop one of these rules"
                 )
 
 
 def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
-    most, blocks = question.max_machine_types, blocks_of(instance, question)
+    most, blocks = question.max_machine_types, ties_of(instance, question)
     for block, members in enumerate(blocks.members):
         if most and len(members) > most:
             users = {task.machine: task.id for task in blocks.tasks_in(block, instance) if task.machine}
@@ -54,7 +54,7 @@ def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
                 yield (
                     f"tasks {named(ids)} need the machines {named(machines)}, more than the "
                     f"{counted(most, 'machine type')} allowed at a station, but they must share one: "
-                    f"{_why_tied(instance, blocks, ids)}; allow more types, or drop a rule"
+                    f"{_why_tied(instance, question, ids)}; allow more types, or drop a rule"
                 )
 
 
@@ -62,7 +62,7 @@ def _too_long(instance: Instance, question: Question) -> Iterator[str]:
     if (cycle_time := question.cycle_time) is None:
         return
     unit, means, by_model = under_limit(instance, question.max_overload)
-    blocks = blocks_of(instance, question)
+    blocks = ties_of(instance, question)
     rows = {model: blocks.add_up(times) for model, times in {"": means, **by_model}.items()}
     times = list(map(max, zip(*rows.values(), strict=True)))
     for_one = math.floor(cycle_time / unit)
@@ -117,8 +117,9 @@ def _too_few_workers(instance: Instance, question: Question) -> Iterator[str]:
         )
 
 
-def _why_tied(instance: Instance, blocks: Blocks, ids: list[str]) -> str:
-    """A round trip through the tasks, along which no station can come after the next."""
+def _why_tied(instance: Instance, question: Question, ids: list[str]) -> str:
+    """A round trip through the tasks, along which no station can come after the next. On a U, no arc shows that."""
+    blocks = ties_of(instance, question)
     block = {task.id: task for task in blocks.tasks_in(blocks.of_task[ids[0]], instance)}
     steps: dict[str, list[tuple[str, str]]] = {id: [] for id in block}
     for group in instance.rules.together:
@@ -126,7 +127,7 @@ def _why_tied(instance: Instance, blocks: Blocks, ids: list[str]) -> str:
             reason = f"the rule 'together' joins {named(group)}"
             steps[id].append((group[0], reason))
             steps[group[0]].append((id, reason))
-    for task in block.values():
+    for task in () if question.layout else block.values():
         for before in block.keys() & task.predecessors:
             steps[before].append((task.id, f"{quote(before)} comes before {quote(task.id)}"))
     reasons: list[str] = []

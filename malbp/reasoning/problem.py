@@ -12,7 +12,7 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from malbp.basics.derived import derived
-from malbp.reasoning.blocks import Blocks, blocks_of, merges
+from malbp.reasoning.blocks import Blocks, blocks_of, merges, ties_of
 from malbp.schema import features
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.overload import under_limit
@@ -66,6 +66,9 @@ class Problem:
     With `people`, each who is present has a row of their own times, with None for a task that they cannot do. These are
     in `unit` too, but need not be whole. `times` then only has the standard times, and `workers` is the most to place.
 
+    On a U-line, which has the feature 'layout', a line does not say which leg a task is on: that follows from the
+    stations. Tasks are not merged there, and the groups that must share a station are in `together`.
+
     `features` names all that it has beyond a plain line.
     """
 
@@ -96,10 +99,12 @@ class Problem:
     new_stations: int = 0
     people: tuple[tuple[Fraction | None, ...], ...] = ()
     people_today: tuple[int, ...] = ()  # for each person, the number of their station today, or 0; a second objective
+    together: tuple[tuple[int, ...], ...] = ()  # no two groups overlap
 
     def __post_init__(self) -> None:
         """A feature that has a field here counts only if that is set. Any other stays as it is given."""
         posed = {
+            features.TOGETHER: self.together,
             features.MAX_WORKERS: self.max_crews,
             features.APART: self.apart,
             features.MACHINE_TYPES: self.machines,
@@ -120,7 +125,11 @@ class Problem:
 
     @property
     def has_rules(self) -> bool:
-        return bool(self.features - features.PEOPLE)
+        return bool(self.features - features.PEOPLE - features.LAYOUT)
+
+    @property
+    def is_u(self) -> bool:
+        return self.features >= features.LAYOUT
 
     def max_crew(self, task: int) -> int:
         return self.max_crews[task] if self.max_crews else self.max_per_station
@@ -160,8 +169,15 @@ def all_work(problem: Problem) -> int:
 
 @derived
 def own_loads(problem: Problem) -> tuple[int, ...]:
-    """For each task, the load of a station with only that."""
-    return tuple(map(max, *rows_of(problem))) if problem.model_times else problem.times
+    """For each task, the load of a station with only that, and those that must be together with it."""
+    alone = tuple(map(max, *rows_of(problem))) if problem.model_times else problem.times
+    in_groups = {task: load for group in problem.together for load in [problem.load(group)] for task in group}
+    return tuple(in_groups.get(task, load) for task, load in enumerate(alone)) if in_groups else alone
+
+
+def parts_a_group(problem: Problem, tasks: Collection[int]) -> bool:
+    """Whether these have some, but not all, of the tasks that must be together."""
+    return any(0 < len(set(group).intersection(tasks)) < len(group) for group in problem.together)
 
 
 @derived
@@ -185,7 +201,9 @@ def pose(instance: Instance, question: Question) -> Problem:
     blocks, named = blocks_of(instance, question), features.features_of(instance, question)
     unit, means, by_model = under_limit(instance, question.max_overload)
     times, *model_times = map(blocks.add_up, (means, *by_model.values()))
-    crews = _largest_crews(instance, question, blocks)
+    ties = ties_of(instance, question).members if instance.rules.together and not merges(instance, question) else ()
+    together = tuple(group for group in ties if len(group) > 1)
+    crews = _largest_crews(instance, question, blocks, together)
     kinds, stock = machines_of(instance), _stock(instance, question)
     limits_types = len(kinds) > (question.max_machine_types or len(kinds))
     counted = [kind for kind, name in enumerate(kinds) if question.prefer == FEW_MACHINES and not is_by_hand(name)]
@@ -204,15 +222,16 @@ def pose(instance: Instance, question: Question) -> Problem:
         machines=machines if limits_types else (),
         max_machine_types=question.max_machine_types if limits_types else None,
         model_times=tuple(dict.fromkeys(model_times)),
-        features=named - features.TOGETHER if merges(instance, question) else named,
+        features=named,
         to_learn=tuple(map(len, blocks.members)) if question.prefer == SMALL_CREWS else (),
         to_set_up=tuple(counted),
         needs=machines if stock or counted else (),
         stock=stock,
+        together=together,
     )
     if instance.people:
         problem = _with_people(problem, instance, question)
-    if named <= features.RESTRICTIONS:
+    if named <= features.EQUAL_WORKERS:
         problem = _without_excess(problem, sorted(crews, reverse=True)[: question.max_stations])
     if named & features.NUMBERS:
         problem = _with_numbers(problem, instance, question)
@@ -221,7 +240,9 @@ def pose(instance: Instance, question: Question) -> Problem:
     return problem
 
 
-def _largest_crews(instance: Instance, question: Question, blocks: Blocks) -> list[int]:
+def _largest_crews(
+    instance: Instance, question: Question, blocks: Blocks, together: Sequence[Sequence[int]]
+) -> list[int]:
     most = min(question.max_per_station, question.workers or question.max_per_station)
     crews = [most] * len(blocks.members)
     stock = question.stock or {}
@@ -229,6 +250,10 @@ def _largest_crews(instance: Instance, question: Question, blocks: Blocks) -> li
         for task in instance.tasks:
             block = blocks.of_task[task.id]
             crews[block] = min(crews[block], task.max_workers or most, stock.get(task.machine) or most)
+    for group in together:
+        least = min(crews[block] for block in group)
+        for block in group:
+            crews[block] = least
     return crews
 
 

@@ -7,8 +7,8 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
-from malbp.reasoning import numbering
-from malbp.reasoning.problem import Line, Problem
+from malbp.reasoning import legs, numbering
+from malbp.reasoning.problem import Line, Problem, parts_a_group
 
 _MOST_STEPS, _LEAST_STEPS = 600_000, 300  # in all, and for each station
 _MOST_BITS = 10**6  # of a set of subset sums
@@ -24,8 +24,8 @@ def with_small_crews(problem: Problem, line: Line, cycle_time: Fraction) -> Line
 
     Without rules all workers must be placed. Those who are over cut stations further, which needs nobody to learn more.
     """
-    splitter = _Splitter(problem, problem.capacities(cycle_time))
-    stations = splitter.split_all([splitter.staffed(sorted(tasks)) for _, tasks in line])
+    splitter = _Splitter(legs.folded(problem, line), problem.capacities(cycle_time))
+    stations = splitter.split_all([splitter.staffed(tasks) for _, tasks in legs.in_order(problem, line)])
     left = 0 if problem.has_rules or problem.to_set_up else (problem.workers or 0) - sum(crew for crew, _ in stations)
     return splitter.spread(stations, left) if left > 0 else stations
 
@@ -96,6 +96,7 @@ class _Splitter:
                 and 0 < len(chosen) < len(tasks)
                 and problem.load(chosen) <= most
                 and problem.load(here - chosen) <= for_the_rest
+                and not parts_a_group(problem, chosen)
             ):
                 return chosen
             needed, ahead = max(0, least - load), len(tasks) - position

@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from malbp.reasoning import numbering, stock
-from malbp.reasoning.problem import Line, Problem
+from malbp.reasoning import legs, numbering, stock
+from malbp.reasoning.problem import Line, Problem, parts_a_group
 
 _NO_LOAD = 1e-6  # less than any other station has for each worker, so that it is filled last
 _MOST_HALVINGS = 64
@@ -17,7 +17,6 @@ _MOST_HALVINGS = 64
 def place_the_rest(line: Line, problem: Problem) -> Line:
     """A line with all of the problem's workers, who are never more than its tasks allow, if it has room for them.
 
-    Each station's tasks must be in order.
     Stations with fewer workers than today get them first, and then the slowest with room. When all crews are full, a
     station is cut in two. Its halves need at most one worker more at the same pace, as
     ceil(a) + ceil(b) <= ceil(a + b) + 1. With several rows of times they may need more than are left.
@@ -30,7 +29,7 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
         pace = max(Fraction(problem.load(tasks), crew) for crew, tasks in line)
         cut: list[tuple[int, Sequence[int]]] = []
         shelf = stock.Shelf(problem, line)
-        for crew, tasks in line:
+        for crew, tasks in legs.in_order(problem, line):
             halves = _halves(problem, tasks, pace) if left and len(tasks) > 1 else []
             if (
                 halves
@@ -106,4 +105,6 @@ def _in_bulk(loads: Sequence[int], crews: list[int], most: list[int], left: int)
 
 def _halves(problem: Problem, tasks: Sequence[int], pace: Fraction) -> Line:
     halves = tasks[: len(tasks) // 2], tasks[len(tasks) // 2 :]
+    if parts_a_group(problem, halves[0]):
+        return []
     return [(max(1, math.ceil(problem.load(half) / (pace or 1))), half) for half in halves]

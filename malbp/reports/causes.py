@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from malbp.basics.errors import counted, named
 from malbp.reasoning import bounds
-from malbp.reasoning.blocks import blocks_of
+from malbp.reasoning.blocks import blocks_of, ties_of
 from malbp.reasoning.problem import Problem, own_loads, pose
 from malbp.reports.words import Written, label
-from malbp.schema.features import RESTRICTIONS, features_of
+from malbp.schema.features import EQUAL_WORKERS, features_of
 from malbp.schema.instance import network_of
 from malbp.schema.result import Result
 
@@ -20,7 +20,7 @@ def cause(result: Result, time: Written) -> str | None:
     """The first that rules out a better line all by itself. For the rules, see `rules_limit`."""
     if result.status != "optimal" or not result.instance.total_time or result.value == 1 == result.workers:
         return None
-    if not features_of(result.instance, result.question) <= RESTRICTIONS:
+    if not features_of(result.instance, result.question) <= EQUAL_WORKERS:
         return None
     return _longest_task(result, time) or _all_the_work(result, time) or _sizes(result)
 
@@ -37,10 +37,12 @@ def _longest_task(result: Result, time: Written) -> str | None:
     alone, crew = loads[longest] * problem.unit, problem.max_crew(longest)
     if result.cycle_time != alone / crew or crew >= (result.question.workers or 0):
         return None
-    tasks = blocks_of(instance, result.question).tasks_in(longest, instance)
+    first = blocks_of(instance, result.question).tasks_in(longest, instance)[0]
+    ties = ties_of(instance, result.question)
+    tasks = ties.tasks_in(ties.of_task[first.id], instance)
     subject = f"{label(tasks[0])} takes" if len(tasks) == 1 else f"{named([t.id for t in tasks])}, kept together, take"
     taken = time(alone)
-    if loads[longest] > problem.times[longest]:
+    if alone > sum(task.time for task in tasks):
         own = {model: sum((task.times[model] for task in tasks), Fraction(0)) for model in instance.models}
         taken = f"{time(max(own.values()))} for {max(own, key=own.__getitem__)}"
     scarce = [task.machine for task in tasks if (result.question.stock or {}).get(task.machine) == crew]

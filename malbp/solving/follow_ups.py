@@ -93,6 +93,14 @@ def any_line(referee: Referee, solver: Solver, instance: Instance, question: Que
     return other.result(), bool(conflict) or other.refuted
 
 
+def start_from_a_straight_line(referee: Referee, solver: Solver) -> None:
+    """No solver constructs a U around tasks that must be together. But any straight line is a U too."""
+    straight = replace(referee.question, layout=None, prefer=None)
+    if stations := any_line(referee, solver, referee.instance, straight)[0].stations:
+        referee.run.start = to_line(referee.instance, referee.question, Solution(stations))
+        referee.take_line(referee.run.start, start=True)
+
+
 def short_machines(referee: Referee, solver: Solver) -> str | None:
     """Lift each count of the stock that is not needed to rule out every line. None if that leaves none."""
     instance, stock = referee.instance, dict(referee.question.stock or {})

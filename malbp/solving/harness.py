@@ -12,7 +12,7 @@ from malbp.basics.interrupts import on_interrupt
 from malbp.reasoning import bounds
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import Line, no_line, pose
-from malbp.schema.features import PEOPLE, RESTRICTIONS
+from malbp.schema.features import EQUAL_WORKERS, PEOPLE, RESTRICTIONS
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
 from malbp.schema.result import Result
@@ -21,6 +21,7 @@ from malbp.solving.follow_ups import (
     make_crews_small,
     seconds_for_machines,
     solve_without_times,
+    start_from_a_straight_line,
     use_few_machines,
     why_no_line,
 )
@@ -164,10 +165,12 @@ def _solve(referee: Referee, solver: Solver) -> str | None:
     if problem.people and problem.features <= RESTRICTIONS | PEOPLE:
         _solve_with_people(referee, solver)
         return why_people_make_no_line(referee, solver) if referee.refuted else None
-    if not problem.features <= RESTRICTIONS:  # the follow-ups reason about no other lines
+    if not problem.features <= EQUAL_WORKERS:  # the follow-ups reason about no other lines
         solver.solve(problem, run)
         return None
     if any(problem.times):
+        if problem.together and not run.start:
+            start_from_a_straight_line(referee, solver)
         with referee.keeping_back(seconds_for_machines(referee)):
             solver.solve(problem, run)
     elif problem.has_rules:  # no solver has to guard against dividing by zero

@@ -18,12 +18,12 @@ from malbp.reasoning import bounds, candidates, numbering
 from malbp.reasoning.blocks import blocks_of
 from malbp.reasoning.problem import Crew, Line, no_line, people_of, pose
 from malbp.reasoning.staffing import place_the_rest
-from malbp.schema.features import PEOPLE, RESTRICTIONS, is_numbered, may_spare
+from malbp.schema.features import EQUAL_WORKERS, PEOPLE, is_numbered, may_spare
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.labels import homes_of, labels_for
 from malbp.schema.question import Question, present
 from malbp.schema.result import Result, Status, to_set_up_at
-from malbp.schema.solution import Station
+from malbp.schema.solution import Station, crossings
 from malbp.schema.verdict import Verdict, line_figures
 from malbp.solving.run import Run
 from malbp.solving.settings import Settings
@@ -106,6 +106,7 @@ class Referee:
                 self._refuse(f"its line is malformed: {error}")
                 return
             verdict = judge(self.instance, stations, self.question)
+            stations = verdict.stations if self.question.layout else stations  # with their legs
             if not verdict.valid:
                 self._refuse(f"its line fails the verifier: {'; '.join(verdict.violations[:5])}")
                 return
@@ -122,7 +123,7 @@ class Referee:
             self._stations, self._verdict, self.value = stations, verdict, value
             self._changed(new_line=True)
 
-    def _second(self, stations: tuple[Station, ...], verdict: Verdict) -> tuple[int, int, float]:
+    def _second(self, stations: tuple[Station, ...], verdict: Verdict) -> tuple[int, int, int, float]:
         """What decides between two lines of one value."""
         preferred = 0
         if self.problem.to_learn:
@@ -139,7 +140,7 @@ class Referee:
             today = Counter(dict(enumerate(self.question.crews_today, 1)))
             placed = zip(stations, homes_of(stations, self.question), strict=True)
             arrivals = sum(max(0, station.workers - today[home]) for station, home in placed)
-        return verdict.moves or preferred, arrivals, verdict.utilization_std
+        return verdict.moves or preferred, arrivals, crossings(stations), verdict.utilization_std
 
     def take_bound(self, bound: Fraction | int, basis: str) -> None:
         with self._lock:
@@ -150,11 +151,12 @@ class Referee:
             else:
                 rounded = Fraction(bound) * self._unit
             problem = self.problem
-            may_have_none = problem.is_numbered or bool(problem.stock or problem.people) or not self.question.cycle_time
-            may_have_none &= problem.features <= RESTRICTIONS | PEOPLE  # for which `no_line` is beyond every line
+            is_tight = problem.is_numbered or problem.stock or problem.people or problem.together
+            may_have_none = bool(is_tight) or not self.question.cycle_time
+            may_have_none &= problem.features <= EQUAL_WORKERS | PEOPLE  # for which `no_line` is beyond every line
             if may_have_none and bound > no_line(problem) - 1 and self.value is None:
                 self.refuted = True
-                if not problem.features:
+                if not (problem.has_rules or problem.people):
                     self._refuse("it claims that there is no line")
             elif rounded > self._bound:
                 self._bound, self._basis = rounded, basis
