@@ -30,6 +30,9 @@ class Frame:
     The cycle time C enters as the whole number Z = ceil(`steps` · C). Two candidates differ by at least
     1 / (K·(K-1)), so that many steps keep them all apart, and stay far below lcm(1..K).
 
+    On a U, a model also chooses each task's leg. `earliest` then has its first station on the way in and on the way
+    out.
+
     With `people`, the `problem` is a relaxation that has equal workers, and a model adds who does what.
     """
 
@@ -46,6 +49,7 @@ class Frame:
     counts_machines: bool = False  # as its objective, among the lines with so many workers or fewer
     people: OwnTimes | None = None
     to_beat: Fraction | None = None  # the value of a known line, if the model holds only better ones
+    earliest: Sequence[tuple[int, int]] = ()
 
     @property
     def steps(self) -> int:
@@ -84,7 +88,8 @@ class Frame:
     @property
     def may_spare_workers(self) -> bool:
         """Otherwise some optimal line has them all."""
-        return self.problem.is_numbered or bool(self.problem.model_times or self.problem.stock)
+        problem = self.problem
+        return problem.is_numbered or bool(problem.model_times or problem.stock or problem.together)
 
     @property
     def has_gaps(self) -> bool:
@@ -129,11 +134,16 @@ class Frame:
                 if len(tasks := [task for task in group if station in self.windows[task]]) > 1:
                     yield station, tasks
 
+    def together_at(self) -> Iterator[tuple[int, int, int]]:
+        """(station, task, task) for each station of two that must be together. They have the same window."""
+        for group in self.problem.together:
+            yield from ((station, group[0], task) for task in group[1:] for station in self.windows[task])
+
     @property
     def may_be_infeasible(self) -> bool:
         problem = self.problem
         is_tight = self.people or problem.is_numbered or problem.stock or (problem.has_rules and problem.workers)
-        return bool(is_tight) and not self.start
+        return bool(is_tight or problem.together) and not self.start
 
     @property
     def is_empty(self) -> bool:
@@ -147,7 +157,9 @@ class Frame:
     def arcs(self) -> Iterator[tuple[int, int]]:
         """The arcs that the windows do not already enforce."""
         for task, predecessors in enumerate(self.problem.predecessors):
-            yield from ((p, task) for p in predecessors if self.windows[p][-1] > self.windows[task][0])
+            yield from (
+                (p, task) for p in predecessors if self.problem.is_u or self.windows[p][-1] > self.windows[task][0]
+            )
 
     def tasks_by_station(self) -> list[list[int]]:
         tasks: list[list[int]] = [[] for _ in self.stations]
@@ -200,8 +212,7 @@ def make_frame(
     """`worst` is the greatest value of interest, if that is not the start's."""
     lower, basis = bound or common_bound(problem)
     if start and problem.workers:
-        in_order = [(crew, sorted(tasks)) for crew, tasks in start]
-        start = place_the_rest(in_order, problem)
+        start = place_the_rest(start, problem)
     upper = worst or (_value(problem, start) if start else _upper_bound(problem))
     workers = problem.workers or int(upper)
     capacities = problem.capacities(problem.cycle_time or upper)
@@ -219,11 +230,19 @@ def make_frame(
     )
     numbering = "stations" if problem.is_numbered else numbering
     count = workers if numbering == "workers" else min(workers, len(tasks), problem.max_stations or workers)
+
+    def first_station(workers_up_to_it: int) -> int:
+        return max(0, workers_up_to_it - most) if numbering == "workers" else (workers_up_to_it - 1) // most
+
     windows = [
-        range(max(0, head - most) if numbering == "workers" else (head - 1) // most, min(count, workers - tail + 1))
-        for head, tail in zip(heads, tails, strict=True)
+        range(first_station(head), min(count, workers - tail + 1)) for head, tail in zip(heads, tails, strict=True)
     ]
-    if _has_gaps(problem):
+    earliest = []
+    if problem.is_u:  # on the way out, it is the descendants that the workers up to its station do
+        earliest = [(first_station(head), first_station(tail)) for head, tail in zip(heads, tails, strict=True)]
+        mates = {task: group for group in problem.together for task in group}
+        windows = [range(max(min(earliest[mate]) for mate in mates.get(task, [task])), count) for task in tasks]
+    elif _has_gaps(problem):
         count = max(last for _, last in problem.stations)
         windows = [
             range(max(first - 1, (head - 1) // most), min(last, count - (tail - 1) // most))
@@ -233,7 +252,10 @@ def make_frame(
         windows = [
             range(w.start, min(w.stop, count - (tail - 1) // most)) for w, tail in zip(windows, tails, strict=True)
         ]
-    return Frame(problem, numbering, lower, upper, basis, start, workers, capacities, windows, range(count))
+    stations = range(count)
+    return Frame(
+        problem, numbering, lower, upper, basis, start, workers, capacities, windows, stations, earliest=earliest
+    )
 
 
 def frame_for_machines(problem: Problem, numbering: Numbering, start: Line | None) -> Frame:

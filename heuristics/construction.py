@@ -5,23 +5,30 @@ from __future__ import annotations
 import heapq
 import math
 from bisect import bisect_left, insort
+from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
+from malbp.basics.graph import Neighbours
 from malbp.reasoning import candidates, sequences
 from malbp.reasoning.problem import Line, Problem, all_work
 from malbp.reasoning.stock import is_in_stock
 
 # Larger lines get one priority and one direction, so that the start stays quick.
 _MOST_TASKS_FOR_ALL_WAYS = 2_000
+_FRONT, _BACK = (0,), (1,)  # the ends of the line that a station takes its tasks from
 
 
 def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool] = lambda: False) -> Line | None:
     """The best line that any of the priorities gives, where `bound` is a lower bound.
 
     There is one even when told to stop, unless the shop floor's rules need more stations or machines than there are.
+    Nor is there one on a U with tasks that must be together.
     """
-    ways = [(backward, weight) for weight in (1.0, 0.0, 0.25) for backward in (False, True)]
+    if problem.together:
+        return None
+    ends = [_FRONT + _BACK] * problem.is_u + [_FRONT, _BACK]
+    ways = [(sides, weight) for weight in (1.0, 0.0, 0.25) for sides in ends]
     ways = ways if len(problem.times) <= _MOST_TASKS_FOR_ALL_WAYS else ways[:1]
     priorities = {way: _priorities(problem, *way) for way in ways}
     lines: list[Line] = []
@@ -34,10 +41,10 @@ def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool]
             return 0  # which ends the bisection
         capacities = problem.capacities(cycle_time)
         best = sequences.to_stations(problem, range(len(problem.times)), capacities, best=True)
-        for (backward, _), priority in priorities.items():
+        for (sides, _), priority in priorities.items():
             if rank(best) <= (False, enough) or should_stop():
                 break
-            if sequence := _fill_stations(problem, capacities, priority, backward, should_stop):
+            if sequence := _fill_stations(problem, capacities, priority, sides, should_stop):
                 best = min(best, sequences.to_stations(problem, sequence, capacities, best=True), key=rank)
         if not is_in_stock(problem, best):
             return math.inf
@@ -63,39 +70,53 @@ def cycle_time_of(line: Line, problem: Problem) -> Fraction:
     return max(Fraction(problem.load(tasks), crew) for crew, tasks in line)
 
 
-def _priorities(problem: Problem, backward: bool, weight: float) -> list[float]:
+def _following(problem: Problem) -> tuple[Neighbours, Neighbours]:
+    """For each end, the tasks that wait for each."""
+    return problem.successors, problem.predecessors
+
+
+def _priorities(problem: Problem, sides: tuple[int, ...], weight: float) -> list[float]:
     """A task's time, plus `weight` times the longest chain that waits for it."""
-    following = problem.predecessors if backward else problem.successors
     tasks = range(len(problem.times))
-    chains = [0] * len(tasks)
-    for task in tasks if backward else reversed(tasks):
-        chains[task] = max((chains[other] + problem.times[other] for other in following[task]), default=0)
-    return [time + weight * chain for time, chain in zip(problem.times, chains, strict=True)]
+    chains = [[0] * len(tasks) for _ in sides]
+    for side, own in zip(sides, chains, strict=True):
+        for task in tasks if side else reversed(tasks):
+            own[task] = max((own[other] + problem.times[other] for other in _following(problem)[side][task]), default=0)
+    return [time + weight * max(own) for time, *own in zip(problem.times, *chains, strict=True)]
 
 
 def _fill_stations(
-    problem: Problem, capacities: list[int], priority: list[float], backward: bool, should_stop: Callable[[], bool]
+    problem: Problem,
+    capacities: list[int],
+    priority: list[float],
+    sides: tuple[int, ...],
+    should_stop: Callable[[], bool],
 ) -> list[int] | None:
     """A feasible sequence, from filling station after station with the best task that is ready and fits."""
-    times = problem.times
-    following = problem.predecessors if backward else problem.successors
-    waiting = [len(others) for others in (problem.successors if backward else problem.predecessors)]
-    ready = sorted((-priority[task], task) for task, count in enumerate(waiting) if not count)
+    times, following = problem.times, _following(problem)
+    waiting = {side: list(map(len, following[1 - side])) for side in sides}
+    opened = {task for counts in waiting.values() for task, count in enumerate(counts) if not count}  # ready, or done
+    ready = sorted((-priority[task], task) for task in opened)
     crews = sorted({1, *range(len(capacities))[1:][-3:], *problem.max_crews})
     sequence: list[int] = []
 
+    def released_by(task: int) -> list[tuple[int, int]]:
+        return [(side, other) for side in sides for other in following[side][task] if other not in opened]
+
     def fill(crew: int) -> list[int]:
         room, station = capacities[crew], sequences.OpenStation(problem, crew) if problem.has_rules else None
-        queue, released, tasks = ready[:200], dict[int, int](), list[int]()
+        queue, released, tasks = ready[:200], Counter[tuple[int, int]](), list[int]()
+        queued: set[int] = set()
         while queue:
             _, task = heapq.heappop(queue)
             fits = times[task] <= room and (not problem.model_times or problem.load([*tasks, task]) <= capacities[crew])
             if fits and (station is None or station.take(task)):
                 room -= times[task]
                 tasks.append(task)
-                for other in following[task]:
-                    released[other] = released.get(other, 0) + 1
-                    if released[other] == waiting[other]:
+                for side, other in released_by(task):
+                    released[side, other] += 1
+                    if released[side, other] == waiting[side][other] and other not in queued:
+                        queued.add(other)
                         heapq.heappush(queue, (-priority[other], other))
         return tasks
 
@@ -106,9 +127,10 @@ def _fill_stations(
         tasks, _ = max(loads, key=lambda load: (sum(times[t] for t in load[0]) / load[1], bool(load[0])))
         for task in tasks:
             del ready[bisect_left(ready, (-priority[task], task))]
-            for other in following[task]:
-                waiting[other] -= 1
-                if not waiting[other]:
+            for side, other in released_by(task):
+                waiting[side][other] -= 1
+                if not waiting[side][other]:
+                    opened.add(other)
                     insort(ready, (-priority[other], other))
         sequence += tasks
-    return sequence[::-1] if backward else sequence
+    return sequence[::-1] if sides == _BACK else sequence

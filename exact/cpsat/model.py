@@ -10,6 +10,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
 from exact.cpsat.people import People
 from exact.frame import Frame
+from malbp.reasoning import legs
 from malbp.reasoning.problem import Line, rows_of
 
 
@@ -26,6 +27,7 @@ class Model:
         self._low, self._high = frame.objective(frame.lower), frame.objective(frame.upper)
         self._z = self.cp.new_int_var(self._low, self._high, "objective")
         self._station_of = [self.cp.new_int_var(window[0], window[-1], "") for window in frame.windows]
+        self._exits = [self.cp.new_bool_var("") for _ in frame.earliest]  # on a U: the task is on the way out
 
         self.cp.minimize(self._z)  # (1)
         self._workforce()
@@ -36,6 +38,7 @@ class Model:
             {"implied": self._implied_capacity, "product": self._product_capacity}[linearisation]()
         self._one_crew()
         self._open_stations()
+        self._together()
         self._apart()
         self._machine_types()
         self._stock()
@@ -80,8 +83,22 @@ class Model:
         for i, window in enumerate(self._frame.windows):
             self._check()
             self.cp.add(self._station_of[i] == LinearExpr.weighted_sum([self._x[i, j] for j in window], list(window)))
+        if self._frame.problem.is_u:
+            self._precedence_on_a_u()
+            return
         for before, after in self._frame.arcs():
             self.cp.add(self._station_of[before] <= self._station_of[after])
+
+    def _precedence_on_a_u(self) -> None:
+        """(3) holds on the way in, and turns round on the way out, which comes after it."""
+        station, exits = self._station_of, self._exits
+        for before, after in self._frame.arcs():
+            self.cp.add_implication(exits[before], exits[after])
+            self.cp.add(station[before] <= station[after]).only_enforce_if(~exits[after])
+            self.cp.add(station[before] >= station[after]).only_enforce_if(exits[before])
+        for i, (first_in, first_out) in enumerate(self._frame.earliest):
+            self.cp.add(station[i] >= first_in).only_enforce_if(~exits[i])
+            self.cp.add(station[i] >= first_out).only_enforce_if(exits[i])
 
     def _assignment(self) -> None:
         """(4): each task is at one station."""
@@ -150,6 +167,11 @@ class Model:
                 self.cp.add_bool_or([~self._x[i, j], *(self._y[j, k] for k in frame.crews(j) if k in crews[i])])
             self.cp.add(LinearExpr.sum([self._x[i, j] for i in self._tasks_at[j]]) >= self._open(j))
 
+    def _together(self) -> None:
+        for j, first, other in self._frame.together_at():
+            self._check()
+            self.cp.add(self._x[first, j] == self._x[other, j])
+
     def _apart(self) -> None:
         for j, tasks in self._frame.apart_at():
             self._check()
@@ -201,6 +223,9 @@ class Model:
             self.cp.add_hint(self._station_of[i], station_of[i])
             for j in window:
                 self.cp.add_hint(self._x[i, j], station_of[i] == j)
+        leaving = legs.exit_tasks(self._frame.problem, start) if self._exits else set()
+        for i, variable in enumerate(self._exits):
+            self.cp.add_hint(variable, i in leaving)
         for pair, variable in self._y.items():
             self.cp.add_hint(variable, pair in crews)
         self.cp.add_hint(self._z, self._frame.objective(self._frame.value(start)))

@@ -10,7 +10,7 @@ from msgspec import Meta, Struct
 from exact.frame import Numbering
 from exact.modelling import solve_model, solve_with_people
 from malbp import Problem, Run, Skip, Solver
-from malbp.schema.features import FEWEST_MACHINES, NEW_STATIONS, NUMBERS, OVERLOAD, PEOPLE, STATION_RULES, STOCK
+from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, PEOPLE
 
 _HAS_OR_TOOLS = find_spec("ortools") is not None
 if _HAS_OR_TOOLS:
@@ -44,6 +44,6 @@ def solve(problem: Problem, run: Run) -> None:
 SOLVER = Solver(
     solve,
     summary=_SUMMARY if _HAS_OR_TOOLS else f"{_SUMMARY}. It is skipped here: {_NO_OR_TOOLS}",
-    features=STATION_RULES | NUMBERS | NEW_STATIONS | OVERLOAD | STOCK | FEWEST_MACHINES | PEOPLE,
+    features=EQUAL_WORKERS | FEWEST_MACHINES | PEOPLE,
     options=Options,
 )

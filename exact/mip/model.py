@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, Literal, TypeAlias
 
 import pyomo.environ as pyo
 
 from exact.frame import Frame
 from exact.mip import people
+from malbp.reasoning import legs
 from malbp.reasoning.problem import Line, own_loads, rows_of
 
 Linearisation: TypeAlias = Literal["product", "big-m", "split-load"]
@@ -66,6 +68,7 @@ class Model:
             forms[linearisation]()
         self._one_crew()
         self._open_stations()
+        self._together()
         self._apart()
         self._machine_types()
         self._stock()
@@ -113,12 +116,31 @@ class Model:
         self._add("workforce", [placed <= workers if self._frame.may_spare_workers else placed == workers])
 
     def _precedence(self) -> None:
-        """(3): no task is at an earlier station than its predecessor."""
+        """(3): no task is at an earlier place than its predecessor.
 
-        def station(i: int) -> Any:
-            return pyo.quicksum(j * self.pyomo.x[i, j] for j in self._frame.windows[i])
+        Station j has the place j. On a U it also has 2m - 1 - j, for the tasks that are on the way `out` (Urban 1998).
+        """
+        frame, m = self._frame, self.pyomo
+        exits = [[j for j in frame.windows[i] if j >= first] for i, (_, first) in enumerate(frame.earliest)]
+        if exits:
+            self._legs(exits)
 
-        self._add("precedence", (station(before) <= station(after) for before, after in self._frame.arcs()))
+        def place(i: int) -> Any:
+            beyond = ((2 * (len(frame.stations) - j) - 1) * m.out[i, j] for j in (exits[i] if exits else ()))
+            return pyo.quicksum(chain((j * m.x[i, j] for j in frame.windows[i]), beyond))
+
+        self._add("precedence", (place(before) <= place(after) for before, after in frame.arcs()))
+
+    def _legs(self, exits: list[list[int]]) -> None:
+        """`out[i, j]` is 1 if task i is at station j on the way out. Some stations are too early for its way in."""
+        frame, m = self._frame, self.pyomo
+        m.out = pyo.Var([(i, j) for i, own in enumerate(exits) for j in own], domain=pyo.Binary)
+        self._add(
+            "leg",
+            (m.out[i, j] == m.x[i, j] if j < frame.earliest[i][0] else m.out[i, j] <= m.x[i, j] for i, j in m.out),
+        )
+        leaves = [pyo.quicksum(m.out[i, j] for j in own) for i, own in enumerate(exits)]
+        self._add("way_out", (leaves[before] <= leaves[after] for before, after in frame.arcs() if exits[before]))
 
     def _assignment(self) -> None:
         """(4): each task is at one station."""
@@ -194,6 +216,11 @@ class Model:
         ]
         self._add("task_needs_crew", (x[i, j] <= self._open(j, crews[i]) for i in telling for j in frame.windows[i]))
 
+    def _together(self) -> None:
+        if self._frame.problem.together:
+            x = self.pyomo.x
+            self._add("together", (x[first, j] == x[other, j] for j, first, other in self._frame.together_at()))
+
     def _apart(self) -> None:
         x = self.pyomo.x
         self._add(
@@ -262,5 +289,9 @@ class Model:
             m.y[j, k].value = 1
             for i in tasks:
                 m.x[i, j].value = 1
+        if self._frame.problem.is_u:
+            leaving = legs.exit_tasks(self._frame.problem, start)
+            for i, j in m.out:
+                m.out[i, j].value = m.x[i, j].value * (i in leaving)
         has_fewer = self._frame.counts_machines or self._frame.people
         m.z.value = self._frame.value(start).numerator if has_fewer else self._high

@@ -15,7 +15,7 @@ from exact.modelling import Search, check_memory, solve_model, solve_with_people
 from exact.rounds import Rounds
 from malbp import Problem, Run, Skip, Solver
 from malbp.reasoning.bounds import common_bound
-from malbp.schema.features import FEWEST_MACHINES, NEW_STATIONS, NUMBERS, OVERLOAD, PEOPLE, STATION_RULES, STOCK
+from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, PEOPLE
 
 _BYTES_A_TERM = 700
 _LARGEST_OWN_LOAD = 10**4  # well within the tolerances; what the rounding lets through is forbidden in further rounds
@@ -74,7 +74,7 @@ def _frame_to_export(problem: Problem, options: Options) -> Frame:
 SOLVER = Solver(
     solve,
     summary="the paper's model in Pyomo, solved by HiGHS",
-    features=STATION_RULES | NUMBERS | NEW_STATIONS | OVERLOAD | STOCK | FEWEST_MACHINES | PEOPLE,
+    features=EQUAL_WORKERS | FEWEST_MACHINES | PEOPLE,
     options=Options,
     export=export,
 )
