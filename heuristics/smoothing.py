@@ -1,7 +1,8 @@
 """Even out a line's utilizations without raising its cycle time or changing its workforce.
 
 Each round anneals the tasks between the stations, and then cuts a random sequence of the line anew, which
-can change the crews and the number of stations (but not under the shop floor's rules).
+can change the crews and the number of stations (but not under the shop floor's rules, or on a U). On a U each task
+keeps its leg, and goes only to stations that work on that leg already.
 The effort is bounded, and nothing is proven.
 """
 
@@ -17,8 +18,9 @@ from heuristics.hga.operators import encoding, pick
 from malbp.kernels.arrays import NO_LIMIT_OF_STOCK, Graph, RuleArrays, to_graph, to_rows, to_rules
 from malbp.kernels.assignments import Assignment, figures, make_assignment, recount, to_assignment, to_line
 from malbp.kernels.jit import Floats, Ints, inner, kernel
+from malbp.reasoning import legs
 from malbp.reasoning.numbering import number
-from malbp.reasoning.problem import Problem
+from malbp.reasoning.problem import Line, Problem
 from malbp.reasoning.staffing import place_the_rest
 
 _EFFORT, _EFFORT_A_TASK = 4_000, 50  # a unit takes about ten nanoseconds
@@ -26,11 +28,13 @@ _SWEEPS = 3  # over the tasks, in a round
 _HEAT, _COOLING = 1.4, 6  # in variances; it falls to zero in so many rounds, and then starts again
 _BAND = 2  # a new cut lies within this many positions of the station that had its worker
 _NEAR = 6  # a task swaps with one of this many longer or shorter ones
+_IN, _OUT = 1, 2  # the legs of a U
 
 
 class Scratch(NamedTuple):
     rules: RuleArrays
     allowed: Ints  # [task, end]: the first and the last station that its numbers allow; or none at all
+    legs: Ints  # [0, task] and [1, station]: the legs that it is on, as bits; or none at all
     model_times: Ints  # [row, task]
     model_loads: Ints  # [row, station]
     seen: Ints  # [tag]
@@ -50,6 +54,7 @@ def make_scratch(rows: Ints, workers: int, most: int, rules: RuleArrays, allowed
     return Scratch(
         rules,
         allowed,
+        np.zeros((2, 0), np.int64),
         rows[1:],
         np.empty_like(rows[1:]),
         np.zeros(rules.tag_count, np.int64),
@@ -75,14 +80,18 @@ class Smoother:
             self.cycle_time, self.workers = figures(problem, assignment)
         self.first = Assignment(*[array.copy() for array in assignment])
         rules, allowed = to_rules(problem), _allowed(problem, assignment)
-        self._graph, self._capacities = to_graph(problem), np.array(problem.capacities(self.cycle_time))
+        self._problem, self._capacities = problem, np.array(problem.capacities(self.cycle_time))
         self._scratch = make_scratch(to_rows(problem), self.workers, problem.max_per_station, rules, allowed)
         self._current, self._rng = make_assignment(tasks), np.random.default_rng(seed)
 
     def improve(self, best: Assignment, multiple: float) -> tuple[float, float]:
         """In place, with this `multiple` of the usual effort. Returns the mean and the variance of its paces."""
         effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * len(best.station_of)))
-        return smooth(self._graph, self._capacities, best, self._current, self._scratch, self._rng, effort)
+        problem, scratch = self._problem, self._scratch
+        if problem.is_u:
+            line = to_line(best)
+            problem, scratch = legs.folded(problem, line), scratch._replace(legs=_legs(problem, line))
+        return smooth(to_graph(problem), self._capacities, best, self._current, scratch, self._rng, effort)
 
 
 def even_out(problem: Problem, assignment: Assignment, seed: int, multiple: float) -> Assignment:
@@ -90,6 +99,17 @@ def even_out(problem: Problem, assignment: Assignment, seed: int, multiple: floa
     smoother = Smoother(problem, assignment, seed)
     smoother.improve(smoother.first, multiple)
     return smoother.first
+
+
+def _legs(problem: Problem, line: Line) -> Ints:
+    """The last station is at the turn, and so on both. A task that must stay with others is on none."""
+    bits = np.zeros((2, len(problem.times)), np.int64)
+    bits[0], bits[0, list(legs.exit_tasks(problem, line))] = _IN, _OUT
+    for station, (_, tasks) in enumerate(line):
+        bits[1, station] = np.bitwise_or.reduce(bits[0, list(tasks)])
+    bits[1, len(line) - 1] = _IN | _OUT
+    bits[0, [task for group in problem.together for task in group]] = 0
+    return bits
 
 
 def _allowed(problem: Problem, assignment: Assignment) -> Ints:
@@ -243,6 +263,8 @@ def obeys(scratch: Scratch, assignment: Assignment, task: int) -> bool:
     """Whether the station that the task has just joined still keeps the rules."""
     rules, station = scratch.rules, assignment.station_of[task]
     if rules.max_crews[task] < assignment.crews[station]:
+        return False
+    if scratch.legs.shape[1] and not scratch.legs[0, task] & scratch.legs[1, station]:
         return False
     if rules.tags_from[task] == rules.tags_from[task + 1]:
         return True

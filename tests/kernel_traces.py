@@ -10,6 +10,7 @@ import numpy as np
 from lines import random_case, random_mixed_case, random_ruled_case
 from numbered_lines import with_stock
 from people_lines import people_case, with_people
+from u_lines import u_case
 
 from exact.native.bounds import patterns
 from exact.native.bounds.target import Target
@@ -58,6 +59,8 @@ def traces():
         ]
     ):
         yield from native_passes(problem, seed)
+    for seed, problem in enumerate(problems(24, 10, u_case)):
+        yield from passes_on_a_u(problem, seed)
     limits = make_limits(np.array([[900, 800, 701] * 40]), [crew * 31 // 7 for crew in range(1001)], 2100, False)[0]
     yield limits.carried.tolist()
     yield from simulations()
@@ -129,6 +132,18 @@ def native_passes(problem, seed):
             yield assignments.to_line(most_even(problem, tasks, outcome.assignment, seed, 0.05))
             if problem.has_rules:
                 yield from mended(problem, outcome.assignment, [load * 7 // 8 for load in target.capacities], seed)
+
+
+def passes_on_a_u(problem, seed):
+    tasks = make_tasks(to_graph(problem), to_rules(problem), True, to_rows(problem))
+    bound = common_bound(problem)[0]
+    target = Target(problem, bound * Fraction(5, 4) if problem.workers else bound + 1, to_rules(problem), tasks, True)
+    for crossings in (None, seed % 3):
+        beam = Beam(BOTH, 64 if seed % 4 else 2, 60, tasks.times, make_order(tasks, None, None))
+        outcome = run_pass(tasks, target, replace(beam, max_crossings=crossings, crossing_price=0.1), 59, 10**7, bool)
+        yield outcome.work, outcome.refuted, outcome.assignment and assignments.to_line(outcome.assignment)
+    if outcome.assignment:
+        yield assignments.to_line(most_even(problem, tasks, outcome.assignment, seed, 0.05))
 
 
 def mended(problem, start, capacities, seed):

@@ -132,12 +132,14 @@ def cases(most_tasks=7, kinds=KINDS, rules=False, models=False):
 
 
 @lru_cache(maxsize=16)
-def optimum(instance, max_per_station, workers=None, cycle_time=None, max_overload=None):
+def optimum(instance, max_per_station, workers=None, cycle_time=None, max_overload=None, layout=None):
     """Try every next station and every crew, with no bound and no dominance rule. None if there is no line."""
     bit = {task.id: 1 << index for index, task in enumerate(instance.tasks)}
     needs = [(bit[task.id], sum(bit[before] for before in task.predecessors)) for task in instance.tasks]
     everything = (1 << len(bit)) - 1
     closed = [s for s in range(everything + 1) if all(before & ~s == 0 for own, before in needs if own & s)]
+    if layout:  # the first stations of a U have done a start of the work, and an end of it
+        closed = sorted({start | everything & ~other for start in closed for other in closed})
     crews = range(1, max_per_station + 1)
     rows = [[task.time for task in instance.tasks]]
     if max_overload is not None:

@@ -1,4 +1,7 @@
-"""The kits of the native solver. The search is compiled apart for plain lines, for rules, and for numbered stations."""
+"""The kits of the native solver. The search is compiled apart for plain lines, for rules, and for numbered stations.
+
+A U-line takes the kit for rules.
+"""
 
 from __future__ import annotations
 
@@ -23,7 +26,7 @@ from malbp.kernels.arrays import to_graph, to_rules
 def kits_for(problem: Problem) -> list[str]:
     if problem.today:
         return ["numbers"]
-    own = ["numbers", "rules"] if problem.is_numbered else ["rules" if problem.has_rules else "plain"]
+    own = ["numbers", "rules"] if problem.is_numbered else ["rules" if problem.has_rules or problem.is_u else "plain"]
     return (
         own if (easier := relaxed(problem)) is None else [*own, *kits_for(easier)]
     )  # surveys leave the numbers out too

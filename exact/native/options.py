@@ -7,7 +7,18 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, structs
 
 from malbp import Problem
-from malbp.schema.features import CAP, FEWEST_MACHINES, FIXED, NEW_STATIONS, NUMBERS, OVERLOAD, STATION_RULES, STOCK
+from malbp.schema.features import (
+    CAP,
+    FEWEST_MACHINES,
+    FIXED,
+    LAYOUT,
+    NEW_STATIONS,
+    NUMBERS,
+    OVERLOAD,
+    STATION_RULES,
+    STOCK,
+    TOGETHER,
+)
 
 
 class Options(Struct, frozen=True):
@@ -28,18 +39,19 @@ class Options(Struct, frozen=True):
 
 # The features under which each switch may be on. Its argument stands beside its code.
 _ON_LOADS = STATION_RULES | OVERLOAD  # what one station may hold
+_ON_A_U = LAYOUT | TOGETHER  # on a straight line, the tasks that must be together come as one
 _VALID_FOR = {
-    "maximal": _ON_LOADS | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
-    "dominance": _ON_LOADS | STOCK | FEWEST_MACHINES | CAP | FIXED,  # a swap may cost two moves
-    "splitting": _ON_LOADS | STOCK | FEWEST_MACHINES,  # there may be no number for another station
-    "subset_sums": _ON_LOADS | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
-    "remember": _ON_LOADS | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
-    "superiors": _ON_LOADS | STOCK | FEWEST_MACHINES,
-    "packing": _ON_LOADS | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
-    "surveys": _ON_LOADS | STOCK | CAP | FIXED,
-    "patterns": _ON_LOADS | STOCK,
-    "windows": _ON_LOADS,
-    "repairs": _ON_LOADS | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
+    "maximal": _ON_LOADS | _ON_A_U | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
+    "dominance": _ON_LOADS | _ON_A_U | STOCK | FEWEST_MACHINES | CAP | FIXED,  # a swap may cost two moves
+    "splitting": _ON_LOADS | LAYOUT | STOCK | FEWEST_MACHINES,  # there may be no number for another station
+    "subset_sums": _ON_LOADS | _ON_A_U | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
+    "remember": _ON_LOADS | _ON_A_U | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
+    "superiors": _ON_LOADS | _ON_A_U | STOCK | FEWEST_MACHINES,
+    "packing": _ON_LOADS | _ON_A_U | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
+    "surveys": _ON_LOADS | STOCK | CAP | FIXED,  # a U has no far end to learn about
+    "patterns": _ON_LOADS | _ON_A_U | STOCK,
+    "windows": _ON_LOADS | LAYOUT,
+    "repairs": _ON_LOADS | LAYOUT | STOCK | FEWEST_MACHINES | NUMBERS | NEW_STATIONS,
 }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from exact.native import kits
+from exact.native.driver.crossings import fewest_crossings
 from exact.native.driver.scheduler import Scheduler
 from exact.native.improve import crews
 from exact.native.improve.evenness import most_even
@@ -18,7 +19,7 @@ from malbp.kernels import assignments, waiting
 from malbp.kernels.arrays import is_too_large_to_interpret, to_graph
 from malbp.reasoning import bounds, candidates, stock
 from malbp.reasoning.problem import Line, heaviest_first
-from malbp.schema.features import FEWEST_MACHINES, NEW_STATIONS, NUMBERS, OVERLOAD, PEOPLE, STATION_RULES, STOCK
+from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, PEOPLE
 
 DEFAULT_MEMORY = 2 * 10**9
 _INTERPRETER = 300 * 10**6  # bytes that Python, Numba and a large instance take before the search starts
@@ -60,6 +61,8 @@ def _solve(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     if (best := incumbent.assignment) is None:
         return
     effort = run.options.smoothing
+    if problem.is_u:
+        best = fewest_crossings(scheduler.targets, best, effort, run.should_stop)
     if not problem.is_numbered:
         tasks = scheduler.targets.tasks
         if problem.model_times:  # evenness is of the means
@@ -126,13 +129,14 @@ def warm_up(problem: Problem) -> None:
     """With the kits of the side runs too, in which some rules may not bind."""
     if problem.people:
         waiting.load("people")  # and the others, for people who are all equal
-    waiting.load("plain", *["rules"] * bool(problem.has_rules or problem.to_set_up), *["numbers"] * problem.is_numbered)
+    needs_rules = bool(problem.has_rules or problem.to_set_up or problem.is_u)
+    waiting.load("plain", *["rules"] * needs_rules, *["numbers"] * problem.is_numbered)
 
 
 SOLVER = Solver(
     solve,
     summary="an exact search made for this problem",
-    features=STATION_RULES | NUMBERS | NEW_STATIONS | OVERLOAD | STOCK | FEWEST_MACHINES | PEOPLE,
+    features=EQUAL_WORKERS | FEWEST_MACHINES | PEOPLE,
     options=Options,
     warm_up=warm_up,
 )

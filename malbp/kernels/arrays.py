@@ -40,9 +40,12 @@ class RuleArrays(NamedTuple):
     """Task i carries the tags `tags[tags_from[i]:tags_from[i + 1]]`: machine types first, then groups kept apart.
 
     A machine type counts towards up to two limits of the `stock`: its own, and one on the total.
+
+    A U-line has them `active` even without rules, so that the code for plain lines need not know of it.
     """
 
     active: bool
+    is_u: bool
     max_types: int
     machine_tags: int
     tag_count: int
@@ -51,15 +54,16 @@ class RuleArrays(NamedTuple):
     tags: Ints
     stock: Ints  # [limit]
     limits_of: Ints  # [machine type, 0 or 1]; none at all without a stock
+    mates: Ints  # [task]: the next, in a ring, of those that it must be together with; none at all without any
 
 
 NO_LIMIT_OF_STOCK = -1
-_NO_RULES = RuleArrays(False, 0, 0, 0, *[np.zeros(shape, np.int64) for shape in (0, 0, 0, 0, (0, 2))])
+_NO_RULES = RuleArrays(False, False, 0, 0, 0, *[np.zeros(shape, np.int64) for shape in (0, 0, 0, 0, (0, 2), 0)])
 
 
 @derived
 def to_rules(problem: Problem) -> RuleArrays:
-    if not problem.has_rules:
+    if not (problem.has_rules or problem.is_u):
         return _NO_RULES
     tasks = range(len(problem.times))
     stocked = set(stocked_types(problem))
@@ -77,11 +81,15 @@ def to_rules(problem: Problem) -> RuleArrays:
         np.array([count for count, _ in problem.stock], np.int64),
         problem.max_machine_types or types + 1,
     )
-    return RuleArrays(True, most_types, types, types + len(problem.apart), crews, *flat(tags), stock, limits_of)
+    mates = np.arange(len(tasks) if problem.together else 0)
+    for group in problem.together:
+        mates[list(group)] = np.roll(group, 1)
+    tag_count = types + len(problem.apart)
+    return RuleArrays(True, problem.is_u, most_types, types, tag_count, crews, *flat(tags), stock, limits_of, mates)
 
 
 def part_of(problem: Problem, rules: RuleArrays, tasks: list[int]) -> tuple[Graph, RuleArrays]:
-    """These tasks alone, numbered from 0. They must be in order, and have all tasks that lie between two of them."""
+    """These tasks alone, numbered from 0, on a straight line. They must be in order, and have all that lie between."""
     number = {task: position for position, task in enumerate(tasks)}
     before, after = (
         flat([[number[other] for other in arcs[task] if other in number] for task in tasks])
@@ -89,7 +97,7 @@ def part_of(problem: Problem, rules: RuleArrays, tasks: list[int]) -> tuple[Grap
     )
     if rules.active:
         tags_from, tags = flat([rules.tags[slice(*rules.tags_from[task : task + 2])].tolist() for task in tasks])
-        rules = rules._replace(max_crews=rules.max_crews[tasks], tags_from=tags_from, tags=tags)
+        rules = rules._replace(max_crews=rules.max_crews[tasks], tags_from=tags_from, tags=tags, is_u=False)
     return Graph(np.array([problem.times[task] for task in tasks], np.int64), *before, *after), rules
 
 

@@ -2,7 +2,8 @@
 
 Unlike bin packing, this sees precedence and the shop floor's rules. A station that has two tasks also has all that lie
 between them. So a pair's span, the time of both and of those between, must fit the station, and the rules must admit
-them all. A pattern is a load in which every pair does. Every station of every line is a pattern.
+them all. A pattern is a load in which every pair does. Every station of every line is a pattern. On a U the tasks
+between may be elsewhere, so there a span is only the time of the two.
 """
 
 from __future__ import annotations
@@ -47,7 +48,8 @@ def make_spans(tasks: Tasks, rules: RuleArrays, longest: int) -> Ints:
     """A span above `longest` counts as NEVER."""
     count = len(tasks.times)
     spans, beyond = np.add.outer(tasks.times, tasks.times), np.zeros((2, count, words_for(count)), np.int64)
-    widen(tasks, make_admission(rules, tasks.original), np.argsort(tasks.original), beyond, longest, spans)
+    if not rules.is_u:
+        widen(tasks, make_admission(rules, tasks.original), tasks.numbers, beyond, longest, spans)
     return spans
 
 

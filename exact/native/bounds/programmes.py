@@ -13,7 +13,7 @@ from malbp.kernels import waiting
 from malbp.kernels.arrays import is_too_large_to_interpret, to_graph, to_rules
 from malbp.reasoning import candidates
 from malbp.reasoning.problem import heaviest_first, no_line
-from malbp.schema.features import RESTRICTIONS
+from malbp.schema.features import EQUAL_WORKERS
 
 _MOST_WORK = 500_000_000  # steps for the patterns: about ten seconds
 _MOST_PROGRAMMES = 24  # by size
@@ -22,7 +22,7 @@ _REACH = 2  # times the known bound, up to which patterns are tried
 
 def bounds(problem: Problem, known: Fraction) -> Iterator[tuple[str, Fraction, str]]:
     """The name, the value and the reason of each. Both start from the `known` bound, in the problem's unit."""
-    if not problem.features <= RESTRICTIONS:
+    if not problem.features <= EQUAL_WORKERS:
         return
     problem = heaviest_first(problem)
     found = known, known
@@ -32,11 +32,8 @@ def bounds(problem: Problem, known: Fraction) -> Iterator[tuple[str, Fraction, s
         if any(problem.times):
             found = _by_size(problem, known), _by_pattern(problem, known)
     yield "packing programme", found[0], "the tasks must be packed into stations, if only in fractions"
-    yield (
-        "station patterns",
-        found[1],
-        "likewise, where a station with two tasks has all between them, within the rules",
-    )
+    between = "" if problem.is_u else " where a station with two tasks has all between them,"
+    yield "station patterns", found[1], f"likewise,{between} within the rules"
 
 
 def weightings(problem: Problem, value: Fraction) -> list[tuple[list[int], int]]:
@@ -52,7 +49,7 @@ def weightings(problem: Problem, value: Fraction) -> list[tuple[list[int], int]]
             target.solve_programme(bool)
             if target.surveyed_row or target.refuted_by:  # and so the programme is tighter than the total work
                 found.append((target.view(BOTH)[0].weights[1], packing.grain_for(tasks.times, target.capacities)))
-    return [(weights[tasks.original.argsort()].tolist(), grain) for weights, grain in found]
+    return [(weights[tasks.numbers].tolist(), grain) for weights, grain in found]
 
 
 def _by_size(problem: Problem, known: Fraction) -> Fraction:

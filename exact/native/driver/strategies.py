@@ -248,8 +248,8 @@ def make_strategies(problem: Problem, options: Options) -> list[Strategy]:
     if options.patterns:
         strategies.append(RaiseTheBound(share=_ASCENT * length**0.5, work=later))
         strategies.append(Passes(ends=ends[0], from_below=True, share=_AT_THE_BOUND, work=later))
-    if problem.is_numbered:  # where no survey raises the bound, from each end
-        own_ends = ends[:1] if options.surveys else sorted(set(ends))
+    if problem.is_numbered or problem.is_u:  # where no survey raises the bound, from each end
+        own_ends = ends[:1] if options.surveys or problem.is_u else sorted(set(ends))
         strategies += [Passes(ends=end, from_below=True, share=_AT_THE_BOUND) for end in own_ends]
     if options.windows:
         strategies.append(SweepWindows(share=_WINDOWS * length, work=later))

@@ -20,7 +20,8 @@ from exact.native.state.tasks import BOTH, Tasks
 from heuristics.smoothing import Smoother
 from malbp import Problem
 from malbp.kernels.arrays import to_rules
-from malbp.kernels.assignments import Assignment
+from malbp.kernels.assignments import Assignment, to_line
+from malbp.reasoning import legs
 
 # The effort, in steps of the search. There is more for a line that is uneven, by the square of its utilizations'
 # standard deviation up to _VERY_UNEVEN, and a share of the steps that the line took to find.
@@ -43,7 +44,8 @@ def most_even(
 ) -> Assignment:
     """An assignment that is no slower, with all workers placed, after this `multiple` of the usual effort.
 
-    The passes widen while the effort lasts, and while they gain. The line took `searched` steps to find.
+    The passes widen while the effort lasts, and while they gain. The line took `searched` steps to find. On a U, no
+    more stations come to work on both legs.
     """
     smoother = Smoother(problem, assignment, seed)
     best, cycle_time = smoother.first, float(smoother.cycle_time)
@@ -51,8 +53,8 @@ def most_even(
     steps_a_state = smoother.workers * problem.max_per_station * len(problem.times)
     width = max(1, _FIRST_STEPS // steps_a_state)
     spent, expected, in_vain = 0, width * steps_a_state, 0
-    target = None
-    for turn, aside in enumerate(_ASIDES_UNDER_RULES if problem.has_rules else _ASIDES, 1):
+    target, keeps_crews = None, problem.has_rules or problem.is_u  # as the local moves then do
+    for turn, aside in enumerate(_ASIDES_UNDER_RULES if keeps_crews else _ASIDES, 1):
         deviation = math.sqrt(variance) / cycle_time if variance else 0.0
         steps = _STEPS + _STEPS_WHEN_UNEVEN * min(1, deviation / _VERY_UNEVEN) ** 2 + _SHARE_OF_THE_SEARCH * searched
         if deviation < 1e-10 or spent + expected > multiple * min(steps, _MOST_STEPS):
@@ -65,10 +67,10 @@ def most_even(
             target = Target(problem, smoother.cycle_time, to_rules(problem), tasks, True)
         aim = mean + aside * math.sqrt(variance)
         spread = make_spread(aim, variance, problem.max_per_station)
-        outcome = run_pass(
-            tasks, target, Beam(BOTH, width, _EFFORT, tasks.times, order, spread=spread), SUBSET_SUMS, _MEMORY, bool
-        )
-        if outcome.refuted and turn > 2 and not problem.has_rules:  # both aims have had a pass of some width
+        crossings = legs.crossings(problem, to_line(best)) if problem.is_u else None
+        beam = Beam(BOTH, width, _EFFORT, tasks.times, order, spread=spread, max_crossings=crossings)
+        outcome = run_pass(tasks, target, beam, SUBSET_SUMS, _MEMORY, bool)
+        if outcome.refuted and turn > 2 and not keeps_crews:  # both aims have had a pass of some width
             break
         local, before = min(_LOCAL_MOVES * outcome.work * deviation, _MOST_LOCAL * multiple), variance
         if outcome.assignment or local >= 1:
@@ -78,6 +80,6 @@ def most_even(
         if in_vain >= _PATIENCE * multiple:
             break
         spent += outcome.work
-        wider = 1 if outcome.is_whole and problem.has_rules else _WIDER
+        wider = 1 if outcome.is_whole and keeps_crews else _WIDER
         expected, width = outcome.work * wider, width * wider
     return best

@@ -19,7 +19,7 @@ from malbp.kernels import assignments
 from malbp.kernels.arrays import flat, to_graph, to_rows, to_rules
 from malbp.kernels.assignments import Assignment
 from malbp.kernels.jit import Ints
-from malbp.reasoning import candidates, numbering
+from malbp.reasoning import candidates, legs, numbering
 
 _FIRST_TRIALS, _TRIALS = 500, 25_000  # between two looks at the clock; they double up to the second
 _MOST_CELLS, _MOST_STEPS = 4_000_000, 300_000_000  # of a table by station; and to take off all workers but one
@@ -100,7 +100,8 @@ class Repairs:
 
 
 def make_draft(problem: Problem, start: Assignment | None) -> Draft:
-    """Of today's line if moves count, and else of `start`. No moves and no workers are spare yet."""
+    """Of today's line if moves count, and else of `start`, with its legs. No moves and no workers are spare yet."""
+    problem = legs.folded(problem, assignments.to_line(start)) if start else problem
     graph, rules, count = to_graph(problem), to_rules(problem), len(problem.times)
     station_of, crews = _first_stations(problem, start)
     allowed = np.array(problem.stations or [(1, 2 * count)] * count) - 1

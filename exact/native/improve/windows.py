@@ -3,6 +3,8 @@
 The line keeps to a target's capacities, with too many workers. A narrow pass over a window, with no more workers than
 it has, packs its first stations tightly and leaves the idle time in the last. The next window overlaps it and carries
 that on, until it adds up to a worker. No window ever gets worse, so luck in one place is never lost in another.
+
+On a U, each task stays on the leg that it had when the sweeps started.
 """
 
 from __future__ import annotations
@@ -18,10 +20,11 @@ from exact.native.passes.prices import make_order
 from exact.native.passes.run import Beam, run_pass
 from exact.native.state.incumbent import Incumbent
 from exact.native.state.tasks import BACK, FRONT, Tasks, make_tasks
+from malbp.basics.graph import topological_order
 from malbp.kernels import assignments
 from malbp.kernels.arrays import part_of, to_rows
 from malbp.kernels.jit import Ints
-from malbp.reasoning import candidates, sequences
+from malbp.reasoning import candidates, legs, sequences
 
 # Many narrow passes gain more than a few wide ones. A sweep draws its size and width from these ranges.
 _STATIONS, _WIDTHS, _EFFORT = (12, 30), (4, 16), 300
@@ -40,6 +43,7 @@ class Windows:
         self._incumbent, self._tasks, self._pruning, self._rng = incumbent, tasks, pruning, rng
         self._aim = incumbent.upper  # which is too high, so that the first aim is chosen anew
         self._line: list[tuple[int, Sequence[int]]] = []
+        self._folded, self._ranks = incumbent.problem, list[int]()  # and each task's place in its order
         self.end = BACK  # at which the next sweep starts
         self.in_vain = 0  # sweeps since one saved a worker
 
@@ -58,7 +62,7 @@ class Windows:
 
     def sweep(self, target: Target, prices: Ints) -> int:
         """Go once along the line. Returns the work."""
-        line, rng, positions = self._line, self._rng, np.argsort(self._tasks.original)
+        line, rng, positions = self._line, self._rng, self._tasks.numbers
         size, width = rng.randint(*_STATIONS), rng.randint(*_WIDTHS)
         before, passed, work = self._workers(), -rng.randrange(size // 2), 0
         while passed < max(1, len(line) - size // 2) and not self._incumbent.is_over():
@@ -76,8 +80,8 @@ class Windows:
     def _solve_again(self, window: slice, target: Target, positions: Ints, prices: Ints, width: int) -> int:
         """`positions` has each task's place among the prices and weights."""
         stations = self._line[window]
-        members = sorted(task for _, tasks in stations for task in tasks)
-        graph, rules = part_of(self._incumbent.problem, self._incumbent.rules, members)
+        members = sorted((task for _, tasks in stations for task in tasks), key=self._ranks.__getitem__)
+        graph, rules = part_of(self._folded, self._incumbent.rules, members)
         if not graph.times.any():
             return _WINDOW_COST
         tasks = make_tasks(graph, rules, True, to_rows(self._incumbent.problem).take(members, axis=1))
@@ -95,7 +99,10 @@ class Windows:
         problem, best = self._incumbent.problem, self._incumbent.assignment
         assert best is not None
         capacities, self._line, self.in_vain = problem.capacities(problem.cycle_time or self._aim), [], 0
-        for crew, tasks in assignments.to_line(best):
+        line = legs.in_order(problem, assignments.to_line(best))
+        self._folded = legs.folded(problem, line)
+        self._ranks = np.argsort(topological_order(self._folded.predecessors)).tolist()
+        for crew, tasks in line:
             if problem.load(tasks) <= capacities[crew]:
                 self._line.append((crew, tasks))
             else:

@@ -8,7 +8,7 @@ only fail in one of them, which raises no floor. So those prunings wait here unt
 from __future__ import annotations
 
 from exact.native.bounds.weightings import Limits
-from exact.native.loads.candidates import COUNT, CREW, LEFT, SIDE, SMALLEST_CREW, SPLITTING, Loads, member
+from exact.native.loads.candidates import CHOSEN, COUNT, CREW, LEFT, SMALLEST_CREW, SPLITTING, Loads, end_at, member
 from exact.native.state.admission import Admission, can_replace
 from exact.native.state.bits import ONE
 from exact.native.state.frontier import Frontier
@@ -74,9 +74,9 @@ def is_dominated(
     tasks: Tasks, limits: Limits, frontier: Frontier, loads: Loads, admission: Admission, depth: int
 ) -> bool:
     """Whether a ready task that dominates one of a complete load fits in its place."""
-    room, weights, side = loads.rows[ROOM, depth], limits.weights, loads.at[SIDE]
+    room, weights = loads.rows[ROOM, depth], limits.weights
     for earlier in range(depth):
-        task = member(loads, earlier)
+        task, side = member(loads, earlier), end_at(loads, loads.path[CHOSEN, earlier])
         for word in range(tasks.dominators.shape[2]):
             left_out = tasks.dominators[side, task, word] & frontier.free[side, word] & ~frontier.done[word]
             while left_out:

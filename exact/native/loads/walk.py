@@ -6,10 +6,14 @@ pruning here, so they lose no optimum, alone or together. It can be taken to hav
 rules keep tasks of zero time from joining another station. When moves count, a task can be brought forward only if it
 makes no more moves here than later.
 
+On a U, what is left after any station is a smaller U, and stays one with a task fewer. So a task that is ready at
+either end can be brought forward, any first part of a load is a station, and two tasks that are ready at the same end
+can swap.
+
 Where it can, a pruning works by raising the `floor`, the least load that the station may end with.
 
-`admission` is None on a line without rules, and `numbers` on one without rules on the stations' numbers. Numba then
-leaves the branches for them out, which gives plain lines a fast path.
+`admission` is None on a straight line without rules, and `numbers` on one without rules on the stations' numbers. Numba
+then leaves the branches for them out, which gives plain lines a fast path.
 """
 
 from __future__ import annotations
@@ -32,12 +36,15 @@ from exact.native.loads.candidates import (
     NEEDS,
     NEXT,
     PRICE,
+    REPEATED,
     SIDE,
     SPLITTING,
     STEPS,
     TABLE,
     Loads,
     can_add,
+    end_at,
+    is_listed,
     member,
     table_for_machines,
 )
@@ -48,6 +55,7 @@ from exact.native.state.admission import (
     count_in,
     draws_on_stock,
     has_all_its_machines,
+    has_mates,
     has_stock,
     stays_admitted,
 )
@@ -88,9 +96,8 @@ def next_load(
     A load that is found is in `frontier.done`, and in the path, until the next call.
     """
     path, at, prices, rates, capacities = loads.path, loads.at, loads.prices, loads.rates, limits.capacities
-    count, side, crew, capacity = at[COUNT], at[SIDE], at[CREW], at[CEILING]
+    count, crew, capacity = at[COUNT], at[CREW], at[CEILING]
     depth, position, steps = at[DEPTH], at[NEXT], at[STEPS]
-    waiting = frontier.waiting[side]
     has_rows = admission is not None and limits.models > 0
     step = 2 + limits.models // 8 if has_rows else 1
     given_up = count + 1  # as a position: there is nothing more at this depth, not even the load so far
@@ -104,14 +111,18 @@ def next_load(
         while position < count:
             task = loads.candidates[position]
             time = tasks.times[task]
-            if time > room or waiting[task] or not may_join(limits, loads, admission, depth, task):
+            if (
+                time > room
+                or not is_ready(frontier, loads, admission, position)
+                or not may_join(limits, loads, admission, depth, task)
+            ):
                 position += 1
                 continue
             if (
                 floor > capacity
                 or load + loads.rest[table + position] < floor
                 or price + room * rates[position] < least_price
-                or is_hopeless(limits, loads, admission, numbers, depth, position)
+                or is_hopeless(tasks, limits, frontier, loads, admission, numbers, depth, position)
             ):
                 position = given_up
                 break
@@ -125,7 +136,7 @@ def next_load(
             may_pay = price + gain + (room - time) * rates[position + 1] >= least_price
             deeper = may_pay and can_add(loads, tail, floor - load - time, room - time)
             if deeper and not has_rows:
-                raised = max(raised, dominance_floor(tasks, frontier, loads, admission, task, position))
+                raised = max(raised, dominance_floor(tasks, frontier, loads, admission, position, position))
                 while capacities[needs] < load + time:
                     needs += 1
                 if loads.pruning & SPLITTING and needs < crew and load + time > 0:
@@ -149,7 +160,7 @@ def next_load(
             path[FLOOR, depth] = raised
             path[PRICE, depth] = price + gain
             path[NEEDS, depth] = needs
-            take(tasks, frontier, admission, side, task, 1)
+            take(tasks, frontier, loads, admission, position, 1)
             if numbers is not None:
                 path[MOVES, depth] = path[MOVES, depth - 1] + numbers.extra[task]
                 count_ahead(tasks, numbers, task, -1)
@@ -165,7 +176,7 @@ def next_load(
 
         if position == count and load >= floor and price > least_price and (depth > 0 or at[MAY_ADD_NOTHING]):
             position = given_up
-            if not is_hopeless(limits, loads, admission, numbers, depth, count):
+            if not is_hopeless(tasks, limits, frontier, loads, admission, numbers, depth, count):
                 if has_rows:
                     steps -= step + (count >> 3)
                 if crew == 0 or not is_needless(tasks, limits, frontier, loads, admission, numbers, depth):
@@ -175,7 +186,7 @@ def next_load(
             outcome = NO_MORE
             break
         depth -= 1
-        take(tasks, frontier, admission, side, member(loads, depth), -1)
+        take(tasks, frontier, loads, admission, path[CHOSEN, depth], -1)
         if numbers is not None:
             count_ahead(tasks, numbers, member(loads, depth), 1)
         position = path[CHOSEN, depth] + 1
@@ -186,16 +197,31 @@ def next_load(
 @inner
 def abandon_walk(tasks: Tasks, frontier: Frontier, loads: Loads, admission: Admission | None) -> None:
     for depth in range(loads.at[DEPTH]):
-        take(tasks, frontier, admission, loads.at[SIDE], member(loads, depth), -1)
+        take(tasks, frontier, loads, admission, loads.path[CHOSEN, depth], -1)
 
 
 @inlined
-def take(tasks: Tasks, frontier: Frontier, admission: Admission | None, side: int, task: int, change: int) -> None:
-    """Put a task in the load (1), or take it out again (-1)."""
+def take(
+    tasks: Tasks, frontier: Frontier, loads: Loads, admission: Admission | None, position: int, change: int
+) -> None:
+    """Put a candidate in the load (1), or take it out again (-1)."""
+    task = loads.candidates[position]
     toggle(frontier.done, task)
-    finish(tasks, frontier, side, task, change)
+    finish(tasks, frontier, end_at(loads, position), task, change)
     if admission is not None:
         count_in(admission, task, change)
+
+
+@inlined
+def is_ready(frontier: Frontier, loads: Loads, admission: Admission | None, position: int) -> bool:
+    """A task that was ready at its first position has had its turn there."""
+    task = loads.candidates[position]
+    if admission is None:
+        return bool(frontier.waiting[loads.at[SIDE], task] == 0)
+    end = end_at(loads, position)
+    if frontier.waiting[end, task]:
+        return False
+    return bool(loads.ends[position] < REPEATED or frontier.waiting[1 - end, task] > 0)
 
 
 @inlined
@@ -210,12 +236,39 @@ def may_join(limits: Limits, loads: Loads, admission: Admission | None, depth: i
 
 @inlined
 def is_hopeless(
-    limits: Limits, loads: Loads, admission: Admission | None, numbers: StationNumbers | None, depth: int, position: int
+    tasks: Tasks,
+    limits: Limits,
+    frontier: Frontier,
+    loads: Loads,
+    admission: Admission | None,
+    numbers: StationNumbers | None,
+    depth: int,
+    position: int,
 ) -> bool:
-    """Whether the load has too many moves, or too little in some row, whatever it takes from this position on."""
+    """Whatever it takes from this position on, the load has too many moves, part of a group, or too little in a row."""
     if numbers is not None and loads.path[MOVES, depth] + numbers.gain[position] > numbers.at[SPARE_MOVES]:
         return True
-    return admission is not None and limits.models > 0 and not model_rows.can_be_filled(limits, loads, depth, position)
+    if admission is None:
+        return False
+    if len(admission.rules.mates) and lacks_a_mate(tasks, frontier, loads, admission, depth, position):
+        return True
+    return limits.models > 0 and not model_rows.can_be_filled(limits, loads, depth, position)
+
+
+@inner
+def lacks_a_mate(
+    tasks: Tasks, frontier: Frontier, loads: Loads, admission: Admission, depth: int, position: int
+) -> bool:
+    """Whether the tasks that must be together with the load's are not all still to come, with room for them."""
+    mates, room = admission.rules.mates, loads.at[CEILING] - loads.path[LOAD, depth]
+    for earlier in range(depth):
+        mate = tasks.numbers[mates[tasks.original[member(loads, earlier)]]]
+        while not has(frontier.done, mate):  # round the ring, as far as the next one that is in the load
+            room -= tasks.times[mate]
+            if room < 0 or loads.place[mate] < position or not is_listed(loads, mate, loads.at[COUNT]):
+                return True
+            mate = tasks.numbers[mates[tasks.original[mate]]]
+    return False
 
 
 @inlined
@@ -223,7 +276,7 @@ def could_be_added(admission: Admission | None, numbers: StationNumbers | None, 
     """At no cost to any load that goes on from this one, if only its time fits."""
     if numbers is not None and numbers.extra[task] > 0:
         return False
-    return admission is None or stays_admitted(admission, task)
+    return admission is None or (stays_admitted(admission, task) and not has_mates(admission, task))
 
 
 @inlined
@@ -246,17 +299,17 @@ def affords_move(
 
 @inlined
 def dominance_floor(
-    tasks: Tasks, frontier: Frontier, loads: Loads, admission: Admission | None, task: int, before: int
+    tasks: Tasks, frontier: Frontier, loads: Loads, admission: Admission | None, position: int, before: int
 ) -> int:
-    """A ready task that dominates `task`, and was left out `before` a position, must not fit in its place."""
-    side, is_complete = loads.at[SIDE], before == loads.at[COUNT]
+    """A ready task that dominates this candidate, and was left out `before` a position, must not fit in its place."""
+    task, side, is_complete = loads.candidates[position], end_at(loads, position), before == loads.at[COUNT]
     for word in range(tasks.dominators.shape[2] - 1, -1, -1):  # the shortest such task is the one that binds
         left_out = tasks.dominators[side, task, word] & frontier.free[side, word] & ~frontier.done[word]
         while left_out:
             bit = highest(left_out)
             left_out ^= ONE << bit
             other = 64 * word + bit
-            if loads.place[other] >= before or loads.candidates[loads.place[other]] != other:
+            if not is_listed(loads, other, before):
                 continue
             if admission is None or can_replace(admission, other, task, loads.at[CREW], is_complete):
                 return int(loads.at[CEILING] + 1 - tasks.times[other] + tasks.times[task])
@@ -274,17 +327,19 @@ def is_needless(
     depth: int,
 ) -> bool:
     """The prunings of a complete load, for what the floor could not tell on the way."""
-    load, count, side = loads.path[LOAD, depth], loads.at[COUNT], loads.at[SIDE]
+    load, count = loads.path[LOAD, depth], loads.at[COUNT]
     if admission is None or not limits.models:
         for earlier in range(depth):
-            if load < dominance_floor(tasks, frontier, loads, admission, member(loads, earlier), count):
+            if load < dominance_floor(tasks, frontier, loads, admission, loads.path[CHOSEN, earlier], count):
                 return True
     if admission is None:
         return False
     if loads.pruning & MAXIMAL:
         for position in range(count):
             task = loads.candidates[position]
-            if tasks.times[task] > loads.at[CEILING] - load or frontier.waiting[side, task] or has(frontier.done, task):
+            if tasks.times[task] > loads.at[CEILING] - load or has(frontier.done, task):
+                continue
+            if not is_ready(frontier, loads, admission, position) or has_mates(admission, task):
                 continue
             is_free = (numbers is None or numbers.extra[task] <= 0) and not draws_on_stock(admission, task)
             if is_free and may_join(limits, loads, admission, depth, task):

@@ -5,6 +5,9 @@ States are layered by the workers that they use, or under rules on the stations'
 keeps its `width` states with the lowest keys, and a state gets `effort` steps for each crew. A pass that ends without a
 line, and has cut nothing, proves that there is none.
 
+On a U each station takes its tasks from both ends. Under a limit on the stations that do, it tries either end alone
+first, and the state's last counter has how many have taken from both.
+
 As in loads/walk.py, `admission` and `numbers` are None where the line has no such rules.
 """
 
@@ -36,7 +39,7 @@ from exact.native.passes import by_number, even_keys, rivals
 from exact.native.passes.superiors import has_superior
 from exact.native.passes.survey import Survey, note_cut, note_layer
 from exact.native.state import stock
-from exact.native.state.admission import Admission, has_stock
+from exact.native.state.admission import Admission, has_stock, is_u
 from exact.native.state.frontier import Frontier, all_done, begin, move_to
 from exact.native.state.memory import HASH, KEY, NO_LIMIT, SET, USED, Memory, keep_layer, offer, write
 from exact.native.state.station_numbers import DUE, SPARE_MOVES, StationNumbers
@@ -75,6 +78,8 @@ class Search(NamedTuple):
     ends: int
     effort: int
     goal: int
+    max_crossings: int  # on a U; below zero without a limit
+    crossing_price: int
     spread: Floats  # see even_keys.py
     at: Ints
 
@@ -136,10 +141,14 @@ def next_walk(search: Search, admission: Admission | None, numbers: StationNumbe
     """Turn to the next crew, state or layer. False when there is none."""
     at, loads = search.at, search.loads
     while loads.at[CREW] >= at[LARGEST_CREW]:
-        at[STATE] += 1
+        counts_crossings = admission is not None and search.max_crossings >= 0
+        if not counts_crossings or at[STATE] < 0 or loads.at[SIDE] == BOTH:
+            at[STATE] += 1
         while at[STATE] == at[KEPT]:
             if not next_layer(search, admission, numbers):
                 return False
+        if counts_crossings:
+            loads.at[SIDE] = (loads.at[SIDE] + 1) % (BOTH + 1)
         if not open_state(search, admission, numbers):
             loads.at[CREW] = at[LARGEST_CREW]
             return True  # so that the caller can look at the clock
@@ -173,7 +182,7 @@ def next_layer(search: Search, admission: Admission | None, numbers: StationNumb
         return True
 
     loads.at[SIDE] = search.ends
-    if search.ends == BOTH:
+    if search.ends == BOTH and not is_u(admission):
         loads.at[SIDE] = choose_side(search)
     if numbers is not None:
         at[WORK] += len(numbers.places.first)
@@ -219,6 +228,9 @@ def open_state(search: Search, admission: Admission | None, numbers: StationNumb
             memory, at[STATE], state[HASH], done[: memory.words], at[FIRST_RIVAL]
         ):
             return False
+        if side == BOTH and 0 <= search.max_crossings <= state[-1]:
+            return False
+        at[BASE_KEY] += search.crossing_price * (side == BOTH)
         stock.open_stock(admission, done[memory.words :])
     if numbers is not None and admission is not None:
         at[WORK] += len(tasks.times) // 4
@@ -237,8 +249,9 @@ def open_state(search: Search, admission: Admission | None, numbers: StationNumb
         at[WORK] += _STEPS_FOR_SUPERIORS
         most_done = at[LAYER] * (capacities[-1] + 1) // (len(capacities) - 1)
         idle = most_done - (limits.carried[0, search.workers] - frontier.remaining[0])
-        if has_superior(tasks, frontier, memory, at[STATE], side, idle):
-            return False
+        for end in range(int(side == BACK), 1 + int(side != FRONT)):
+            if has_superior(tasks, frontier, memory, at[STATE], end, idle):
+                return False
     if search.goal == MOST_EVEN and at[STATE]:
         even_keys.note_cost(search.spread, state[KEY], frontier.remaining[0], workers_left)
 
@@ -312,7 +325,7 @@ def add_state(search: Search, admission: Admission | None, numbers: StationNumbe
     tasks, limits, frontier, loads, memory = search.tasks, search.limits, search.frontier, search.loads, search.memory
     at, depth, crew, left = search.at, loads.at[DEPTH], loads.at[CREW], loads.at[LEFT]
     load, work = loads.path[LOAD, depth], frontier.remaining[0]
-    used = 2 * ((memory.kept[at[STATE], USED] >> 1) + crew) + loads.at[SIDE]
+    used = 2 * ((memory.kept[at[STATE], USED] >> 1) + crew) + (FRONT if is_u(admission) else loads.at[SIDE])
     # Once all the work is placed, tasks of zero time can join the last station, but not if there are rules.
     is_line = load == work and ((admission is None and search.goal != CHEAPEST) or all_done(frontier))
     if search.goal == MOST_EVEN:
@@ -331,6 +344,8 @@ def add_state(search: Search, admission: Admission | None, numbers: StationNumbe
         key += loads.path[MOVES, depth] * numbers.move_price
         frontier.state[-1] = numbers.moves - numbers.at[SPARE_MOVES] + loads.path[MOVES, depth]
         frontier.state[-2] = memory.kept[at[STATE], -2] + (crew > 0 and by_number.is_new(numbers))
+    if admission is not None and search.max_crossings >= 0:
+        frontier.state[-1] = memory.kept[at[STATE], -1] + (loads.at[SIDE] == BOTH)
     if admission is not None and has_stock(admission):
         price = draw_machines(search, admission)
         if price < 0:

@@ -16,7 +16,7 @@ from exact.native.state.bits import ONE
 from exact.native.state.frontier import make_frontier
 from exact.native.state.memory import NO_LIMIT, PARENT, SET, USED, make_memory, widest
 from exact.native.state.station_numbers import make_numbers, places_of, within_numbers
-from exact.native.state.tasks import FRONT, Tasks
+from exact.native.state.tasks import BOTH, FRONT, Tasks
 from malbp.kernels.assignments import Assignment, make_assignment
 from malbp.kernels.callees import lowest
 from malbp.kernels.jit import Floats, Ints, kernel
@@ -38,6 +38,8 @@ class Beam:
     spread: Floats | None = None  # if it looks for the most even line; see even_keys.py
     cost: int | None = None  # if it looks for the cheapest line below this; see `cost_of` in layers.py
     scarcity: Floats | None = None  # for each limit of the stock, the price of a machine in workers
+    max_crossings: int | None = None  # on a U, of the stations that work on both legs
+    crossing_price: float = 0.0  # in workers
 
 
 @dataclass
@@ -62,7 +64,8 @@ def run_pass(
     tasks: Tasks, target: Target, beam: Beam, pruning: int, budget: int, abandon: Callable[[], bool]
 ) -> Outcome:
     """`budget` is in bytes. `abandon` is asked between slices."""
-    limits, opposite, row = target.view(beam.ends)
+    ends = BOTH if target.rules.is_u else beam.ends
+    limits, opposite, row = target.view(ends)
     is_survey = beam.prices is None
     prices = limits.weights[row] if beam.prices is None else beam.prices
     places = places_of(target.problem)[beam.ends] if target.problem.is_numbered and not is_survey else None
@@ -72,9 +75,10 @@ def run_pass(
     if target.rules.active:
         admission, prices = _with_stock(tasks, target, beam, prices)
     counters = (admission.by_limit.shape[1] if admission else 0) + (2 + (beam.cost is not None) if places else 0)
+    counters += beam.max_crossings is not None
     frontier = make_frontier(limits.weights, counters)
     width = min(beam.width, widest(len(frontier.state), reach, budget))
-    sifts = bool(pruning & SUPERIORS) and target.rules.active  # plain stations are too full for that to happen
+    sifts = bool(pruning & SUPERIORS) and target.problem.has_rules  # plain stations are too full for that to happen
     memory = make_memory(len(frontier.state), counters, last_layer, reach, width, budget, sifts)
     loads = make_loads(tasks, target.rules, prices, beam.order, target.capacities[-1], limits.models, pruning)
     notes = survey.make_survey(row if is_survey else survey.NONE, int(prices.sum()) if is_survey else 0, last_layer)
@@ -88,7 +92,10 @@ def run_pass(
     if beam.spread is not None:
         goal, spread, at[layers.BEST_KEY] = layers.MOST_EVEN, beam.spread, even_keys.WORST_LINE
     parts = tasks, limits, frontier, loads, memory, notes
-    search = layers.Search(*parts, target.workers, last_layer, beam.ends, beam.effort, goal, spread, at)
+    crossings = -1, 0
+    if beam.max_crossings is not None:
+        crossings = beam.max_crossings, int(beam.crossing_price * _worker_price(tasks, target, prices))
+    search = layers.Search(*parts, target.workers, last_layer, ends, beam.effort, goal, *crossings, spread, at)
 
     work = 0
     while not layers.advance(search, admission, numbers, work + _SLICE):

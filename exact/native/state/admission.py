@@ -2,7 +2,8 @@
 
 Every rule is hereditary: what a station admits, it also admits with fewer tasks or a smaller crew. So taking a
 task out of a later station never breaks one, and the arguments in loads/walk.py hold as they are. Under a
-stock, a task may only be brought forward to a station that has its machines already.
+stock, a task may only be brought forward to a station that has its machines already. Tasks that must be together are
+the exception: none of those is ever brought forward, or swapped.
 """
 
 from __future__ import annotations
@@ -44,8 +45,19 @@ def make_admission(
 
 
 @inlined
+def is_u(admission: Admission | None) -> bool:
+    return admission is not None and admission.rules.is_u
+
+
+@inlined
 def has_stock(admission: Admission) -> bool:
     return bool(admission.by_limit.shape[1] > 0)
+
+
+@inlined
+def has_mates(admission: Admission, task: int) -> bool:
+    mates = admission.rules.mates
+    return len(mates) > 0 and bool(mates[admission.original[task]] != admission.original[task])
 
 
 @inlined

@@ -43,7 +43,8 @@ class Incumbent:
         self.assignment: assignments.Assignment | None = None
         self._run = run
         self._lock = threading.RLock()
-        self._ended = self._tried_in_order = False
+        self._ended = False
+        self._tried_in_order = bool(problem.together)  # whose groups the given order would part
         self._publishing = 0.0  # seconds that the last line took
         self._unpublished: assignments.Assignment | None = None
         self._next_publication = time.perf_counter() + _INTERVAL

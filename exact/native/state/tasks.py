@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exact.native.state.bits import ONE, has, toggle, words_for
 from malbp.kernels.arrays import Graph, RuleArrays
 from malbp.kernels.jit import Floats, Ints, inner, kernel
 
-FRONT, BACK, BOTH = range(3)  # the ends of the line; a pass may add stations at both
+# The ends of the line. A pass may add stations at both, and on a U one station may take tasks from both.
+FRONT, BACK, BOTH = range(3)
 
 # Dominance needs two tables of tasks² bits, and a row of each for every task that is tried.
 _MOST_FOR_DOMINANCE = 2048
@@ -24,6 +26,7 @@ class Tasks(NamedTuple):
 
     times: Ints
     original: Ints  # each task's number in the problem
+    numbers: Ints  # the other way round
     hashes: Ints
     first: Ints
     releases: Ints
@@ -43,15 +46,20 @@ def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool, rows: Ints | No
     tasks = Tasks(
         graph.times[original],
         original,
+        original.argsort(),
         _HASHES[:count] if count <= len(_HASHES) else np.random.default_rng(0).integers(0, 2**62, count),
         np.zeros((2, count + 1), np.int64),
         np.empty((2, len(graph.after)), np.int64),
         np.zeros((2, count, words), np.int64),
         np.zeros((2, count)),
     )
-    link(graph, tasks, np.zeros((2, count, words), np.int64), np.empty(count, np.int64))
+    link(graph, tasks, np.zeros((2, count, words), np.int64))
     if rules.active and words:
         _keep_to_like_rules(tasks, rules)
+    if rules.is_u and words:
+        _keep_to_one_order(tasks)
+    if len(rules.mates) and words:
+        _leave_groups_out(tasks, rules.mates[original] != original)
     if words and rows is not None and len(rows) > 1:
         _keep_to_all_rows(tasks, rows.take(original, axis=1))
     return tasks
@@ -59,11 +67,27 @@ def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool, rows: Ints | No
 
 def _keep_to_all_rows(tasks: Tasks, rows: Ints) -> None:
     """A task dominates another only if it is no shorter for any model."""
-    no_shorter = np.zeros((rows.shape[1], 64 * tasks.dominators.shape[2]), bool)
-    no_shorter[:, : rows.shape[1]] = True
+    no_shorter = np.ones((rows.shape[1], rows.shape[1]), bool)
     for times in rows[1:]:
-        no_shorter[:, : len(times)] &= times >= times[:, None]
-    tasks.dominators[:] &= np.packbits(no_shorter, axis=1, bitorder="little").view("<i8")
+        no_shorter &= times >= times[:, None]
+    _keep_to(tasks, no_shorter)
+
+
+def _keep_to_one_order(tasks: Tasks) -> None:
+    """On a U both ends' dominance serves one station. Two equal tasks could then each drive out the other."""
+    _keep_to(tasks, np.tri(len(tasks.times), k=-1, dtype=bool))
+
+
+def _leave_groups_out(tasks: Tasks, is_grouped: NDArray[np.bool_]) -> None:
+    """A task that must stay with others cannot be swapped alone."""
+    _keep_to(tasks, np.outer(~is_grouped, ~is_grouped))
+
+
+def _keep_to(tasks: Tasks, may_dominate: NDArray[np.bool_]) -> None:
+    """`may_dominate[task, other]` is whether the other may dominate the task."""
+    padded = np.zeros((len(tasks.times), 64 * tasks.dominators.shape[2]), bool)
+    padded[:, : len(tasks.times)] = may_dominate
+    tasks.dominators[:] &= np.packbits(padded, axis=1, bitorder="little").view("<i8")
 
 
 def _keep_to_like_rules(tasks: Tasks, rules: RuleArrays) -> None:
@@ -82,11 +106,9 @@ def _keep_to_like_rules(tasks: Tasks, rules: RuleArrays) -> None:
 
 
 @kernel
-def link(graph: Graph, tasks: Tasks, beyond: Ints, number: Ints) -> None:
+def link(graph: Graph, tasks: Tasks, beyond: Ints) -> None:
     """Fill in the arcs, and what follows from them. `beyond[side, i]` gets all tasks that wait for i."""
-    count = len(tasks.times)
-    for task in range(count):
-        number[tasks.original[task]] = task
+    count, number = len(tasks.times), tasks.numbers
     for side in range(2):
         starts = graph.after_from if side == FRONT else graph.before_from
         others = graph.after if side == FRONT else graph.before
