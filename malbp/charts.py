@@ -29,10 +29,11 @@ def yamazumi(result: Result | Verdict, ax: Axes | None = None) -> Axes:
 
 
 def precedence(result: Result | Verdict, ax: Axes | None = None) -> Axes:
-    """The precedence graph, with a column for each station."""
+    """The precedence graph, with a column for each station, or on a U for each of its legs."""
     from malbp.reports.drawing import precedence as chart
 
-    part = _all_stations(result := to_plan(result))
+    _all_stations(result := to_plan(result))
+    part = range(len(chart.columns_of(result)))
     return chart.draw(
         result, ax or new_axes(min(1.7 * len(part) + 1, 60), min(0.6 * chart.rows_in(result, part) + 1, 60)), part
     )

@@ -1,4 +1,4 @@
-"""Explain a result by solving its neighbours: the line without its rules, with fewer workers or smaller crews."""
+"""Explain a result by solving its neighbours: without its rules, straight, with fewer workers or smaller crews."""
 
 from __future__ import annotations
 
@@ -9,15 +9,17 @@ from fractions import Fraction
 
 from malbp.basics import clock
 from malbp.basics.errors import InputError
+from malbp.checking.verifier import judge
 from malbp.kernels import waiting
 from malbp.planning.teaching import best_lesson
 from malbp.schema.changes import count_moves
 from malbp.schema.features import has_rules, plain_line
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
-from malbp.schema.result import GIVEN, Lesson, Result, lean_stations
+from malbp.schema.result import GIVEN, Lesson, Result, Status, lean_stations
 from malbp.schema.solution import Solution
 from malbp.schema.stock import Stock
+from malbp.schema.verdict import line_figures
 from malbp.solving import harness, registry
 from malbp.solving.lines import is_a_start, to_line
 from malbp.solving.settings import Settings
@@ -32,7 +34,10 @@ _MOST_SHARES = 5  # into which the time that is left is split
 
 
 def explain(result: Result, settings: Settings, choice: registry.Choice | None = None) -> Result:
-    """The result with its neighbours, `enough_workers` and `enough_per_station`."""
+    """The result with its neighbours, `enough_workers` and `enough_per_station`.
+
+    The `choice` of solver comes with a result that nobody has seen yet. A U may then still give way to a straight line.
+    """
     if (
         not result.stations
         or result.lower_bound is None
@@ -50,6 +55,10 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
         return replace(settings, time_limit=min(MOST_SECONDS, left))
 
     solver = (choice and choice.solver) or result.solver
+    if straight := _straight_line(result, solver, what_is_left()):
+        result = replace(_or_straight(result, straight) if choice else result, straight_line=straight)
+        if straight.interrupted:
+            return result
     free = _without_rules(result, solver, what_is_left())
     unlimited = None if free and free.interrupted else _without_max_overload(result, free, solver, what_is_left())
     stopped = any(other and other.interrupted for other in (free, unlimited))
@@ -64,6 +73,28 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
     result = replace(result, with_one_more=tuple(_with_one_more(result, solver, what_is_left())))
     seconds = min(_SECONDS_FOR_A_SKILL, max(deadline - clock.now(), _OVERTIME_FOR_A_SKILL * settings.time_limit))
     return replace(result, with_a_skill=_with_a_skill(result, solver, replace(settings, time_limit=seconds)))
+
+
+def _straight_line(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
+    if not result.question.layout:
+        return None
+    question = replace(result.question, layout=None, prefer=None)
+    is_straight = not any(station.exit_tasks for station in result.stations)
+    start = Solution(result.stations) if is_straight else None
+    found = solve_beside(result.instance, question, solver, settings, start=start)
+    return found if found and (found.stations or found.status == "infeasible") else None
+
+
+def _or_straight(result: Result, straight: Result) -> Result:
+    """A straight line is a U too, and one in which no station works on both legs."""
+    if straight.value is None or result.value is None or straight.value > result.value:
+        return result
+    is_simpler = any(station.exit_tasks for station in result.stations) and not result.question.prefer
+    if straight.value == result.value and not is_simpler:
+        return result
+    verdict = judge(result.instance, straight.stations, result.question)
+    status: Status = "optimal" if straight.value == result.lower_bound else "feasible"
+    return replace(result, status=status, stations=verdict.stations, **line_figures(verdict))
 
 
 def _with_a_skill(result: Result, solver: registry.AnySolver, settings: Settings) -> Lesson | None:

@@ -7,7 +7,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from malbp.basics.errors import counted
-from malbp.reports import words
+from malbp.reports import u_lines, words
 from malbp.reports.colours import colouring_of
 from malbp.reports.tables import TextTable
 from malbp.schema.crews import names_at, own_times
@@ -29,6 +29,7 @@ class Card(NamedTuple):
     colours: list[str]  # of the tasks, as in the chart
     is_wide: bool
     faults: list[str]
+    legs: dict[int, str]  # on a U, the heading above each leg's first step
 
 
 def cards(result: Result) -> list[Card]:
@@ -53,18 +54,31 @@ def cards(result: Result) -> list[Card]:
         facts.append(
             ("This station", f"needs {time(pace_of(station, load))} a piece{' on average' * bool(instance.models)}")
         )
+        legs = _legs(station, instance, time) if result.question.layout else {}
+        if len(legs) > 1:
+            facts.append(("Both legs", "first a piece on its way in, then another on its way out"))
         if station.workers > 1:
             taken = "their own time below" if crew else time(load)
-            facts.append(("Each worker", f"does all the steps, on a piece of their own, in {taken}"))
+            pieces = "pieces" if len(legs) > 1 else "a piece"
+            facts.append(("Each worker", f"does all the steps, on {pieces} of their own, in {taken}"))
         if machines := to_set_up_at(station, instance):
             facts.append(("Machines", ", ".join(f"{station.workers} × {machine}" for machine in machines)))
         colours = [colouring.groups[colouring.of_task[task.id]].colour for task in tasks if colouring.by]
         table = TextTable([*shown(*worded), *timed], rows, tuple(range(sum(worded.values()))))
         is_wide = len(table.headings) > _MOST_COLUMNS_OF_A_NARROW_CARD
-        found.append(
-            Card(name, str(crew) or counted(station.workers, "worker"), facts, table, colours, is_wide, faults[at])
-        )
+        who = str(crew) or counted(station.workers, "worker")
+        found.append(Card(name, who, facts, table, colours, is_wide, faults[at], legs))
     return found
+
+
+def _legs(station: Station, instance: Instance, time: words.Written) -> dict[int, str]:
+    headings, first = {}, 0
+    for way, ids in zip(u_lines.WAYS, u_lines.on_each_leg(station), strict=True):
+        if ids:
+            work = sum((tasks_by_id(instance)[id].time for id in ids), Fraction(0))
+            headings[first] = f"{way}: {time(work)}{' on average' * bool(instance.models)}"
+        first += len(ids)
+    return headings
 
 
 def _timed_columns(station: Station, instance: Instance, figure: words.Written) -> list[list[str]]:

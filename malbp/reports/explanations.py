@@ -12,7 +12,7 @@ from malbp.basics.errors import MOST_NAMED, counted
 from malbp.basics.quantities import show_time
 from malbp.planning.what_if import CLOSE
 from malbp.reasoning.bounds import SEARCH
-from malbp.reports import people, skills
+from malbp.reports import people, skills, u_lines
 from malbp.reports.causes import cause, rules_limit
 from malbp.reports.words import Written, duration, exactly, objective, percent, share
 from malbp.schema.changes import count_moves, machines_to_bring
@@ -146,6 +146,7 @@ def on_the_output(result: Result, time: Written | None = None) -> dict[str, str]
     )
     found = {
         "demand": demand(result, time or exactly(result)),
+        "u-line": u_lines.summary(result, time or exactly(result)),
         **people.sentences(result),
         "moves": moves(result),
         "machines to set up": machines(result),

@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from malbp.basics.errors import counted
-from malbp.reports import cards, explanations, html, tables, words
+from malbp.reports import cards, explanations, html, tables, u_lines, words
 from malbp.reports.colours import colouring_of
 from malbp.reports.drawing import canvas, precedence, yamazumi
 from malbp.schema.result import Result
@@ -28,6 +28,7 @@ def render(result: Result) -> str:
         time=time,
         figures=tables.tiles(result),
         stations=tables.stations(result, figure, names=not detailed),
+        u=u_lines.rows(result, time),
         colouring=colouring_of(result.instance).by,
         shares=tables.shares(result, figure),
         yamazumi=_yamazumi_rows(result),
@@ -100,7 +101,7 @@ def _yamazumi_rows(result: Result) -> list[str]:
 
 
 def _precedence_rows(result: Result) -> list[str]:
-    count = len(result.stations)
+    count = len(precedence.columns_of(result))
     columns = math.ceil(count / math.ceil(count / (7 if _is_named(result) else 10)))
     drawings = []
     for first in range(0, count, columns):

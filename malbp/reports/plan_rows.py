@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from malbp.formats.plans import FORMAT, FORMER, FORMER_CREW, PACE_OF, PLACE, VERSION
 from malbp.formats.spreadsheets import Rows, Value, from_records
-from malbp.reports import words
+from malbp.formats.table.legs import LEG
+from malbp.reports import u_lines, words
 from malbp.schema.crews import names_at, task_loads
 from malbp.schema.instance import machines_of, tasks_by_id
 from malbp.schema.labels import has_other_names
@@ -89,6 +90,7 @@ def tasks(result: Result, index: int) -> list[dict[str, Value]]:
             time: task.time,
             **({words.with_unit(OWN_TIME, instance): load} if instance.people else {}),
             "station": own.number or index + 1,
+            **({LEG: u_lines.leg_of(task.id, own)} if result.question.layout else {}),
             **({"machine": task.machine} if machines_of(instance) else {}),
         }
         for task, load in zip(map(tasks_by_id(instance).__getitem__, own.tasks), task_loads(own, instance), strict=True)

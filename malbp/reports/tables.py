@@ -11,14 +11,14 @@ from malbp.basics.errors import counted
 from malbp.basics.quantities import show
 from malbp.planning.gaps import Bound
 from malbp.planning.sweeps import Sweep
-from malbp.reports import people, words
+from malbp.reports import people, u_lines, words
 from malbp.reports.colours import colouring_of, shares_of
 from malbp.schema.changes import crews_at, machines_to_bring, machines_to_set_up, moved_tasks, sites_of
 from malbp.schema.crews import names_at
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.labels import names_of
 from malbp.schema.result import Result, machines_at
-from malbp.schema.solution import pace_of
+from malbp.schema.solution import Station, pace_of
 from malbp.schema.stock import is_by_hand
 
 MOST_MODELS_BESIDE, _MODELS_A_TABLE = 6, 10
@@ -84,6 +84,10 @@ def stations(result: Result, figure: words.Written = figure, *, names: bool = Tr
     labels = {task.id: words.label(task) if names else task.id for task in instance.tasks}
     separator = "; " if names and any(task.name for task in instance.tasks) else ", "
     shown = list(instance.models) if len(instance.models) <= MOST_MODELS_BESIDE and result.model_loads else []
+
+    def legs_of(station: Station) -> Sequence[Sequence[str]]:
+        return u_lines.on_each_leg(station) if result.question.layout else [station.tasks]
+
     rows = [
         (
             name,
@@ -95,15 +99,15 @@ def stations(result: Result, figure: words.Written = figure, *, names: bool = Tr
             *([_slowest_model(result, index, figure)] if result.model_loads and not shown else []),
             f"{result.utilizations[index]:.1%}",
             *([", ".join(machines_at(station, instance))] if machines_of(instance) else []),
-            separator.join(labels[task] for task in station.tasks),
+            *(separator.join(map(labels.__getitem__, ids)) for ids in legs_of(station)),
         )
         for index, (name, station) in enumerate(zip(names_of(result.stations), result.stations, strict=True))
     ]
     load, pace = words.with_unit("Load", instance), words.with_unit("Pace", instance)
     paces = [words.with_unit("Mean pace", instance), *(shown or ["Slowest model"])] if result.model_loads else [pace]
-    listed = ("Machines", "Tasks") if machines_of(instance) else ("Tasks",)
+    listed = [*["Machines"] * bool(machines_of(instance)), *(u_lines.WAYS if result.question.layout else ["Tasks"])]
     crew, left = (("Crew", "People"), (2,)) if instance.people else (("Crew",), ())
-    return TextTable(("Station", *crew, load, *paces, "Utilization", *listed), rows, (*left, -len(listed), -1))
+    return TextTable(("Station", *crew, load, *paces, "Utilization", *listed), rows, (*left, *range(-len(listed), 0)))
 
 
 def _slowest_model(result: Result, index: int, figure: words.Written) -> str:
@@ -197,10 +201,11 @@ def machines(result: Result) -> TextTable:
 def moves(result: Result) -> TextTable:
     """What to change, in the order of the stations."""
     tasks, changes = tasks_by_id(result.instance), defaultdict[str, list[str]](list)
+    leaving = {id for station in result.stations for id in station.exit_tasks}
     for move in moved_tasks(result) if result.question.today or result.baseline else ():
         task = words.label(tasks[move.task])
         change = f"Move {task} to station {move.new_name}" if move.old else f"Add {task}, which is new"
-        changes[move.old_name or move.new_name].append(change)
+        changes[move.old_name or move.new_name].append(change + ", on the way out" * (move.task in leaving))
     for name, change in people.transfers(result):
         changes[name].append(change)
     sites = sites_of(result) if result.baseline else []

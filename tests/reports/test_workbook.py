@@ -97,6 +97,25 @@ def at_random(result, rng):
 
 
 @pytest.mark.long
+def test_the_legs_of_a_u_are_live(recalculated, tmp_path):
+    chain = Instance([Task("A", 2), Task("B", 4, ["A"]), Task("C", 2, ["B"])])
+    edits = {"same": ("C", "out"), "other": ("B", "out"), "early": ("C", "in"), "none": ("B", None)}
+    paths = []
+    for name, (task, leg) in edits.items():
+        malbp.save(malbp.solve(chain, 2, max_per_station=1, layout="u"), path := tmp_path / f"{name}.xlsx")
+        paths.append(edit(path, lambda book, task=task, leg=leg: put(book, "Tasks", task, "leg", leg)))
+    books = [values(path) for path in recalculated(*paths)]
+    assert [[row["check"] for row in records(book["Tasks"]) if row["check"] != "ok"] for book in books] == [
+        [],
+        [],
+        ["before its predecessor B", "after its successor C"],
+        ["its leg is not 'in' or 'out'"],
+    ]
+    assert [summary(book)["status"] for book in books[:3]] == ["optimal", "edited", "edited"]
+    assert [malbp.verify(chain, malbp.read_solution(path)).valid for path in paths] == [True, True, False, True]
+
+
+@pytest.mark.long
 def test_named_stations_the_stock_and_faults_are_live(recalculated, tmp_path):
     names = ["ST010", "4", "a*", "ab", "007"]
     tasks = [Task(f"t{at}", 10 + at, [f"t{at - 1}"] * bool(at), machine=("press", "manual")[at % 2]) for at in range(7)]

@@ -1,12 +1,15 @@
-"""The precedence graph, with a column for each station."""
+"""The precedence graph, with a column for each station. On a U, each of its legs has one."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
+from malbp.basics.derived import derived
 from malbp.basics.errors import counted
 from malbp.reports import words
 from malbp.reports.drawing import canvas
@@ -14,6 +17,7 @@ from malbp.schema.crews import names_at
 from malbp.schema.instance import network_of
 from malbp.schema.labels import names_of
 from malbp.schema.result import Result
+from malbp.schema.solution import entry_tasks_of
 
 ROW = 0.44  # inches for each task of a column
 
@@ -23,32 +27,49 @@ _HALF_WIDTH, _HALF_HEIGHT = 0.3, 0.33  # of a task's box, in columns and rows
 Point = tuple[float, float]
 
 
+class Column(NamedTuple):
+    name: str
+    below: str
+    tasks: tuple[str, ...]
+
+
+@derived
+def columns_of(result: Result) -> list[Column]:
+    """In the order in which a piece comes to them."""
+    named = list(zip(names_of(result.stations), result.stations, strict=True))
+    if not result.question.layout:
+        return [
+            Column(name, str(names_at(station, result.instance)) or counted(station.workers, "worker"), station.tasks)
+            for name, station in named
+        ]
+    way_in = [Column(name, "way in", entry_tasks_of(station)) for name, station in named]
+    way_out = [Column(name, "way out", station.exit_tasks) for name, station in reversed(named)]
+    return [column for column in way_in + way_out if column.tasks]
+
+
 def rows_in(result: Result, part: range) -> int:
-    return max(len(result.stations[index].tasks) for index in part)
+    return max(len(columns_of(result)[index].tasks) for index in part)
 
 
 def draw(result: Result, ax: Axes, part: range, columns: int | None = None) -> Axes:
-    """The stations in `part`, in a chart of so many `columns`."""
+    """The columns in `part`, in a chart with room for so many `columns`."""
     tasks = {task.id: task for task in result.instance.tasks}
     order = {id: position for position, id in enumerate(network_of(result.instance).ids)}
     places = {
         id: (column, row)
         for column, index in enumerate(part)
-        for row, id in enumerate(sorted(result.stations[index].tasks, key=order.__getitem__))
+        for row, id in enumerate(sorted(columns_of(result)[index].tasks, key=order.__getitem__))
     }
     columns, rows = columns or len(part), rows_in(result, part)
     width, height = canvas.size_in_points(ax)
     room = 2 * _HALF_WIDTH * width / columns - 3
     lines = int(2 * _HALF_HEIGHT * height / (rows + 1) / (1.15 * _SIZE))
 
-    names = names_of(result.stations)
     bands = [Rectangle((column - 0.44, -1.25), 0.88, rows + 0.85) for column in range(len(part))]
     ax.add_collection(PatchCollection(bands, facecolor="#f1f4f7", edgecolor="none", zorder=0))
     for column, index in enumerate(part if room > 30 else ()):
-        station = result.stations[index]
-        people = canvas.fit(str(names_at(station, result.instance)), 1.3 * room, _SIZE)
-        crew = people or counted(station.workers, "worker")
-        heading = f"{canvas.fit(f'Station {names[index]}', 1.3 * room, _SIZE)}\n{crew}"
+        name, below, _ = columns_of(result)[index]
+        heading = "\n".join(canvas.fit(text, 1.3 * room, _SIZE) for text in (f"Station {name}", below))
         style = canvas.plain(size=_SIZE, weight="bold", ha="center", va="center", color=canvas.INK)
         ax.text(column, -0.85, heading, **style)
 

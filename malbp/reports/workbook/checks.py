@@ -6,9 +6,12 @@ from collections.abc import Iterator
 
 from malbp.formats.plans import CHECK, KEY
 from malbp.formats.spreadsheets import Cell, Sheet, Value
-from malbp.reports.workbook.layout import KEYS, OK, SLACK, Check, Columns, Layout, first_of, literal
+from malbp.formats.table.legs import IN, LEG, OUT
+from malbp.reports.workbook.layout import OK, SLACK, WAY, Check, Columns, Layout, first_of, literal
 from malbp.schema.labels import stretch
 from malbp.schema.question import numbers_today
+
+_TURN = 10**10  # beyond any station's number. The places on the way out count down from it.
 
 
 def sheets(layout: Layout) -> dict[str, Sheet]:
@@ -21,7 +24,7 @@ def sheets(layout: Layout) -> dict[str, Sheet]:
     check_rows: list[list[Value | Cell]] = []
     for index, (task, at) in enumerate(layout.placed):
         number, crew = layout.numbers[at], layout.result.stations[at].workers
-        own = {name: keys.beside(name, index) for name in KEYS}
+        own = {name: keys.beside(name, index) for name in keys.names}
         so_far = {name: f"{keys.first(name, index + 1)},{own[name]}" for name in ("station", "machine")}
         is_first = bool(task.machine) and (at, task.machine) not in seen
         seen.add((at, task.machine))
@@ -37,7 +40,14 @@ def sheets(layout: Layout) -> dict[str, Sheet]:
                 "its station is not in Stations: copy a row there",
             ),
         ]
-        cells = {
+        place, moved = _place_along_the_way(layout, index), f"{own['station']}<>{number}"
+        cells = {}
+        if WAY in own:
+            is_in, is_out = (f'COUNTIFS({tasks.all(KEY)},{index + 1},{tasks.all(LEG)},"{leg}")' for leg in (IN, OUT))
+            cells[WAY] = Cell(place, f"IF({is_out}>0,{_TURN}-{own['station']},{own['station']})")
+            unplaced.append(Check(f"{is_in}+{is_out}=0", f"its leg is not {IN!r} or {OUT!r}"))
+            moved = f"{own[WAY]}<>{place}"
+        cells |= {
             "task": Cell(task.id),
             "station": Cell(number, f"SUMIF({tasks.all(KEY)},{index + 1},{tasks.all(layout.place)})"),
             "time": Cell(task.time, f"SUMIF({tasks.all(KEY)},{index + 1},{tasks.all('time')})"),
@@ -52,7 +62,7 @@ def sheets(layout: Layout) -> dict[str, Sheet]:
             ),
             "changed": Cell(
                 0,
-                f"IF(OR({own['station']}<>{number},{own['crew']}<>{crew},"
+                f"IF(OR({moved},{own['crew']}<>{crew},"
                 f"ABS({own['time']}-{literal(task.time)})>{literal(SLACK * task.time)}),1,0)",
             ),
             "moved": Cell(int(today[task.id] != number), f"IF({own['station']}<>{today[task.id]},1,0)")
@@ -66,7 +76,16 @@ def sheets(layout: Layout) -> dict[str, Sheet]:
             ),
         }
         key_rows.append(layout.record(keys, cells))
-    return {"Keys": Sheet([KEYS, *key_rows], hidden=True), "Checks": Sheet([checks.names, *check_rows], hidden=True)}
+    return {
+        "Keys": Sheet([keys.names, *key_rows], hidden=True),
+        "Checks": Sheet([checks.names, *check_rows], hidden=True),
+    }
+
+
+def _place_along_the_way(layout: Layout, index: int) -> int:
+    task, at = layout.placed[index]
+    is_out = layout.question.layout and task.id in layout.result.stations[at].exit_tasks
+    return _TURN - layout.numbers[at] if is_out else layout.numbers[at]
 
 
 def faults_of_tasks(layout: Layout) -> list[str]:
@@ -90,9 +109,11 @@ def _rules(layout: Layout) -> Iterator[tuple[int, Check]]:
     row = {task.id: index for index, (task, _) in enumerate(layout.placed)}
     at = {id: layout.keys.cell("station", index) for id, index in row.items()}
     now, today = {task.id: layout.numbers[place] for task, place in layout.placed}, layout.question.labels_today
+    way = {id: layout.keys.cell(WAY, index) for id, index in row.items()} if layout.question.layout else at
+    way_now = {id: _place_along_the_way(layout, index) for id, index in row.items()}
     for index, (task, place) in enumerate(layout.placed):
         for before in task.predecessors if layout.checks_arcs else ():
-            condition, holds = f"{at[before]}>{at[task.id]}", now[before] > now[task.id]
+            condition, holds = f"{way[before]}>{way[task.id]}", way_now[before] > way_now[task.id]
             yield index, Check(condition, f"before its predecessor {before[:100]}", holds)
             yield row[before], Check(condition, f"after its successor {task.id[:100]}", holds)
         if most := task.max_workers:

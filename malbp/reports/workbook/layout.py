@@ -9,6 +9,7 @@ from typing import NamedTuple
 from malbp.formats.grids.cells import column_letter
 from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, TIME_OF
 from malbp.formats.spreadsheets import Cell
+from malbp.formats.table.legs import LEG
 from malbp.reports import words
 from malbp.reports.colours import colouring_of
 from malbp.reports.plan_rows import OWN_TIME
@@ -28,7 +29,9 @@ _MOST_SERIES = 80  # with more, a chart is slow to draw
 _MOST_PLACES = 30  # in a stack of tasks that are not told apart
 _MOST_MACHINES = 20  # that a formula lists
 
-# The hidden sheet Keys has a row for each task, which stays in its place when Tasks is sorted.
+# The hidden sheet Keys has a row for each task, which stays in its place when Tasks is sorted. On a U, it also
+# has the task's place along the `WAY` of a piece.
+WAY = "way"
 KEYS = ("task", "station", "time", "crew", "machine", "first", "needs", "colour", "layer", "changed", "moved", CHECK)
 
 
@@ -91,11 +94,12 @@ class Layout:
             self.layer_of = [self.colouring.of_task[task.id] + 1 for task, _ in self.placed]
 
         self.models = list(instance.models) if self.is_live else []
-        self.keys = Columns("Keys", KEYS)
+        self.keys = Columns("Keys", [*KEYS, *[WAY] * bool(question.layout)])
         self.tasks = Columns(
             "Tasks",
             [
                 *("task", "name", "time", *[OWN_TIME] * bool(instance.people), "station"),
+                *[LEG] * bool(question.layout),
                 *["machine"] * bool(self.machines),
                 *[CHECK] * self.is_live,
                 *["category"] * (self.colouring.by == "category"),

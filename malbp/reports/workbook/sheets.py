@@ -9,7 +9,8 @@ from malbp.basics.quantities import is_decimal
 from malbp.formats.grids.cells import column_letter
 from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, TIME_OF
 from malbp.formats.spreadsheets import SHARE, Cell, Sheet
-from malbp.reports import tables, words
+from malbp.formats.table.legs import IN, LEG, OUT
+from malbp.reports import tables, u_lines, words
 from malbp.reports.plan_rows import OWN_TIME
 from malbp.reports.workbook import chart, checks, summary
 from malbp.reports.workbook.layout import OK, SLACK, Check, Columns, Layout, first_of, literal
@@ -186,6 +187,7 @@ def _tasks(layout: Layout) -> Sheet:
             "time": Cell(task.time, mean, "" if is_short else layout.time_format, "" if is_fixed else "editable"),
             OWN_TIME: Cell(layout.loads[index], number=layout.time_format),
             "station": Cell(layout.names[at], look="editable"),
+            LEG: Cell(u_lines.leg_of(task.id, layout.result.stations[at]), look="editable"),
             PLACE: Cell(layout.numbers[at], place, look="quiet"),
             "machine": Cell(task.machine),
             CHECK: Cell(faults[index], f"INDEX({layout.keys.all(CHECK)},{columns.beside(KEY, index)}+1)"),
@@ -214,6 +216,9 @@ def _tasks(layout: Layout) -> Sheet:
             sheet.data_validation(f"{station}:{columns.beside('station', len(rows) - 1)}", rule)
         else:
             _allow(sheet, columns, "station", len(rows), "decimal", 0.1, "Give the number of a station.")
+        if layout.question.layout:
+            legs = {"validate": "list", "source": [IN, OUT], "error_message": f"Give {IN!r} or {OUT!r}."}
+            sheet.data_validation(f"{columns.beside(LEG, 0)}:{columns.beside(LEG, len(rows) - 1)}", legs)
         for name in ("time", *(TIME_OF + model for model in demands)):
             _allow(sheet, columns, name, len(rows), "decimal", 0, "Give the time as a plain number.")
         _mark_faults(book, sheet, layout, columns, len(rows))

@@ -21,8 +21,8 @@ from malbp.schema.stock import is_by_hand
 _WORKERS = '[=1]0" worker";#,##0" workers"'
 _EDITED = "Changed, so not proven: run malbp verify --optimal."
 _ADVICE = (
-    "Change the yellow cells: a task's station or time in Tasks, or a crew in Stations. For a new station, copy a row "
-    "in Stations{}. To check and print the changed plan, run malbp verify with -o plan.html."
+    "Change the yellow cells: a task's station{} or time in Tasks, or a crew in Stations. For a new station, copy a "
+    "row in Stations{}. To check and print the changed plan, run malbp verify with -o plan.html."
 )
 _OWN_TIMES = (
     "In Tasks, 'time' is the standard time, and 'own time' what the station's people take, on the mean over their "
@@ -59,7 +59,7 @@ def sheets(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> tup
         **{name: Cell(sentence) for name, sentence in lasting.items()},
         "doubts": Cell(" ".join(words.doubts_on(instance)) or None, look="bold"),
         "editing": Cell(
-            _ADVICE.format(_ITS_PLACE * layout.is_named)
+            _ADVICE.format(", leg" * bool(layout.question.layout), _ITS_PLACE * layout.is_named)
             if layout.is_live
             else "To move a task, change its station in the sheet Tasks."
         ),
