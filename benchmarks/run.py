@@ -21,6 +21,7 @@ import runner
 import simulation
 import stations
 import stock
+import u_lines
 
 TABLES = {
     "suites": native.suites,
@@ -30,6 +31,8 @@ TABLES = {
     "rules": rules.ladder,
     "stations": stations.ladder,
     "stock": stock.ladder,
+    "u-lines": u_lines.scholl,
+    "u-ladder": u_lines.ladder,
     "people": people.beside_cpsat,
     "sewing": people.sewing,
     "models": models.ladder,
