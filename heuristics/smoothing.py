@@ -88,7 +88,7 @@ class Smoother:
         """In place, with this `multiple` of the usual effort. Returns the mean and the variance of its paces."""
         effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * len(best.station_of)))
         problem, scratch = self._problem, self._scratch
-        if problem.is_u:
+        if problem.is_u or problem.together:
             line = to_line(best)
             problem, scratch = legs.folded(problem, line), scratch._replace(legs=_legs(problem, line))
         return smooth(to_graph(problem), self._capacities, best, self._current, scratch, self._rng, effort)

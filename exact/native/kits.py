@@ -21,12 +21,15 @@ from heuristics import drafts
 from heuristics.smoothing import even_out
 from malbp import Problem
 from malbp.kernels.arrays import to_graph, to_rules
+from malbp.reasoning.legs import straightened
 
 
 def kits_for(problem: Problem) -> list[str]:
     if problem.today:
         return ["numbers"]
-    own = ["numbers", "rules"] if problem.is_numbered else ["rules" if problem.has_rules or problem.is_u else "plain"]
+    if problem.is_u:
+        return ["rules", *kits_for(straightened(problem))]
+    own = ["numbers", "rules"] if problem.is_numbered else ["rules" if problem.has_rules else "plain"]
     return (
         own if (easier := relaxed(problem)) is None else [*own, *kits_for(easier)]
     )  # surveys leave the numbers out too

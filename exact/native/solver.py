@@ -17,7 +17,7 @@ from malbp import Problem, Run, Solver
 from malbp.basics import clock
 from malbp.kernels import assignments, waiting
 from malbp.kernels.arrays import is_too_large_to_interpret, to_graph
-from malbp.reasoning import bounds, candidates, stock
+from malbp.reasoning import bounds, candidates, legs, stock
 from malbp.reasoning.problem import Line, heaviest_first
 from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, PEOPLE
 
@@ -61,8 +61,10 @@ def _solve(problem: Problem, incumbent: Incumbent, run: Run) -> None:
     if (best := incumbent.assignment) is None:
         return
     effort = run.options.smoothing
-    if problem.is_u:
-        best = fewest_crossings(scheduler.targets, best, effort, run.should_stop)
+    if problem.is_u and incumbent.lower >= incumbent.upper:
+        best = fewest_crossings(scheduler.targets, best, run)
+        if not legs.exit_tasks(problem, assignments.to_line(best)):  # then it stays so
+            problem = legs.straightened(problem)
     if not problem.is_numbered:
         tasks = scheduler.targets.tasks
         if problem.model_times:  # evenness is of the means

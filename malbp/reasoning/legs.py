@@ -43,6 +43,11 @@ def in_order(problem: Problem, line: Line) -> Line:
     return [(crew, sorted(tasks, key=lambda task: last - task if task in leaving else task)) for crew, tasks in line]
 
 
+def straightened(problem: Problem) -> Problem:
+    """With all tasks on the way in."""
+    return replace(problem, features=problem.features - LAYOUT)
+
+
 def folded(problem: Problem, line: Line) -> Problem:
     """The straight problem whose lines keep each task on the leg that it has in this one.
 
@@ -56,4 +61,4 @@ def folded(problem: Problem, line: Line) -> Problem:
         problem.successors[task] if task in leaving else problem.predecessors[task]
         for task in range(len(problem.times))
     )
-    return replace(problem, predecessors=before, successors=graph.reverse(before), features=problem.features - LAYOUT)
+    return replace(straightened(problem), predecessors=before, successors=graph.reverse(before))

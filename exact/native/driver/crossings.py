@@ -1,40 +1,51 @@
 """The second objective on a U: few stations that work on both legs.
 
-Passes look for an equally good line with one such station fewer. They widen until one has cut nothing, or a bounded
-effort is spent.
+A straight line has none, so one that is as good is sought first. Then passes look for a line with one such station
+fewer. They widen until one has cut nothing, or a bounded effort is spent.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
+from exact.native.driver.scheduler import Scheduler
 from exact.native.driver.strategies import FIRST_EFFORT
 from exact.native.driver.targets import PASS_COST, Targets
 from exact.native.loads.candidates import SPLITTING
 from exact.native.passes.prices import make_order
 from exact.native.passes.run import Beam, run_pass
+from exact.native.state.incumbent import AsGoodButStraight
 from exact.native.state.tasks import BOTH
+from malbp import Run
 from malbp.kernels.assignments import Assignment, to_line
 from malbp.reasoning import legs
 
-_STEPS, _SHARE_OF_THE_SEARCH = 3_000_000, 1 / 4
+_STEPS, _SHARE_OF_THE_SEARCH = 3_000_000, 1 / 4  # for each of the two
 _FIRST_WIDTH, _WIDER, _LONGER = 4, 2, 1.5
-_PRICES = (0.002, 0.5)  # of such a station, in workers; each pass draws one from this range
+_CHEAPEST, _DEAREST = 0.002, 0.5  # the price of such a station, in workers; each pass draws one from this range
 
 
-def fewest_crossings(
-    targets: Targets, best: Assignment, multiple: float, should_stop: Callable[[], bool]
-) -> Assignment:
-    """A line of the incumbent's value, after this `multiple` of the usual effort."""
+def fewest_crossings(targets: Targets, best: Assignment, run: Run) -> Assignment:
+    """A line that is as good as the `best`, which is optimal."""
+    steps = run.options.smoothing * (_STEPS + _SHARE_OF_THE_SEARCH * targets.work)
+    if not steps or run.should_stop():
+        return best
+    return _straight(targets, steps, run) or _with_fewer(targets, best, steps, run)
+
+
+def _straight(targets: Targets, steps: float, run: Run) -> Assignment | None:
+    straight = AsGoodButStraight(targets.incumbent, legs.straightened(targets.incumbent.problem), run)
+    Scheduler(straight, run.options, run.seed, 1, targets.budget).search(steps)
+    return straight.assignment
+
+
+def _with_fewer(targets: Targets, best: Assignment, left: float, run: Run) -> Assignment:
     problem, tasks, rng = targets.incumbent.problem, targets.tasks, targets.rng
-    target = targets.at(targets.incumbent.upper)
+    target, width, effort = targets.at(targets.incumbent.upper), _FIRST_WIDTH, float(FIRST_EFFORT)
     pruning = targets.pruning & ~SPLITTING  # both parts of a station could be on both legs
-    width, effort, left = _FIRST_WIDTH, float(FIRST_EFFORT), multiple * (_STEPS + _SHARE_OF_THE_SEARCH * targets.work)
-    while (crossings := legs.crossings(problem, to_line(best))) and left > 0 and not should_stop():
-        prices, price = targets.prices(target, BOTH, rng), _PRICES[0] * (_PRICES[1] / _PRICES[0]) ** rng.random()
+    while left > 0 and not run.should_stop() and (crossings := legs.crossings(problem, to_line(best))):
+        prices, price = targets.prices(target, BOTH, rng), _CHEAPEST * (_DEAREST / _CHEAPEST) ** rng.random()
         order = make_order(tasks, prices, rng)
         beam = Beam(BOTH, width, int(effort), prices, order, left, max_crossings=crossings - 1, crossing_price=price)
-        outcome = run_pass(tasks, target, beam, pruning, targets.budget, should_stop)
+        outcome = run_pass(tasks, target, beam, pruning, targets.budget, run.should_stop)
         left -= outcome.work + PASS_COST
         if outcome.assignment:
             best = outcome.assignment

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 from contextvars import copy_context
@@ -43,7 +44,8 @@ class Scheduler:
         self._lock = threading.Lock()
         self._failure: BaseException | None = None
 
-    def search(self) -> None:
+    def search(self, allowance: float = math.inf) -> None:
+        """With an `allowance` of steps, on one thread."""
         incumbent = self._incumbent
         self.targets.raise_the_bound()
         if not incumbent.is_over() and type(incumbent) is Incumbent:  # a second objective starts from a line
@@ -54,8 +56,9 @@ class Scheduler:
         if incumbent.is_over():
             return
         self._strategies = make_strategies(incumbent.problem, self._options)
-        self._serve(until=lambda: self._threads > 1 and self.targets.work > _ALONE)
-        if incumbent.is_over():
+        alone = _ALONE if self._threads > 1 and allowance == math.inf else allowance
+        self._serve(until=lambda: self.targets.work > alone)
+        if incumbent.is_over() or allowance < math.inf:
             return
         self.threads_used = self._threads
         helpers = [

@@ -153,6 +153,17 @@ class FewestMoves(Incumbent):
         """The harness takes no bound on the moves."""
 
 
+class AsGoodButStraight(Incumbent):
+    """The search for a straight line that has the value of the `best` U."""
+
+    def __init__(self, best: Incumbent, straight: Problem, run: Harness) -> None:
+        super().__init__(straight, run)
+        self.lower, self.upper = best.upper, candidates.above(best.upper, self.denominator)
+
+    def _announce_bound(self, basis: str) -> None:
+        """A bound on the straight lines is none on the U."""
+
+
 class FewestMachines(Incumbent):
     """For a problem that has both its workers and its cycle time. The last limit of the stock is the value."""
 
