@@ -12,7 +12,7 @@ from malbp.formats.table.stations import Tasks
 
 LEG, IN, OUT = "leg", "in", "out"
 
-_HEADERS = (LEG, "legs", "u leg", "side", "way")
+_HEADERS = (LEG, "legs", "u leg")
 _OF_ENTRY_TASKS, _OF_EXIT_TASKS = ("entry tasks", "way in"), ("exit tasks", "way out")
 # Not 'front' and 'back': a chair has those legs too.
 _WORDS = {
