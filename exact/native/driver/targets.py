@@ -37,6 +37,9 @@ _RARER_IN_VAIN = 2  # after a programme that is no tighter than the total work
 _WITHOUT_DUALS = 0.4  # of the passes, while the programme is no tighter than the total work
 _KEPT_TARGETS = 16
 
+# A U offers each station more tasks to fill it with, so short tasks and those with many followers matter less.
+_LEAST_THRIFT_ON_A_U, _LONGEST_FIRST_ON_A_U = 0.1, 0.4  # the latter is a share of the passes
+
 
 class Targets:
     """All threads share it. `work` counts their steps, and `budget` is each one's memory in bytes."""
@@ -106,7 +109,9 @@ class Targets:
         """A pass with prices that vary at random."""
         target = self._with_programme(value)
         prices = self.prices(target, ends, self.rng)
-        order, scarcity = make_order(self.tasks, prices, self.rng), vary_scarcity(self._scarcity, self.rng)
+        is_plain = self.incumbent.problem.is_u and self.rng.random() < _LONGEST_FIRST_ON_A_U
+        order = make_order(self.tasks, None if is_plain else prices, self.rng)
+        scarcity = vary_scarcity(self._scarcity, self.rng)
         return self._run(value, target, Beam(ends, width, effort, prices, order, scarcity=scarcity))
 
     def survey(self, value: Fraction, ends: int, width: int, effort: int, allowance: float) -> Outcome:
@@ -120,7 +125,9 @@ class Targets:
         elif rng and not self._packs_badly and rng.random() < _WITHOUT_DUALS:
             duals = None
         times = blend(target.rows, target.workers * target.capacities[-1] // problem.max_per_station + 1, rng)
-        prices = make_prices(self.tasks, times, target.capacities[-1] / problem.max_per_station, ends, duals, rng)
+        thrift = _LEAST_THRIFT_ON_A_U ** rng.random() if rng and problem.is_u else 1.0
+        capacity = target.capacities[-1] / problem.max_per_station
+        prices = make_prices(self.tasks, times, capacity, ends, duals, rng, thrift)
         return with_urgency(prices, places_of(problem)[ends], rng) if problem.is_numbered else prices
 
     def _with_programme(self, value: Fraction) -> Target:

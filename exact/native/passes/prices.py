@@ -43,15 +43,25 @@ def blend(rows: Ints, room: int, rng: random.Random | None) -> Floats:
 
 
 def make_prices(
-    tasks: Tasks, times: Floats, capacity: float, ends: int, duals: Floats | None, rng: random.Random | None
+    tasks: Tasks,
+    times: Floats,
+    capacity: float,
+    ends: int,
+    duals: Floats | None,
+    rng: random.Random | None,
+    thrift: float = 1.0,
 ) -> Ints:
-    """`capacity` is one worker's, and `duals` come from packing.py. With `rng`, the mix varies at random."""
+    """`capacity` is one worker's, and `duals` come from packing.py. With `rng`, the mix varies at random.
+
+    `thrift` scales the reward for keeping short tasks.
+    """
 
     def varied(typical: float) -> float:
         return typical * _SPREAD ** rng.uniform(-1, 1) if rng else typical
 
     shares = times / capacity
-    prices = np.maximum(shares * (1 + varied(_FOR_LENGTH) * shares) - varied(_OFF_EACH_TASK), shares * _LEAST_SHARE)
+    prices = shares * (1 + thrift * varied(_FOR_LENGTH) * shares) - thrift * varied(_OFF_EACH_TASK)
+    prices = np.maximum(prices, shares * _LEAST_SHARE)
     if ends in (FRONT, BACK):
         followers = tasks.followers[ends]
         prices += varied(_FOR_FOLLOWERS) / (followers.max() or 1) * followers * shares
