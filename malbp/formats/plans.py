@@ -42,6 +42,7 @@ VERSION = 1
 # The headers of our own columns and rows that are read back, or must not be taken for others.
 PACE_OF, TIME_OF = "pace of ", "time of "  # and a model
 FORMER, FORMER_CREW, KEY, CHECK = "was at", "was with", "saved order", "check"
+RULES = "saved rules"  # on a task, as JSON
 PLACE = "place in line"  # a station's number, where it has another name
 SAVED_CYCLE_TIME, SAVED_WORKERS = "saved cycle time", "saved placed"
 
@@ -55,7 +56,17 @@ _SUMMARY = (
     SAVED_WORKERS,
     *(part.saved_as for part in PARTS.values()),
 )
-_NOT_READ = (FORMER_CREW, KEY, CHECK, PLACE, "load", "pace", "utilization", "machines")  # as stations, crews or tasks
+_NOT_READ = (
+    FORMER_CREW,
+    KEY,
+    CHECK,
+    PLACE,
+    RULES,
+    "load",
+    "pace",
+    "utilization",
+    "machines",
+)  # as stations, crews or tasks
 _TEXTS = (PARTS["stock"].saved_as, PARTS["absent"].saved_as)  # in which a comma is no decimal mark
 _NO_STATION = ("", "n a", "nan", "inf", "none", "null", "tbd")
 _KINDS = (vocabulary.is_station, vocabulary.workers_in, vocabulary.names_tasks)
@@ -315,6 +326,7 @@ def _saved(sheet: _Sheet, summary: dict[str, Any]) -> Saved:
             if not why_broken(cells[at]) and (cells[at] or summary.get("format") == FORMAT)
         },
         unit or "",
+        column(RULES) if summary.get("format") == FORMAT else {},
     )
 
 

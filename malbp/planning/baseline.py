@@ -30,7 +30,8 @@ def to_baseline(instance: Instance, today: Solution, given: Given) -> Baseline:
     stations = [replace(station, number=None, label=label) for station, label in named]
     verdict = judge(instance, stations, question, stated_in(today).entry_tasks)
     stations = list(verdict.stations) if question.layout else stations  # with their legs
-    known, fatal = tasks_by_id(instance), {"no crew"} if asked.today else INCOMPLETE
+    known = tasks_by_id(instance)
+    fatal = {"no crew"} if asked.today or stated_in(today).may_lack_tasks else INCOMPLETE
     if any(fault.kind in fatal for fault in verdict.violations) or not 0 < verdict.workers <= limits.MAX_WORKERS:
         raise InputError(
             *(f"{violation}; correct the baseline" for violation in verdict.violations or ["too many workers"]),

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
+from typing import Any
 
 from malbp.basics.durations import to_duration
 from malbp.basics.errors import InputError, quote
@@ -50,7 +52,32 @@ def other_times(instance: Instance, solution: Solution) -> list[str]:
     return [*found, remedy] if found else []
 
 
+def with_its_times(instance: Instance, solution: Solution) -> Instance:
+    """The plan's times in the place of the task table's. With models, those are the models' and not their mean."""
+    tasks = dict(tasks_by_id(instance))
+    for id, model, cell, time in _differing(instance, solution):
+        if time is None:
+            raise InputError(f"task {quote(id)} has the time {quote(cell)}; give a number")
+        if model or not instance.models:
+            changed: dict[str, Any] = (
+                {"time": None, "times": {**tasks[id].times, model: time}} if model else {"time": time}
+            )
+            tasks[id] = replace(tasks[id], **changed)
+    return replace(instance, tasks=tuple(tasks.values()))
+
+
 def _other_times(instance: Instance, solution: Solution) -> Iterator[str]:
+    unit = instance.time_unit
+    for id, model, cell, time in _differing(instance, solution):
+        task = tasks_by_id(instance)[id]
+        own = show_time(task.times[model] if model else task.time, unit)
+        written = quote(cell) if time is None else f"{float(time):.10g} {unit}".strip()
+        subject = f"Task {quote(id)}{f' of {quote(model)}' if model else ''}"
+        yield f"{subject} has a time of {written} in the plan, but {own} in the task table."
+
+
+def _differing(instance: Instance, solution: Solution) -> Iterator[tuple[str, str, str, Fraction | None]]:
+    """The task, the model, the cell and its time, for each that is not the task table's."""
     saved, unit = stated_in(solution).saved, instance.time_unit
     theirs, ours = seconds_in(saved.time_unit), seconds_in(unit)
     for (id, model), cell in saved.times.items():
@@ -59,9 +86,7 @@ def _other_times(instance: Instance, solution: Solution) -> Iterator[str]:
         own, time = task.times[model] if model else task.time, _number(cell or "0", saved.time_unit or unit)
         time = time * theirs / ours if time is not None and theirs and ours else time
         if time is None or abs(time - own) > min(_AS_ROUNDED, own / 10**4) + own / 10**12:
-            written = quote(cell) if time is None else f"{float(time):.10g} {unit}".strip()
-            subject = f"Task {quote(id)}{f' of {quote(model)}' if model else ''}"
-            yield f"{subject} has a time of {written} in the plan, but {show_time(own, unit)} in the task table."
+            yield id, model, cell, time
 
 
 def _number(cell: str | None, unit: str) -> Fraction | None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from fractions import Fraction
 
-from malbp.formats.plans import FORMAT, FORMER, FORMER_CREW, PACE_OF, PLACE, VERSION
+from malbp.formats.plans import FORMAT, FORMER, FORMER_CREW, PACE_OF, PLACE, RULES, VERSION
 from malbp.formats.spreadsheets import Rows, Value, from_records
 from malbp.formats.table.legs import LEG
 from malbp.reports import u_lines, words
@@ -17,6 +18,7 @@ from malbp.schema.question import recorded
 from malbp.schema.result import Result, machines_at
 from malbp.schema.solution import pace_of
 from malbp.schema.stock import Stock
+from malbp.schema.task_rules import task_rules
 
 OWN_TIME = "own time"  # a task's part of its station's load, beside its standard time
 
@@ -29,7 +31,13 @@ def flat(result: Result) -> Rows:
         own |= {"station": placed.label, PLACE: number} if is_named else {}
         saved = {FORMER: own["station"], FORMER_CREW: placed.workers}
         records += [task | own | saved | figures for task in tasks(result, index)]
+    for record in records if task_rules(result.instance) else ():
+        record[RULES] = saved_rules(result, str(record["task"]))
     return from_records(records)
+
+
+def saved_rules(result: Result, id: str) -> str | None:
+    return json.dumps(rules) if (rules := task_rules(result.instance).get(id)) else None
 
 
 def summary(result: Result) -> dict[str, Value]:

@@ -103,7 +103,13 @@ def crews_at(site: Site) -> tuple[int, int]:
     return site.old.workers if site.old else 0, site.new.workers if site.new else 0
 
 
-def machines_to_set_up(station: Station | None, result: Result) -> Counter[str]:
+def machines_at_site(site: Site, result: Result) -> tuple[Counter[str], Counter[str]]:
+    """Those that are set up there today, and those that will be. Today's line may have other tasks."""
+    today = result.baseline.result if result.baseline else result
+    return _to_set_up(site.old, today), _to_set_up(site.new, result)
+
+
+def _to_set_up(station: Station | None, result: Result) -> Counter[str]:
     if station is None:
         return Counter()
     kinds = (tasks_by_id(result.instance)[id].machine for id in station.tasks)
@@ -114,7 +120,7 @@ def machines_to_bring(result: Result) -> tuple[Counter[str], Counter[str]]:
     """Those that must be found, as today's line has too few; and those that it has, but at another station."""
     arriving, leaving = Counter[str](), Counter[str]()
     for site in sites_of(result):
-        old, new = (machines_to_set_up(station, result) for station in (site.old, site.new))
+        old, new = machines_at_site(site, result)
         arriving += new - old
         leaving += old - new
     return arriving - leaving, arriving & leaving

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import operator
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ from malbp.schema.question import Question, pace_kept, present
 from malbp.schema.shown import Shown
 from malbp.schema.solution import FORMAT, VERSION, Solution, Station, numbers_of, pace_of, timed, to_entry
 from malbp.schema.stock import is_by_hand
+from malbp.schema.task_rules import task_rules
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error", "invalid"]
 
@@ -234,6 +236,8 @@ class Result(Shown):
         if worst := worst_overload(self):
             document["worst_overload"] = {"model": worst.model, "station": worst.station, "pace": plain(worst.pace)}
         document |= {name: _outline(other) for name in NEIGHBOURS if (other := getattr(self, name))}
+        if self.stations and (rules := task_rules(self.instance)):
+            document["task_rules"] = copy.deepcopy(rules)
         if self.violations:
             document["violations"] = list(map(str, self.violations))
         if self.with_one_more:

@@ -102,6 +102,7 @@ class Saved:
     crews: Mapping[str, str] = field(default_factory=dict)  # of each station
     times: Mapping[tuple[str, str], str] = field(default_factory=dict)  # of each task and model, or "" for no model
     time_unit: str = ""
+    rules: Mapping[str, str] = field(default_factory=dict)  # of each task; see task_rules.py
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ class Stated:
     source: str | None = None
     reading: Reading | None = None
     entry_tasks: frozenset[str] | None = None  # if it speaks of legs: the tasks that it puts on the way in
+    may_lack_tasks: bool = False  # as today's line of a project, to which tasks have been added since
 
 
 @dataclass(frozen=True)

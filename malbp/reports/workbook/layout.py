@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from malbp.formats.grids.cells import column_letter
-from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, TIME_OF
+from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, RULES, TIME_OF
 from malbp.formats.spreadsheets import Cell
 from malbp.formats.table.legs import LEG
 from malbp.reports import words
@@ -19,6 +19,7 @@ from malbp.schema.labels import NEW, has_other_names, homes_of, names_of
 from malbp.schema.question import pace_kept
 from malbp.schema.result import Result
 from malbp.schema.solution import numbers_of
+from malbp.schema.task_rules import task_rules
 
 OK = "ok"
 SLACK = 1e-13  # the share by which a spreadsheet's sums may be off
@@ -107,6 +108,7 @@ class Layout:
                 *("predecessors", FORMER, KEY),
                 *[PLACE] * self.is_named,
                 FORMER_CREW,
+                *[RULES] * bool(task_rules(instance)),
             ],
         )
         self.stations = Columns(

@@ -7,11 +7,11 @@ from typing import Any
 
 from malbp.basics.quantities import is_decimal
 from malbp.formats.grids.cells import column_letter
-from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, TIME_OF
+from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, RULES, TIME_OF
 from malbp.formats.spreadsheets import SHARE, Cell, Sheet
 from malbp.formats.table.legs import IN, LEG, OUT
 from malbp.reports import tables, u_lines, words
-from malbp.reports.plan_rows import OWN_TIME
+from malbp.reports.plan_rows import OWN_TIME, saved_rules
 from malbp.reports.workbook import chart, checks, summary
 from malbp.reports.workbook.layout import OK, SLACK, Check, Columns, Layout, first_of, literal
 from malbp.schema.crews import names_at
@@ -194,6 +194,7 @@ def _tasks(layout: Layout) -> Sheet:
             "category": Cell(task.category),
             "predecessors": Cell(", ".join(before)[:1000], look="quiet"),
             FORMER: Cell(layout.names[at], look="quiet"),
+            RULES: Cell(saved_rules(layout.result, task.id), look="quiet"),
             KEY: Cell(index + 1, look="quiet"),
             FORMER_CREW: Cell(layout.result.stations[at].workers, look="quiet"),
         }
@@ -203,8 +204,8 @@ def _tasks(layout: Layout) -> Sheet:
         last, station = len(columns.names) - 1, columns.beside("station", 0)
         sheet.autofilter(0, 0, len(rows), last)
         sheet.freeze_panes(1, 1)
-        sheet.set_column(last - layout.is_named, last, None, None, {"hidden": True})
-        sheet.print_area(0, 0, len(rows), last - layout.is_named - 2)
+        sheet.set_column(columns.names.index(KEY) + 1, last, None, None, {"hidden": True})
+        sheet.print_area(0, 0, len(rows), columns.names.index(FORMER))
         if layout.is_named:
             listed = f"=Stations!$A$2:$A${len(layout.names) + _ROWS_TO_ADD}"
             rule = {

@@ -1,0 +1,64 @@
+"""The rules on tasks, as a saved plan records them: for each task, its groups, its stations and its largest crew."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+
+from malbp.basics.derived import derived
+from malbp.basics.errors import InputError
+from malbp.schema.instance import Instance
+
+KINDS = ("together", "apart")
+
+
+class _Recorded(msgspec.Struct):
+    together: list[int] = []  # the numbers of its groups
+    apart: list[int] = []
+    stations: tuple[int, int] | None = None
+    max_workers: int | None = None
+
+
+@derived
+def task_rules(instance: Instance) -> dict[str, dict[str, Any]]:
+    """Only of the tasks that have any."""
+    found = defaultdict[str, dict[str, Any]](dict)
+    for kind in KINDS:
+        for number, group in enumerate(getattr(instance.rules, kind), 1):
+            for id in group:
+                found[id].setdefault(kind, []).append(number)
+    for task in instance.tasks:
+        if task.stations:
+            found[task.id]["stations"] = list(task.stations)
+        if task.max_workers:
+            found[task.id]["max_workers"] = task.max_workers
+    return dict(found)
+
+
+def with_task_rules(instance: Instance, recorded: Mapping[str, Any]) -> Instance:
+    """They come on top of the instance's own. A task's rules may be JSON text, as in a table."""
+    try:
+        parsed = {id: msgspec.json.decode(own) if isinstance(own, str) else own for id, own in dict(recorded).items()}
+        rules = msgspec.convert(parsed, dict[str, _Recorded])
+    except (msgspec.MsgspecError, TypeError, ValueError) as error:
+        raise InputError(f"the rules that the plan records are damaged ({error}); save the plan again") from None
+    tasks, groups = [], {kind: defaultdict[int, list[str]](list) for kind in KINDS}
+    for task in instance.tasks:
+        if own := rules.get(task.id):
+            task = replace(
+                task, stations=own.stations or task.stations, max_workers=own.max_workers or task.max_workers
+            )
+        tasks.append(task)
+        for kind in KINDS if own else ():
+            for number in dict.fromkeys(getattr(own, kind)):
+                groups[kind][number].append(task.id)
+    joined: dict[str, Any] = {}
+    for kind in KINDS:
+        known = getattr(instance.rules, kind)
+        new = [ids for ids in groups[kind].values() if len(ids) > 1 and set(ids) not in list(map(set, known))]
+        joined[kind] = (*known, *new)
+    return replace(instance, tasks=tuple(tasks), rules=replace(instance.rules, **joined))
