@@ -40,7 +40,7 @@ _PAPER_SOLVERS = (
 )
 _PAPER_RUNS = 10
 
-_HINTS = tuple(field.name for field in fields(Hints) if field.name != "today")
+_HINTS = tuple(field.name for field in fields(Hints) if field.name not in ("today", "scenario"))
 _NUMBERS = (*(name for name in PARTS if name not in (*_HINTS, "absent")), "lower", "upper")
 _LOOK_ALIKES = ("instance", "workers", "cycle_time", "max_per_station", "max_machine_types", "lower", "upper")
 _COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", *_HINTS)

@@ -43,7 +43,7 @@ def read_stream(file: IO[Any], source: str | None, if_too_large: str = _ONLY_THE
 
 
 def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
-    """Refuse, before any work is done, an output that could not be written or would replace an input."""
+    """Refuse, before any work is done, an output that could not be written or would replace an input or a project."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"the extension picks the format; use {' or '.join(suffixes)}", source=str(path))
     try:
@@ -51,6 +51,8 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
             raise InputError(f"this is a {'folder' if path.is_dir() else 'device'}; name a file", source=str(path))
         if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
             raise InputError("this is also an input, which would be lost; name another file", source=str(path))
+        if _is_a_project(path):
+            raise InputError("this is a project, which would be lost; name another file", source=str(path))
         probe = _beside(path)
         probe.touch()
         probe.unlink(missing_ok=True)
@@ -66,6 +68,12 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
         raise InputError(f"{_HELD}; close it there, or name another file", source=str(path)) from None
     except OSError as error:
         raise _unwritable(path, error) from None
+
+
+def _is_a_project(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return b'"format":"malbp-project"' in b"".join(file.read(200).split())
+    return False
 
 
 def make_folder(path: Path) -> None:

@@ -61,7 +61,8 @@ class Flag(NamedTuple):
     metavar: str
     help: str
     type: Any = str | None
-    default: Any = None  # or _NEEDED, which makes it an argument
+    default: Any = None  # or _NEEDED
+    is_argument: bool = False
 
 
 class Group(NamedTuple):
@@ -72,7 +73,12 @@ class Group(NamedTuple):
 
 
 _SOURCE = Flag(
-    "source", "NAME|FILE", "The tasks: a file, a name from `malbp instances`, or - for a pipe.", str, _NEEDED
+    "source",
+    "NAME|FILE",
+    "The tasks: a file, a project, a name from `malbp instances`, or - for a pipe.",
+    str,
+    _NEEDED,
+    True,
 )
 BASELINE = Flag(
     "baseline", "FILE", "Today's line (task, station, workers), to compare with, and for --max-moves.", Path | None
@@ -96,8 +102,8 @@ def case(asked: Group | None = None, plan_file: Flag | None = None, *, reads_tab
 
 
 def plan_argument(metavar: str) -> Flag:
-    help = "A saved plan, a solution document, or a table of task, station, workers."
-    return Flag(metavar.lower(), metavar, help, Path, _NEEDED)
+    help = "A saved plan, a solution document, or a table of task, station, workers. A project has its own."
+    return Flag(metavar.lower(), metavar, help, Path | None, is_argument=True)
 
 
 def reading() -> Group:
@@ -188,9 +194,9 @@ def _build(group: Group, values: dict[str, Any]) -> object:
 
 def _parameters(group: Group) -> list[inspect.Parameter]:
     parameters = []
-    for name, metavar, help, kind, default in group.flags:
+    for name, metavar, help, kind, default, is_argument in group.flags:
         how = Option(flag_for(name), metavar=metavar or None, help=help, rich_help_panel=group.panel)
-        if default is _NEEDED:
+        if is_argument:
             how = Argument(metavar=metavar, help=help)
         declared = Annotated[kind, how]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=declared))

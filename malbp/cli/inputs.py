@@ -58,6 +58,13 @@ class Case:
         return self._read_plan(self.plan_file)
 
     @cached_property
+    def line(self) -> Solution:
+        """For a command that needs a plan. A project has its own."""
+        if self.plan is None and not (self.instance.reading and self.instance.reading.project):
+            raise InputError("name the plan after the tasks, as in: kettle plan.xlsx. Only a project needs none")
+        return self.plan or read_solution_with(self.source, self.instance, self.plan_hints)
+
+    @cached_property
     def given(self) -> Given:
         stock = None if self.hints.stock is None else self.instance.rules.stock  # which overrides that of a saved plan
         return {**self.asked, "stock": stock, "baseline": self._read_plan(self.baseline_file)}

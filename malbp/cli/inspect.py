@@ -13,7 +13,7 @@ from malbp.reports import tables, terminal, words
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.parts import PARTS
 from malbp.schema.people import time_of
-from malbp.schema.question import defaults_of
+from malbp.schema.question import defaults_of, in_words, settle
 
 _PREVIEW = 5
 _MOST_SKIPPED, _MOST_PEOPLE = 1_000, 40
@@ -91,6 +91,10 @@ def _show(instance: Instance) -> None:
         ("Name", instance.name),
         ("Credit", instance.credit),
         ("Format", ", ".join(filter(None, (reading.format, reading.encoding, reading.separator)))),
+        (
+            "Scenario",
+            reading.project and f"{reading.project.scenario}: {in_words(settle(instance), instance.time_unit)}",
+        ),
         ("Sheet", reading.sheet),
         ("Header", reading.header_row and f"row {reading.header_row}"),
         ("Ids", reading.time_column and (reading.id_column or "the row order, from 1")),
@@ -112,7 +116,10 @@ def _show(instance: Instance) -> None:
         ("Mean total time" if instance.models else "Total time", words.duration(instance.total_time, instance)),
         ("Longest task", f"{longest.id}, {words.duration(longest.time, instance)}"),
         *_people(instance),
-        ("Workers", instance.workers or ("all who are present" if instance.people else "not given")),
+        (
+            "Workers",
+            not reading.project and (instance.workers or ("all who are present" if instance.people else "not given")),
+        ),
         ("Cycle time", instance.cycle_time and words.duration(instance.cycle_time, instance)),
         ("Max per station", instance.max_per_station),
         ("Machines", ", ".join(machines_of(instance))),

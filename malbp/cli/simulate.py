@@ -49,8 +49,7 @@ def simulate(
 
     malbp simulate kettle plan.json --cv 0.3 --buffer 0,1 -o simulation.html
     """
-    instance, solution, given = case.instance, case.plan, case.given
-    assert solution is not None
+    instance, solution, given = case.instance, case.line, case.given
     case.check_outputs([*(outputs or ()), *(plans or ())], saving.SUFFIXES)
     if shared := {path.resolve() for path in outputs or ()} & {path.resolve() for path in plans or ()}:
         raise InputError(f"-o and --save-plan both name {shared.pop().name}; give each a file of its own")

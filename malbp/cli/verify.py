@@ -52,8 +52,7 @@ def verify(
 
     malbp verify kettle plan.xlsx -o checked.html
     """
-    instance, plan, given = case.instance, case.plan, case.given
-    assert plan is not None
+    instance, plan, given = case.instance, case.line, case.given
     case.check_outputs(outputs, saving.SUFFIXES, proof)
     with searching(solver) if optimal else nullcontext() as progress:
         listener = (lambda best, _: progress.update(best)) if progress else None

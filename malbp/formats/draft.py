@@ -16,7 +16,7 @@ from malbp.basics.quantities import Number, to_count
 from malbp.basics.times import to_time
 from malbp.schema.instance import Instance
 from malbp.schema.network import build_network, check_size
-from malbp.schema.reading import Reading
+from malbp.schema.reading import FromProject, Reading
 from malbp.schema.rules import Rules
 from malbp.schema.task import OPTIONAL, Task
 
@@ -68,6 +68,7 @@ class Draft:
         self.chosen: list[Grid] = []  # those with the tasks
         self.tables: list[Any] = []  # each `Table` of tasks in them
         self.ways: list[Any] = []  # after a refusal, each `Way` to read it
+        self.project: FromProject | None = None
         self.left_out: dict[str, list[str]] = {}  # tasks that do not count, but pass on their predecessors
         self._problems: list[str] = []
         self._entries: list[_Entry] = []

@@ -41,6 +41,7 @@ _Conditions: TypeAlias = str | Sequence[str] | Mapping[str, object] | None
 class ReadingKeywords(TypedDict, total=False):
     """Each is also a flag, with this name for its value and this help."""
 
+    scenario: Annotated[str | None, ("NAME", "Of a project, this scenario in the place of its current one.")]
     sheet: Annotated[_Name, ("NAME", "The sheet with the tasks, by its name or number.")]
     cells: Annotated[str | None, ("A4:G11", "The table's range, with its header.")]
     where: Annotated[_Conditions, ("COLUMN=VALUE", "Only the rows with this value, or with != those without.")]
@@ -130,6 +131,7 @@ class Hints:
     skill_values: Any = None  # becomes text
     other_skills: str | None = None
     unlisted_tasks: str | None = None
+    scenario: str | None = None
     today: Callable[[Instance], Solution] | None = None  # reads today's line, whose names `fix` may use
 
     def __post_init__(self) -> None:

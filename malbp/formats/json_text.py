@@ -16,6 +16,7 @@ from malbp.schema.instance import SETTINGS, Instance, with_reading
 from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+_MOST_BRACKETS = 8 * limits.MAX_TASKS
 _TASK_FIELDS = (
     "id",
     "time",
@@ -38,7 +39,7 @@ def parse(text: str) -> Any:
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in brackets)
     if any(depth > limits.MAX_JSON_DEPTH for depth in depths):
         raise InputError(f"the JSON is nested over {limits.MAX_JSON_DEPTH} deep, which is the limit; flatten it")
-    if len(brackets) > 8 * limits.MAX_TASKS:
+    if len(brackets) > _MOST_BRACKETS:
         raise InputError(f"the JSON holds more than the limit of {limits.MAX_TASKS:,} tasks; split the line")
     try:
         return json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_to_object)
@@ -49,6 +50,12 @@ def parse(text: str) -> Any:
         raise
     except (ValueError, InvalidOperation):
         raise InputError("a number in the JSON is far out of range; correct it") from None
+
+
+def is_within_the_limits(data: bytes) -> bool:
+    """Whether `parse` is sure to take it. A bracket within a text counts here too."""
+    brackets = 2 * (data.count(b"[") + data.count(b"{"))
+    return data.count(b",") <= limits.MAX_CELLS and brackets <= _MOST_BRACKETS
 
 
 def is_instance(document: Any) -> bool:

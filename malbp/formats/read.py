@@ -12,7 +12,7 @@ from typing import Any, Literal, Unpack
 from malbp.basics import files
 from malbp.basics.errors import InputError, blaming
 from malbp.basics.keywords import taking
-from malbp.formats import json_text
+from malbp.formats import json_text, projects
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints, PlanHints, ReadingKeywords
 from malbp.formats.sources import WORKBOOK_MARKS, fetch, read_with, text_grids, to_grids
@@ -36,6 +36,7 @@ def read(
     `stock` has the count of each machine, or is a file or a sheet that lists them. `skills` is a file, a sheet or a
     DataFrame with a skill matrix, and `skill_values` says what its cells are. With today's line as `baseline`, a
     file or a solution, `fix` takes the names of its stations.
+    Of a project, it reads the current `scenario`, or the one named. Its question and today's line go with the instance.
     The instance's `reading` says what was chosen and what was skipped. Its `doubts` are logged too.
     """
     instance = read_with(source, Hints(**hints, today=today_in(baseline)))
@@ -97,7 +98,10 @@ def _read_solution(
         if suffix == ".json" or decoded.text.lstrip().startswith(("{", "[")):
             if hints != PlanHints():
                 raise InputError("the options for a plan's sheet and columns are for tables; leave them out")
-            return Solution.from_dict(json_text.parse(decoded.text))
+            document = json_text.parse(decoded.text)
+            return (
+                projects.to_plan(document, instance) if projects.is_project(document) else Solution.from_dict(document)
+            )
         grids = text_grids(decoded, draft)
     from malbp.formats.plans import read_plan
 

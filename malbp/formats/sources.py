@@ -17,7 +17,7 @@ from malbp.basics.errors import MOST_NAMED, InputError, blaming, quote, suggest,
 from malbp.basics.faults import doubt
 from malbp.basics.shipped import shipped, shipped_skills
 from malbp.basics.units import unit_named
-from malbp.formats import alb, in2, json_text, plant
+from malbp.formats import alb, in2, json_text, plant, projects
 from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
 from malbp.formats.other_problems import PLAIN_FORM, refuse_other_text, refuse_our_report, saved_by_us
@@ -43,11 +43,15 @@ def read_with(source: Any, hints: Hints, draft: Draft | None = None) -> Instance
     """A `draft` of the caller's keeps what was made of a table, even if that is then refused."""
     draft, today = draft or Draft("table"), hints.today
     instance = _read(source, replace(hints, fix=None) if today else hints, draft)
+    if hints.scenario is not None and not draft.project:
+        raise InputError("--scenario is for a project that `malbp app` has saved, and this is none; leave it out")
     if hints.stock is not None:
         instance = plant.with_stock(instance, hints, partial(_find, draft.grids, hints))
     instance = plant.with_people(instance, hints, partial(_find, draft.grids, hints))
     if today and (hints.fix or has_fixed_tasks(instance)):
         instance = _with_fixed_by_name(instance, hints.fix or "", names_of(today(instance).stations))
+    if draft.project and instance.reading:
+        instance = with_reading(instance, replace(instance.reading, project=draft.project))
     return instance
 
 
@@ -82,6 +86,9 @@ def _read(source: Any, hints: Hints, draft: Draft) -> Instance:
             if isinstance(document, dict) and not any(grid.has_header for grid in grids):
                 raise InputError(f"this JSON has no list of tasks with their times. {PLAIN_FORM}")
             return _from_grids(grids, hints, draft, name, source)
+        if format == "JSON" and projects.is_project(document):
+            instance, draft.project = projects.to_instance(document, hints.scenario)
+            return _amend(instance, hints)
         parse = {"alb": alb.parse, "IN2": in2.parse}.get(format)
         instance = parse(text, name) if parse else json_text.to_instance(document, name)
         assert instance.reading is not None

@@ -14,7 +14,7 @@ from malbp.planning.baseline import say_what_is_left_behind, to_baseline
 from malbp.reasoning.problem import Line
 from malbp.schema.instance import Instance
 from malbp.schema.keywords import Conditions
-from malbp.schema.question import Given, Question, ask, has_goal, settle
+from malbp.schema.question import Given, Question, ask, baseline_of, has_goal, settle
 from malbp.schema.result import AnySolution, Baseline, Result, to_solution
 from malbp.schema.solution import Solution, stated_in
 from malbp.solving import harness, registry
@@ -81,7 +81,7 @@ class Request:
 
 
 def to_request(instance: Instance, given: Given, start: AnySolution | None = None) -> Request:
-    baseline = given.get("baseline")
+    baseline = baseline_of(instance, given)
     given = {**given, "baseline": None if baseline is None else to_solution(baseline)}
     say_what_is_left_behind(instance, given, start)
     today = None if baseline is None else to_baseline(instance, given["baseline"], given)

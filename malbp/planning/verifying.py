@@ -20,7 +20,7 @@ from malbp.reasoning.bounds import CHECKED_PROOF
 from malbp.schema.instance import Instance
 from malbp.schema.keywords import Asked
 from malbp.schema.labels import names_of
-from malbp.schema.question import Given, ask, has_goal
+from malbp.schema.question import Given, ask, baseline_of, has_goal
 from malbp.schema.result import AnySolution, Status, gap, to_solution
 from malbp.schema.solution import Solution, timed
 from malbp.schema.verdict import Verdict, as_result, is_whole, question_of, value_of
@@ -92,8 +92,8 @@ def examine(instance: Instance, solution: Solution, given: Given) -> Verdict:
     verdict = check(instance, solution, given)
     say_what_is_left_behind(instance, {**given, **vars(verdict.question)})
     plan = as_result(instance, verdict) if is_whole(verdict) else None
-    if plan and given.get("baseline") is not None:
-        plan = replace(plan, baseline=to_baseline(instance, to_solution(given["baseline"]), vars(verdict.question)))
+    if plan and (today := baseline_of(instance, given)) is not None:
+        plan = replace(plan, baseline=to_baseline(instance, to_solution(today), vars(verdict.question)))
     names = names_of(plan.stations if plan else solution.stations)
     stations = timed(solution.stations, verdict.loads, verdict.model_loads, verdict.question.max_overload)
     return replace(
@@ -123,7 +123,7 @@ def _with_proof(instance: Instance, verdict: Verdict, path: Path, seconds: float
     except DoesNotHold as fault:
         return replace(verdict, proof_fault=str(fault))
     plan = verdict.plan and replace(verdict.plan, checked_bound=bound)
-    return _with_bound(replace(verdict, checked_bound=bound, plan=plan), bound, CHECKED_PROOF)
+    return with_bound(replace(verdict, checked_bound=bound, plan=plan), bound, CHECKED_PROOF)
 
 
 def _after_a_search(
@@ -141,12 +141,12 @@ def _after_a_search(
     found = answer(Request(instance, question, start, None), choice, settings, False, listener)
     if found.status == "skipped":
         raise InputError(f"{found.solver} cannot tell whether this line is optimal: {found.reason}")
-    verdict = _with_bound(replace(verdict, interrupted=found.interrupted), found.lower_bound, found.bound_basis)
+    verdict = with_bound(replace(verdict, interrupted=found.interrupted), found.lower_bound, found.bound_basis)
     is_better = found.value is not None and found.value < value_of(verdict)
     return replace(verdict, optimal=False, better=found) if is_better else verdict
 
 
-def _with_bound(verdict: Verdict, bound: Fraction | None, basis: str | None) -> Verdict:
+def with_bound(verdict: Verdict, bound: Fraction | None, basis: str | None) -> Verdict:
     """If it is the best so far. A line that was saved with rounded times may pass a bound, which then says nothing."""
     value = value_of(verdict)
     if bound is None or not verdict.valid or not (verdict.lower_bound or 0) <= bound <= value:

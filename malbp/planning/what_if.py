@@ -55,10 +55,9 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
         return replace(settings, time_limit=min(MOST_SECONDS, left))
 
     solver = (choice and choice.solver) or result.solver
-    if straight := _straight_line(result, solver, what_is_left()):
-        result = replace(_or_straight(result, straight) if choice else result, straight_line=straight)
-        if straight.interrupted:
-            return result
+    result = beside_a_straight_line(result, solver, what_is_left(), may_give_way=bool(choice))
+    if result.straight_line and result.straight_line.interrupted:
+        return result
     free = _without_rules(result, solver, what_is_left())
     unlimited = None if free and free.interrupted else _without_max_overload(result, free, solver, what_is_left())
     stopped = any(other and other.interrupted for other in (free, unlimited))
@@ -75,14 +74,19 @@ def explain(result: Result, settings: Settings, choice: registry.Choice | None =
     return replace(result, with_a_skill=_with_a_skill(result, solver, replace(settings, time_limit=seconds)))
 
 
-def _straight_line(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
-    if not result.question.layout:
-        return None
+def beside_a_straight_line(
+    result: Result, solver: registry.AnySolver, settings: Settings, *, may_give_way: bool
+) -> Result:
+    """A U's result with its `straight_line`."""
+    if not result.question.layout or not result.stations or result.interrupted:
+        return result
     question = replace(result.question, layout=None, prefer=None)
     is_straight = not any(station.exit_tasks for station in result.stations)
     start = Solution(result.stations) if is_straight else None
     found = solve_beside(result.instance, question, solver, settings, start=start)
-    return found if found and (found.stations or found.status == "infeasible") else None
+    if not found or not (found.stations or found.status == "infeasible"):
+        return result
+    return replace(_or_straight(result, found) if may_give_way else result, straight_line=found)
 
 
 def _or_straight(result: Result, straight: Result) -> Result:

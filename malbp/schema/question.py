@@ -148,9 +148,13 @@ def check_available(instance: Instance, question: Question, *typed: Given) -> No
 
 
 def settle(instance: Instance, *sources: Given) -> Question:
-    """Each part from the first source that gives it, or else from the instance. The goals come from one source."""
+    """Each part from the first source that gives it, or else from the instance. The goals come from one source.
+
+    The question of the project that the instance is from counts as the last source.
+    """
     if not isinstance(instance, Instance):
         raise InputError(f"the instance is a {type(instance).__name__}; get one from malbp.read(...) first")
+    sources = (*sources, asked_by_project(instance))
     own = defaults_of(instance) | ({"cycle_time": None} if instance.workers else {})
     goals = next((source for source in sources if has_goal(source)), own)
     values: dict[str, Any] = {}
@@ -176,6 +180,15 @@ def settle(instance: Instance, *sources: Given) -> Question:
     if question.demand:
         question = _with_demand(instance, question, is_goal=goals.get("demand") is not None)
     return _with_today(instance, question, sources)
+
+
+def asked_by_project(instance: Instance) -> Given:
+    return instance.reading.project.given if instance.reading and instance.reading.project else {}
+
+
+def baseline_of(instance: Instance, given: Given) -> Any:
+    """Today's line, as it is given, or else as the instance's project has it."""
+    return given["baseline"] if given.get("baseline") is not None else asked_by_project(instance).get("baseline")
 
 
 def _stock_of(instance: Instance, sources: Iterable[Given]) -> Stock | None:

@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from malbp.basics.faults import Fault
 
 _MOST_IN_A_LINE = 6
+
+
+class FromProject(NamedTuple):
+    """What a scenario asks. That goes with the instance, so that no function can overlook it."""
+
+    scenario: str
+    given: Mapping[str, Any]  # its question and today's line, for whatever the caller leaves open
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +41,7 @@ class Reading:
     notes: tuple[str, ...] = ()  # choices that deserve a look
     skipped: tuple[str, ...] = ()
     variation_faults: tuple[str, ...] = ()  # why the variation was left out; they stop only a simulation
+    project: FromProject | None = field(default=None, repr=False, compare=False)
 
     @property
     def doubts(self) -> tuple[Fault, ...]:
@@ -42,6 +51,7 @@ class Reading:
     def __str__(self) -> str:
         """The choices in one line; empty when there were none to make."""
         parts = [f"sheet {self.sheet!r}"] if self.sheet else []
+        parts += [f"the scenario {self.project.scenario!r}"] if self.project else []
         if self.time_column:
             parts.append(f"ids from {repr(self.id_column) if self.id_column else 'the row order'}")
             parts.append(f"times from {self.time_column!r}")
@@ -60,6 +70,5 @@ class Reading:
         return "; ".join([*parts, *self.notes])
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            name: list(map(str, value)) if isinstance(value, tuple) else value for name, value in vars(self).items()
-        }
+        values = {name: value for name, value in vars(self).items() if name != "project"}
+        return {name: list(map(str, value)) if isinstance(value, tuple) else value for name, value in values.items()}
