@@ -42,7 +42,7 @@ def render(result: Result) -> str:
         moves=tables.moves(result),
         baseline=baseline,
         change=baseline and tables.before_and_after(baseline.result, result, figure),
-        pair=baseline and _side_by_side(baseline.result, result),
+        pair=baseline and side_by_side(baseline.result, result, ("today's line", "this plan")),
     )
 
 
@@ -68,7 +68,7 @@ def _height(result: Result) -> float:
     return min(7.0, max(4.4 if len(result.stations) < 30 else 3.0, 0.9 + 0.4 * tasks_a_station))
 
 
-def _side_by_side(before: Result, after: Result) -> list[tuple[str, str]]:
+def side_by_side(before: Result, after: Result, names: tuple[str, str]) -> list[tuple[str, str]]:
     """A caption and a chart for each. A second is as high in both, and a worker as wide."""
     top, span = (max(map(measure, (before, after))) for measure in (yamazumi.highest, _span))
     time = words.plainly(after)
@@ -81,7 +81,7 @@ def _side_by_side(before: Result, after: Result) -> list[tuple[str, str]]:
                 yamazumi.draw(line, canvas.make_axes(width, 3.6, above), range(len(line.stations)), span, top)
             ),
         )
-        for name, line in (("Before (today's line)", before), ("After (this plan)", after))
+        for name, line in ((f"Before ({names[0]})", before), (f"After ({names[1]})", after))
     ]
 
 

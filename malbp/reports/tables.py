@@ -13,7 +13,7 @@ from malbp.planning.gaps import Bound
 from malbp.planning.sweeps import Sweep
 from malbp.reports import people, u_lines, words
 from malbp.reports.colours import colouring_of, shares_of
-from malbp.schema.changes import crews_at, machines_to_bring, machines_to_set_up, moved_tasks, sites_of
+from malbp.schema.changes import crews_at, machines_at_site, machines_to_bring, moved_tasks, sites_of
 from malbp.schema.crews import names_at
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.labels import names_of
@@ -217,7 +217,7 @@ def moves(result: Result) -> TextTable:
             changes[site.name].insert(0, f"Open this station {where}, with {counted(new, 'worker')}")
         elif old != new:
             changes[site.name].append(f"{change}: from {old} to {new}" if new else f"{change}, and close the station")
-        had, has = (machines_to_set_up(station, result) for station in (site.old, site.new))
+        had, has = machines_at_site(site, result)
         for verb, machines in (("Take away", had - has), ("Set up", has - had)):
             listed = ", ".join(f"{count} × {machine}" for machine, count in machines.items())
             changes[site.name] += [f"{verb} {listed}"] if machines else []

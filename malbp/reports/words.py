@@ -116,6 +116,11 @@ def exact(value: Fraction) -> str:
     return show(value) if is_decimal(value) else f"{value.numerator * 100}/{value.denominator * 100}"
 
 
+def typed(value: object) -> str:
+    """As a flag or a field takes it."""
+    return show(value) if isinstance(value, Fraction) and is_decimal(value) else str(value)
+
+
 def introduction(instance: Instance, question: Question) -> str:
     return f"{overview(instance)}; {in_words(question, instance.time_unit)}"
 
