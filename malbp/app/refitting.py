@@ -1,0 +1,116 @@
+"""Give a scenario other tasks or people. Its lines, its pins and its question follow, so that it stays whole."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from malbp.app.fields import FIELDS
+from malbp.app.line_edits import Edit, with_line
+from malbp.basics.errors import InputError, named
+from malbp.basics.faults import Fault
+from malbp.schema.instance import Instance, machines_of, network_of, people_by_name, tasks_by_id
+from malbp.schema.labels import names_of
+from malbp.schema.parts import FEW_MACHINES, PARTS
+from malbp.schema.people import Names, Person, to_names
+from malbp.schema.project import Scenario
+from malbp.schema.solution import Station
+from malbp.schema.stock import Stock, to_stock
+from malbp.schema.task import Task
+from malbp.schema.task_rules import KINDS
+
+
+def with_tasks(scenario: Scenario, tasks: Sequence[Task], said: str, renamed: Mapping[str, str] = {}) -> Edit:
+    """The rules and the people's skills lose the tasks that have gone."""
+    if not tasks:
+        return Edit(Scenario(scenario.name), said)
+    old, known = scenario.instance or Instance.from_times([0]), {task.id for task in tasks}
+
+    def now(ids: Iterable[str]) -> list[str]:
+        return [renamed.get(id, id) for id in ids if renamed.get(id, id) in known]
+
+    groups: dict[str, Any] = {kind: groups_left(getattr(old.rules, kind), now) for kind in KINDS}
+    people = tuple(skills_left(person, now) for person in old.people)
+    try:
+        instance = replace(old, tasks=tuple(tasks), rules=replace(old.rules, **groups), people=people)
+    except InputError as error:
+        raise InputError(*map(_without_its_place, error.problems)) from None
+    return with_instance(scenario, instance, said, renamed)
+
+
+def groups_left(groups: Iterable[Iterable[str]], now: Callable[[Iterable[str]], list[str]]) -> list[list[str]]:
+    return [ids for ids in map(now, groups) if len(ids) > 1]
+
+
+def skills_left(person: Person, now: Callable[[Iterable[str]], list[str]]) -> Person:
+    times = {new: time for id, time in person.times.items() for new in now([id])}
+    if times == person.times and now(person.cannot) == list(person.cannot):
+        return person
+    return replace(person, times=times, cannot=tuple(now(person.cannot)))
+
+
+def _without_its_place(fault: Fault) -> Fault:
+    """Which counts the entries of a list that the page does not show."""
+    return Fault(fault.removeprefix(f"{''.join(fault.places[:1])}: "), fault.kind, tasks=fault.tasks)
+
+
+def with_instance(scenario: Scenario, instance: Instance, said: str, renamed: Mapping[str, str] = {}) -> Edit:
+    question = _still_asked(scenario.question, instance)
+    dropped = [FIELDS[name].label for name in scenario.question if name not in question]
+    stations, baseline = (_what_is_left(line, instance, renamed) for line in (scenario.stations, scenario.baseline))
+    if not baseline:
+        question = {name: text for name, text in question.items() if name not in ("max_moves", "new_stations")}
+    pins = frozenset(renamed.get(id, id) for id in scenario.pins).intersection(tasks_by_id(instance))
+    stations, placed = _with_the_new_tasks(stations, instance)
+    changed = replace(scenario, instance=instance, question=question, baseline=baseline, pins=pins)
+    notes = [said, placed, f"That leaves no use for {named(dropped)}." if dropped else ""]
+    return Edit(with_line(changed, stations), " ".join(filter(None, notes)))
+
+
+def _still_asked(question: Mapping[str, str], instance: Instance) -> dict[str, str]:
+    """Without the machines, the models and the people that are no longer there."""
+    asked = {name: text for name, text in question.items() if not PARTS[name].objection(instance)}
+    if asked.get("prefer") == FEW_MACHINES and not machines_of(instance):
+        asked["prefer"] = ""
+    if "absent" in asked:
+        asked["absent"] = str(
+            Names(name for name in to_names(asked["absent"]) or () if name in people_by_name(instance))
+        )
+    if "stock" in asked:
+        counts = to_stock(asked["stock"]).items()
+        kept = Stock((name, count) for name, count in counts if any(_is(name, own) for own in machines_of(instance)))
+        asked["stock"] = asked["stock"] if len(kept) == len(counts) else str(kept)
+    return {name: text for name, text in asked.items() if text}
+
+
+def _is(name: str, machine: str) -> bool:
+    return name.casefold().split() == machine.casefold().split()
+
+
+def _what_is_left(line: Sequence[Station], instance: Instance, renamed: Mapping[str, str]) -> tuple[Station, ...]:
+    """Nothing, if none of its tasks is."""
+    tasks, people = tasks_by_id(instance), people_by_name(instance)
+    left = []
+    for station in line:
+        own, leaving = (
+            tuple(filter(tasks.__contains__, (renamed.get(id, id) for id in ids)))
+            for ids in (station.tasks, station.exit_tasks)
+        )
+        crew = tuple(filter(people.__contains__, station.people))
+        left.append(replace(station, tasks=own, exit_tasks=leaving, people=crew, workers=len(crew) or station.workers))
+    return tuple(left) if any(station.tasks for station in left) else ()
+
+
+def _with_the_new_tasks(line: Sequence[Station], instance: Instance) -> tuple[tuple[Station, ...], str]:
+    """Each goes to the last station that has a predecessor of it. Without any, it goes to the first."""
+    at = {id: position for position, station in enumerate(line) for id in station.tasks}
+    new = [id for id in network_of(instance).ids if id not in at] if line else []
+    added: list[list[str]] = [[] for _ in line]
+    for id in new:
+        at[id] = max((at[before] for before in tasks_by_id(instance)[id].predecessors), default=0)
+        added[at[id]].append(id)
+    stations = tuple(replace(station, tasks=(*station.tasks, *ids)) for station, ids in zip(line, added, strict=True))
+    if len(new) == 1:
+        return stations, f"{new[0]} is at station {names_of(line)[at[new[0]]]} for now."
+    return stations, "The new tasks are beside their predecessors for now." if new else ""
