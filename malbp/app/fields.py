@@ -7,7 +7,7 @@ from typing import NamedTuple
 from malbp.basics.faults import Fault, flag_for, to_fault
 
 COLUMN, SHEET = "column", "sheet"
-TEXT, LINES, CHOICE, TICK = "text", "lines", "choice", "tick"
+TEXT, CHOICE, TICK = "text", "choice", "tick"
 MODEL = "model:"  # and its name: the field for a model's demand
 
 
@@ -70,11 +70,13 @@ READING = USUAL_READING | {
     "decimal": _choice("Decimal mark", _AS_FOUND, (".", "point: 1.5"), (",", "comma: 1,5")),
     "encoding": _choice("Text encoding", _AS_FOUND, *_CODE_PAGES.items()),
 }
-GROUPS = {
-    "together": Field("Keep together", LINES, "A, B (one group a line)"),
-    "apart": Field("Keep apart", LINES, "C, D (one group a line)"),
+SKILLS = {
+    "skill_values": Field("What its cells are", example="percent, times, marks, or 1=50%,2=100%"),
+    "other_skills": _choice("Work that this line lacks", ("", "ask"), ("skip", "skip: pass it over")),
+    "unlisted_tasks": _choice(
+        "Tasks that it lacks", ("", "ask"), ("anyone", "anyone can do them"), ("nobody", "nobody can")
+    ),
 }
-FIX = {"fix": Field("Fix tasks to stations", example="A=3, B=2-4")}
 GOALS = {
     "workers": {"workers": Field("Workers", example="12")},
     "cycle_time": {"cycle_time": Field("Cycle time", example="45 s")},
@@ -87,11 +89,13 @@ GOALS = {
 }
 LIMITS = {
     "max_per_station": Field("Most workers at a station"),
+    "layout": _choice("Shape of the line", ("", "straight"), ("u", "U")),
     "max_stations": Field("Most stations"),
     "max_machine_types": Field("Most machine types at a station"),
     "stock": Field("Machines in stock", example="press=2, oven=1"),
-    "absent": Field("Absent people", example="P2; P5"),
     "max_overload": Field("Most overload of a model", example="25%"),
+    "max_moves": Field("Most tasks to move"),
+    "new_stations": Field("Most new stations"),
     "prefer": _choice(
         "Of equal lines, prefer",
         ("", "even workloads"),
@@ -99,25 +103,37 @@ LIMITS = {
         ("few-machines", "few machines"),
     ),
 }
-FIELDS = {
-    **READING,
-    **GROUPS,
-    **FIX,
-    **{name: field for fields in GOALS.values() for name, field in fields.items()},
-    **LIMITS,
-    "goal": _choice("I know", ("workers", "the workers"), ("cycle_time", "the cycle time"), ("demand", "the demand")),
+OF_THE_GOALS = {name: field for fields in GOALS.values() for name, field in fields.items()}
+SETTINGS = {
     "solver": Field("Solver", CHOICE),
     "time_limit": Field("Seconds to search"),
-    "max_moves": Field("Most tasks to move"),
-    "new_stations": Field("Most new stations"),
     "workforces": Field("Workforces", example="8-16"),
     "cv": Field("Variation of the times (cv)", example="0.3"),
     "buffer": Field("Pieces between stations", example="0, 1, 2"),
     "distribution": _choice("Distribution", *((name, name) for name in ("gamma", "lognormal", "observed"))),
     "improve": Field("Search for a line that makes more", TICK),
 }
-DEFAULTS = {"goal": "workers", "solver": "native", "time_limit": "10", "buffer": "0", "distribution": "gamma"}
-LABELS = {name: field.label for name, field in FIELDS.items()} | {"model": "Models", "precedence": "Precedence file"}
+FIELDS = {
+    **READING,
+    **SKILLS,
+    **OF_THE_GOALS,
+    **LIMITS,
+    **SETTINGS,
+    "goal": _choice("I know the", ("workers", "workers"), ("cycle_time", "cycle time"), ("demand", "demand")),
+    "absent": Field("Absent", TICK),
+    "before": Field("Before", CHOICE),
+    "after": Field("After", CHOICE),
+}
+DEFAULTS = {"solver": "native", "time_limit": "10", "buffer": "0", "distribution": "gamma"}
+LABELS = {name: field.label for name, field in FIELDS.items()} | {
+    "model": "Models",
+    "precedence": "Precedence file",
+    "together": "Keep together",
+    "apart": "Keep apart",
+    "fix": "Fixed to",
+    "skills": "Open a skill matrix",
+    "baseline": "Open a plan",
+}
 
 _BY_FLAG = {flag_for(name): name for name in LABELS}
 
@@ -128,6 +144,8 @@ _GLOSSARY = {
     "--precedence FILE": "--precedence",
     "`malbp template tasks.xlsx` writes an empty one": "“Empty workbook” on the left gives you one",
     "as --baseline or to `malbp verify`": "with “Open a plan”",
+    " (--layout u)": "",
+    "max_workers of": "the largest crew of",
     "`malbp simulate`": "The tab Simulation",
     **{flag: f"“{LABELS[_BY_FLAG[flag]]}”" for flag in sorted(_BY_FLAG, key=len, reverse=True)},
 }

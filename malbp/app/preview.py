@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
-from malbp.app.fields import COLUMN, FIELDS, LABELS, SHEET, asked_in
-from malbp.app.inputs import Inputs
+from malbp.app.fields import COLUMN, FIELDS, LABELS, MODEL, READING, SHEET, asked_in
 from malbp.basics.errors import MOST_LISTED, InputError
 from malbp.basics.faults import Fault, doubt, flag_for
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import column_letter
+from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.formats.table.layout import Table
 from malbp.formats.table.model_columns import possible_models
@@ -19,6 +20,18 @@ from malbp.schema.instance import Instance
 
 _MOST_SHEETS = 5
 MOST_ROWS, MOST_COLUMNS = 300, 60  # that are shown; a row with a fault always is
+
+
+class Upload(NamedTuple):
+    """The library gets only these bytes, and never a path."""
+
+    name: str
+    data: bytes
+
+    def opened(self) -> io.BytesIO:
+        file = io.BytesIO(self.data)
+        file.name = self.name
+        return file
 
 
 class Column(NamedTuple):
@@ -50,18 +63,23 @@ class Way(NamedTuple):
 
 
 class Preview:
-    """The outcome of reading, which is an `instance` or `problems`."""
+    """The outcome of reading the `source` with these choices, which is an `instance` or `problems`."""
 
-    def __init__(self, inputs: Inputs) -> None:
-        self.of, draft = inputs.reading(), Draft("table")
-        self.has_demands = bool(inputs.demands())
+    def __init__(self, source: Upload, chosen: Mapping[str, str], precedence: Upload | None = None) -> None:
+        self.source, self.precedence, draft = source, precedence, Draft("table")
+        self.chosen = {name: text.strip() for name, text in chosen.items() if text.strip()}
+        self.demands = {name.removeprefix(MODEL): text for name, text in self.chosen.items() if name.startswith(MODEL)}
+        hints: dict[str, Any] = {name: text for name, text in self.chosen.items() if name in READING}
+        hints |= {"model": [f"{name}={text}" for name, text in self.demands.items()]}
         self.instance: Instance | None = None
         self.problems: tuple[Fault, ...] = ()
         try:
-            self.instance = read_with(inputs.source.opened(), inputs.hints(), draft)
+            self.instance = read_with(
+                source.opened(), Hints(**hints, precedence=precedence and precedence.opened()), draft
+            )
         except InputError as error:
             self.problems = error.problems
-            if error.source and error.source != inputs.source.name:  # so its rows and columns are not the table's
+            if error.source and error.source != source.name:  # so its rows and columns are not the table's
                 self.problems = tuple(doubt(f"{error.source}: {fault}", *fault.flags) for fault in error.problems)
         doubts = self.instance.reading.doubts if self.instance and self.instance.reading else ()
         self._faults = (*self.problems[:MOST_LISTED], *doubts)

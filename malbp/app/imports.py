@@ -1,0 +1,157 @@
+"""Take a task table, or a plan, into a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from malbp.app.line_edits import Edit, closed_up, with_line
+from malbp.app.preview import Upload
+from malbp.app.refitting import groups_left, skills_left, with_instance
+from malbp.basics.errors import MOST_NAMED, InputError, blaming, counted, named
+from malbp.checking.verifier import judge
+from malbp.formats.read import read_solution
+from malbp.planning import edits
+from malbp.reports import two_lines, words
+from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, has_fixed_tasks, tasks_by_id, with_reading
+from malbp.schema.labels import has_other_names, names_of
+from malbp.schema.parts import PARTS
+from malbp.schema.project import Scenario
+from malbp.schema.question import Question, defaults_of, has_goal
+from malbp.schema.reading import Reading
+from malbp.schema.rules import Rules
+from malbp.schema.solution import Solution, Station, numbers_of, stated_in
+from malbp.schema.task_rules import KINDS, with_task_rules
+from malbp.schema.verdict import as_result, is_whole
+
+
+def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
+    """What the file asks goes into the question, where that leaves it open. So all of it can be changed there."""
+    own = {part: value for part, value in defaults_of(read).items() if value is not None}
+    if own["max_per_station"] == DEFAULT_MAX_PER_STATION:
+        del own["max_per_station"]
+    for goal in ("workers", "cycle_time") if has_goal(scenario.question) else ["cycle_time"] * ("workers" in own):
+        own.pop(goal, None)
+    bare = replace(
+        read,
+        workers=None,
+        cycle_time=None,
+        max_per_station=DEFAULT_MAX_PER_STATION,
+        rules=Rules(read.rules.together, read.rules.apart),
+    )
+    doubts = read.reading.doubts if read.reading else ()
+    instance = with_reading(bare, Reading(format="project", notes=doubts))
+    said = [f"Read {counted(len(read.tasks), 'task')} from {name}."]
+    if old := scenario.instance:
+        instance, kept = _keeping(old, instance)
+        said += _some(two_lines.task_changes(old, instance))
+        said += [f"The file has no {' or '.join(kept)}, so those stay as they were."] if kept else []
+    asked = replace(scenario, question=_as_typed(own) | dict(scenario.question))
+    return with_instance(asked, instance, " ".join(said))
+
+
+def _keeping(old: Instance, new: Instance) -> tuple[Instance, list[str]]:
+    """Of each kind of rule that the new one has none of, and the people. They may have been given on the page."""
+    kept, groups = list[str](), dict[str, Any]()
+
+    def now(ids: Iterable[str]) -> list[str]:
+        return [id for id in ids if id in tasks_by_id(new)]
+
+    for kind in KINDS:
+        if not getattr(new.rules, kind) and (left := groups_left(getattr(old.rules, kind), now)):
+            groups[kind] = left
+            kept.append(f"tasks to keep {kind}")
+    tasks = list(new.tasks)
+    for field, noun in (("stations", "fixed tasks"), ("max_workers", "largest crews"), ("machine", "machines")):
+        values: dict[str, Any] = {task.id: {field: getattr(task, field)} for task in old.tasks if getattr(task, field)}
+        if now(values) and not any(getattr(task, field) for task in tasks):
+            tasks = [replace(task, **values[task.id]) if task.id in values else task for task in tasks]
+            kept.append(noun)
+    people = new.people or tuple(skills_left(person, now) for person in old.people)
+    kept += ["people"] if people and not new.people else []
+    if not kept:
+        return new, kept
+    return replace(new, tasks=tuple(tasks), rules=replace(new.rules, **groups), people=people), kept
+
+
+def is_a_saved_plan(file: Upload) -> bool:
+    """One that malbp saved records its question."""
+    try:
+        return bool(stated_in(read_solution(file.opened())).question)
+    except InputError:
+        return False
+
+
+def from_plan(scenario: Scenario, instance: Instance, file: Upload) -> Edit:
+    """It becomes today's line too. One that malbp saved brings its question, its rules, its pins and its times."""
+    solution = read_solution(file.opened(), instance)
+    stated = stated_in(solution)
+    with blaming(file.name):
+        stations = _stations_of(solution, instance)
+        changed = with_task_rules(instance, stated.figures.get("task_rules") or stated.saved.rules)
+        changed, pins = _with_pins_apart(changed, instance, stations)
+        said = [f"Opened {file.name} as today's line."]
+        if stated.question:
+            changed = edits.with_its_times(changed, solution)
+            said += _some(two_lines.task_changes(instance, changed))
+        else:
+            said += edits.other_times(instance, solution)[:MOST_NAMED]
+        question, today = _question_of(scenario, solution), stated.figures.get("baseline")
+        baseline = stations
+        if isinstance(today, Mapping):
+            baseline, said[0] = Solution.from_dict({"stations": today.get("stations")}).stations, f"Opened {file.name}."
+    said += [f"Pinned {named(sorted(pins))}."] if pins else []
+    if "max_per_station" in question and not stated.question and "max_per_station" not in scenario.question:
+        said.append(f"A station may have {counted(int(question['max_per_station']), 'worker')}, as today.")
+    opened = replace(scenario, question=question, stations=stations, baseline=baseline, pins=scenario.pins | pins)
+    fitted = with_instance(opened, changed, " ".join(said))
+    has_gaps = bool(pins) or "max_moves" in question
+    line = with_line(fitted.scenario, stations, keeps_legs="layout" in question)
+    return fitted._replace(scenario=line if has_gaps else closed_up(line))
+
+
+def _stations_of(solution: Solution, instance: Instance) -> tuple[Station, ...]:
+    """It may break rules, but must have each task once."""
+    has_legs = stated_in(solution).question.get("layout") or any(own.exit_tasks for own in solution.stations)
+    question = Question(None, None, instance.max_per_station, layout=PARTS["layout"].convert("u") if has_legs else None)
+    verdict = judge(instance, solution.stations, question, stated_in(solution).entry_tasks)
+    if not is_whole(verdict):
+        raise InputError(*(f"{violation}; correct the plan" for violation in verdict.violations))
+    stations = as_result(instance, verdict).stations
+    by_name = [replace(own, number=None, label=name) for own, name in zip(stations, names_of(stations), strict=True)]
+    is_numbered = has_fixed_tasks(instance) or stated_in(solution).question
+    return tuple(by_name) if has_other_names(by_name) and not is_numbered else stations
+
+
+def _with_pins_apart(ruled: Instance, own: Instance, stations: tuple[Station, ...]) -> tuple[Instance, frozenset[str]]:
+    """A plan records a pin as a task that is fixed to the station that it is at."""
+    at = {id: number for number, station in zip(numbers_of(stations), stations, strict=True) for id in station.tasks}
+    before = tasks_by_id(own)
+    pins = frozenset(task.id for task in ruled.tasks if before[task.id].stations != task.stations == (at[task.id],) * 2)
+    tasks = tuple(replace(task, stations=before[task.id].stations) if task.id in pins else task for task in ruled.tasks)
+    return replace(ruled, tasks=tasks), pins
+
+
+def _question_of(scenario: Scenario, plan: Solution) -> dict[str, str]:
+    """The one that it records. A plan without any has the workers and the largest crew that it shows."""
+    if recorded := {name: value for name, value in stated_in(plan).question.items() if name in PARTS}:
+        if recorded.get("demand") and not recorded.get("workers"):  # which has set its cycle time
+            recorded.pop("cycle_time", None)
+        return _as_typed(recorded)
+    shown: dict[str, Any] = {"max_per_station": max(station.workers for station in plan.stations)}
+    if not has_goal(scenario.question) and not any(station.people for station in plan.stations):
+        shown["workers"] = sum(station.workers for station in plan.stations)
+    if any(station.exit_tasks for station in plan.stations):
+        shown["layout"] = "u"
+    return _as_typed(shown) | dict(scenario.question)
+
+
+def _as_typed(parts: Mapping[str, Any]) -> dict[str, str]:
+    values = {name: PARTS[name].convert(value) for name, value in parts.items()}
+    return {name: words.typed(value) for name, value in values.items() if value is not None}
+
+
+def _some(sentences: list[str]) -> list[str]:
+    more = len(sentences) - MOST_NAMED
+    return sentences[:MOST_NAMED] + [f"And {counted(more, 'more change')}."] * (more > 0)
