@@ -1,0 +1,175 @@
+"""Open projects, and read files into them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from malbp.app import imports, people_edits
+from malbp.app.actions.action import Action, Tab, by_key
+from malbp.app.actions.scenarios import LONGEST_NAME, add_scenario, unused_name
+from malbp.app.fields import MODEL, READING, SKILLS
+from malbp.app.line_edits import Edit
+from malbp.app.preview import Preview, Upload
+from malbp.app.state import AppState
+from malbp.app.store import Document, opened
+from malbp.basics import files
+from malbp.basics.errors import InputError, quote
+from malbp.basics.shipped import shipped, shipped_skills
+from malbp.formats import projects
+from malbp.schema.instance import with_reading
+from malbp.schema.project import Scenario
+from malbp.schema.reading import Reading
+
+
+def start_project(state: AppState, name: str) -> None:
+    state.open(Document(state.folder, state.folder.new_path(name)))
+    state.opened.save()
+
+
+def open_file(state: AppState, file: Upload, *, anew: bool = False) -> Tab:
+    """A table that is dropped again updates its scenario. Any other starts a scenario, so that it replaces no work."""
+    stem = PurePath(file.name).stem
+    if projects.looks_like_one(file.data):
+        project = opened(file.data, file.name)
+        start_project(state, stem)
+        state.take(project, is_a_step=False)
+        state.said = f"Opened a copy of {file.name}."
+        return "line"
+    is_a_plan, is_new = imports.is_a_saved_plan(file), anew or not state.document
+    if is_a_plan and not is_new and state.scenario.instance:
+        return open_plan(state, file)
+    if is_a_plan and file.data.lstrip().startswith(b"{"):
+        raise InputError("this plan does not hold its tasks; open those first, and then drop it", source=file.name)
+    if is_new:
+        start_project(state, stem)
+    elif state.scenario.instance and state.scenario.table != file.name:
+        add_scenario(state, Scenario(unused_name(stem[:LONGEST_NAME], state)))
+    tab = update_tasks(state, file)
+    return open_plan(state, file) if is_a_plan and state.scenario.instance else tab
+
+
+def update_tasks(state: AppState, file: Upload) -> Tab:
+    """With the choices that were made for the file so far."""
+    earlier = state.previews.get(state.scenario.name)
+    is_again = earlier and earlier.source.name == file.name
+    chosen = (
+        earlier.chosen
+        if earlier and is_again
+        else state.scenario.read_with
+        if state.scenario.table == file.name
+        else {}
+    )
+    had_line = bool(state.scenario.stations)
+    _read(state, Preview(file, chosen, earlier.precedence if earlier and is_again else None))
+    return "line" if had_line and state.scenario.stations and _preview(state).instance else "table"
+
+
+def _read(state: AppState, preview: Preview) -> None:
+    state.abandon()
+    state.previews[state.scenario.name] = preview
+    state.typed = {name: text for name, text in state.typed.items() if name not in READING}
+    if preview.instance:
+        try:
+            scenario = replace(state.scenario, table=preview.source.name, read_with=preview.chosen)
+            state.edit(imports.from_table(scenario, preview.instance, preview.source.name))
+        except InputError as error:  # it is a table, but the scenario's question cannot be put to it
+            preview.instance, preview.problems = None, error.problems
+
+
+def _preview(state: AppState) -> Preview:
+    if (preview := state.previews.get(state.scenario.name)) is None:
+        raise InputError("no table is open; drop it on the page again")
+    return preview
+
+
+def _read_with(state: AppState, choices: Mapping[str, str]) -> None:
+    preview = _preview(state)
+    _read(state, Preview(preview.source, {**preview.chosen, **choices}, preview.precedence))
+
+
+def open_precedence(state: AppState, file: Upload | None) -> None:
+    _read(state, Preview(_preview(state).source, _preview(state).chosen, file))
+
+
+def open_plan(state: AppState, file: Upload) -> Tab:
+    state.abandon()
+    state.edit(imports.from_plan(state.scenario, state.instance, file))
+    state.typed = {}
+    return "line"
+
+
+def open_matrix(state: AppState, file: Upload) -> None:
+    state.matrix = file
+    choices = {name: text for name in SKILLS if (text := state.values.get(name, "").strip())}
+    state.edit(people_edits.from_matrix(state.scenario, state.instance, file, choices))
+
+
+def on_sample(state: AppState, action: Action) -> Tab:
+    if action.name not in shipped():
+        raise InputError(f"there is no sample {quote(action.name)}; pick another")
+    return open_file(state, Upload(action.name, files.read_bytes(shipped()[action.name])), anew=True)
+
+
+def on_sample_people(state: AppState, _: Action) -> None:
+    if path := shipped_skills().get(f"{state.scenario.table}-skills"):
+        open_matrix(state, Upload(path.name, files.read_bytes(path)))
+
+
+def on_new_project(state: AppState, _: Action) -> Tab:
+    start_project(state, "line")
+    return "tasks"
+
+
+def on_open_project(state: AppState, action: Action) -> Tab:
+    paths: dict[str, Path] = {str(recent.path): recent.path for recent in state.folder.recent()}
+    path = by_key(action.key, paths)
+    if not state.document or state.document.path != path:
+        state.open(Document(state.folder, path))
+    return "line" if state.scenario.stations else "tasks"
+
+
+def on_save(state: AppState, _: Action) -> None:
+    state.opened.save()
+
+
+def on_read(state: AppState, _: Action) -> None:
+    _read_with(state, {name: text for name, text in state.typed.items() if name in READING})
+
+
+def on_demands(state: AppState, _: Action) -> None:
+    """Those of the table. They count only once all are typed."""
+    found = _preview(state).instance
+    own = {MODEL + model: str(demand) for model, demand in found.models.items()} if found else {}
+    _read_with(state, own | {name: text for name, text in state.values.items() if name.startswith(MODEL)})
+
+
+def on_way(state: AppState, action: Action) -> None:
+    """`name` is its place among those that the preview offers."""
+    preview = _preview(state)
+    for way in (way for at, way in enumerate(preview.ways) if str(at) == action.name):
+        where = "; ".join(filter(None, (preview.chosen.get("where"), way.form.get("where"))))
+        _read_with(state, way.form | {"where": where})
+
+
+def on_drop_precedence(state: AppState, _: Action) -> None:
+    open_precedence(state, None)
+
+
+def on_drop_table(state: AppState, _: Action) -> None:
+    state.previews.pop(state.scenario.name, None)
+
+
+def on_trust(state: AppState, _: Action) -> None:
+    trusted = with_reading(state.instance, Reading(format="project"))
+    state.edit(Edit(replace(state.scenario, instance=trusted), "The table counts as read rightly."))
+
+
+def on_table_stations(state: AppState, _: Action) -> Tab:
+    return open_plan(state, _preview(state).source)
+
+
+def on_read_matrix(state: AppState, _: Action) -> None:
+    if state.matrix:
+        open_matrix(state, state.matrix)

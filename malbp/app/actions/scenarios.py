@@ -1,0 +1,77 @@
+"""Add, pick, rename and delete scenarios."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from malbp.app.actions.action import Action, Tab, by_key
+from malbp.app.checks import checked
+from malbp.app.refitting import with_instance
+from malbp.app.state import AppState
+from malbp.basics.errors import InputError, quote
+from malbp.schema.project import Scenario
+
+LONGEST_NAME = 80
+
+
+def unused_name(name: str, state: AppState) -> str:
+    taken = {scenario.name for scenario in state.project.scenarios}
+    names = [name, *(f"{name} ({number})" for number in range(2, len(taken) + 2))]
+    return next(own for own in names if own not in taken)
+
+
+def _new_name(state: AppState, action: Action) -> str:
+    name = " ".join(action.text.split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"give the scenario a name of up to {LONGEST_NAME} letters, such as “two absent”")
+    if name != unused_name(name, state):
+        raise InputError(f"there is a scenario {quote(name)} already; give another name")
+    return name
+
+
+def _scenario(state: AppState, key: str) -> Scenario:
+    return by_key(key, {scenario.name: scenario for scenario in state.project.scenarios})
+
+
+def add_scenario(state: AppState, scenario: Scenario) -> None:
+    state.abandon()
+    state.take(replace(state.project, scenarios=(*state.project.scenarios, scenario), current=scenario.name))
+    state.previews.pop(scenario.name, None)
+    state.turned(f"This is the new scenario “{scenario.name}”. Changes now go to it alone.")
+
+
+def on_add_scenario(state: AppState, action: Action) -> Tab:
+    """A copy of the current one. Where that has no line of today, its own is that."""
+    state.abandon()
+    old = state.scenario
+    add_scenario(state, replace(old, name=_new_name(state, action), baseline=old.baseline or old.stations))
+    return "line"
+
+
+def on_scenario(state: AppState, action: Action) -> None:
+    state.abandon()
+    state.take(replace(state.project, current=_scenario(state, action.key or action.text).name), is_a_step=False)
+    state.turned("")
+
+
+def on_rename_scenario(state: AppState, action: Action) -> None:
+    old, name, project = _scenario(state, action.key), _new_name(state, action), state.project
+    scenarios = tuple(replace(own, name=name) if own is old else own for own in project.scenarios)
+    state.take(replace(project, scenarios=scenarios, current=name if project.current == old.name else project.current))
+
+
+def on_remove_scenario(state: AppState, action: Action) -> None:
+    gone, project = _scenario(state, action.key), state.project
+    if not (left := tuple(own for own in project.scenarios if own is not gone)):
+        raise InputError("a project needs one scenario; add another first")
+    state.take(
+        replace(project, scenarios=left, current=left[0].name if project.current == gone.name else project.current)
+    )
+    state.turned(f"Deleted the scenario “{gone.name}”.")
+
+
+def on_share_tasks(state: AppState, _: Action) -> None:
+    """Every scenario gets the tasks, the rules and the people of the current one."""
+    shared = [with_instance(own, state.instance, "").scenario for own in state.project.scenarios]
+    state.take(replace(state.project, scenarios=tuple(map(checked, shared))))
+    state.said = "All scenarios now have these tasks and people."
