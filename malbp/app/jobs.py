@@ -7,9 +7,9 @@ import threading
 import time
 from collections.abc import Callable
 
-from malbp.app.steps import Step
 from malbp.basics.errors import InputError
 from malbp.basics.interrupts import StopButton
+from malbp.schema.result import Result
 from malbp.solving.solver import SolverError
 
 
@@ -19,27 +19,34 @@ class Job(logging.Handler):
     The library's notices, such as that it is compiling, become the `notice` of each job that waits for them.
     """
 
-    def __init__(self, label: str, work: Callable[[Job], Callable[[], object] | None], before: Job | None) -> None:
+    def __init__(
+        self,
+        label: str,
+        work: Callable[[Job], Callable[[], object] | None],
+        before: Job | None,
+        when_done: Callable[[], object] = bool,
+    ) -> None:
         super().__init__()
         self.label, self.button, self.started = label, StopButton(), time.perf_counter()
         self.share: float | None = None
-        self.so_far: Step | None = None
+        self.so_far: Result | None = None
         self.finish: Callable[[], object] | None = None
         self.problems: tuple[str, ...] = ()
         self._work, self._before, self._notice = work, before, ""
+        self._done, self._when_done = threading.Event(), when_done
         self._thread = threading.Thread(target=self._run, name="malbp job", daemon=True)
         self._thread.start()
 
     @property
     def is_running(self) -> bool:
-        return self._thread.is_alive()
+        return not self._done.is_set()
 
     @property
     def notice(self) -> str:
         return before.notice if (before := self._before) else self._notice
 
     def wait(self, seconds: float | None = None) -> None:
-        self._thread.join(seconds)
+        self._done.wait(seconds)
 
     def tell(self, label: str, share: float | None = None) -> None:
         self.label, self.share, self._notice = label, share, ""
@@ -68,3 +75,5 @@ class Job(logging.Handler):
         finally:
             logger.removeHandler(self)
             self._notice = ""
+            self._done.set()
+            self._when_done()

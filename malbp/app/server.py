@@ -7,7 +7,6 @@ import logging
 import mimetypes
 import secrets
 import socket
-import tempfile
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -19,16 +18,16 @@ import msgspec
 from flask import Response, abort, request
 from werkzeug.serving import make_server
 
-from malbp.app import views
-from malbp.app.inputs import Upload
-from malbp.app.questions import DRAWING
-from malbp.app.state import Action, AppState
+from malbp.app import downloads, launching, views
+from malbp.app.actions import ACTIONS, projects
+from malbp.app.actions.action import Action, note
+from malbp.app.preview import Upload
+from malbp.app.state import AppState
+from malbp.app.store import Folder
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.basics.quantities import to_count
-from malbp.formats import template
-from malbp.formats.sources import fetch
-from malbp.reports import saving, words
+from malbp.reports import words
 
 _HOST = "127.0.0.1"
 _LONGEST_ACTION = 5_000_000  # bytes
@@ -42,31 +41,46 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _REFUSAL = "This page is only for the person who started it. Open the whole address that `malbp app` printed.\n"
+_UPLOADS: dict[str, Callable[[AppState, Upload], str | None]] = {
+    "tasks": projects.open_file,
+    "anew": lambda state, file: projects.open_file(state, file, anew=True),
+    "update": projects.update_tasks,
+    "precedence": projects.open_precedence,
+    "plan": projects.open_plan,
+    "matrix": projects.open_matrix,
+}
 
 
-def serve(source: str | None, port: int, announce: Callable[[str], object], *, browse: bool) -> None:
+def serve(
+    source: str | None,
+    project: Path | None,
+    scenario: str | None,
+    port: int,
+    announce: Callable[[str], object],
+    *,
+    browse: bool,
+) -> None:
     """Until Ctrl-C."""
-    data = None if source is None else fetch(source)[1]
     try:
         listener = socket.create_server((_HOST, to_count(port, "the port", 65_535, least=0)))
     except OSError as error:
         raise InputError(f"port {port} cannot be used ({error.strerror}); name another, or 0 for any") from None
     logging.getLogger("werkzeug").setLevel(logging.ERROR)  # it would print each address, with the token
     with listener:
-        state, token, port = AppState(), secrets.token_urlsafe(24), listener.getsockname()[1]
-        if source is not None:
-            state.open(Upload(source, data or b""))
+        state, token, port = AppState(Folder()), secrets.token_urlsafe(24), listener.getsockname()[1]
+        launching.open_at_start(state, source, project, scenario)
+        state.warm_up()
         server = make_server(_HOST, port, make_app(state, token, port), threaded=True, fd=listener.fileno())
         announce(address := f"http://{_HOST}:{port}/?token={token}")
         if browse:  # a browser in the terminal would not return
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         with suppress(KeyboardInterrupt):
             server.serve_forever()
-        state.last_job.button.press()
+        launching.close(state)
 
 
 def make_app(state: AppState, token: str, port: int) -> flask.Flask:
-    app, lock, host = flask.Flask(__name__), threading.Lock(), f"{_HOST}:{port}"
+    app, host = flask.Flask(__name__), f"{_HOST}:{port}"
 
     # On Windows, the registry may call these plain text, which a browser would not run.
     mimetypes.add_type("text/javascript", ".js")
@@ -84,20 +98,34 @@ def make_app(state: AppState, token: str, port: int) -> flask.Flask:
         response.headers.update(_HEADERS)
         return response
 
-    def shown(change: Callable[[], object] | None) -> Response:
-        with lock:
-            state.do(change) if change else state.collect()
-            return flask.jsonify(views.regions(state, token))
+    def is_outdated() -> bool:
+        """Whether the page that asks shows an earlier state: another tab or another app has changed it since."""
+        state.collect()
+        return request.args.get("seen", str(state.revision)) != str(state.revision)
+
+    def shown(tab: str | None = None, **more: bool) -> Response:
+        return flask.jsonify(views.regions(state, token, tab or request.args.get("tab")) | more)
+
+    def changed(change: Callable[[], str | None]) -> Response:
+        """An outdated page is refused, and brought up to date."""
+        tabs: list[str | None] = [None]
+        with state.lock:
+            if is_outdated():
+                return shown(outdated=True)
+            state.do(lambda: tabs.append(change()))
+            return shown(tabs[-1])
 
     @app.get("/")
     def page() -> str:
-        with lock:
+        with state.lock:
             state.collect()
-            return views.page(state, token)
+            return views.page(state, token, request.args.get("tab"))
 
     @app.get("/view")
     def view() -> Response:
-        return shown(None)
+        with state.lock:
+            state.collect()
+            return shown()
 
     @app.post("/do")
     def act() -> Response:
@@ -106,37 +134,41 @@ def make_app(state: AppState, token: str, port: int) -> flask.Flask:
             action = msgspec.json.decode(request.get_data(), type=Action)
         except (msgspec.MsgspecError, UnicodeError) as error:
             abort(400, str(error))
-        with lock:
-            state.note(action.form)
         if action.do == "note":
+            with state.lock:
+                if is_outdated():
+                    return shown(outdated=True)
+                note(state, action.form)
             return flask.jsonify({})
-        method = getattr(state, f"on_{action.do}", None) or abort(400, "There is no such action.")
-        return shown(lambda: method(action))
+        handle = ACTIONS.get(action.do) or abort(400, "There is no such action.")
 
-    @app.post("/upload/<any(tasks, precedence, plan):kind>")
+        def change() -> str | None:
+            note(state, action.form)
+            return handle(state, action)
+
+        return changed(change)
+
+    @app.post("/upload/<kind>")
     def upload(kind: str) -> Response:
         name = words.printable(PureWindowsPath(request.args.get("name", "")).name)[:200] or "upload"
-        take = {"tasks": state.open, "precedence": state.open_precedence, "plan": state.open_plan}[kind]
-        return shown(lambda: take(Upload(name, files.read_stream(io.BufferedReader(request.stream), name))))  # type: ignore[type-var]
+        take, stream = _UPLOADS.get(kind) or abort(404), io.BufferedReader(request.stream)  # type: ignore[type-var]
+        return changed(lambda: take(state, Upload(name, files.read_stream(stream, name))))
 
-    @app.get("/template")
-    def empty_workbook() -> Response:
-        return flask.send_file(io.BytesIO(template.to_bytes(".xlsx")), as_attachment=True, download_name="tasks.xlsx")
-
-    @app.get("/download/<any(plan, sweep, simulation):kind>/<what>")
-    def download(kind: str, what: str) -> Response:
-        """`what` is a format's extension, or the place of a file that the command reads."""
+    @app.get("/download/<kind>/<suffix>")
+    def download(kind: str, suffix: str) -> Response:
+        """In the place of a file that cannot be made, the answer is the page, which says why."""
         try:
-            with lock:
-                report = state.report(kind) or abort(404)
-            if f".{what}" in views.FORMATS:
-                with tempfile.TemporaryDirectory() as folder, DRAWING:
-                    saving.save(report.outcome, path := Path(folder, f"report.{what}"))
-                    file = Upload(report.inputs.named(f"{kind}.{what}"), path.read_bytes())
-            else:
-                file = {str(at): file for at, file in enumerate(report.command.files)}.get(what) or abort(404)
+            with state.lock:
+                if is_outdated():
+                    return shown(outdated=True)
+                make = downloads.maker(state, kind, suffix) or abort(404)
+            data, said = make()
         except InputError as error:
-            return Response(f"{error}\n", 409, mimetype="text/plain")
-        return flask.send_file(io.BytesIO(file.data), as_attachment=True, download_name=words.printable(file.name))
+            with state.lock:
+                state.said, state.problems = "", error.problems
+                return shown()
+        with state.lock:
+            state.said = said or state.said
+        return flask.send_file(io.BytesIO(data), as_attachment=True, download_name=f"{kind}.{suffix}")
 
     return app

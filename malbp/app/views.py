@@ -5,60 +5,114 @@ from __future__ import annotations
 import time
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from malbp.app import board, fields, questions
+from malbp.app import board, downloads, fields, forms, graph, people_edits, task_edits
+from malbp.app.actions.action import Tab
+from malbp.app.checks import verdict_of
+from malbp.app.line_edits import with_line
 from malbp.app.state import AppState
-from malbp.basics.shipped import shipped
-from malbp.reports import explanations, html, tables, words
+from malbp.app.store import key_of
+from malbp.basics.errors import counted
+from malbp.basics.shipped import shipped, shipped_skills
+from malbp.reports import html, tables, words
 from malbp.reports.colours import colouring_of
 from malbp.schema.instance import machines_of
+from malbp.schema.labels import names_of
+from malbp.schema.solution import numbers_of
+from malbp.schema.task import Task
+from malbp.schema.verdict import to_plan
 from malbp.solving import registry
-
-FORMATS = {".html": "Page to print", ".xlsx": "Workbook", ".json": "JSON"}
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
+# An edit changes only a few of the stations, the rows and seldom the graph. The others are not rendered again.
 @lru_cache(maxsize=2 * board.MOST_TASKS)
 def _cards(shape: str, tasks: tuple[board.TaskCard, ...]) -> str:
-    """A station's tasks. A drag changes those of only a few stations."""
     return html.render(_TEMPLATES / f"app-{shape}.html", tasks=tasks)
 
 
+def _row(task: Task, headings: list[str], is_marked: bool) -> str:
+    return _cells(task_edits.cells_of(task), tuple(headings), is_marked)
+
+
+@lru_cache(maxsize=2 * board.MOST_TASKS)
+def _cells(cells: tuple[str, ...], headings: tuple[str, ...], is_marked: bool) -> str:
+    values = {"key": key_of(cells[0]), "cells": cells, "headings": headings, "is_marked": is_marked}
+    return html.render(_TEMPLATES / "app-row.html", **values)
+
+
+@lru_cache(maxsize=4)
+def _drawing(laid_out: graph.Graph) -> str:
+    return html.render(_TEMPLATES / "app-graph.html", graph=laid_out, height=graph.HEIGHT)
+
+
 _LIBRARY = {
-    "board": board,
+    "absent_in": people_edits.absent_in,
     "cards": _cards,
     "colouring_of": colouring_of,
-    "explanations": explanations,
+    "counted": counted,
+    "downloads": downloads,
+    "drawing": _drawing,
     "fields": fields,
-    "formats": FORMATS,
+    "graph": graph,
+    "group_key": lambda group: key_of(repr(group)),
+    "key_of": key_of,
+    "line_of": lambda scenario: to_plan(verdict_of(scenario)),
     "machines_of": machines_of,
+    "most_tasks": board.MOST_TASKS,
+    "names_of": names_of,
+    "numbers_of": numbers_of,
     "plain": fields.without_flags,
-    "plan_of": questions.plan,
+    "row": _row,
     "tables": tables,
+    "task_edits": task_edits,
 }
 
 
-def regions(state: AppState, token: str) -> dict[str, Any]:
-    """And whether the browser should ask again soon."""
-    job, work = state.job or state.last_job, state.current
-    step = (state.job and state.job.so_far) or (work.steps[-1] if work and work.steps else None)
+def regions(state: AppState, token: str, wanted: str | None) -> dict[str, Any]:
+    """With the tab that they are for, the revision that they show, and whether the browser should ask again soon."""
+    job, tab = state.job or state.last_job, _tab(state, wanted)
     values = _LIBRARY | {
         "state": state,
-        "work": work,
-        "step": step,
+        "tab": tab,
         "token": token,
-        "job": job if job.is_running and (state.job or job.notice) else None,
+        "job": job if job.is_running and (job.notice or state.purpose in ("balance", "report")) else None,
         "seconds": words.rounded(int(time.perf_counter() - job.started), "s"),
+        "refused_loop": next((fault.tasks for fault in state.problems if fault.kind == "loop"), ()),
         "samples": sorted(shipped()),
+        "sample_skills": shipped_skills(),
         "solvers": [(name, name) for name in registry.names()],
+        **dict.fromkeys(("scenario", "instance", "preview", "board")),
     }
-    tab = state.tab if work else "start"
+    if state.document:
+        scenario, form = state.scenario, dict.fromkeys(fields.FIELDS, "") | state.values
+        values |= {"scenario": scenario, "instance": scenario.instance, "preview": state.previews.get(scenario.name)}
+        values |= {"form": form, "lacking": forms.lacking(form, scenario), "board": _board(state)}
     templates = {"tabs": "tabs", "status": "status", "side": f"{tab}-side", "main": tab}
     shown = {region: html.render(_TEMPLATES / f"app-{name}.html", **values) for region, name in templates.items()}
-    return {"regions": shown, "busy": state.job is not None or job.is_running}
+    busy = state.job is not None or job.is_running
+    return {"regions": shown, "tab": tab, "revision": state.revision, "busy": busy, "failed": bool(state.problems)}
 
 
-def page(state: AppState, token: str) -> str:
-    return html.render(_TEMPLATES / "app.html", token=token, **regions(state, token))
+def _tab(state: AppState, wanted: str | None) -> str:
+    if not state.document or wanted == "projects":
+        return "projects"
+    scenario, has_table = state.scenario, state.scenario.name in state.previews
+    if wanted not in get_args(Tab):
+        wanted = "line" if scenario.stations else "table"
+    if wanted == "table":
+        return "table" if has_table else "tasks"
+    return wanted if wanted and (scenario.instance or wanted == "scenarios") else "tasks"
+
+
+def _board(state: AppState) -> board.Board | None:
+    """While the line is balanced, it shows the best so far."""
+    if state.purpose == "balance" and state.job and (so_far := state.job.so_far):
+        return board.Board(with_line(state.scenario, so_far.stations, keeps_legs=True), so_far)
+    return board.Board(state.scenario, state.best_for(state.scenario)) if state.scenario.stations else None
+
+
+def page(state: AppState, token: str, wanted: str | None) -> str:
+    return html.render(_TEMPLATES / "app.html", token=token, **regions(state, token, wanted))
