@@ -2,88 +2,147 @@
 
 const token = new URLSearchParams(location.search).get("token");
 const byId = (id) => document.getElementById(id);
+const page = document.body.dataset; // the tab and the revision that are shown
 const shown = {}; // the HTML of each region, as it was last sent
 let queue = Promise.resolve();
+let waiting = 0; // requests
 let timer;
+let typing = null; // the field whose text has not been sent yet
 let dragged = null;
 let isPointerDown = false;
+
+const address = (path, query) => `${path}?${new URLSearchParams({ token, tab: page.tab, seen: page.revision, ...query })}`;
 
 // Requests go out one after another, so that none overtakes an earlier one.
 // `content` may be a function, to look at the page once the earlier answers are in it.
 function ask(path, content, query = {}) {
+  waiting += 1;
   queue = queue.then(async () => {
+    waiting -= 1;
+    const slow = setTimeout(() => document.body.classList.add("waiting"), 400);
     try {
       const body = typeof content === "function" ? content() : content;
       if (body === null) return;
-      const address = `${path}?${new URLSearchParams({ token, ...query })}`;
-      const response = await fetch(address, body === undefined ? {} : { method: "POST", body });
+      const response = await fetch(address(path, query), body === undefined ? {} : { method: "POST", body });
       const answer = await response.json();
       byId("lost").hidden = true;
       if (answer.regions) show(answer, body === undefined);
+      if (answer.outdated) page.epoch = Number(page.epoch ?? 0) + 1;
+      return answer;
     } catch {
       byId("lost").hidden = false;
+    } finally {
+      clearTimeout(slow);
+      document.body.classList.remove("waiting");
     }
   });
+  return queue;
 }
 
-const act = (action) => ask("do", JSON.stringify(action));
+// What was done on a page that has since turned out to be outdated is not sent either.
+function act(action, query) {
+  const epoch = page.epoch;
+  return ask("do", () => (epoch === page.epoch ? JSON.stringify(action) : null), query);
+}
 
-// An answer that nobody waits for must not take a field, a button or a task from under the user's hands.
-function show({ regions, busy }, unasked) {
-  let behind = false;
+// An answer that nobody waits for must not take a button or a task from under the user's hands.
+function show({ regions, tab, revision, busy, outdated }, unasked) {
+  clearTimeout(timer);
+  const isHeld = unasked && (isPointerDown || dragged !== null);
+  if (busy || isHeld) timer = setTimeout(() => ask("view"), 250);
+  if (isHeld) return;
+  if (!unasked) byId("outdated").hidden = !outdated;
+  const isAnother = tab !== page.tab;
   for (const [id, html] of Object.entries(regions)) {
     if (shown[id] === html) continue;
-    const isInUse = isPointerDown || dragged !== null || byId(id).querySelector(":is(input, select, textarea):focus");
-    if (unasked && isInUse) behind = true;
-    else swap(byId(id), (shown[id] = html));
+    if (id === "main") pick(null);
+    const isNew = isAnother && (id === "main" || id === "side");
+    swap(byId(id), isNew ? html : abridged(html, shown[id]), isNew);
+    shown[id] = html;
   }
+  Object.assign(page, { tab, revision });
+  if (isAnother) history.replaceState(null, "", `?${new URLSearchParams({ token, tab })}`);
+  if (!waiting) resetFields();
+  document.querySelector(".graph g.loop")?.scrollIntoView({ block: "nearest", inline: "center" });
   const said = document.querySelector("[data-said]")?.dataset.said ?? "";
   if (!busy && byId("said").textContent !== said) byId("said").textContent = said;
-  clearTimeout(timer);
-  if (busy || behind) timer = setTimeout(() => ask("view"), 250);
 }
 
-function swap(region, html) {
-  const focused = region.contains(document.activeElement) ? document.activeElement : {};
-  const opened = [...region.querySelectorAll("details[open]")].map((details) => details.id);
+// Of a long list of parts, such as the tasks' rows, those that are as before are not even parsed again.
+function abridged(html, before = "") {
+  const part = /<(\w+) data-part (id="[^"]*").*?<\/\1>/g;
+  const known = new Set(before.match(part));
+  return html.replace(part, (whole, tag, id) => (known.has(whole) ? `<${tag} data-same ${id}></${tag}>` : whole));
+}
+
+function swap(region, html, isAnother) {
+  const focused = region.contains(document.activeElement) ? document.activeElement : null;
+  const [id, row, column] = [focused?.id, focused?.closest("tr")?.rowIndex, focused?.closest("td")?.cellIndex];
   const wanted = region.cloneNode(false);
   wanted.innerHTML = html;
-  if (region.id === "main") pick(null);
-  if (region.id === "side") region.replaceChildren(...wanted.childNodes); // a field's value is not in its HTML
-  else patch(region, wanted);
-  for (const id of opened) byId(id)?.setAttribute("open", "");
-  const again = focused.id && byId(focused.id);
-  // The user may have typed on since the question was sent.
-  if (again && again !== focused && ["text", "textarea"].includes(focused.type) && again.name === focused.name) {
-    again.value = focused.value;
-    again.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+  if (isAnother) {
+    region.replaceChildren(...wanted.childNodes);
+    region.scrollTop = 0;
+    return;
   }
-  if (again) again.focus();
+  patch(region, wanted);
+  // A task that has moved keeps the focus, and so does a cell whose row has another id now.
+  const again = id ? byId(id) : region.querySelector(".grid")?.rows[row]?.cells[column]?.firstElementChild;
+  if (!again || again === focused) return;
+  if (focused === typing) [again.value, typing] = [focused.value, again];
+  again.focus();
 }
 
 // Leaves alone what is the same, since laying out hundreds of tasks anew would take longer than all else.
 function patch(old, wanted) {
+  if (old.tagName === "DETAILS") wanted.open = old.open;
   for (const name of old.getAttributeNames()) if (!wanted.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of wanted.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
-  const [children, others] = [[...old.childNodes], [...wanted.childNodes]];
-  children.slice(others.length).forEach((child) => child.remove());
-  others.forEach((other, at) => {
-    const child = children[at];
-    if (!child) old.append(other);
-    else if (child.isEqualNode(other)) return;
-    else if (child instanceof HTMLElement && child.tagName === other.tagName && child.id === other.id)
-      patch(child, other);
-    else child.replaceWith(other);
-  });
+  const others = [...wanted.childNodes];
+  const ids = new Set(others.map((other) => other.id));
+  const kept = new Map();
+  const unnamed = [];
+  for (const child of [...old.childNodes]) {
+    if (!child.id) unnamed.push(child);
+    else if (ids.has(child.id)) kept.set(child.id, child);
+    else child.remove();
+  }
+  let last = null;
+  let used = 0;
+  for (const other of others) {
+    let child = other.id ? kept.get(other.id) : unnamed[used++];
+    if (child && !other.hasAttribute?.("data-same") && !child.isEqualNode(other)) {
+      if (child.tagName && child.tagName === other.tagName) patch(child, other);
+      else child = child.remove();
+    }
+    // What is unnamed moves, so that nothing with the focus has to.
+    const next = () => (last ? last.nextSibling : old.firstChild);
+    while (other.id && child && next() !== child && next() && !next().id) next().remove();
+    child ??= other;
+    if (next() !== child) old.insertBefore(child, next());
+    last = child;
+  }
+  for (const child of unnamed.slice(used)) child.remove();
 }
 
-// The numbers of the task and the station that an element is in.
-function placeOf(element) {
-  const number = (name) => Number(element.closest(`[data-${name}]`)?.dataset[name] ?? -1);
-  return { task: number("task"), station: number("station") };
+// A field shows what the server has, unless the user is still at it.
+function resetFields() {
+  for (const field of document.querySelectorAll("[data-edit], [name]")) {
+    if (field === typing) continue;
+    if (field.type === "checkbox") field.checked = field.defaultChecked;
+    else if (field.options) field.selectedIndex = Math.max(0, [...field.options].findIndex((own) => own.defaultSelected));
+    else if (field.value !== field.defaultValue) field.value = field.defaultValue;
+  }
 }
 
-const valueOf = (field) => ({ [field.name]: field.type === "checkbox" ? (field.checked ? "yes" : "") : field.value });
+// The key and the station of what an element is in, and what the element itself says.
+function about(element) {
+  const within = (name) => element.closest(`[data-${name}]`)?.dataset[name];
+  const column = Number(element.dataset.column ?? 0);
+  return { key: within("key"), station: Number(within("station") ?? 0), name: element.dataset.name, column };
+}
+
+const valueOf = (field) => (field.type === "checkbox" ? (field.checked ? "yes" : "") : field.value);
 const upload = (kind, file) => file && ask(`upload/${kind}`, file, { name: file.name });
 const on = (name, handle) => document.addEventListener(name, (event) => handle(event, event.target));
 
@@ -94,70 +153,135 @@ function pick(task) {
   document.body.classList.toggle("picking", Boolean(task) && task !== before);
 }
 
+// After all edits so far, and only for a page that is up to date. A file may take a while, so others need not wait.
+async function download(link) {
+  await queue;
+  link.classList.add("busy");
+  try {
+    const response = await fetch(address(link.pathname));
+    if (!response.headers.has("Content-Disposition")) return show(await response.json(), false);
+    const file = Object.assign(document.createElement("a"), { download: link.download });
+    file.href = URL.createObjectURL(await response.blob());
+    file.click();
+    setTimeout(() => URL.revokeObjectURL(file.href), 60_000);
+    ask("view");
+  } catch {
+    ask("view");
+  } finally {
+    link.classList.remove("busy");
+  }
+}
+
 on("click", (event, target) => {
-  const button = target.closest("button[data-do]");
-  if (button) {
-    const { do: action, tab, name } = button.dataset;
-    act({ do: action, tab, name, ...placeOf(button) });
-    if (tab) byId("main").scrollTop = 0;
+  const button = target.closest("button");
+  if (button?.dataset.tab) act({ do: "look" }, { tab: button.dataset.tab });
+  else if (button?.dataset.do) act({ do: button.dataset.do, ...about(button) });
+  else if (target.matches("a[download]")) {
+    event.preventDefault();
+    download(target);
   } else if (target.matches(".here")) {
     const picked = document.querySelector(".picked");
     picked.focus();
-    act({ do: "move", task: placeOf(picked).task, station: placeOf(target).station });
+    act({ do: "move", key: about(picked).key, station: about(target).station });
   } else if (target.closest(".task")) pick(target.closest(".task"));
+  else byId(target.closest("[data-row]")?.dataset.row)?.querySelector("input").focus();
 });
 
-on("submit", (event, form) => {
+on("submit", async (event, form) => {
   event.preventDefault();
-  act({ do: form.dataset.do });
+  const fields = [...form.elements].filter((field) => "text" in field.dataset);
+  const texts = fields.map(valueOf);
+  const answer = await act({ do: form.dataset.do, name: form.dataset.name, texts });
+  if (!answer || answer.failed || answer.outdated) return;
+  fields.forEach((field, at) => field.value === texts[at] && (field.value = ""));
+  if (fields.includes(document.activeElement)) fields[0].focus();
 });
 
-on("input", (event, field) => field.name && act({ do: "note", form: valueOf(field) }));
+on("input", (event, field) => {
+  typing = field;
+  if (field.name) act({ do: "note", form: { [field.name]: valueOf(field) } });
+});
 
+function send(field) {
+  if (field !== typing) return;
+  typing = null;
+  if (field.dataset.edit) act({ do: field.dataset.edit, texts: [valueOf(field)], ...about(field) });
+  else if (field.dataset.then) act({ do: field.dataset.then });
+}
+
+on("focusout", (event, field) => setTimeout(() => send(field)));
 on("change", (event, field) => {
-  if (field.dataset.upload) {
-    upload(field.dataset.upload, field.files[0]);
-    queue.then(() => (field.value = "")); // so that the same file can be chosen again
-  } else if ("reads" in field.dataset) act({ do: "read", form: valueOf(field) });
+  if (!field.dataset.upload) return send(field);
+  upload(field.dataset.upload, field.files[0]);
+  queue.then(() => (field.value = "")); // so that the same file can be chosen again
 });
+
+// Rows from a spreadsheet: into the grid from a cell on, or else as tasks.
+on("paste", (event, target) => {
+  const text = event.clipboardData.getData("text/plain");
+  const isCell = target.dataset?.edit === "cell";
+  const isElsewhere = target.matches?.("input, textarea") && !isCell && !target.closest(".new");
+  if (isElsewhere || !["projects", "table", "tasks"].includes(page.tab) || !/[\t\n]/.test(text.trim())) return;
+  event.preventDefault();
+  typing = null;
+  act({ do: "paste", texts: [text], ...(isCell ? about(target) : { name: page.tab }) });
+});
+
+function keyInCell(event, cell) {
+  const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1 }[event.key];
+  if (event.key === "Escape") [cell.value, typing] = [cell.defaultValue, null];
+  if (!step) return;
+  event.preventDefault();
+  send(cell);
+  const next = cell.closest("table").rows[cell.closest("tr").rowIndex + step]?.cells[cell.parentElement.cellIndex];
+  next?.querySelector("input")?.select();
+}
+
+function keyOnTask(event, task) {
+  const key = event.key.toLowerCase();
+  const action = { arrowleft: "move", arrowright: "move", p: "pin", "+": "more", "=": "more", "-": "fewer" }[key];
+  const step = { arrowup: -1, arrowdown: 1 }[key];
+  const id = task.id;
+  if (key === "enter" || key === " ") pick(task);
+  else if (step && event.shiftKey) act({ do: step < 0 ? "earlier" : "later", ...about(task) });
+  else if (step) {
+    const tasks = [...document.querySelectorAll(".task")];
+    tasks[tasks.indexOf(task) + step]?.focus();
+  } else if (action) {
+    const epoch = page.epoch;
+    ask("do", () => {
+      const here = epoch === page.epoch ? byId(id)?.closest(".bench") : null;
+      const next = key === "arrowleft" ? here?.previousElementSibling : here?.nextElementSibling;
+      const bench = action === "move" ? next : here;
+      return bench ? JSON.stringify({ do: action, key: about(byId(id)).key, station: about(bench).station }) : null;
+    });
+  } else return;
+  event.preventDefault();
+}
 
 on("keydown", (event, target) => {
   const key = event.key.toLowerCase();
-  if (target.matches("input, textarea, select") || event.altKey) return;
+  if (event.altKey) return;
   if (event.ctrlKey || event.metaKey) {
-    if (!byId("undo") || !"zy".includes(key)) return;
+    if (!byId("undo") || !"zy".includes(key) || target === typing) return;
     act({ do: key === "z" && !event.shiftKey ? "undo" : "redo" });
-  } else if (key === "escape") pick(null);
-  else if (!target.matches(".task")) return;
-  else if (key === "enter" || key === " ") pick(target);
-  else if (key === "arrowup" || key === "arrowdown") {
-    const tasks = [...document.querySelectorAll(".task")];
-    tasks[tasks.indexOf(target) + (key === "arrowup" ? -1 : 1)]?.focus();
-  } else {
-    const action = { arrowleft: "move", arrowright: "move", p: "pin", "+": "more", "=": "more", "-": "fewer" }[key];
-    if (!action) return;
-    ask("do", () => {
-      const task = byId(target.id);
-      const here = task?.closest(".bench");
-      const next = key === "arrowleft" ? here?.previousElementSibling : here?.nextElementSibling;
-      const bench = action === "move" ? next : here;
-      return bench ? JSON.stringify({ do: action, task: placeOf(task).task, station: placeOf(bench).station }) : null;
-    });
-  }
-  event.preventDefault();
+    event.preventDefault();
+  } else if (target.matches("td > input[data-edit]:not([type=checkbox])")) keyInCell(event, target);
+  else if (key === "escape") pick(null);
+  else if (target.matches(".task")) keyOnTask(event, target);
 });
 
-function markTarget(station) {
+function markTarget(element) {
   document.querySelector(".over")?.classList.remove("over");
-  station?.classList.add("over");
+  element?.classList.add("over");
 }
 
 on("pointerdown", () => (isPointerDown = true));
 for (const name of ["pointerup", "pointercancel", "contextmenu"]) on(name, () => (isPointerDown = false));
 
 on("dragstart", (event, target) => {
-  if (!target.dataset?.task) return;
-  dragged = placeOf(target).task;
+  if (!target.dataset?.key) return;
+  dragged = target.dataset.key;
   event.dataTransfer.setData("text/plain", "");
 });
 
@@ -177,8 +301,9 @@ function endDrag() {
 
 on("drop", (event, target) => {
   event.preventDefault();
-  if (dragged === null) upload("tasks", event.dataTransfer.files[0]);
-  else if (target.closest("[data-station]")) act({ do: "move", task: dragged, station: placeOf(target).station });
+  const { key: onto, station } = about(target);
+  if (dragged === null) upload({ projects: "anew", people: "matrix" }[page.tab] ?? "tasks", event.dataTransfer.files[0]);
+  else if (station) act({ do: "move", key: dragged, onto, station });
   endDrag();
 });
 on("dragend", endDrag);
