@@ -1,4 +1,5 @@
 import os
+import secrets
 import signal
 import sys
 from pathlib import Path
@@ -39,6 +40,22 @@ def shared():
     if not beside.is_dir():
         pytest.skip("the public data sets are not beside the project")
     return beside
+
+
+@pytest.fixture(autouse=True)
+def projects(tmp_path_factory, monkeypatch):
+    """The app's own folder, which in a test is never the user's."""
+    data = tmp_path_factory.getbasetemp() / f"data-{secrets.token_hex(8)}"
+    monkeypatch.setenv("MALBP_PROJECTS", str(data))
+    return data
+
+
+@pytest.fixture
+def page(projects, monkeypatch):
+    from app_page import Page
+
+    monkeypatch.setattr("malbp.app.state._PAUSE", 0)
+    return Page()
 
 
 @pytest.fixture
