@@ -1,7 +1,4 @@
-"""Whole commands, on an empty cache and on a full one: `python benchmarks/first_use.py [REVISION]`.
-
-With a git revision, that takes turns with this checkout on each row.
-"""
+"""Whole commands, on an empty cache of compiled kernels and on a full one."""
 
 from __future__ import annotations
 
@@ -14,12 +11,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from common import installed, print_table
+from common import print_table
 
 _Environment = dict[str, str]
 _COMPARE = "compare --instance kilbridge --time-limit 3600"
@@ -40,7 +37,7 @@ def _seconds(words: str, environment: _Environment) -> float:
 @contextmanager
 def _empty_cache(environment: _Environment) -> Iterator[_Environment]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as cache:
-        yield environment | {"NUMBA_CACHE_DIR": cache}
+        yield environment | {"NUMBA_CACHE_DIR": cache, "MALBP_PROJECTS": cache}
     time.sleep(1)  # a compile in the background ends with its folder
 
 
@@ -63,47 +60,36 @@ def _in_the_app(environment: _Environment) -> list[float]:
                 page.click("#next")
                 page.fill("#field-workers", "12")
                 page.click("#balance")
-                page.wait_for_selector("#download-json")
+                page.wait_for_selector("#downloads")
                 laps.append(time.perf_counter())
-                task = page.locator('li[data-task="0"]')
+                task = page.locator(".bench li", has_text="K01")
                 task.drag_to(page.locator('.bench[data-station="2"]'))
-                page.wait_for_selector('.bench[data-station="2"] li[data-task="0"]')
+                page.locator('.bench[data-station="2"] li', has_text="K01").wait_for()
                 laps.append(time.perf_counter())
-                task.press("p")
-                page.get_by_role("button", name="Balance again").click()
-                page.get_by_text("With 1 pinned task").wait_for()
-                page.wait_for_selector("#download-json")
-                page.get_by_role("button", name="Stop").wait_for(state="detached")
+                task.locator(".pin").click()
+                page.click("#balance")
+                page.locator("#news", has_text="the line is balanced").wait_for()
                 laps.append(time.perf_counter())
             finally:
                 server.send_signal(signal.SIGINT)
     return [later - earlier for earlier, later in pairwise(laps)]
 
 
-def commands(_: Path | None = None, revision: str | None = None) -> None:
+def commands(_: Path) -> None:
     cold: dict[tuple[str, ...], Callable[[_Environment], list[float]]] = {
         **{(f"`{words}`",): partial(_cold, words) for words in (_KETTLE, "malbp solve kilbridge", "malbp solve tonge")},
         ("The app, from its start to the first line", "The first drag", "The first pin, and its line"): _in_the_app,
         ("Compiling all that a plain line needs",): partial(_cold, _ALL_OF_A_PLAIN_LINE),
         (f"`{_COMPARE}`",): partial(_cold, _COMPARE),
     }
-    with ExitStack() as stack:
-        releases = {revision: stack.enter_context(installed(revision))} if revision else {}
-        environments = releases | {"Now": dict(os.environ)}
 
-        def rows() -> Iterator[list[str]]:
-            for names, measure in cold.items():
-                for name, *times in zip(names, *map(measure, environments.values()), strict=True):
-                    yield [name, "empty", *(f"{seconds:.1f} s" for seconds in times)]
-            for environment in environments.values():
-                _seconds(_COMPARE, environment)
-            subprocess.run(_command("malbp.kernels.worker plain rules numbers bounds hga simulator"), check=True)
-            for words, repeats in ((_KETTLE, 15), (_COMPARE, 3)):
-                laps = [[_seconds(words, own) for own in environments.values()] for _ in range(repeats)]
-                yield [f"`{words}`", "full", *(f"{statistics.median(own):.2f} s" for own in zip(*laps, strict=True))]
+    def rows(environment: _Environment) -> Iterator[list[str]]:
+        for names, measure in cold.items():
+            for name, seconds in zip(names, measure(environment), strict=True):
+                yield [name, "empty", f"{seconds:.1f} s"]
+        subprocess.run(_command("malbp.kernels.worker plain rules numbers bounds people hga simulator"), check=True)
+        for words, repeats in ((_KETTLE, 15), (_COMPARE, 3)):
+            median = statistics.median(_seconds(words, environment) for _ in range(repeats))
+            yield [f"`{words}`", "full", f"{median:.1f} s"]
 
-        print_table(("Whole command", "Cache", *environments), rows())
-
-
-if __name__ == "__main__":
-    commands(None, *sys.argv[1:2])
+    print_table(("Whole command", "Cache", "Time"), rows(dict(os.environ)))

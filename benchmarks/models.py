@@ -1,19 +1,13 @@
-"""The ladder with three seeded models under a limit on the overload, and a long line with very many."""
+"""Seeded models for any line, and a long line with very many."""
 
-import math
 import random
-import statistics
 from dataclasses import replace
 from pathlib import Path
 
-from case_lists import own_suite
 from common import duration, print_table
 from generated import generate
 
-import compare
 import malbp
-from compare.describing.suites import read_suite
-from malbp.formats.hints import Hints
 
 _DEMANDS = (5, 3, 2)
 _LACKS, _DIFFERS = 0.1, 0.3  # the share of the tasks that a model lacks, and by how much its times differ at most
@@ -29,39 +23,6 @@ def with_models(
 
     tasks = [replace(task, time=None, times={model: drawn(task) for model in models}) for task in line.tasks]
     return replace(line, tasks=tasks, models=models)
-
-
-def ladder(folder: Path) -> None:
-    cases = read_suite(own_suite(folder, "ladder"), Hints(), {}).cases
-
-    def row(overload: str) -> list[object]:
-        ran = [
-            compare.run(
-                with_models(case.instance, seed),
-                workers=case.question.workers,
-                max_overload=overload,
-                solvers="native,cpsat",
-                time_limit=10,
-            )
-            for seed, case in enumerate(cases)
-        ]
-        assert all(case.consistent for case in ran), [case.contradictions for case in ran]
-        pairs = [case.results for case in ran]
-        proven = [sum(pair[side].status == "optimal" for pair in pairs) for side in (0, 1)]
-        ahead = [sum(pair[side].value < (pair[1 - side].value or math.inf) for pair in pairs) for side in (0, 1)]
-        times = duration(statistics.median(native.runtime for native, _ in pairs))
-        return [overload, *proven, *ahead, times, f"{max(native.gap for native, _ in pairs):.2%}"]
-
-    headings = (
-        "Overload",
-        "Proven by native",
-        "By cpsat",
-        "native ahead",
-        "cpsat ahead",
-        "Median of native",
-        "Worst gap",
-    )
-    print_table(headings, map(row, ("0%", "25%")))
 
 
 def many(_: Path) -> None:

@@ -11,10 +11,7 @@ from pathlib import Path
 from case_lists import own_suite
 from common import duration, excess, print_table, study
 
-_LIMITS = {
-    **{"crews": 10, "salbp2": 30, "salbp1": 10, "otto100": 5, "otto1000": 15},
-    **{"hard100": 10, "hard1000": 15, "rate100": 3, "rate1000": 10},
-}
+_LIMITS = {"crews": 10, "salbp2": 30, "salbp1": 10, "otto100": 5, "otto1000": 15, "hard100": 10, "hard1000": 15}
 _HERE = Path(__file__).parent
 
 _LARGE = """
@@ -35,30 +32,17 @@ _LARGE_LINES = [
 
 
 def suites(folder: Path) -> None:
-    def row(suite: str, limit: float) -> list[object]:
-        ran = study(folder / f"{suite}.csv", ["native"], limit)
+    def row(name: str, suite: Path) -> list[object]:
+        ran = study(suite, ["native"], _LIMITS[name])
         [summary], results = ran.summary, ran.results
         better = sum(excess(case, case.best) < 0 for case in ran.comparisons)
-        bounds = sum(case.best.lower_bound >= case.known_lower for case in ran.comparisons)
         gap, median = statistics.mean(r.gap for r in results), statistics.median(r.runtime for r in results)
-        counts = (summary.proven, f"{gap:.3%}", summary.best_known_reached, better, bounds)
-        return [suite, summary.runs, f"{limit} s", *counts, duration(median)]
+        counts = (summary.proven, f"{gap:.3%}", summary.best_known_reached, better)
+        return [f"`{name}`", summary.runs, f"{_LIMITS[name]} s", *counts, duration(median)]
 
-    headings = (
-        "Suite",
-        "Cases",
-        "Limit",
-        "Proven",
-        "Mean gap",
-        "`upper` reached",
-        "Bettered",
-        "`lower` reached",
-        "Median",
-    )
-    if present := {suite: limit for suite, limit in _LIMITS.items() if (folder / f"{suite}.csv").is_file()}:
-        print_table(headings, (row(*entry) for entry in present.items()))
-    else:
-        print(f"{folder} has none of the suites {', '.join(_LIMITS)}.\n")
+    files = {name: folder / f"{name}.csv" for name in _LIMITS} | {"crews": own_suite(folder, "crews")}
+    headings = ("Suite", "Cases", "Limit", "Proven", "Mean gap", "Best known reached", "Bettered", "Median time")
+    print_table(headings, (row(name, suite) for name, suite in files.items() if suite.is_file()))
 
 
 def ladder(folder: Path) -> None:

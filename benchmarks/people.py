@@ -82,8 +82,15 @@ def sewing(_: Path, seeds: tuple[int, ...] = (4, 5)) -> None:
     rows = []
     malbp.solve(sewing_line(0), time_limit=0.5)  # which loads it
     for seed in seeds:
-        brief, long = (malbp.solve(sewing_line(seed), time_limit=seconds, threads=1) for seconds in (10, 300))
+        brief, long = (malbp.solve(sewing_line(seed), time_limit=seconds, threads=1) for seconds in (10, 60))
         first = next(seconds for seconds, value, _ in brief.history if value)
         figures = (f"{float(value):.2f}" for value in (brief.value, long.value, long.lower_bound))
-        rows.append([seed, f"{first:.2f} s", *figures, f"{float(1 - long.value / brief.value):.2%}"])
-    print_table(("Seed", "First line", "After 10 s", "After 300 s", "Bound", "Bettered by"), rows)
+        rows.append(
+            [
+                "By machine" if seed % 2 else "At random",
+                f"{first:.2f} s",
+                *figures,
+                f"{float(1 - long.value / brief.value):.2%}",
+            ]
+        )
+    print_table(("Skills", "First line", "After 10 s", "After 60 s", "Bound", "Bettered by"), rows)

@@ -1,55 +1,109 @@
-"""The ladder with a seeded mix of the shop floor's rules."""
+"""The ladder under each kind of rule, drawn with a seed: `native` beside `cpsat`."""
 
 from __future__ import annotations
 
+import math
 import random
+import statistics
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from case_lists import own_suite
-from common import duration, print_table, study
+from common import duration, print_table
+from models import with_models
 
+import compare
 import malbp
-from compare.describing.cases import Case
 from compare.describing.suites import read_suite
-from malbp.basics.quantities import show
 from malbp.formats.hints import Hints
 from malbp.reasoning.conflicts import infeasibility
 from malbp.schema.question import ask
 
 # As in a sewing room: one common machine, a few others, and work by hand.
-MACHINES = {"": 30, "lockstitch": 35, "overlock": 15, "coverstitch": 10, "iron": 6, "bartack": 4}
+_MACHINES = {"": 30, "lockstitch": 35, "overlock": 15, "coverstitch": 10, "iron": 6, "bartack": 4}
+
+_Asked = tuple[malbp.Instance, dict[str, Any]]
 
 
-def with_rules(case: Case, seed: int) -> malbp.Instance:
+def _machine(rng: random.Random) -> str:
+    return rng.choices(list(_MACHINES), list(_MACHINES.values()))[0]
+
+
+def _shop_floor(line: malbp.Instance, seed: int) -> _Asked:
     """Two machine types a station, scarce tools, tied neighbours, and pairs to keep apart."""
-    rng, line = random.Random(seed), case.instance
-    pace = line.total_time / case.question.workers
+    rng, pace = random.Random(seed), line.total_time / line.workers
 
     def equipped(task: malbp.Task) -> malbp.Task:
         # No planner gives a task fewer tools than it needs by itself.
         scarce = int(task.time / pace) + 1 if rng.random() < 0.1 else None
-        return replace(task, machine=rng.choices(list(MACHINES), list(MACHINES.values()))[0], max_workers=scarce)
+        return replace(task, machine=_machine(rng), max_workers=scarce)
 
     tasks, ids = tuple(map(equipped, line.tasks)), [task.id for task in line.tasks]
     while True:  # until the groups do not contradict each other outright
         together = rng.sample(line.arcs, max(1, len(ids) // 20))
         apart = [rng.sample(ids, 2) for _ in range(max(1, len(ids) // 10))]
-        ruled = replace(line, tasks=tasks, workers=case.question.workers, rules=malbp.Rules(together, apart, 2))
+        ruled = replace(line, tasks=tasks, rules=malbp.Rules(together, apart, 2))
         if not infeasibility(ruled, ask(ruled)):
-            return ruled
+            return ruled, {}
 
 
-def cell(result: malbp.Result) -> str:
-    value = "none" if result.cycle_time is None else show(result.cycle_time, exact=False)
-    return f"{value}, proven in {duration(result.runtime)}" if result.status == "optimal" else f"{value}, open"
+def _stock(line: malbp.Instance, seed: int) -> _Asked:
+    rng = random.Random(seed)
+    line = replace(line, tasks=[replace(task, machine=_machine(rng)) for task in line.tasks])
+    needed = malbp.solve(line, threads=1).machines
+    return line, {"stock": {machine: max(1, 4 * count // 5) for machine, count in needed.items()}}
+
+
+def _cap(line: malbp.Instance, _: int) -> _Asked:
+    return line, {"max_stations": math.ceil(line.workers / 3)}
+
+
+def _fixed(line: malbp.Instance, seed: int) -> _Asked:
+    """To where they are in a line with crews of two, so that there is a line."""
+    pairs = malbp.solve(line, max_per_station=2, threads=1, time_limit=2).stations
+    at = {id: number for number, station in enumerate(pairs, 1) for id in station.tasks}
+    fixed = random.Random(seed).sample(sorted(at), 5)
+    return replace(
+        line, tasks=[replace(own, stations=at[own.id]) if own.id in fixed else own for own in line.tasks]
+    ), {}
+
+
+def _moves(line: malbp.Instance, _: int) -> _Asked:
+    return line, {"workers": line.workers - 1, "max_moves": 5, "baseline": malbp.solve(line, threads=1)}
+
+
+def _models(overload: str, line: malbp.Instance, seed: int) -> _Asked:
+    return with_models(line, seed), {"max_overload": overload}
+
+
+_KINDS: dict[str, Callable[[malbp.Instance, int], _Asked]] = {
+    "Machines, tools and groups": _shop_floor,
+    "A stock": _stock,
+    "A third as many stations as workers": _cap,
+    "Five fixed tasks": _fixed,
+    "One worker fewer, 5 moves": _moves,
+    "Three models, 25% overload": partial(_models, "25%"),
+    "Three models, no overload": partial(_models, "0%"),
+}
 
 
 def ladder(folder: Path) -> None:
-    plain = read_suite(own_suite(folder, "ladder"), Hints(), {}).cases
-    ran = study([with_rules(case, seed) for seed, case in enumerate(plain)], ["native", "cpsat"], 10)
-    rows = [
-        [old.name, show(old.upper, exact=False), *map(cell, new.results)]
-        for old, new in zip(plain, ran.comparisons, strict=True)
-    ]
-    print_table(("Case", "Without rules", "native", "cpsat"), [*rows, ["Proven", "", *(s.proven for s in ran.summary)]])
+    cases = read_suite(own_suite(folder, "ladder"), Hints(), {}).cases
+
+    def row(kind: str) -> list[object]:
+        lines = (replace(case.instance, workers=case.question.workers) for case in cases)
+        questions = [_KINDS[kind](line, seed) for seed, line in enumerate(lines)]
+        ran = [compare.run(line, solvers="native,cpsat", time_limit=10, **asked) for line, asked in questions]
+        assert all(case.consistent for case in ran), [case.contradictions for case in ran]
+        pairs = [case.results for case in ran]
+        values = [[result.value or math.inf for result in pair] for pair in pairs]
+        proven = [sum(pair[side].status == "optimal" for pair in pairs) for side in (0, 1)]
+        ahead = [sum(pair[side] < pair[1 - side] for pair in values) for side in (0, 1)]
+        median = duration(statistics.median(native.runtime for native, _ in pairs))
+        return [kind, *proven, *ahead, median, f"{max(native.gap for native, _ in pairs):.2%}"]
+
+    headings = ("Proven by native", "By cpsat", "native ahead", "cpsat ahead", "Median of native", "Its worst gap")
+    print_table(("Rule", *headings), map(row, _KINDS))

@@ -19,8 +19,6 @@ import reports
 import rules
 import runner
 import simulation
-import stations
-import stock
 import u_lines
 
 TABLES = {
@@ -29,42 +27,42 @@ TABLES = {
     "evenness": native.evenness,
     "large": native.large,
     "rules": rules.ladder,
-    "stations": stations.ladder,
-    "stock": stock.ladder,
     "u-lines": u_lines.scholl,
     "u-ladder": u_lines.ladder,
     "people": people.beside_cpsat,
     "sewing": people.sewing,
-    "models": models.ladder,
-    "many-models": models.many,
     "plant": plant.gaps,
     "proofs": proofs.confirmed,
+    "improvement": simulation.improvement,
+    "hga-gap": peers.hga_gap,
+    "paper": peers.paper,
+    "app": app.edits,
+    "start-up": first_use.commands,
+}
+FOR_DEVELOPMENT = {
+    "many-models": models.many,
     "simulator": simulation.speed,
     "coverage": simulation.coverage,
-    "improvement": simulation.improvement,
     "linearisations": peers.linearisations,
     "presolve": peers.presolve,
     "hga": peers.hga,
-    "hga-gap": peers.hga_gap,
     "reading": reading.growth,
     "reports": reports.writing,
-    "app": app.drags,
     "input-limits": limits.reading,
     "time-limit": limits.solving,
-    "paper": peers.paper,
     "runner": runner.overhead,
-    "start-up": first_use.commands,
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graphs", type=Path, help="a folder with Scholl's .IN2 files in or under it")
-    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
+    known = TABLES | FOR_DEVELOPMENT
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(known)}; by default those of the page")
     arguments = parser.parse_args()
     if not arguments.graphs.is_dir():
         parser.error(f"{arguments.graphs} is no folder; docs/methods/benchmarks.md says what it is to hold")
-    if unknown := set(arguments.tables) - TABLES.keys():
-        parser.error(f"there is no table {', '.join(unknown)}; choose from {', '.join(TABLES)}")
+    if unknown := set(arguments.tables) - known.keys():
+        parser.error(f"there is no table {', '.join(unknown)}; choose from {', '.join(known)}")
     for name in arguments.tables or TABLES:
         print(f"## {name}\n")
-        TABLES[name](arguments.graphs)
+        known[name](arguments.graphs)
