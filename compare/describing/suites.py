@@ -40,10 +40,10 @@ _PAPER_SOLVERS = (
 )
 _PAPER_RUNS = 10
 
-_HINTS = tuple(field.name for field in fields(Hints) if field.name not in ("today", "scenario"))
+_HINTS = tuple(field.name for field in fields(Hints) if field.name != "today")
 _NUMBERS = (*(name for name in PARTS if name not in (*_HINTS, "absent")), "lower", "upper")
 _LOOK_ALIKES = ("instance", "workers", "cycle_time", "max_per_station", "max_machine_types", "lower", "upper")
-_COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", *_HINTS)
+_COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", *(name for name in _HINTS if name != "scenario"))
 _PLAIN_FORM = "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
 
 
@@ -91,6 +91,9 @@ def read_suite(
         refuse_our_report(grids, "suite")
         table = _find_table(grids, sheet, draft)
         columns = _find_columns(table, named or {})
+        headers, paths = list(map(_name, table.headers)), (folder / own[columns["instance"]] for _, own in table.body)
+        if "scenario" in headers and any(map(files.is_a_project, paths)):  # beside other instances, it is only a label
+            columns["scenario"] = headers.index("scenario")
         numbers = [cells[columns[name]] for _, cells in table.body for name in _NUMBERS if name in columns]
         reader = TimeColumn("", [cell for cell in numbers if _is_bare(cell)], Hints(), table.grid.separator)
         draft.skipped += [*table.unused(set(columns.values())), *(describe(*title) for title in table.titles)]

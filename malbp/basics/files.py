@@ -51,7 +51,7 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
             raise InputError(f"this is a {'folder' if path.is_dir() else 'device'}; name a file", source=str(path))
         if path.exists() and any(os.path.exists(other) and path.samefile(other) for other in inputs):  # noqa: PTH110
             raise InputError("this is also an input, which would be lost; name another file", source=str(path))
-        if _is_a_project(path):
+        if is_a_project(path):
             raise InputError("this is a project, which would be lost; name another file", source=str(path))
         probe = _beside(path)
         probe.touch()
@@ -70,9 +70,11 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
         raise _unwritable(path, error) from None
 
 
-def _is_a_project(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return b'"format":"malbp-project"' in b"".join(file.read(200).split())
+def is_a_project(path: Path) -> bool:
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return b'"format":"malbp-project"' in b"".join(file.read(200).split())
     return False
 
 

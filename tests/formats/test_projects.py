@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 from paths import DATA
 
+import compare
 import malbp
 from malbp.formats import projects
 
@@ -64,3 +65,10 @@ def test_python_reads_a_scenario_with_its_rules_its_pins_and_its_people():
     assert (today.rules.apart, today.tasks[0].stations) == ((("a", "d"),), (1, 1))
     assert staffed.people[0].efficiency == Fraction(4, 5)
     assert {name for station in malbp.solve(staffed).stations for name in station.people} == {"P1", "P2"}
+
+
+def test_a_suite_picks_scenarios_and_otherwise_passes_over_that_column(tmp_path):
+    (tmp_path / "p.json").write_bytes(PROJECT.read_bytes())
+    for rows, values in (("p.json,today,\np.json,one absent,", [10, 20]), ("jackson,first try,2", [23])):
+        (suite := tmp_path / "suite.csv").write_text(f"instance,scenario,workers\n{rows}\n")
+        assert [result.cycle_time for result in compare.run_suite(suite, solvers="native").results] == values
