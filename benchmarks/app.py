@@ -3,7 +3,6 @@
 import os
 import random
 import shutil
-import signal
 import statistics
 import subprocess
 import sys
@@ -79,7 +78,7 @@ def edits(_: Path) -> None:
                     yield f"{statistics.median(times):.0f} ms, {max(times):.0f} ms"
                 page.close()
             finally:
-                server.send_signal(signal.SIGINT)
+                server.terminate()
 
     sizes = (24, 300, 1000)
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:

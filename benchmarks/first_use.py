@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-import signal
 import statistics
 import subprocess
 import sys
@@ -71,7 +70,7 @@ def _in_the_app(environment: _Environment) -> list[float]:
                 page.locator("#news", has_text="the line is balanced").wait_for()
                 laps.append(time.perf_counter())
             finally:
-                server.send_signal(signal.SIGINT)
+                server.terminate()
     return [later - earlier for earlier, later in pairwise(laps)]
 
 

@@ -24,7 +24,6 @@ import u_lines
 TABLES = {
     "suites": native.suites,
     "ladder": native.ladder,
-    "evenness": native.evenness,
     "large": native.large,
     "rules": rules.ladder,
     "u-lines": u_lines.scholl,
@@ -35,6 +34,7 @@ TABLES = {
     "proofs": proofs.confirmed,
     "improvement": simulation.improvement,
     "hga-gap": peers.hga_gap,
+    "evenness": native.evenness,
     "paper": peers.paper,
     "app": app.edits,
     "start-up": first_use.commands,
