@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import shlex
 from pathlib import Path
@@ -72,7 +73,8 @@ class Page:
 
     def run_its_command(self, cli, kind):
         """Returns the JSON that is downloaded, and the one that the command writes."""
-        _, *words = shlex.split(html.unescape(re.search("<code>(.*)</code>", self.html)[1]))
+        command = html.unescape(re.search("<code>(.*)</code>", self.html)[1])
+        _, *words = shlex.split(command.replace(os.sep, "/"))  # a backslash in a Windows path is no escape
         assert cli("malbp", *words[:-6], *words[-2:])[0] == 0
         both = json.loads(self.download(kind, "json")), json.loads(Path(words[-1]).read_text(encoding="utf-8"))
         for station in (station for document in both for station in document.get("stations", ())):
