@@ -208,3 +208,4 @@ def _after_a_pause(scenario: Scenario, values: dict[str, str], job: Job) -> Resu
 def _warm_up(_: Job) -> None:
     solve(Instance.from_times([1, 2]), 2)
     gc.freeze()  # or collecting garbage would go through all of Numba, and hold up an edit for a tenth of a second
+    gc.set_threshold(10_000)  # often and briefly, where a command would let the garbage pile up
