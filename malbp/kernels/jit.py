@@ -77,3 +77,13 @@ def interpreted_as(twin: _Function) -> Callable[[_Function], _Function]:
         return twin
 
     return decorate
+
+
+def _as_it_is(index: int) -> Any:
+    return index
+
+
+@interpreted_as(_as_it_is)
+def unsigned(index: int) -> Any:
+    """For an index on a hot path. Compiled code then need not ask whether it counts from the end."""
+    return np.uint64(index)

@@ -65,7 +65,7 @@ from exact.native.state.station_numbers import SPARE_MOVES, StationNumbers
 from exact.native.state.stock import fee_for
 from exact.native.state.tasks import Tasks
 from malbp.kernels.callees import highest
-from malbp.kernels.jit import inlined, inner
+from malbp.kernels.jit import inlined, inner, unsigned
 
 # What `next_load` returns.
 FOUND, NO_MORE, PAUSED = range(3)
@@ -109,8 +109,8 @@ def next_load(
         scanned_from = position
         deeper = False
         while position < count:
-            task = loads.candidates[position]
-            time = tasks.times[task]
+            task = loads.candidates[unsigned(position)]
+            time = tasks.times[unsigned(task)]
             if (
                 time > room
                 or not is_ready(frontier, loads, admission, position)
@@ -215,7 +215,7 @@ def take(
 @inlined
 def is_ready(frontier: Frontier, loads: Loads, admission: Admission | None, position: int) -> bool:
     """A task that was ready at its first position has had its turn there."""
-    task = loads.candidates[position]
+    task = unsigned(loads.candidates[unsigned(position)])
     if admission is None:
         return bool(frontier.waiting[loads.at[SIDE], task] == 0)
     end = end_at(loads, position)

@@ -9,7 +9,7 @@ import numpy as np
 from exact.native.state.bits import ONE, has, toggle, words_for
 from exact.native.state.tasks import BACK, FRONT, Tasks
 from malbp.kernels.callees import lowest
-from malbp.kernels.jit import Ints, inlined, inner
+from malbp.kernels.jit import Ints, inlined, inner, unsigned
 
 
 class Frontier(NamedTuple):
@@ -45,10 +45,10 @@ def begin(tasks: Tasks, frontier: Frontier) -> None:
 def finish(tasks: Tasks, frontier: Frontier, side: int, task: int, change: int) -> None:
     """Tell those who wait for `task` from one end that it is finished (1), or no longer is (-1)."""
     for arc in range(tasks.first[side, task], tasks.first[side, task + 1]):
-        other = tasks.releases[side, arc]
-        before = frontier.waiting[side, other]
-        frontier.waiting[side, other] = before - change
-        frontier.free[side, other >> 6] ^= np.int64(before == 0 or before == change) << (other & 63)
+        other = tasks.releases[side, unsigned(arc)]
+        before = frontier.waiting[side, unsigned(other)]
+        frontier.waiting[side, unsigned(other)] = before - change
+        frontier.free[side, unsigned(other >> 6)] ^= np.int64(before == 0 or before == change) << (other & 63)
 
 
 @inner
