@@ -40,7 +40,12 @@ def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]],
     for entry in workbook.sheets_metadata:
         if entry.typ != calamine.SheetTypeEnum.WorkSheet:
             continue
-        sheet = workbook.get_sheet_by_name(entry.name)
+        try:
+            sheet = workbook.get_sheet_by_name(entry.name, load_merged_cells=True)
+            ranges = [(top + 1, left, low + 1, right) for (top, left), (low, right) in sheet.merged_cell_ranges]
+        except calamine.MergedCellsNotSupported:  # in ods
+            sheet = workbook.get_sheet_by_name(entry.name, load_merged_cells=False)
+            ranges = merged.get(entry.name, [])
         last_row, last_column = sheet.end or (-1, -1)
         for row, column, _ in lost.get(entry.name, ()):
             last_row, last_column = max(last_row, row), max(last_column, column)
@@ -55,9 +60,8 @@ def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]],
             rows = [row + [""] * (last_column + 1 - len(row)) for row in rows + [[]] * (last_row + 1 - len(rows))]
         for row, column, text in lost.get(entry.name, ()):
             rows[row][column] = text
-        ranges = [(top + 1, left, low + 1, right) for (top, left), (low, right) in sheet.merged_cell_ranges or ()]
         hidden = entry.visible != calamine.SheetVisibleEnum.Visible
-        sheets.append((entry.name, hidden, rows, merged.get(entry.name, ranges), percents.get(entry.name, [])))
+        sheets.append((entry.name, hidden, rows, ranges, percents.get(entry.name, [])))
     return sheets
 
 
