@@ -2,10 +2,13 @@
 
 import io
 import json
+import re
 import zipfile
 
+import openpyxl
 import pytest
 import xlsxwriter
+import xlwt
 from distracting_forms import merged_workbook
 from table_forms import workbook
 from test_tables import brief, read
@@ -58,6 +61,33 @@ def test_merged_cells_in_ods():
                 name, plain.read(name).replace(cell, cell + b' table:number-rows-spanned="2"').replace(b"1x", b"1")
             )
     assert brief(read(merged.getvalue())) == "1=5 2=6<1 3=7<1"
+
+
+@pytest.mark.parametrize(("code", "error"), [(7, "#DIV/0!"), (15, "#VALUE!"), (23, "#REF!"), (42, "#N/A")])
+def test_an_error_in_xls_is_refused_only_where_it_is_read(code, error):
+    def with_error(column):
+        sheet = (book := xlwt.Workbook()).add_sheet("a")
+        for number, row in enumerate([["id", "time", "pred", "cost"], [1, 5], [2, 6, 1], [3, 7]]):
+            for at, value in enumerate(row):
+                sheet.write(number, at, value)
+        sheet.row(3).set_cell_error(column, code)
+        book.save(file := io.BytesIO())
+        return file.getvalue()
+
+    assert brief(read(with_error(3))) == "1=5 2=6<1 3=7"
+    with pytest.raises(InputError, match=f"row 4.*the error {re.escape(error)}"):
+        read(with_error(2))
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#SPILL!", "#CALC!", "#ERROR!"])
+def test_an_error_in_xlsx_keeps_its_name(error):
+    book = openpyxl.Workbook()
+    for row in [["id", "time", "pred"], [1, 5], [2, 6, 1], [3, 7, error]]:
+        book.active.append(row)
+    book.active["C4"].data_type = "e"
+    book.save(file := io.BytesIO())
+    with pytest.raises(InputError, match=f"row 4.*the error {re.escape(error)}"):
+        read(file.getvalue())
 
 
 def test_a_formula_counts_if_its_writer_has_stored_values():

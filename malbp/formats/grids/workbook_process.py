@@ -20,8 +20,7 @@ import python_calamine as calamine
 
 _MEMORY = 1_200_000_000
 
-# Cells of an xlsx sheet that calamine reports as empty: errors, and formulas that were never calculated.
-_ERROR = re.compile(rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>(?:<(?:\w+:)?f[^<]*(?:</[\w:]+>)?)?<(?:\w+:)?v>([^<]+)')
+# calamine reports a formula that was never calculated as an empty cell.
 _FORMULA = re.compile(rb"<c ([^>]*)><f[^<]*(?:</f>)?(?:<v ?/>|<v>([^<]*)</v>)?</c>")
 _UNCALCULATED = "#UNCALCULATED FORMULA"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -55,7 +54,10 @@ def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]],
                 f"sheet {entry.name!r} reaches row {last_row + 1:,} and column {last_column + 1:,}, which takes the "
                 f"workbook over the limit of {most_cells:,} cells"
             )
-        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False) if sheet.end else []
+        rows: list[list[Any]] = [
+            [cell.value if isinstance(cell, calamine.CellError) else cell for cell in row]
+            for row in (sheet.to_python(skip_empty_area=False, preserve_errors=True) if sheet.end else [])
+        ]
         if lost.get(entry.name):
             rows = [row + [""] * (last_column + 1 - len(row)) for row in rows + [[]] * (last_row + 1 - len(rows))]
         for row, column, text in lost.get(entry.name, ()):
@@ -70,15 +72,17 @@ def _from_xlsx(data: bytes) -> dict[str, _Lost]:
     if not (parts := _sheet_parts(data)):
         return {}
     archive = zipfile.ZipFile(io.BytesIO(data))
-    errors, formulas = {}, {}
+    formulas = {}
     for name, part in parts.items():
         xml = archive.read(part) if part in archive.NameToInfo else b""
-        errors[name], formulas[name] = _ERROR.findall(xml), _FORMULA.findall(xml)
+        formulas[name] = _FORMULA.findall(xml)
     values = {value for found in formulas.values() for _, value in found}
     zeros = values <= {b"", b"0"} and bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+    lost = {}
     for name, found in formulas.items():
-        errors[name] += [(cell, b"") for cell, value in found if zeros or not (value or b't="str"' in cell)]
-    return {name: list(_located(cells)) for name, cells in errors.items()}
+        cells = [cell for cell, value in found if zeros or not (value or b't="str"' in cell)]
+        lost[name] = [(row, column, _UNCALCULATED) for row, column in _located(cells)]
+    return lost
 
 
 def _percents_of_xlsx(data: bytes) -> dict[str, _Places]:
@@ -93,9 +97,9 @@ def _percents_of_xlsx(data: bytes) -> dict[str, _Places]:
         used = [
             b"%d" % at for at, xf in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if xf.get("numFmtId") in formats
         ]
-        styled = re.compile(rb'<(?:\w+:)?c ([^>]*\bs="(?:%s)"[^>]*)(?<!/)>()' % b"|".join(used))
+        styled = re.compile(rb'<(?:\w+:)?c ([^>]*\bs="(?:%s)"[^>]*)(?<!/)>' % b"|".join(used))
         return {
-            name: [(row, column) for row, column, _ in _located(styled.findall(archive.read(part)))]
+            name: list(_located(styled.findall(archive.read(part))))
             for name, part in (_sheet_parts(data) if used else {}).items()
         }
     return {}
@@ -151,11 +155,11 @@ def _sheet_parts(data: bytes) -> dict[str, str]:
     return parts
 
 
-def _located(cells: list[tuple[bytes, bytes]]) -> Iterator[tuple[int, int, str]]:
-    for attributes, text in cells:
+def _located(cells: list[bytes]) -> Iterator[tuple[int, int]]:
+    for attributes in cells:
         if reference := re.search(rb'\br="([A-Z]{1,3})([1-9]\d{0,6})"', attributes):
             column = sum((letter - 64) * 26**power for power, letter in enumerate(reference[1][::-1]))
-            yield int(reference[2]) - 1, column - 1, text.decode(errors="replace") or _UNCALCULATED
+            yield int(reference[2]) - 1, column - 1
 
 
 def main() -> None:
