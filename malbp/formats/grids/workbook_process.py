@@ -54,10 +54,9 @@ def read(data: bytes, most_cells: int) -> list[tuple[str, bool, list[list[Any]],
                 f"sheet {entry.name!r} reaches row {last_row + 1:,} and column {last_column + 1:,}, which takes the "
                 f"workbook over the limit of {most_cells:,} cells"
             )
-        rows: list[list[Any]] = [
-            [cell.value if isinstance(cell, calamine.CellError) else cell for cell in row]
-            for row in (sheet.to_python(skip_empty_area=False, preserve_errors=True) if sheet.end else [])
-        ]
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False, preserve_errors=True) if sheet.end else []
+        for values in rows:
+            values[:] = [cell.value if isinstance(cell, calamine.CellError) else cell for cell in values]
         if lost.get(entry.name):
             rows = [row + [""] * (last_column + 1 - len(row)) for row in rows + [[]] * (last_row + 1 - len(rows))]
         for row, column, text in lost.get(entry.name, ()):
