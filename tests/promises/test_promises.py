@@ -10,10 +10,13 @@ import openpyxl
 import pytest
 from paths import DATA
 
+import compare
 import malbp
+from malbp.formats import projects
 
-FIRST, SECOND = RELEASES = (DATA / "a815b93", DATA / "9b8bd83")
-INPUTS = ("tasks.csv", "today.csv", "suite.csv", "models.csv", "study-times.csv")
+FIRST, SECOND, THIRD = RELEASES = (DATA / "a815b93", DATA / "9b8bd83", DATA / "ace93fe")
+INPUTS = ("tasks", "today", "suite", "models", "study-times", "chain", "named", "skills")
+NOT_FROM_A_COMMAND = ("commands.txt", "project.json")
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
@@ -23,6 +26,12 @@ def stored(path):
 
 def commands_of(release):
     return (release / "commands.txt").read_text().splitlines()
+
+
+def instance_of(release, solution):
+    table = release / f"{solution['instance']}.csv"
+    has_people = any("people" in station for station in solution["stations"])
+    return malbp.read(table if table.exists() else table.stem, skills=release / "skills.csv" if has_people else None)
 
 
 def test_no_released_name_argument_or_flag_is_gone():
@@ -66,14 +75,14 @@ def fields_of(path):
 def test_no_released_field_or_column_is_gone(cli, release):
     """The commands that wrote the stored files are run again."""
     for name in INPUTS:
-        if (release / name).exists():
-            shutil.copy(release / name, name)
+        if (release / f"{name}.csv").exists():
+            shutil.copy(release / f"{name}.csv", ".")
     for line in commands_of(release):
         command, _, printed_to = line.partition(" > ")
         output = cli(command)[1]
         if printed_to:
             Path(printed_to).write_text(output)
-    names = [path.relative_to(release) for path in release.rglob("*.*") if path.name != "commands.txt"]
+    names = [path.relative_to(release) for path in release.rglob("*.*") if path.name not in NOT_FROM_A_COMMAND]
     assert len(names) > 30
     assert {name: gone for name in names if (gone := fields_of(release / name) - fields_of(name))} == {}
 
@@ -116,11 +125,53 @@ def test_a_stored_plan_for_models_opens_whole(name):
     assert (verdict.violations, verdict.workers, verdict.question.max_overload) == ((), 3, 0.25)
 
 
-@pytest.mark.parametrize("name", ["solution.json", "fewest.json", "models-solution.json"])
-def test_a_stored_result_comes_back_with_all_that_it_says(name):
-    document = stored(SECOND / name)
-    result = malbp.Result.from_dict(document, malbp.read(SECOND / f"{document['instance']}.csv"))
+@pytest.mark.parametrize("kind", ["people", "absent", "u", "stock", "named"])
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_stored_plan_has_its_people_legs_stock_and_names(kind, suffix):
+    document = stored(THIRD / f"{kind}-solution.json")
+    plan = malbp.read_solution(THIRD / f"{kind}-plan.{suffix}")
+    today = malbp.read_solution(THIRD / "named.csv") if kind == "named" else None
+    verdict = malbp.verify(instance_of(THIRD, document), plan, baseline=today)
+    assert verdict.violations == ()
+    assert all(verdict.to_dict()[field] == document[field] for field in ("question", "cycle_time_exact", "workers"))
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        path
+        for release in (SECOND, THIRD)
+        for path in (release / "fewest.json", *sorted(release.glob("*solution.json")))
+    ],
+    ids=lambda path: f"{path.parent.name}/{path.name}",
+)
+def test_a_stored_result_comes_back_with_all_that_it_says(path):
+    document = stored(path)
+    result = malbp.Result.from_dict(document, instance_of(path.parent, document))
     assert is_within(document, result.to_dict())
+
+
+def test_stored_people_open_whole():
+    assert malbp.read(THIRD / "people-instance.json") == malbp.read(THIRD / "chain.csv", skills=THIRD / "skills.csv")
+
+
+def test_a_stored_proof_still_holds():
+    plan = malbp.read_solution(THIRD / "proven-solution.json")
+    verdict = malbp.verify(malbp.read(THIRD / "chain.csv"), plan, proof=THIRD / "proof.json")
+    assert verdict.checked_bound == verdict.cycle_time
+    [case] = compare.load(THIRD / "proven").comparisons
+    assert case.checked_bound == case.best.cycle_time == 40
+
+
+def test_a_stored_project_opens_whole(cli):
+    path = THIRD / "project.json"
+    assert is_within(stored(path), json.loads(projects.to_bytes(projects.from_bytes(path.read_bytes()))))
+    assert [cli("malbp verify", path, "--scenario", name)[0] for name in ("today", "a U", "people")] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("name", ["comparison.json", "study.json"])
+def test_a_stored_comparison_or_study_has_all_its_results(name):
+    assert is_within(stored(THIRD / name)["results"], compare.load(THIRD / name).to_dict()["results"])
 
 
 @each_release
@@ -130,15 +181,15 @@ def test_each_line_in_a_stored_document_verifies(release):
     solutions += [document["plan"] for document in documents if document.get("format") == "malbp-simulation"]
     assert len(solutions) > 8
     for solution in solutions:
-        table = release / f"{solution['instance']}.csv"
-        assert malbp.verify(malbp.read(table if table.exists() else table.stem), solution).violations == ()
+        assert malbp.verify(instance_of(release, solution), solution).violations == ()
 
 
 @each_release
 def test_a_stored_result_folder_resumes_whole(cli, release):
     shutil.copytree(release, ".", dirs_exist_ok=True)
     status, _, errors = cli(commands_of(release)[-1])
-    assert (status, "6 stored, 0 to make" in errors) == (0, True)
+    runs = len(stored(release / "study.json")["results"])
+    assert (status, f"{runs} stored, 0 to make" in errors) == (0, True)
     assert is_within(stored(release / "study.json")["results"], stored(Path("study.json"))["results"])
 
 
