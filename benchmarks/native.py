@@ -12,6 +12,10 @@ from case_lists import own_suite
 from common import duration, excess, print_table, study
 
 _LIMITS = {"crews": 10, "salbp2": 30, "salbp1": 10, "otto100": 5, "otto1000": 15, "hard100": 10, "hard1000": 15}
+import compare
+import malbp
+from compare.showing.legends import START_MARK
+
 _HERE = Path(__file__).parent
 
 _LARGE = """
@@ -50,13 +54,12 @@ def ladder(folder: Path) -> None:
     cases = study(own_suite(folder, "ladder"), solvers.values(), limit).comparisons
     columns = list(zip(*(case.results for case in cases), strict=True))
     means = [statistics.geometric_mean(r.runtime if r.status == "optimal" else limit for r in c) for c in columns]
-    rows = [
-        [
-            case.name,
-            *(duration(r.runtime) if r.status == "optimal" else f"open, +{excess(case, r):.2%}" for r in case.results),
-        ]
-        for case in cases
-    ]
+
+    def outcome(case: compare.Comparison, result: malbp.Result) -> str:
+        ended = duration(result.runtime) if result.status == "optimal" else f"open, +{excess(case, result):.2%}"
+        return ended + START_MARK * result.start_only
+
+    rows = [[case.name, *(outcome(case, result) for result in case.results)] for case in cases]
     rows.append(["Proven", *(sum(result.status == "optimal" for result in column) for column in columns)])
     rows.append(["Geometric mean", *map(duration, means)])
     rows.append(["Against native", *(f"{mean / means[0]:.0f}×" for mean in means)])
@@ -69,7 +72,7 @@ def evenness(folder: Path) -> None:
         native, *rivals = case.results
         if same := [rival.utilization_std for rival in rivals if rival.cycle_time == native.cycle_time]:
             pairs.append((round(native.utilization_std, 12), round(min(same), 12)))
-    counts = [sum(compare(*pair) for pair in pairs) for compare in (operator.lt, operator.eq, operator.gt)]
+    counts = [sum(holds(*pair) for pair in pairs) for holds in (operator.lt, operator.eq, operator.gt)]
     means = (f"{statistics.mean(column):.4f}" for column in zip(*pairs, strict=True))
     headings = ("Cases", "native more even", "Level", "hGA more even", "Mean of native", "Mean of hGA")
     print_table(headings, [[len(pairs), *counts, *means]])

@@ -12,11 +12,13 @@ from pathlib import Path
 from case_lists import own_suite
 from common import duration, excess, print_table, study
 
+import malbp
+from compare.showing.legends import START_MARK
 from malbp.basics.quantities import show
 
 _SIZES = ((7, 30), (31, 70), (71, 111), (112, 297))
 
-# Each solver's default, and then the alternatives.
+# Each solver's default for the paper's model, and then the alternatives.
 _FORMS = [
     ("cpsat", "implied", "workers"),
     ("cpsat", "product", "workers"),
@@ -26,6 +28,20 @@ _FORMS = [
     ("highs", "product", "stations"),
     ("highs", "product", "workers"),
 ]
+
+
+def formulations(folder: Path) -> None:
+    """cpsat's two formulations on one thread, and the line that both start from."""
+
+    def row(suite: str, solver: str) -> list[object]:
+        ran = study(own_suite(folder, suite), [solver], 10, threads=1)
+        [summary] = ran.summary
+        mean = statistics.fmean(excess(case, case.results[0]) for case in ran.comparisons)
+        return [f"`{suite}`", f"`{solver}`", f"{summary.proven} of {summary.runs}", summary.start_only, f"{mean:.3%}"]
+
+    solvers = ("cpsat", "cpsat:formulation=paper", "priority")
+    headings = ("Suite", "Solver", "Proven", "Only the start", "Mean excess")
+    print_table(headings, (row(suite, solver) for suite in ("ladder", "crews") for solver in solvers))
 
 
 def linearisations(folder: Path) -> None:
@@ -40,11 +56,11 @@ def linearisations(folder: Path) -> None:
 
 
 def presolve(folder: Path) -> None:
-    """What cpsat loses without the presolve that gives false proofs, and without its whole portfolio."""
+    """What the paper's formulation loses without the presolve that gives false proofs, and without its whole portfolio."""
     solvers = {
-        "default": "cpsat",
-        "with the faulty presolve": f"{Path(__file__).with_name('faulty_presolve.py')}:SOLVER",
-        "2 subsolvers, as with `--threads 2`": "cpsat:subsolvers=2",
+        "the paper's formulation": "cpsat:formulation=paper",
+        "with the faulty presolve": f"{Path(__file__).with_name('faulty_presolve.py')}:SOLVER:formulation=paper",
+        "2 subsolvers, as with `--threads 2`": "cpsat:formulation=paper:subsolvers=2",
     }
     ran = study(own_suite(folder, "ladder"), solvers.values(), 10)
 
@@ -64,17 +80,25 @@ def presolve(folder: Path) -> None:
 
 
 def paper(_: Path) -> None:
-    """The shipped suite: hGA's worst run against the bound, and its best of ten against cpsat."""
+    """The shipped suite: hGA's worst run against the bound, and its best of ten against the exact models."""
+
+    def outcome(result: malbp.Result) -> str:
+        if result.cycle_time is None:
+            return "no line"
+        ended = f"proven in {duration(result.runtime)}" if result.status == "optimal" else "open"
+        return f"{show(result.cycle_time, exact=False)}{START_MARK * result.start_only}, {ended}"
+
     rows = []
     for case in study("paper", None, 60).comparisons:
-        *runs, cpsat = case.results
+        *runs, minlp, cpsat, priority = case.results
         values = [run.cycle_time for run in runs]
         best_of_ten = [min(values[first : first + 10]) for first in range(0, len(values), 10)]
-        worse = sum(best > cpsat.cycle_time for best in best_of_ten)
-        ended = f"{'proven in' if cpsat.status == 'optimal' else 'open after'} {duration(cpsat.runtime)}"
-        figures = (show(value, exact=False) for value in (case.best_bound, min(values), cpsat.cycle_time))
-        rows.append([case.name, *figures, ended, f"{float(max(values) / case.best_bound) - 1:.2%}", f"{worse} of 9"])
-    print_table(("Case", "Bound", "Best of hGA", "cpsat", "", "hGA's worst gap", "Settings behind cpsat"), rows)
+        behind = [sum(best > (exact.cycle_time or best) for best in best_of_ten) for exact in (minlp, cpsat)]
+        figures = (show(value, exact=False) for value in (case.best_bound, priority.cycle_time, min(values)))
+        worst = f"{float(max(values) / case.best_bound) - 1:.2%}"
+        rows.append([case.name, *figures, worst, outcome(minlp), outcome(cpsat), "{} and {} of 9".format(*behind)])
+    headings = ("Case", "Bound", "priority", "Best of hGA", "Its worst gap", "minlp", "cpsat", "Settings behind them")
+    print_table(headings, rows)
 
 
 def hga(folder: Path) -> None:

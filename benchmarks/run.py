@@ -24,6 +24,7 @@ import u_lines
 TABLES = {
     "suites": native.suites,
     "ladder": native.ladder,
+    "formulations": peers.formulations,
     "large": native.large,
     "rules": rules.ladder,
     "u-lines": u_lines.scholl,

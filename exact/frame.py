@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-import numpy as np
-
 from exact.own_times import OwnTimes
-from heuristics.construction import construct, cycle_time_of, workers_of
+from heuristics.construction import value_of
+from malbp.basics.graph import weight_reached
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import common_bound
-from malbp.reasoning.numbering import is_a_gap, number, plain_line
+from malbp.reasoning.numbering import is_a_gap, number
 from malbp.reasoning.problem import Line, Problem, all_work, no_line, own_loads, rows_of, stocked_types
 from malbp.reasoning.staffing import place_the_rest
 
@@ -79,7 +78,7 @@ class Frame:
         return self.to_beat or Fraction(no_line(self.people.problem if self.people else self.problem))
 
     def value(self, line: Line) -> Fraction:
-        return _value(self.problem, line)
+        return value_of(self.problem, line)
 
     def crews(self, station: int) -> range:
         """Each earlier station has a worker or more, which limits this one's crew."""
@@ -187,21 +186,6 @@ def _users(machines: Sequence[Sequence[int]], tasks: Sequence[int]) -> dict[int,
     return users
 
 
-def first_line(
-    problem: Problem, bound: Fraction, given: Line | None, should_stop: Callable[[], bool] = lambda: False
-) -> Line | None:
-    """The constructed line, or the `given` one if that is better."""
-    constructed = construct(problem, bound, should_stop)
-    lines = list(filter(None, (given, constructed)))
-    if problem.is_numbered:
-        lines = [
-            place_the_rest(line, problem)
-            for line in filter(None, (*lines, plain_line(problem)))
-            if number(problem, line)
-        ]
-    return min(lines, key=lambda line: _value(problem, line), default=None)
-
-
 def make_frame(
     problem: Problem,
     numbering: Numbering,
@@ -213,7 +197,7 @@ def make_frame(
     lower, basis = bound or common_bound(problem)
     if start and problem.workers:
         start = place_the_rest(start, problem)
-    upper = worst or (_value(problem, start) if start else _upper_bound(problem))
+    upper = worst or (value_of(problem, start) if start else _upper_bound(problem))
     workers = problem.workers or int(upper)
     capacities = problem.capacities(problem.cycle_time or upper)
 
@@ -224,7 +208,7 @@ def make_frame(
     heads, tails = (
         [
             max(1, math.ceil(max(work) / rate))
-            for work in zip(*(_work_with(times, arcs, order) for times in rows_of(problem)), strict=True)
+            for work in zip(*(weight_reached(times, arcs, order) for times in rows_of(problem)), strict=True)
         ]
         for arcs, order in ((problem.predecessors, tasks), (problem.successors, tasks[::-1]))
     )
@@ -265,12 +249,17 @@ def frame_for_machines(problem: Problem, numbering: Numbering, start: Line | Non
     return replace(frame, counts_machines=True)
 
 
+def frame_for_trial(frame: Frame, aim: Fraction) -> Frame:
+    """For the question whether some line has the value `aim`. The cycle time and the workers are then both given."""
+    problem, workers = frame.problem, aim
+    if problem.workers is not None:
+        workers = Fraction(problem.workers)
+        problem = replace(problem, workers=None, cycle_time=aim)
+    return make_frame(problem, frame.numbering, None, (workers, ""), workers)
+
+
 def _has_gaps(problem: Problem) -> bool:
     return problem.is_numbered and (bool(problem.today) or set(problem.stations) != {(1, problem.max_stations)})
-
-
-def _value(problem: Problem, line: Line) -> Fraction:
-    return Fraction(workers_of(line)) if problem.workers is None else cycle_time_of(line, problem)
 
 
 def _upper_bound(problem: Problem) -> Fraction:
@@ -289,19 +278,3 @@ def _upper_bound(problem: Problem) -> Fraction:
     alone = sum(max(1, math.ceil(time / problem.cycle_time)) for time in own_loads(problem))
     full = problem.capacities(problem.cycle_time)[-1]
     return Fraction(alone if problem.has_rules else min(alone, most * (2 * (total // (full + 1)) + 1)))
-
-
-def _work_with(times: Sequence[int], neighbours: Sequence[Sequence[int]], order: range) -> list[int]:
-    """For each task, the time of it and of all that it reaches through `neighbours`, which precede it."""
-    planes = [
-        int.from_bytes(np.packbits(np.array(times) >> bit & 1, bitorder="little").tobytes(), "little")
-        for bit in range(max(times).bit_length())
-    ]
-    reached, work = [0] * len(times), [0] * len(times)
-    for task in order:
-        tasks = 1 << task
-        for other in neighbours[task]:
-            tasks |= reached[other]
-        reached[task] = tasks
-        work[task] = sum((tasks & plane).bit_count() << bit for bit, plane in enumerate(planes))
-    return work

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from malbp.reasoning.problem import Line, Problem, people_of
+from malbp.reasoning.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -75,14 +75,6 @@ def own_times(
     whole, step = step is not None, step or longest / largest
     times = [{task: time // step for task, time in row.items()} for row in rows]
     return OwnTimes(problem, longest, strict, step, whole, times, lower, sorted(met))
-
-
-def load_of(problem: Problem, person: int, tasks: Iterable[int]) -> Fraction:
-    return Fraction(sum(filter(None, (problem.people[person][task] for task in tasks))))
-
-
-def slowest_load(problem: Problem, line: Line) -> Fraction:
-    return max(load_of(problem, people_of(crew)[0], tasks) for crew, tasks in line)
 
 
 def _fits(load: Fraction, longest: Fraction, strict: bool) -> bool:

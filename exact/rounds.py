@@ -7,8 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exact.frame import Frame, make_frame
-from exact.own_times import own_times, slowest_load
-from exact.staffed_start import staffed_line
+from exact.own_times import own_times
+from heuristics.staffed_start import slowest_load, staffed_line
 from malbp import Problem, Run, Skip
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.problem import Line, all_work, no_line

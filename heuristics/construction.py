@@ -1,4 +1,4 @@
-"""A quick first line for cpsat and highs, from priorities. It needs no compiler and no search."""
+"""The line of `priority`, which cpsat and highs start from. It needs no compiler and no search."""
 
 from __future__ import annotations
 
@@ -11,12 +11,29 @@ from fractions import Fraction
 
 from malbp.basics.graph import Neighbours
 from malbp.reasoning import candidates, sequences
+from malbp.reasoning.numbering import number, plain_line
 from malbp.reasoning.problem import Line, Problem, all_work
+from malbp.reasoning.staffing import place_the_rest
 from malbp.reasoning.stock import is_in_stock
 
 # Larger lines get one priority and one direction, so that the start stays quick.
 _MOST_TASKS_FOR_ALL_WAYS = 2_000
 _FRONT, _BACK = (0,), (1,)  # the ends of the line that a station takes its tasks from
+
+
+def first_line(
+    problem: Problem, bound: Fraction, given: Line | None, should_stop: Callable[[], bool] = lambda: False
+) -> Line | None:
+    """The constructed line, or the `given` one if that is better."""
+    constructed = construct(problem, bound, should_stop)
+    lines = list(filter(None, (given, constructed)))
+    if problem.is_numbered:
+        lines = [
+            place_the_rest(line, problem)
+            for line in filter(None, (*lines, plain_line(problem)))
+            if number(problem, line)
+        ]
+    return min(lines, key=lambda line: value_of(problem, line), default=None)
 
 
 def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool] = lambda: False) -> Line | None:
@@ -60,6 +77,10 @@ def construct(problem: Problem, bound: Fraction, should_stop: Callable[[], bool]
     total = all_work(problem)
     candidates.first_accepted(lambda c: workers_at(c, workers) <= workers or c >= total, bound, problem.max_per_station)
     return min(lines, key=lambda line: cycle_time_of(line, problem), default=None)
+
+
+def value_of(problem: Problem, line: Line) -> Fraction:
+    return Fraction(workers_of(line)) if problem.workers is None else cycle_time_of(line, problem)
 
 
 def workers_of(line: Line) -> int:

@@ -42,6 +42,7 @@ _EXECUTION = [
     Flag("scheduler", "ADDRESS", "Run on this Dask scheduler's workers."),
     Flag("retry_errors", "", "Make stored runs that ended in an error again.", bool, False),
     Flag("stop_at_optimum", "", "End a solver once it reaches a value that another has proven.", bool, False),
+    Flag("starts", "KIND", "own (each solver as it does alone), common (the line of priority) or none."),
     Flag("proofs", "", "After the runs, write and check a proof of each case's bound.", bool, False),
 ]
 

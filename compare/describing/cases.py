@@ -8,26 +8,32 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
-from malbp.basics.errors import InputError
+from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import show
 from malbp.basics.shipped import shipped
 from malbp.formats.hints import Hints
 from malbp.formats.read import read_solution, today_in
 from malbp.formats.sources import locate, read_with
-from malbp.planning.baseline import say_what_is_left_behind
+from malbp.planning.balancing import to_request
+from malbp.reasoning.problem import Line
 from malbp.schema.instance import Instance
 from malbp.schema.parts import PARTS
 from malbp.schema.people import Names
-from malbp.schema.question import Given, Question, ask, parts_of
+from malbp.schema.question import Given, Question, parts_of
+
+Starts: TypeAlias = Literal["own", "common", "none"]
 
 _INSTANCE_SUFFIXES = (".json", ".in2", ".alb", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
 class Case:
-    """`lower` and `upper` are what the suite knows of the optimum. No solver is given them."""
+    """`lower` and `upper` are what the suite knows of the optimum. No solver is given them.
+
+    `today` is today's line, if it answers the question. `starts` is what the suite's row asks for.
+    """
 
     name: str
     instance: Instance
@@ -35,6 +41,8 @@ class Case:
     lower: Fraction | None = None
     upper: Fraction | None = None
     path: Path | None = None
+    today: Line | None = None
+    starts: str | None = None
 
 
 def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> list[Case]:
@@ -44,9 +52,7 @@ def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> li
         try:
             instance = read_with(source, replace(hints, today=today_in(overrides.get("baseline"))))
             path = locate(source) if isinstance(source, str | os.PathLike) else None
-            cases.append(
-                Case(instance.name or "line", instance, ask(instance, with_today(instance, overrides)), path=path)
-            )
+            cases.append(replace(to_case(instance, with_today(instance, overrides)), path=path))
         except InputError as error:
             errors.append(error)
     if len(errors) == 1:
@@ -56,12 +62,24 @@ def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> li
     return named_apart(cases)
 
 
+def to_case(instance: Instance, given: Given, row: Given | None = None) -> Case:
+    """The question and the start that `solve` would have."""
+    request = to_request(instance, given, defaults=row)
+    return Case(instance.name or "line", instance, request.question, today=request.start)
+
+
+def to_starts(text: object) -> str:
+    starts = str(text).strip().lower()
+    if starts not in get_args(Starts):
+        raise InputError(f"starts is {quote(text)}; give own, common or none")
+    return starts
+
+
 def with_today(instance: Instance, given: Given, folder: Path = Path()) -> Given:
     """Read today's line, where it is given as a file."""
     path = given.get("baseline")
     if isinstance(path, str | os.PathLike):
         given = {**given, "baseline": read_solution(folder / path, instance)}
-    say_what_is_left_behind(instance, given)
     return given
 
 

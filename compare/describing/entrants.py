@@ -36,7 +36,7 @@ def to_entrants(solvers: Solvers | None, settings: Settings, runs: int) -> list[
     if isinstance(solvers, str):
         solvers = [name for name in solvers.split(",") if name.strip()]
     elif solvers is None:
-        solvers = registry.OUR_SOLVERS
+        solvers = registry.COMPARED_SOLVERS
     if isinstance(solvers, Mapping):
         entrants = [replace(_to_entrant(one, settings, runs), label=_to_label(key)) for key, one in solvers.items()]
     else:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compare.describing.cases import Case, named_apart, with_today
+from compare.describing.cases import Case, named_apart, to_case, to_starts, with_today
 from compare.describing.entrants import Solvers
 from malbp.basics import files
 from malbp.basics.errors import InputError, blaming, quote, suggest
@@ -30,20 +30,23 @@ from malbp.formats.table.sheets import pick_sheet
 from malbp.formats.table.times import TimeColumn, is_time
 from malbp.schema.instance import Instance
 from malbp.schema.parts import PARTS
-from malbp.schema.question import Given, ask, has_goal, settle
+from malbp.schema.question import Given, has_goal, settle
 from malbp.schema.reading import Reading
 
 # The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
+# Beside those, a stronger baseline, and the line that this starts from.
 _PAPER_SOLVERS = (
     *(f"hga:population={size}:generations={length}" for size in (10, 20, 50) for length in (50, 100, 200)),
+    "minlp:runs=1",
     "cpsat:runs=1",
+    "priority:runs=1",
 )
 _PAPER_RUNS = 10
 
 _HINTS = tuple(field.name for field in fields(Hints) if field.name != "today")
 _NUMBERS = (*(name for name in PARTS if name not in (*_HINTS, "absent")), "lower", "upper")
 _LOOK_ALIKES = ("instance", "workers", "cycle_time", "max_per_station", "max_machine_types", "lower", "upper")
-_COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", *(name for name in _HINTS if name != "scenario"))
+_COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", "starts", *(name for name in _HINTS if name != "scenario"))
 _PLAIN_FORM = "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
 
 
@@ -113,7 +116,7 @@ def read_suite(
                     instance, path = _read_instance(row, folder, own, instances)
                 else:
                     instance = read_with(instance, own)
-                cases.append(_to_case(row, folder, overrides, instance, path))
+                cases.append(_case_in(row, folder, overrides, instance, path))
         draft.refuse_faults()
         if not cases:
             raise InputError(_PLAIN_FORM)
@@ -238,14 +241,15 @@ def _read_instance(
     return instances[path, hints], path
 
 
-def _to_case(row: Mapping[str, Any], folder: Path, overrides: Given, instance: Instance, path: Path | None) -> Case:
+def _case_in(row: Mapping[str, Any], folder: Path, overrides: Given, instance: Instance, path: Path | None) -> Case:
     row = with_today(instance, {name: cell for name, cell in row.items() if name not in _HINTS}, folder)
-    question = ask(instance, with_today(instance, overrides), row)
+    case = to_case(instance, with_today(instance, overrides), row)
     lower: Fraction | None
     lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"lower is {show(lower)}, above upper, which is {show(upper)}; correct one")
     own_question = settle(instance, row)
-    if has_goal(vars(own_question)) and question != own_question:
+    if has_goal(vars(own_question)) and case.question != own_question:
         lower = upper = None  # they belong to another question
-    return Case(instance.name or "line", instance, question, lower, upper, path)
+    starts = to_starts(row["starts"]) if "starts" in row else None
+    return replace(case, lower=lower, upper=upper, path=path, starts=starts)

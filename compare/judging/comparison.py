@@ -23,6 +23,7 @@ FORMAT = "malbp-comparison"
 VERSION = 1
 
 _IN_A_ROW = ("status", "value", "cycle_time", "lower_bound", "bound_basis", "gap", "workers", "utilization_std")
+STATISTICS = ("variables", "constraints", "nonzeros", "root_bound", "nodes", "evaluations")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Record:
     """A finished run, with what it ran on."""
 
     result: Result
-    environment: Mapping[str, Any]  # threads, versions and machine
+    environment: Mapping[str, Any]  # threads, starts, versions and machine
     final: bool = True  # False if the solver never got its full turn, so that a resumed study runs it again
 
 
@@ -72,6 +73,10 @@ class Runs:
         """Whether no run reached the best value by a search of its own."""
         best = [result for result in self.results if result.stations and result.value == min(self.values)]
         return bool(best) and all(result.start_only for result in best)
+
+    @property
+    def stopped_by(self) -> list[str]:
+        return list(dict.fromkeys(result.stopped_by for result in self.results if result.stopped_by))
 
     @property
     def proven(self) -> int:
@@ -176,6 +181,7 @@ class Comparison:
                     **both_gaps(self, runs.best),
                     "bound_checked": is_checked(self, runs.best.lower_bound),
                     "mean_runtime": runs.mean_runtime,
+                    "start_only": runs.start_only,
                 }
                 for runs in by_solver(self)
             ],
@@ -197,7 +203,7 @@ def heading(comparison: Comparison) -> dict[str, Any]:
         **both_forms("known_lower", comparison.known_lower),
         **both_forms("known_upper", comparison.known_upper),
         **both_forms("checked_bound", comparison.checked_bound),
-        **{name: environment.get(name) for name in ("threads", "versions", "machine")},
+        **{name: environment.get(name) for name in ("threads", "starts", "versions", "machine")},
     }
 
 
@@ -254,7 +260,15 @@ def run_row(case: Comparison, key: str, record: Record) -> dict[str, Any]:
         "checked_bound": _plain(case.checked_bound),
         "bound_checked": int(is_checked(case, result.lower_bound)),
         "proof": case._proof,  # noqa: SLF001
+        "starts": starts_of(record),
+        "stopped_by": result.stopped_by,
+        **{name: result.statistics.get(name) for name in STATISTICS},
     }
+
+
+def starts_of(record: Record) -> str:
+    """What `--starts` was."""
+    return str(record.environment.get("starts") or "own")
 
 
 def records_of(comparison: Comparison) -> tuple[tuple[str, Record], ...]:
@@ -267,10 +281,11 @@ def by_solver(comparison: Comparison) -> list[Runs]:
     return [Runs(solver, tuple(r for r in comparison.results if r.solver == solver)) for solver in solvers]
 
 
-def _rank(result: Result) -> tuple[bool, Fraction, float, Fraction]:
+def _rank(result: Result) -> tuple[bool, Fraction, float, bool, Fraction]:
     return (
         result.value is None,
         result.value or Fraction(0),
         result.utilization_std or 0.0,
+        result.start_only,
         -(result.lower_bound or Fraction(0)),
     )

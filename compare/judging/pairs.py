@@ -22,6 +22,8 @@ class PairedTest:
     """In how many of the `pairs` the solver was better, worse, faster and slower than the one that it is `against`.
 
     `value_p` and `time_p` are two-sided: the chance of differences this one-sided, if neither solver is ahead.
+    `start_only` and `against_start_only` count the pairs in which that side only returned its start. It is not better
+    in those.
     """
 
     solver: str
@@ -33,6 +35,8 @@ class PairedTest:
     faster: int
     slower: int
     time_p: float
+    start_only: int = 0
+    against_start_only: int = 0
 
 
 class Score(NamedTuple):
@@ -40,6 +44,21 @@ class Score(NamedTuple):
 
     value: Fraction | float
     time: float
+    results: Sequence[Result]
+
+    @property
+    def start_only(self) -> bool:
+        return all(result.start_only for result in self.results)
+
+    def earned(self, other: Score) -> Fraction | float:
+        """Its value against the `other`. A run that only returned its start is no better than that."""
+        if self.value >= other.value:
+            return self.value
+        values = [other.value if result.start_only else result.value or 0 for result in self.results]
+        return min(other.value, sum(values, Fraction(0)) / len(values))
+
+    def beats(self, other: Score) -> bool:
+        return self.earned(other) < other.value
 
 
 def counts(result: Result) -> bool:
@@ -55,7 +74,7 @@ def time_of(result: Result, time_limit: float) -> float:
 def score(results: Sequence[Result], time_limit: float) -> Score:
     values = [result.value for result in results if result.value is not None]
     average = sum(values, Fraction(0)) / len(values) if len(values) == len(results) else math.inf
-    return Score(average, fmean(time_of(result, time_limit) for result in results))
+    return Score(average, fmean(time_of(result, time_limit) for result in results), results)
 
 
 def paired_tests(solvers: Sequence[str], blocks: Sequence[Mapping[str, Score]]) -> tuple[PairedTest, ...]:
@@ -64,9 +83,10 @@ def paired_tests(solvers: Sequence[str], blocks: Sequence[Mapping[str, Score]]) 
     for solver, against in combinations(solvers, 2):
         pairs = [(block[solver], block[against]) for block in blocks if solver in block and against in block]
         if len(pairs) > 1:
-            by_value = _tally([_excess(own.value, other.value) for own, other in pairs])
+            by_value = _tally([_excess(own.earned(other), other.earned(own)) for own, other in pairs])
             by_time = _tally([_excess(own.time + SHIFT, other.time + SHIFT) for own, other in pairs])
-            tests.append(PairedTest(solver, against, len(pairs), *by_value, *by_time))
+            starts = sum(own.start_only for own, _ in pairs), sum(other.start_only for _, other in pairs)
+            tests.append(PairedTest(solver, against, len(pairs), *by_value, *by_time, *starts))
     return tuple(tests)
 
 

@@ -21,7 +21,8 @@ class SolverSummary:
     """One solver over all cases. Wins, ties and losses count cases; the other counts are of runs.
 
     A run that was skipped counts in `runs` and `skipped` alone. `mean_gap` and `worst_gap` are to each case's best
-    bound, and the own gaps to each run's own.
+    bound, and the own gaps to each run's own. `start_only` counts the runs that only returned their start. Those
+    earn no win, and deal no loss.
     """
 
     solver: str
@@ -38,6 +39,7 @@ class SolverSummary:
     skipped: int = 0
     mean_own_gap: float | None = None
     worst_own_gap: float | None = None
+    start_only: int = 0
 
 
 @dataclass(frozen=True)
@@ -124,10 +126,12 @@ class Study:
         own_gaps = [result.gap for _, result in runs if result.gap is not None]
         times = [time_of(result, self.time_limits[solver]) for _, result in runs]
         duels = [
-            (case[solver].value, min(theirs.value for other, theirs in case.items() if other != solver))
+            (case[solver], [theirs for other, theirs in case.items() if other != solver])
             for case in self._scores
             if solver in case and len(case) > 1
         ]
+        wins = sum(all(own.beats(rival) for rival in rivals) for own, rivals in duels)
+        losses = sum(any(rival.beats(own) for rival in rivals) for own, rivals in duels)
         return SolverSummary(
             solver=solver,
             runs=len(runs) + skipped,
@@ -140,7 +144,8 @@ class Study:
             mean_own_gap=fmean(own_gaps) if own_gaps else None,
             worst_own_gap=max(own_gaps, default=None),
             shifted_geometric_mean_time=geometric_mean(time + SHIFT for time in times) - SHIFT if times else None,
-            wins=sum(own < rival for own, rival in duels),
-            ties=sum(own == rival for own, rival in duels),
-            losses=sum(own > rival for own, rival in duels),
+            wins=wins,
+            ties=len(duels) - wins - losses,
+            losses=losses,
+            start_only=sum(result.start_only for _, result in runs),
         )

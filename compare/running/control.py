@@ -56,9 +56,11 @@ class Control:
         """To the solver, every ending is an interruption."""
         if not result.interrupted or ending in (None, Ending.INTERRUPTED):
             return result
-        if result.status in ("optimal", "error"):  # it had ended by itself
+        if result.status == "error":
             return replace(result, interrupted=False)
+        if result.status == "optimal":  # it had its answer by itself
+            return replace(result, interrupted=False, stopped_by="proof")
         if ending is Ending.SKIPPED:
             return replace(result, reason="it was cut short at your request")
         reason = f"it was ended at the optimum that {self.optima[job.case][1]} had proven"
-        return replace(result, interrupted=False, stopped_at_optimum=True, reason=reason)
+        return replace(result, interrupted=False, stopped_at_optimum=True, stopped_by="proof", reason=reason)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 from compare.describing import cases as sources
 from compare.describing import suites
-from compare.describing.cases import Case
+from compare.describing.cases import Starts, to_case
 from compare.describing.entrants import Solvers, to_entrants
 from compare.judging.comparison import Comparison
 from compare.judging.study import Study
@@ -21,7 +22,6 @@ from malbp.formats.hints import Hints, ReadingKeywords
 from malbp.formats.read import log_doubts
 from malbp.schema.instance import Instance
 from malbp.schema.keywords import Asked, Conditions
-from malbp.schema.question import ask
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
 
@@ -40,6 +40,7 @@ def run(
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
+    starts: Starts | None = None,
     stop_at_optimum: bool = False,
     out: str | os.PathLike[str] | None = None,
     jobs: int = 1,
@@ -49,15 +50,17 @@ def run(
     progress: bool | None = None,
     **asked: Unpack[Conditions],
 ) -> Comparison:
-    """Compare `solvers`, by default all of malbp's own. Each is a name, a function or a `malbp.Solver`.
+    """Compare `solvers`, by default malbp's own but minlp. Each is a name, a function or a `malbp.Solver`.
 
     In a dict of solvers, the keys are what the tables call them. Each solver makes `runs` runs, with the seeds from
-    `seed` on. With `stop_at_optimum`, a run is ended once it reaches a value that another solver has proven. The other
-    arguments are those of `malbp.solve` and of `run_suite`. Ctrl-C returns the results so far.
+    `seed` on. With `stop_at_optimum`, a run is ended once it reaches a value that another solver has proven. `starts`
+    is "own", "common" for the line of `priority` as everybody's start, or "none". The other arguments are those of
+    `malbp.solve` and of `run_suite`. Ctrl-C returns the results so far.
     """
-    question = ask(instance, {**asked, "workers": workers})
-    case, settings = Case(instance.name, instance, question), to_settings(time_limit, seed, threads, memory_limit)
-    execution = Execution(jobs, scheduler, None if out is None else Path(out), retry_errors, stop_at_optimum, proofs)
+    case = replace(to_case(instance, {**asked, "workers": workers}), name=instance.name)
+    settings = to_settings(time_limit, seed, threads, memory_limit)
+    folder = None if out is None else Path(out)
+    execution = Execution(jobs, scheduler, folder, retry_errors, stop_at_optimum, proofs, starts)
     return conduct(
         [case], to_entrants(solvers, settings, runs), settings, execution, to_observer(progress)
     ).comparisons[0]
@@ -74,6 +77,7 @@ def run_suite(
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
+    starts: Starts | None = None,
     stop_at_optimum: bool = False,
     jobs: int = 1,
     scheduler: Any = None,
@@ -107,6 +111,7 @@ def run_suite(
     for instance in {id(case.instance): case.instance for case in cases if case.path}.values():
         log_doubts(instance.name, instance.reading)
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    execution = Execution(jobs, scheduler, None if out is None else Path(out), retry_errors, stop_at_optimum, proofs)
+    folder = None if out is None else Path(out)
+    execution = Execution(jobs, scheduler, folder, retry_errors, stop_at_optimum, proofs, starts)
     entrants = to_entrants(solvers, settings, 1 if runs is None else runs)
     return conduct(cases, entrants, settings, execution, to_observer(progress))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from enum import Enum, auto
 from typing import Any
 
+from malbp.reasoning.problem import Line
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
 from malbp.schema.result import Result
@@ -25,6 +26,8 @@ class Job:
     digest: str | None = None
     case: str = ""  # the same for all jobs on one line and question
     label: str = ""
+    starts: str = "own"  # or "common", or "none"
+    today: Line | None = None  # as in a `Case`
 
 
 class Message(Enum):

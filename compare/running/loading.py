@@ -27,6 +27,7 @@ from malbp.schema.question import settle
 from malbp.schema.result import Result
 
 _EXPECTED = "give the .json file that compare saved, or the folder of --out"
+_OF_THE_CASE = ("instance", "question", "today", "seed")  # the parts of a run that leave the solver the same
 
 
 @collector.paused()
@@ -92,7 +93,8 @@ def _from_document(document: Any, known: dict[str, Instance]) -> Comparison | St
 
     def to_case(heading: Mapping[str, Any], entries: list[Any]) -> Comparison:
         instance = instance_of(heading)
-        environment = {name: heading[name] for name in ("threads", "versions", "machine") if heading.get("machine")}
+        names = ("threads", "starts", "versions", "machine") if heading.get("machine") else ()
+        environment = {name: heading.get(name) for name in names}
         results = tuple(Result.from_dict(entry, instance) for entry in entries)
         instance = next((result.instance for result in results if result.stations), instance)  # perhaps rounded
         lower, upper, checked = (heading.get(f"{n}_exact") for n in ("known_lower", "known_upper", "checked_bound"))
@@ -147,7 +149,7 @@ def _from_folder(path: Path) -> Study:
                     "%s may hold a false proof by an earlier cpsat, and is left out.", file
                 )
                 continue
-            variant = {name: value for name, value in run.items() if name not in ("instance", "question", "seed")}
+            variant = {name: value for name, value in run.items() if name not in _OF_THE_CASE}
             if variant not in variants[label]:
                 variants[label].append(variant)
             number = variants[label].index(variant) + 1

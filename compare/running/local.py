@@ -43,6 +43,7 @@ class Slot:
         control.learn(job, result)
         environment = {
             "threads": job.settings.threads,
+            "starts": job.starts,
             "parameters": process.parameters,
             "versions": self._versions,
             "machine": describe_host(),

@@ -49,7 +49,10 @@ class SolverProcess:
         def ended(status: Status, reason: str | None) -> Result:
             runtime = 0.0 if started is None else time.perf_counter() - started
             self.close()
-            return replace(best, status=status, reason=reason, runtime=runtime, interrupted=stopping)
+            result = replace(best, status=status, reason=reason, runtime=runtime, interrupted=stopping)
+            if status == "error":
+                return result
+            return replace(result, stopped_by="interrupt" if stopping else "time limit")
 
         while time.perf_counter() < deadline:
             if not stopping and must_end(best):

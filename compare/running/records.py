@@ -13,6 +13,7 @@ from malbp.basics import documents
 from malbp.basics.errors import InputError
 from malbp.formats.results import Verified, to_result
 from malbp.reasoning.bounds import SEARCH
+from malbp.reasoning.problem import people_of
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.question import Question
 
@@ -34,7 +35,7 @@ def identity(job: Job, instance: str, stop_at_optimum: bool) -> dict[str, Any]:
 
     `threads` is what the user asked for. A share of the cores that we worked out is only recorded.
     """
-    return {
+    run = {
         "instance": instance,
         "question": job.question.to_dict(),
         "solver": job.choice.name,
@@ -44,7 +45,14 @@ def identity(job: Job, instance: str, stop_at_optimum: bool) -> dict[str, Any]:
         "seed": job.settings.seed,
         "threads": job.settings.max_threads,
         "memory_limit": job.settings.memory_limit,
-    } | ({"stop_at_optimum": True} if stop_at_optimum else {})
+    }
+    if stop_at_optimum:
+        run["stop_at_optimum"] = True
+    if job.starts != "own":
+        run["starts"] = job.starts
+    if job.today and not job.question.today:  # or else the question has it
+        run["today"] = _digest([(crew, people_of(crew), tasks) for crew, tasks in job.today])
+    return run
 
 
 def case_key(instance: str, question: Question) -> str:
@@ -66,7 +74,8 @@ def from_document(document: Any, instance: Instance, label: str, verified: Verif
     result = to_result({**document["solution"], "solver": label}, instance, verified)
     if result.question.to_dict() != document["run"]["question"] or result.instance is not instance:
         raise InputError("it answers another question")
-    return Record(result, {name: document[name] for name in ("threads", "parameters", "versions", "machine")})
+    environment = {name: document[name] for name in ("threads", "parameters", "versions", "machine")}
+    return Record(result, environment | {"starts": document["run"].get("starts", "own")})
 
 
 def may_be_falsely_proven(document: Any, instance: Instance) -> bool:

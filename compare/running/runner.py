@@ -10,7 +10,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, Protocol
 
-from compare.describing.cases import Case
+from compare.describing.cases import Case, to_starts
 from compare.describing.entrants import Entrant
 from compare.judging.comparison import Comparison, Record
 from compare.judging.study import Study
@@ -33,7 +33,7 @@ _LOG = logging.getLogger("malbp")
 
 @dataclass(frozen=True)
 class Execution:
-    """Where and how runs are made. Only `stop_at_optimum` makes a run a different one."""
+    """Where and how runs are made. Only `stop_at_optimum` and `starts` make a run a different one."""
 
     jobs: int = 1
     scheduler: Any = None  # its address, or a Dask client
@@ -41,9 +41,12 @@ class Execution:
     retry_errors: bool = False
     stop_at_optimum: bool = False
     proofs: bool = False
+    starts: str | None = None  # None leaves it to a suite's rows, and then means "own"
 
     def __post_init__(self) -> None:
         to_count(self.jobs, "the number of jobs", 4096)
+        if self.starts is not None:
+            to_starts(self.starts)
         if self.scheduler is not None and not isinstance(self.scheduler, str) and not hasattr(self.scheduler, "submit"):
             if not isinstance(address := getattr(self.scheduler, "scheduler_address", None), str):
                 raise InputError(f"the scheduler is {quote(self.scheduler)}; give its address, or a Dask client")
@@ -87,7 +90,7 @@ def conduct(
     with ExitStack() as stack:
         folder = stack.enter_context(open_folder(execution.out)) if execution.out else None
         cases = folder.as_begun(cases) if folder else cases
-        schedule = _schedule(cases, entrants, execution.stop_at_optimum)
+        schedule = _schedule(cases, entrants, execution)
         distinct = {scheduled.key: scheduled for scheduled in reversed(schedule)}
         done = _stored(folder, distinct, execution.retry_errors) if folder else {}
         for key, record in done.items():
@@ -148,7 +151,7 @@ def _with_proofs(
 
 
 @collector.paused()
-def _schedule(cases: Sequence[Case], entrants: Sequence[Entrant], stop_at_optimum: bool) -> list[Scheduled]:
+def _schedule(cases: Sequence[Case], entrants: Sequence[Entrant], execution: Execution) -> list[Scheduled]:
     """Case by case, so that a study that is cut short is still fair to all solvers."""
     instances = {id(case.instance): case.instance for case in cases}
     fingerprints = {key: records.fingerprint(instance) for key, instance in instances.items()}
@@ -157,6 +160,8 @@ def _schedule(cases: Sequence[Case], entrants: Sequence[Entrant], stop_at_optimu
     for case in cases:
         fingerprint = fingerprints[id(case.instance)]
         asked = records.case_key(fingerprint, case.question)
+        starts = to_starts(execution.starts or case.starts or "own")
+        today = None if starts == "none" else case.today
         for entrant, seeded in zip(entrants, seeds, strict=True):
             for settings in seeded:
                 job = Job(
@@ -168,8 +173,10 @@ def _schedule(cases: Sequence[Case], entrants: Sequence[Entrant], stop_at_optimu
                     digest=entrant.digest,
                     case=asked,
                     label=entrant.label,
+                    starts=starts,
+                    today=today,
                 )
-                identity = records.identity(job, fingerprint, stop_at_optimum)
+                identity = records.identity(job, fingerprint, execution.stop_at_optimum)
                 schedule.append(Scheduled(records.key_of(identity), case, entrant, job, identity))
     return schedule
 

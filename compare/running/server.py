@@ -21,9 +21,13 @@ from malbp.basics.errors import InputError
 from malbp.basics.processes import end_all
 from malbp.cli.streams import set_encoding
 from malbp.kernels import compiler
+from malbp.reasoning.problem import Line
 from malbp.schema.result import Result
+from malbp.schema.solution import Solution
 from malbp.solving import harness, registry
+from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
+from malbp.solving.settings import DEFAULT_TIME_LIMIT
 from malbp.solving.solver import SolverError
 
 
@@ -54,11 +58,13 @@ class Server(logging.Handler):
             from compare.describing.parcels import unpack
 
             choice = replace(choice, solver=unpack(choice.name, job.source))
+        is_the_start = registry.is_ours(choice) and choice.name == registry.START_SOLVER
         self._referee, solver = harness.prepare(
             job.instance,
             job.question,
             choice,
-            job.settings,
+            replace(job.settings, may_construct=job.starts == "own" or is_the_start),
+            start=_common_start(job) if job.starts == "common" and not is_the_start else job.today,
             source=job.source,
             listener=self._update,
             when_warm=bool if self._referee else _clear_the_way,
@@ -96,6 +102,16 @@ class Server(logging.Handler):
                 self._outbox.flush()
         except OSError:
             _end()
+
+
+def _common_start(job: Job) -> Line | None:
+    """The line of `priority`, or today's if that is better. It is built before the solver's clock starts."""
+    choice = registry.choose(registry.START_SOLVER)
+    settings = replace(job.settings, time_limit=DEFAULT_TIME_LIMIT)  # the same line for all, whatever their own limits
+    result = harness.execute(*harness.prepare(job.instance, job.question, choice, settings, start=job.today))
+    if not result.stations:
+        return None
+    return to_line(job.instance, job.question, Solution(result.stations))
 
 
 def _clear_the_way() -> None:

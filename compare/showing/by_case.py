@@ -8,27 +8,12 @@ from typing import Any
 from compare.judging.comparison import Comparison, Runs, both_gaps
 from compare.judging.pairs import counts
 from compare.judging.study import Study
+from compare.showing.legends import START_MARK, has_several_runs
 from compare.showing.markup import Bold, Grouped
-from compare.showing.tables import (
-    START_MARK,
-    case_name,
-    checked_legend,
-    deviation,
-    has_several_runs,
-    marked,
-    start_legend,
-)
+from compare.showing.tables import case_name, deviation, marked
 from malbp.reports import words
 from malbp.reports.tables import TextTable, figure
 from malbp.schema.result import gap
-
-
-def legend(study: Study) -> str:
-    return (
-        "The figures are over each solver's runs: cycle times, or workers where the cycle time is given. Each case's "
-        "best is in bold. Bound is the best of any solver or of the suite, and the gap is from the solver's best to "
-        f"it. Time is the mean of a run, in seconds.{start_legend(study)}{checked_legend(study)}"
-    )
 
 
 def table(study: Study) -> Grouped:
@@ -86,7 +71,7 @@ def _figures(case: Comparison, runs: Runs) -> dict[str, Any]:
         "worst": max(runs.values, default=None),
         "gap": gap(best, case.best_bound),
         "time": runs.mean_runtime if runs.results else None,
-        "is_best": int(best is not None and best == leading),
+        "is_best": int(best is not None and best == leading and not runs.start_only),
         "start_only": int(runs.start_only),
     }
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from compare.judging.comparison import Comparison, by_solver
 from compare.judging.pairs import counts
 from compare.judging.study import Study
+from compare.showing.legends import START_MARK
 from malbp.reports import words
 from malbp.reports.axes import new_axes
 
@@ -62,32 +63,42 @@ def spread(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def profile(study: Study, ax: Axes | None = None) -> Axes:
-    """Dolan and Moré's performance profile, of the time until a run found the best known value."""
+    """Dolan and Moré's performance profile, of the time until a run found the best known value.
+
+    A run that only returned its start has found nothing. A star shows the share that a solver reaches with those.
+    """
     from malbp.reports.drawing import canvas
 
     ax = ax or new_axes(8, 4)
-    ratios: dict[str, list[float]] = {solver: [] for solver in study.time_limits}
-    for case in study.comparisons:
-        times = [
-            (r.solver, max(r.time_to_best or 0, 1e-4))
-            for r in filter(counts, case.results)
-            if case.reaches_best_known(r)
-        ]
-        fastest = min((time for _, time in times), default=1.0)
-        for solver, time in times:
-            ratios[solver].append(time / fastest)
+    ratios = _time_ratios(study)
     last = 2 * max((ratio for found in ratios.values() for ratio in found), default=1.0)
     for index, summary in enumerate(study.summary):
         found = sorted(ratios[summary.solver])
-        shares = [
-            100 * count / max(summary.runs - summary.skipped, 1) for count in (*range(len(found) + 1), len(found))
-        ]
+        runs = max(summary.runs - summary.skipped, 1)
+        shares = [100 * count / runs for count in (*range(len(found) + 1), len(found))]
         colour, dashes = canvas.COLOURS[index % len(canvas.COLOURS)], ("-", "--", ":")[index // len(canvas.COLOURS) % 3]
-        label = f" {summary.solver}" + f" ({summary.skipped:,} skipped)" * bool(summary.skipped)
+        label = f" {summary.solver}"
+        if summary.skipped:
+            label += f" ({summary.skipped:,} skipped)"
+        if summary.start_only:
+            label += f" ({summary.start_only:,}{START_MARK} only the start)"
         ax.step([1, *found, last], shares, dashes, where="post", color=colour, label=label)
+        if summary.start_only:
+            ax.scatter(last, 100 * summary.best_known_reached / runs, marker="*", color=colour, clip_on=False, zorder=3)
     _log_axis(ax, "Time to the best known value, as a multiple of the fastest run's")
     ax.set(xlim=(1, last), ylim=(-2, 102))
     return _finish(ax, "Runs (%)")
+
+
+def _time_ratios(study: Study) -> dict[str, list[float]]:
+    """For each solver's runs that found the best known value, the time as a multiple of the fastest on that case."""
+    ratios: dict[str, list[float]] = {solver: [] for solver in study.time_limits}
+    for case in study.comparisons:
+        found = [r for r in filter(counts, case.results) if case.reaches_best_known(r) and not r.start_only]
+        times = [max(result.time_to_best or 0, 1e-4) for result in found]
+        for result, time in zip(found, times, strict=True):
+            ratios[result.solver].append(time / min(times))
+    return ratios
 
 
 def _log_axis(ax: Axes, label: str) -> None:

@@ -8,9 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from compare.judging.comparison import Comparison, both_gaps, by_solver, is_checked, records_of
+from compare.judging.comparison import STATISTICS, Comparison, both_gaps, by_solver, is_checked, records_of
 from compare.judging.study import Study
-from compare.showing import by_case, charts, markup, tables
+from compare.showing import by_case, charts, legends, markup, tables
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.reports import tables as plan_tables
@@ -52,14 +52,17 @@ def by_case_file(path: Path) -> Path | None:
 
 def _blocks(outcome: Comparison | Study) -> list[markup.Block]:
     verdict = tables.verdict_sentences(outcome)
-    tests: list[markup.Block] = (
-        [tables.paired_table(outcome), tables.paired_legend(outcome)] if outcome.paired_tests else []
-    )
+    blocks: list[markup.Block]
     if isinstance(outcome, Study):
-        said = [tables.study_overview(outcome), tables.STUDY_LEGEND, *tables.study_remarks(outcome), *verdict]
-        return [tables.standings(outcome), *said, by_case.table(outcome), by_case.legend(outcome), *tests]
-    introduction = words.introduction(outcome.instance, outcome.question)
-    return [tables.gap_table(outcome), introduction, tables.legend(outcome), *tables.remarks(outcome), *verdict, *tests]
+        blocks = [tables.standings(outcome), tables.study_overview(outcome), " ".join(legends.of_standings(outcome))]
+        blocks += [*tables.study_remarks(outcome), *verdict]
+        blocks += [by_case.table(outcome), " ".join(legends.of_the_table_by_case(outcome))]
+    else:
+        blocks = [tables.gap_table(outcome), words.introduction(outcome.instance, outcome.question)]
+        blocks += [" ".join(legends.of_gaps(outcome)), *tables.remarks(outcome), *verdict]
+    if outcome.paired_tests:
+        blocks += [tables.paired_table(outcome), " ".join(legends.of_pairs(outcome))]
+    return blocks
 
 
 def _write_records(path: Path, records: Sequence[Mapping[str, Any]]) -> None:
@@ -119,6 +122,8 @@ def _records(comparison: Comparison) -> list[dict[str, Any]]:
             "std": runs.std,
             **both_gaps(comparison, runs.best),
             "bound_checked": int(is_checked(comparison, runs.best.lower_bound)),
+            "stopped_by": runs.best.stopped_by,
+            **{name: runs.best.statistics.get(name) for name in STATISTICS},
         }
         for runs in by_solver(comparison)
     ]
@@ -133,13 +138,14 @@ def _page(comparison: Comparison) -> str:
         comparison=comparison,
         checked=tables.checked(comparison),
         gaps=tables.gap_table(comparison),
-        legend=tables.legend(comparison),
+        legend=legends.of_gaps(comparison),
         remarks=tables.remarks(comparison),
         progress=_to_svg(charts.progress, comparison),
         spread=_to_svg(charts.spread, comparison),
         tests=tables.paired_table(comparison),
-        tests_legend=tables.paired_legend(comparison),
+        tests_legend=legends.of_pairs(comparison),
         stations=comparison.best and plan_tables.stations(comparison.best),
+        author=comparison.best and tables.author_of(comparison.best),
         setting=_setting_table([comparison], [comparison.time_limit]),
     )
 
@@ -154,12 +160,12 @@ def _study_page(study: Study) -> str:
         checked=tables.checked(study),
         overview=tables.study_overview(study),
         standings=tables.standings(study),
-        legend=tables.STUDY_LEGEND,
+        legend=legends.of_standings(study),
         remarks=tables.study_remarks(study),
         profile=_to_svg(charts.profile, study),
         cases=tables.case_table(study),
-        cases_legend=tables.case_legend(study),
+        cases_legend=legends.of_cases(study),
         tests=tables.paired_table(study),
-        tests_legend=tables.paired_legend(study),
+        tests_legend=legends.of_pairs(study),
         setting=_setting_table(study.comparisons, study.time_limits.values()),
     )

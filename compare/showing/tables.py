@@ -2,28 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from fractions import Fraction
 
 from rich.console import Group, RenderableType
 from rich.panel import Panel
 
 from compare.judging.comparison import Comparison, Runs, by_solver, is_checked, records_of
-from compare.judging.pairs import SHIFT
 from compare.judging.study import Study
+from compare.showing import legends
+from compare.showing.legends import CHECKED_MARK, START_MARK, cases_of, has_several_runs
 from malbp.basics.errors import counted
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable, figure, stations
-from malbp.schema.result import gap
+from malbp.schema.result import Result, gap
 
-_GAPS = "Own gap: to the run's own bound. Gap to best: to the best bound of any solver or of the suite."
-STUDY_LEGEND = (
-    f"{_GAPS} Time is the geometric mean, shifted by {SHIFT:g} s. "
-    "Wins, ties and losses count cases, by the average value against the best other solver's. "
-    "Skipped runs count in no other figure."
-)
-
-START_MARK, CHECKED_MARK = "*", "+"
 _MOST_CASE_ROWS, _MOST_IN_A_NOTEBOOK = 60, 300  # the first, in the terminal
 
 
@@ -55,41 +48,17 @@ def gap_table(comparison: Comparison) -> TextTable:
             "Stations": str(len(best.stations) or "-"),
             "To best": words.seconds(runs.mean_time_to_best),
             "Mean time" if several else "Total time": words.seconds(runs.mean_runtime),
+            "Stopped by": ", ".join(runs.stopped_by) or "-",
         }
         if several and comparison.question.cycle_time:  # they are under Best
             del record["Workers"]
         records.append(record)
-    return TextTable(list(records[0] if records else ["Solver"]), [list(record.values()) for record in records], (0, 1))
-
-
-def legend(comparison: Comparison) -> str:
-    unit = f" Cycle times are in {comparison.instance.time_unit}." if comparison.instance.time_unit else ""
-    bound = "workers" if comparison.question.cycle_time else "the cycle time"
-    return (
-        f"Bound: on {bound}. {_GAPS}{_std_legend(comparison)} Evenness: the standard deviation of the "
-        f"utilizations, not proven optimal.{unit}{start_legend(comparison)}{checked_legend(comparison)}"
-    )
-
-
-def _cases(outcome: Comparison | Study) -> tuple[Comparison, ...]:
-    return outcome.comparisons if isinstance(outcome, Study) else (outcome,)
-
-
-def has_several_runs(outcome: Comparison | Study) -> bool:
-    return any(len(runs.results) > 1 for case in _cases(outcome) for runs in by_solver(case))
+    headings = list(records[0] if records else ["Solver"])
+    return TextTable(headings, [list(record.values()) for record in records], (0, 1, len(headings) - 1))
 
 
 def deviation(runs: Runs) -> str:
     return "-" if runs.std is None else f"{runs.std:.3g}" if runs.std < 100 else f"{runs.std:.0f}"
-
-
-def _std_legend(outcome: Comparison | Study) -> str:
-    return " Std: the standard deviation of the value over the runs." * has_several_runs(outcome)
-
-
-def start_legend(outcome: Comparison | Study) -> str:
-    is_used = any(runs.start_only for case in _cases(outcome) for runs in by_solver(case))
-    return f" {START_MARK} Only the constructed start: the solver's own search found no better value." * is_used
 
 
 def marked(bound: Fraction | None, case: Comparison) -> str:
@@ -97,39 +66,31 @@ def marked(bound: Fraction | None, case: Comparison) -> str:
     return figure(bound) + CHECKED_MARK * is_checked(case, bound)
 
 
-def checked_legend(outcome: Comparison | Study) -> str:
-    is_used = any(case.checked_bound is not None for case in _cases(outcome))
-    return f" {CHECKED_MARK} A proof of this bound was checked. Other bounds are taken on trust." * is_used
-
-
-def case_legend(study: Study) -> str:
-    return f"The gaps are those of the worst run.{_std_legend(study)}{start_legend(study)}{checked_legend(study)}"
-
-
 def paired_table(outcome: Comparison | Study) -> TextTable:
     rows = [
-        (t.solver, t.against, *map(str, (t.pairs, t.better, t.worse, _p(t.value_p), t.faster, t.slower, _p(t.time_p))))
+        (
+            with_starts(t.solver, t.start_only),
+            with_starts(t.against, t.against_start_only),
+            *map(str, (t.pairs, t.better, t.worse, _p(t.value_p), t.faster, t.slower, _p(t.time_p))),
+        )
         for t in outcome.paired_tests
     ]
     headings = ("Solver", "Against", "Pairs", "Better", "Worse", "p (value)", "Faster", "Slower", "p (time)")
     return TextTable(headings, rows, (0, 1), keys=2)
 
 
+def with_starts(solver: str, count: int) -> str:
+    """A solver's name, and how often it only returned its start."""
+    return f"{solver} ({count:,}{START_MARK})" if count else solver
+
+
 def _p(chance: float) -> str:
     return f"{chance:.4f}" if chance >= 0.0001 else "<0.0001"
 
 
-def paired_legend(outcome: Comparison | Study) -> str:
-    pairs = "the cases, by each solver's averages" if len(_cases(outcome)) > 1 else "the runs with the same seed"
-    return (
-        f"Wilcoxon's signed-rank test, two-sided, over {pairs}. A small p says that the difference is hardly chance; "
-        "below 0.05 takes six unequal pairs. No p is corrected for there being several tests."
-    )
-
-
 def _tests(outcome: Comparison | Study) -> list[RenderableType]:
     shown = 0 < len(outcome.paired_tests) <= _MOST_CASE_ROWS
-    return ["", terminal.table(paired_table(outcome)), "", paired_legend(outcome)] if shown else []
+    return ["", terminal.table(paired_table(outcome)), "", *legends.of_pairs(outcome)] if shown else []
 
 
 def as_html(outcome: Comparison | Study) -> str:
@@ -139,14 +100,17 @@ def as_html(outcome: Comparison | Study) -> str:
     if isinstance(outcome, Study):
         cases = case_table(outcome)
         cut = f" The first {_MOST_IN_A_NOTEBOOK} rows are shown; `to_rows()` has all the runs."
-        said = case_legend(outcome) + cut * (len(cases.rows) > _MOST_IN_A_NOTEBOOK)
-        shown = fragment(
-            standings(outcome), study_overview(outcome), *verdict_sentences(outcome), *study_remarks(outcome)
-        )
+        said = " ".join(legends.of_cases(outcome)) + cut * (len(cases.rows) > _MOST_IN_A_NOTEBOOK)
+        told = [study_overview(outcome), *verdict_sentences(outcome), *study_remarks(outcome)]
+        shown = fragment(standings(outcome), *told, " ".join(legends.of_standings(outcome)))
         shown += fragment(cases._replace(rows=cases.rows[:_MOST_IN_A_NOTEBOOK]), said)
     else:
-        shown = fragment(gap_table(outcome), *verdict_sentences(outcome), *remarks(outcome), legend(outcome))
-    return shown + (fragment(paired_table(outcome), paired_legend(outcome)) if outcome.paired_tests else "")
+        shown = fragment(
+            gap_table(outcome), *verdict_sentences(outcome), *remarks(outcome), " ".join(legends.of_gaps(outcome))
+        )
+    return shown + (
+        fragment(paired_table(outcome), " ".join(legends.of_pairs(outcome))) if outcome.paired_tests else ""
+    )
 
 
 def case_name(case: Comparison) -> str:
@@ -171,7 +135,7 @@ def remarks(comparison: Comparison) -> list[str]:
 
 
 def _on_proofs(outcome: Comparison | Study) -> list[str]:
-    if not (proven := [case for case in _cases(outcome) if case.checked_bound is not None]):
+    if not (proven := [case for case in cases_of(outcome) if case.checked_bound is not None]):
         return []
     optimal = sum(case.best is not None and case.best.value == case.checked_bound for case in proven)
     if isinstance(outcome, Study):
@@ -181,16 +145,20 @@ def _on_proofs(outcome: Comparison | Study) -> list[str]:
     return [f"A checked proof shows a lower bound of {bound}{', so the best line is optimal' * optimal}."]
 
 
+def author_of(result: Result) -> str:
+    return f"the start of {result.solver}" if result.start_only else f"by {result.solver}"
+
+
 def summary(comparison: Comparison) -> Group:
     parts: list[RenderableType] = [words.introduction(comparison.instance, comparison.question), ""]
     if comparison.results:
-        parts += [terminal.table(gap_table(comparison)), "", legend(comparison)]
+        parts += [terminal.table(gap_table(comparison)), "", *legends.of_gaps(comparison)]
     parts += [*remarks(comparison), *_tests(comparison)]
     if best := comparison.best:
         bounds = (comparison.checked_bound, *(result.lower_bound for result in comparison.results))
         proven = " It is proven optimal." if best.value in bounds else " It meets the suite's lower value."
         proven *= comparison.consistent and best.value == comparison.best_bound
-        title = f"Best line, by {best.solver}. {words.headline(best)}.{proven}"
+        title = f"Best line, {author_of(best)}. {words.headline(best)}.{proven}"
         parts += ["", terminal.text(title, "bold"), "", terminal.table(stations(best))]
     return Group(*parts, "", verdict(comparison))
 
@@ -202,13 +170,14 @@ def standings(study: Study) -> TextTable:
             *(f"{count:,}" for count in (s.runs, s.skipped, s.answered, s.proven, s.best_known_reached)),
             *map(words.percent, (s.mean_own_gap, s.mean_gap, s.worst_gap)),
             words.seconds(s.shifted_geometric_mean_time),
+            f"{s.start_only:,}{START_MARK}" if s.start_only else "0",
             *(f"{count:,}" for count in (s.wins, s.ties, s.losses)),
         )
         for s in study.summary
     ]
     counts = ("Runs", "Skipped", "Answered", "Proven", "Best known")
     gaps = ("Mean own gap", "Mean gap to best", "Worst gap to best")
-    return TextTable(("Solver", *counts, *gaps, "Time", "Wins", "Ties", "Losses"), rows)
+    return TextTable(("Solver", *counts, *gaps, "Time", "Start only", "Wins", "Ties", "Losses"), rows)
 
 
 def case_table(study: Study) -> TextTable:
@@ -250,20 +219,35 @@ def study_remarks(study: Study) -> list[str]:
         None
     }
     remarks += _on_proofs(study)
+    remarks += [
+        f"The runs of {solver} were made by different releases; use a new folder for figures to publish."
+        for solver in _of_several_releases(study)
+    ]
     return remarks + ["These runs had different numbers of threads; --threads makes them alike."] * (len(threads) > 1)
+
+
+def _of_several_releases(study: Study) -> list[str]:
+    """The solvers whose stored runs do not all have the same options to choose from."""
+    options = defaultdict[str, set[frozenset[str]]](set)
+    for case in study.comparisons:
+        for _, record in records_of(case):
+            if record.environment.get("parameters"):
+                options[record.result.solver].add(frozenset(record.environment["parameters"]))
+    return [solver for solver, kinds in options.items() if len(kinds) > 1]
 
 
 def study_summary(study: Study) -> Group:
     parts: list[RenderableType] = [study_overview(study), ""]
     if len(study.comparisons) * len(study.time_limits) <= _MOST_CASE_ROWS:
-        parts += [terminal.table(case_table(study)), case_legend(study), ""]
-    parts += [terminal.table(standings(study)), "", STUDY_LEGEND, *study_remarks(study), *_tests(study)]
+        parts += [terminal.table(case_table(study)), *legends.of_cases(study), ""]
+    parts += [terminal.table(standings(study)), "", *legends.of_standings(study)]
+    parts += [*study_remarks(study), *_tests(study)]
     return Group(*parts, "", verdict(study))
 
 
 def checked(outcome: Comparison | Study) -> str:
     """What the cross-validation could check, when it found no contradiction."""
-    cases = _cases(outcome)
+    cases = cases_of(outcome)
     crossed, lines = sum(case.cross_validated for case in cases), sum(bool(r.stations) for r in outcome.results)
     if not lines:
         return "Nothing was cross-validated: no solver gave a line."

@@ -1,1 +1,1 @@
-"""The paper's model in CP-SAT."""
+"""The models for CP-SAT: the cumulative one, and the paper's."""

@@ -1,14 +1,16 @@
-"""Solve the CP-SAT model, and pass on all that is found."""
+"""Run CP-SAT on a model."""
 
 from __future__ import annotations
 
 import math
+from fractions import Fraction
+from typing import Any
 
 from ortools.sat.python import cp_model
 
 from exact.cpsat.model import Model
 from exact.modelling import Search
-from malbp import Run, Skip, SolverError
+from malbp import Skip, SolverError
 from malbp.reasoning.problem import all_work
 
 _FULL_PORTFOLIO = 8
@@ -16,47 +18,82 @@ _LARGE = 2**40  # a number from which the sums over a model can overflow
 _TOO_MANY_DIGITS = "with crews this large, the times have too many digits for CP-SAT's 64-bit sums; round them"
 
 
-def search_with_cpsat(search: Search) -> None:
-    frame, run, offers = search.frame, search.run, search.offers
-    most = frame.problem.max_per_station
-    largest = max(frame.steps * all_work(frame.problem), most * frame.objective(frame.upper))
-    if largest >= 2**62:
-        raise Skip(_TOO_MANY_DIGITS)
-    model = Model(frame, run.options.linearisation, search.check)
-
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = run.time_left()
-    solver.parameters.random_seed = run.seed
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.absolute_gap_limit = 0
-    # This part of presolve gives false proofs once coefficients sum past 2^31 (OR-Tools issue 5293).
-    solver.parameters.presolve_inclusion_work_limit = 0
-    solver.parameters.num_workers = run.threads_used = _subsolvers(run, search.copies)
-    search.cancel = solver.stop_search
+def minimise(search: Search, model: Model) -> None:
+    """Solve a model that has an objective, and pass on each line and bound as it is found."""
+    frame, offers = search.frame, search.offers
+    solver = new_solver(search)
+    solver.parameters.num_workers = search.run.threads_used = subsolvers(search, _FULL_PORTFOLIO)
+    bounds: list[Fraction] = []
 
     def offer_bound(bound: float) -> None:
         if math.isfinite(bound) and not frame.counts_machines:  # from 2^53 on, the float may have been rounded up
-            offers.offer_bound(frame.bound(round(bound if bound < 2**53 else math.nextafter(bound, 0))))
+            bounds.append(frame.bound(round(bound if bound < 2**53 else math.nextafter(bound, 0))))
+            offers.offer_bound(bounds[-1])
+            search.record_root_bound(bounds[0])
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
             offers.offer_line(model.line(self.value))
 
     solver.best_bound_callback = offer_bound
-    status = solver.solve(model.cp, Reporter())
+    status = solve(search, solver, model, Reporter())
+    if status in (cp_model.FEASIBLE, cp_model.UNKNOWN):  # it may stop a little early, so as not to be late
+        search.run.stopped_by = "time limit"
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         offers.offer_line(model.line(solver.value))
         if not frame.counts_machines:
             offers.offer_bound(frame.bound(solver.response_proto.inner_objective_lower_bound))
-    elif status == cp_model.MODEL_INVALID and largest >= _LARGE:
-        raise Skip(_TOO_MANY_DIGITS)
     elif status == cp_model.INFEASIBLE and frame.may_be_infeasible:
         offers.offer_bound(frame.if_infeasible)
-    elif status != cp_model.UNKNOWN:
-        raise SolverError(f"CP-SAT answered {solver.status_name(status)} on a model that has a solution")
+    elif status == cp_model.INFEASIBLE:
+        raise SolverError("CP-SAT answered INFEASIBLE on a model that has a solution")
 
 
-def _subsolvers(run: Run, copies: int) -> int:
-    """Each is a thread, with a copy of the model. Without a limit, the whole portfolio shares the cores."""
-    wanted = run.options.subsolvers or run.max_threads or (1 if run.threads == 1 else max(run.threads, _FULL_PORTFOLIO))
-    return min(wanted, run.max_threads or wanted, copies if run.memory_limit else wanted)
+def refuse_large_numbers(largest: int) -> None:
+    if largest >= 2**62:
+        raise Skip(_TOO_MANY_DIGITS)
+
+
+def new_solver(search: Search) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.random_seed = search.run.seed
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0
+    # This part of presolve gives false proofs once coefficients sum past 2^31 (OR-Tools issue 5293).
+    solver.parameters.presolve_inclusion_work_limit = 0
+    return solver
+
+
+def solve(
+    search: Search, solver: cp_model.CpSolver, model: Model, reporter: cp_model.CpSolverSolutionCallback | None = None
+) -> cp_model.CpSolverStatus:
+    proto = model.cp.proto
+    search.record_size(len(proto.variables), len(proto.constraints), lambda: sum(map(_terms, proto.constraints)))
+    search.cancel = solver.stop_search
+    solver.parameters.max_time_in_seconds = search.run.time_left()
+    status = solver.solve(model.cp, reporter)
+    search.run.statistics["nodes"] += solver.num_branches
+    if status == cp_model.MODEL_INVALID:
+        frame = search.frame
+        if frame.steps * all_work(frame.problem) >= _LARGE:
+            raise Skip(_TOO_MANY_DIGITS)
+        raise SolverError(f"CP-SAT refused the model: {model.cp.validate()}")
+    return status
+
+
+def subsolvers(search: Search, portfolio: int) -> int:
+    """Each is a thread, with a copy of the model. Without a limit, at least the `portfolio` shares the cores."""
+    run = search.run
+    wanted = run.options.subsolvers or run.max_threads or (1 if run.threads == 1 else max(run.threads, portfolio))
+    return min(wanted, run.max_threads or wanted, search.copies if run.memory_limit else wanted)
+
+
+def _terms(constraint: Any) -> int:
+    """How many variables it names, for the kinds that our models have."""
+    count = len(constraint.enforcement_literal)
+    for kind in ("bool_or", "bool_and", "exactly_one", "at_most_one"):
+        if getattr(constraint, f"has_{kind}")():
+            return count + len(getattr(constraint, kind).literals)
+    if constraint.has_lin_max():
+        return count + len(constraint.lin_max.exprs) + 1
+    return count + len(constraint.linear.vars)

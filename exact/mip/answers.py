@@ -19,6 +19,7 @@ class Answers:
     def __init__(self, search: Search, model: Model, *, with_bounds: bool = True) -> None:
         self._with_bounds = with_bounds and model.exact and not search.frame.counts_machines
         self.line: Line | None = search.frame.start
+        self._search = search
         self._offers, self._frame, self._model = search.offers, search.frame, model
         self._value = self._frame.upper if self._frame.start and not self._frame.people else None
         self._bound = Fraction(0) if self._frame.people else self._frame.lower
@@ -40,8 +41,10 @@ class Answers:
             self._value, self.line = reached, line
         self._offers.offer_line(line)
 
-    def offer_bound(self, objective: float | None) -> None:
+    def offer_bound(self, objective: float | None, at_the_root: bool = False) -> None:
         if self._with_bounds and objective is not None and self._objective < objective < math.inf:
             self._objective = objective
             self._bound = max(self._bound, self._frame.bound(math.ceil(objective - 0.1)))
             self._offers.offer_bound(self._bound)
+            if at_the_root:
+                self._search.record_root_bound(self._bound)

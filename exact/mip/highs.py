@@ -79,13 +79,16 @@ def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
     highs = highspy.Highs()
     highs.setOptionValue("log_to_console", False)
     variables = _load(highs, model, search.check)
+    search.record_size(highs.getNumCol(), highs.getNumRow(), highs.getNumNz)
+    earlier_nodes = run.statistics["nodes"]
     column = {id(variable): index for index, variable in enumerate(variables)}
 
     def offer_line(values: Any) -> None:
         answers.offer_line(lambda variable: values[column[id(variable)]])
 
     def at_interrupt(event: Any) -> None:
-        answers.offer_bound(event.data_out.mip_dual_bound)
+        answers.offer_bound(event.data_out.mip_dual_bound, at_the_root=event.data_out.mip_node_count == 0)
+        run.statistics["nodes"] = earlier_nodes + event.data_out.mip_node_count
         if run.should_stop() or answers.proven:
             event.interrupt()
 
@@ -110,13 +113,16 @@ def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
         highs.run()
 
     status, info = highs.getModelStatus(), highs.getInfo()
+    run.statistics["nodes"] = earlier_nodes + max(0, info.mip_node_count)
+    if status == _Status.kTimeLimit:
+        run.stopped_by = "time limit"
     if status == _Status.kInfeasible:
         return True
     if model.exact and status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
         raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         offer_line(highs.getSolution().col_value)
-    answers.offer_bound(info.mip_dual_bound)
+    answers.offer_bound(info.mip_dual_bound, at_the_root=info.mip_node_count <= 1)
     return False
 
 

@@ -11,14 +11,12 @@ import pyomo.environ as pyo
 
 from exact.frame import Frame
 from exact.mip import people
+from exact.modelling import LARGEST_TRUSTED
 from malbp.reasoning import legs
 from malbp.reasoning.problem import Line, own_loads, rows_of
 
 Linearisation: TypeAlias = Literal["product", "big-m", "split-load"]
 
-# A solver's tolerances are about 1e-6 of a coefficient. Once that nears one step of the objective, its bounds prove
-# nothing, and far beyond it HiGHS refuses the model or crashes. So larger numbers are scaled down to this size.
-LARGEST_TRUSTED = 10**6
 _NEGLIGIBLE = 1e-4  # a scaled time that would only add to the numerical trouble
 
 

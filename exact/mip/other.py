@@ -18,6 +18,7 @@ from pyomo.opt.solver import SystemCallSolver
 from exact.mip.answers import Answers
 from exact.mip.model import Model
 from exact.modelling import Search, Stopped
+from exact.pyomo_models import count_nonzeros
 from malbp import InputError
 from malbp.basics.errors import quote, suggest
 from malbp.basics.processes import Child
@@ -31,6 +32,7 @@ _OPTIONS = {
     "scip": ("limits/time", "limits/gap", None),
     "xpress": ("maxtime", "miprelstop", "threads"),
 }
+_OUT_OF_TIME = ("maxTimeLimit", "feasible", "intermediateNonInteger")  # as different solvers' interfaces put it
 _POLL = 0.02
 _MARGIN = 0.9  # of the time left, so that its answer is back before the limit
 
@@ -66,6 +68,9 @@ def search_with_other(search: Search, model: Model) -> None:
         arguments["warmstart"] = True
 
     answers = Answers(search, model)
+    rows = list(model.pyomo.component_data_objects(pyo.Constraint))
+    search.record_size(model.pyomo.nvariables(), len(rows), partial(count_nonzeros, rows))
+    run.statistics.pop("nodes", None)  # Pyomo has no common name for them
     with LoggingIntercept(module="pyomo", level=logging.WARNING):
         results = backend.solve(model.pyomo, load_solutions=False, **arguments)
         if len(results.solution) and results.solution(0).variable:
@@ -73,6 +78,8 @@ def search_with_other(search: Search, model: Model) -> None:
             values = [variable.value or 0 for variable in model.pyomo.x.values()]
             if all(abs(value - round(value)) < 1e-4 for value in values) and any(values):
                 answers.offer_line(lambda variable: variable.value or 0)
+    if results.solver.termination_condition in _OUT_OF_TIME:
+        run.stopped_by = "time limit"
     # With its gap tolerance unknown, a solver's "optimal" may only mean "within 0.01%".
     bound = results.problem.lower_bound
     if isinstance(bound, int | float):

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 import pyomo.environ as pyo
 
 from exact.frame import Frame
-from exact.own_times import OwnTimes, load_of
+from exact.own_times import OwnTimes
+from heuristics.staffed_start import load_of
 from malbp.reasoning.problem import Crew, Line, people_of
 
 _Add: TypeAlias = Callable[[str, Iterable[Any]], None]

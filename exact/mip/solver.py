@@ -5,14 +5,15 @@ from __future__ import annotations
 from pathlib import Path
 
 from msgspec import Struct
-from pyomo.opt import WriterFactory
 
-from exact.frame import Frame, Numbering, first_line, make_frame
+from exact.frame import Frame, Numbering, make_frame
 from exact.mip.highs import search_with_highs
 from exact.mip.model import Linearisation, Model
 from exact.mip.other import find_backend, search_with_other
 from exact.modelling import Search, check_memory, solve_model, solve_with_people
+from exact.pyomo_models import write_model
 from exact.rounds import Rounds
+from heuristics.construction import first_line
 from malbp import Problem, Run, Skip, Solver
 from malbp.reasoning.bounds import common_bound
 from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, PEOPLE
@@ -52,10 +53,7 @@ def export(problem: Problem, options: Options, path: Path) -> None:
         model.pyomo.objective.set_value(float(problem.unit * frame.people.step) * model.pyomo.cycle_time)
     elif problem.workers is not None:
         model.pyomo.objective.set_value(float(problem.unit / frame.steps) / model.scale * model.pyomo.z)
-    format = path.suffix.lower()[1:]
-    sense = {"skip_objective_sense": True} if format == "mps" else {}  # not every reader knows that section
-    # `write` on the model would take LP for another format than its own, and warn of the file's name.
-    WriterFactory(format)(model.pyomo, str(path), lambda _: True, {"symbolic_solver_labels": True, **sense})
+    write_model(model.pyomo, path)
 
 
 def _frame_to_export(problem: Problem, options: Options) -> Frame:

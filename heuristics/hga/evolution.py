@@ -18,6 +18,7 @@ class Breeding(NamedTuple):
     mutation_rate: float
     tournament_size: int
     elites: int
+    given: int  # how many of the first generation are there already: 1 with a start, and 0 in the paper
 
 
 class Population(NamedTuple):
@@ -55,7 +56,8 @@ def evolve(
         generation, first = divmod(count, size)
         children, fitnesses = population.sequences[generation % 2], population.fitnesses[generation % 2]
         if generation == 0:
-            encoding(graph, rng, children[first], population.scratch)
+            if first >= breeding.given:
+                encoding(graph, rng, children[first], population.scratch)
             new = 1
         elif first == 0 and breeding.elites > 0:
             keep_elites(population, generation, breeding.elites)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
@@ -23,13 +24,14 @@ _Rate = Annotated[float, Meta(ge=0, le=1)]
 
 # Tasks and crews to decode between two looks at the clock: a few milliseconds.
 _SLICE = 100_000
+_PATIENCE = 200  # generations without a better individual, after which a run to the time limit starts afresh
 
 
 class Options(Struct, frozen=True):
     """The rates, the tournament and the elite are the paper's."""
 
     population: Annotated[int, Meta(ge=2, le=10**7)] = 50
-    generations: Annotated[int, Meta(ge=0, le=10**10)] = 200
+    generations: Annotated[int, Meta(ge=0, le=10**10)] | None = 200  # None runs to the time limit
     crossover_rate: _Rate = 0.8
     mutation_rate: _Rate = 0.2
     tournament_size: Annotated[int, Meta(ge=1, le=10**4)] = 2
@@ -49,34 +51,67 @@ def solve(problem: Problem, run: Run) -> None:
     if needed > memory.allowance(run.memory_limit):
         raise Skip(f"the population needs {needed / 1e9:.1f} GB of memory, too much; make it smaller")
     run.threads_used = 1
-    run.offer_bound(*common_bound(problem))
+    bound, basis = common_bound(problem)
+    run.offer_bound(bound, basis)
     with waiting.needing(["hga"], run.should_stop):
-        for line in improvements(problem, run.options, run.seed):
+        for line, evaluations in improvements(problem, run.options, run.seed, run.start):
+            run.statistics["evaluations"] = evaluations
             if line:
                 run.offer_line(line)
-            if run.should_stop():
-                break
+            if run.should_stop() or (line and _is_perfect(problem, line, bound)):
+                return
+    run.stopped_by = "own rule"
 
 
-def improvements(problem: Problem, options: Options, seed: int) -> Iterator[Line | None]:
-    """Run hGA. Yields each better line, and None after a slice of work that found none."""
+def _is_perfect(problem: Problem, line: Line, bound: Fraction) -> bool:
+    """Each station's pace is the bound, so no line is faster or more even."""
+    return all(problem.load(tasks) == crew * bound for crew, tasks in line)
+
+
+def improvements(
+    problem: Problem, options: Options, seed: int, start: Line | None = None
+) -> Iterator[tuple[Line | None, int]]:
+    """Run hGA. Yields each better line, or None after a slice of work that found none, and the evaluations so far."""
+    rng = np.random.default_rng(seed)
+    best_fitness = -math.inf
+    earlier = 0  # the evaluations of the populations that have stalled
+    while True:
+        for line, fitness, evaluations in _evolution(problem, options, rng, start):
+            yield line if fitness > best_fitness else None, earlier + evaluations
+            best_fitness = max(best_fitness, fitness)
+        if options.generations is not None:
+            return
+        earlier += evaluations
+        start = None
+
+
+def _evolution(
+    problem: Problem, options: Options, rng: np.random.Generator, start: Line | None
+) -> Iterator[tuple[Line | None, float, int]]:
+    """One population, for its generations or until it stalls. Yields a better line, the fitness and the evaluations."""
     assert problem.workers is not None
-    tasks, most = len(problem.times), problem.max_per_station
+    tasks, most, size = len(problem.times), problem.max_per_station, options.population
     graph = to_graph(problem)
     decoder = make_decoder(tasks, problem.workers, most, _precision(problem, options), options.decoder == "optimal")
-    breeding = Breeding(options.crossover_rate, options.mutation_rate, options.tournament_size, options.elites)
-    population = make_population(options.population, tasks)
-    rng = np.random.default_rng(seed)
+    rates = options.crossover_rate, options.mutation_rate
+    breeding = Breeding(*rates, options.tournament_size, options.elites, given=int(bool(start)))
+    population = make_population(size, tasks)
+    if start:
+        population.sequences[0, 0] = [task for _, own in start for task in sorted(own)]
 
-    born, last = 0, options.population * (options.generations + 1)
+    born = 0
+    last = size * (1 + (_PATIENCE if options.generations is None else options.generations))
     step = 1 + _SLICE // (tasks + problem.workers * most)
     while born < last:
         born, stations = evolve(graph, decoder, breeding, population, rng, born, min(born + step, last))
-        if not stations:
-            yield None
-            continue
-        sequence, cuts = population.best.tolist(), decoder.cuts.tolist()
-        yield [(int(decoder.crews[s]), sequence[cuts[s] : cuts[s + 1]]) for s in range(stations)]
+        line = None
+        if stations:
+            sequence, cuts = population.best.tolist(), decoder.cuts.tolist()
+            line = [(int(decoder.crews[s]), sequence[cuts[s] : cuts[s + 1]]) for s in range(stations)]
+        if stations and options.generations is None:
+            last = size * (born // size + 1 + _PATIENCE)
+        elites = options.elites * ((born - 1) // size)  # they are not evaluated again
+        yield line, float(population.best_fitness[0]), int(born - elites)
 
 
 def _precision(problem: Problem, options: Options) -> float:

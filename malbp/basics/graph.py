@@ -35,6 +35,26 @@ def topological_order(predecessors: Neighbours) -> list[int]:
     return order
 
 
+def weight_reached(weights: Sequence[int], neighbours: Neighbours, order: range) -> list[int]:
+    """For each task, the weight of it and of all that it reaches through `neighbours`, which come first in `order`.
+
+    Sets of tasks are the bits of a number. A plane is the set of those whose weight has a certain bit.
+    """
+    planes = [
+        int("".join(str(weight >> bit & 1) for weight in reversed(weights)), 2)
+        for bit in range(max(weights).bit_length())
+    ]
+    reached = [0] * len(weights)
+    total = [0] * len(weights)
+    for task in order:
+        tasks = 1 << task
+        for other in neighbours[task]:
+            tasks |= reached[other]
+        reached[task] = tasks
+        total[task] = sum((tasks & plane).bit_count() << bit for bit, plane in enumerate(planes))
+    return total
+
+
 def find_loop(predecessors: Neighbours, ordered: Sequence[int]) -> list[int]:
     """One loop among the tasks that `topological_order` left out, from its first listed task."""
     stuck = set(range(len(predecessors))).difference(ordered)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-_PACKAGES = ("malbp", "numba", "numpy", "ortools", "pyomo", "highspy")
+_PACKAGES = ("malbp", "numba", "numpy", "ortools", "pyomo", "highspy", "pyscipopt")
 
 
 def cores() -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from malbp.cli import console, flags, inputs
 from malbp.planning.baseline import say_what_is_left_behind
 from malbp.reasoning.conflicts import infeasibility
 from malbp.schema.question import ask
-from malbp.solving import exporting, registry
+from malbp.solving import exporting
 
 
 @flags.taking(
@@ -27,14 +28,18 @@ from malbp.solving import exporting, registry
 )
 def export(
     case: inputs.Case,
-    outputs: Annotated[list[Path], flags.output("A .lp or .mps file.")],
+    outputs: Annotated[list[Path], flags.output("A .lp, .mps or .nl file.")],
     solver: Annotated[
-        str, Option(metavar="NAME", help="Whose model to write, with any options: highs:start=false.")
-    ] = "highs",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Whose model to write, with any options: highs:start=false. By default highs, and minlp for .nl.",
+        ),
+    ] = None,
 ) -> None:
-    """Write the question as an LP or MPS file, for any MIP solver.
+    """Write the question as a model file, for another solver.
 
-    The file holds the paper's model, linearised. For example:
+    An LP or MPS file holds the paper's model, linearised. An NL file holds it nonlinear, as it is printed. For example:
 
     malbp export kilbridge --workers 12 -o model.lp
     """
@@ -46,4 +51,4 @@ def export(
     if cause := infeasibility(instance, question):
         console.warn(f"No line (infeasible): {cause}")
         console.finish(console.Exit.NEGATIVE)
-    console.save_each(outputs, exporting.exporter(instance, question, registry.choose(solver)))
+    console.save_each(outputs, partial(exporting.write_model, instance, question, solver))

@@ -21,7 +21,7 @@ from malbp.schema.instance import Instance, with_rounded_fractions
 from malbp.schema.labels import names_of
 from malbp.schema.overload import under_limit
 from malbp.schema.question import Question, has_goal, parts_of, settle
-from malbp.schema.result import Baseline, Lesson, Result, Status
+from malbp.schema.result import Baseline, Lesson, Result, Status, StoppedBy
 from malbp.schema.solution import Solution, stated_in, timed
 from malbp.schema.verdict import Verdict, is_whole, line_figures
 
@@ -47,6 +47,8 @@ class _Told(msgspec.Struct):
     false_claim: bool = False
     start_only: bool = False
     stopped_at_optimum: bool = False
+    stopped_by: StoppedBy | None = None
+    statistics: dict[str, int | float] = {}
     traceback: str | None = None
     enough_workers: int | None = None
     enough_per_station: int | None = None

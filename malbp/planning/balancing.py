@@ -80,14 +80,21 @@ class Request:
     baseline: Baseline | None
 
 
-def to_request(instance: Instance, given: Given, start: AnySolution | None = None) -> Request:
-    baseline = baseline_of(instance, given)
+def to_request(
+    instance: Instance, given: Given, start: AnySolution | None = None, defaults: Given | None = None
+) -> Request:
+    """The `defaults`, such as a suite's row, count where nothing is `given`."""
+    defaults = defaults or {}
+    baseline = given.get("baseline")
+    if baseline is None:
+        baseline = baseline_of(instance, defaults)
     given = {**given, "baseline": None if baseline is None else to_solution(baseline)}
-    say_what_is_left_behind(instance, given, start)
-    today = None if baseline is None else to_baseline(instance, given["baseline"], given)
-    if today and not has_goal(vars(settle(instance, given))):
+    stated = {name: value for name, value in given.items() if value is not None}
+    say_what_is_left_behind(instance, {**defaults, **stated}, start)
+    today = None if baseline is None else to_baseline(instance, given["baseline"], given, defaults)
+    if today and not has_goal(vars(settle(instance, given, defaults))):
         given = {**given, "workers": today.result.workers}
-    question, line = ask(instance, given), None
+    question, line = ask(instance, given, defaults), None
     if start is not None:
         with blaming(stated_in(start := to_solution(start)).source):
             line = to_line(instance, question, start)

@@ -19,12 +19,12 @@ from malbp.schema.solution import Solution, stated_in
 from malbp.schema.verdict import INCOMPLETE, line_figures
 
 
-def to_baseline(instance: Instance, today: Solution, given: Given) -> Baseline:
+def to_baseline(instance: Instance, today: Solution, *sources: Given) -> Baseline:
     """Today's line is held against the rules and the largest crew, but has its own workers and cycle time.
 
     When moves are counted, the tasks may have changed since. Its violations then name the new and the dropped ones.
     """
-    asked = settle(instance, {**given, "baseline": today})
+    asked = settle(instance, {"baseline": today}, *sources)
     question = replace(asked, workers=None, cycle_time=None, max_moves=None, today=None, new_stations=None)
     named = zip(today.stations, asked.labels_today, strict=True)
     stations = [replace(station, number=None, label=label) for station, label in named]

@@ -31,6 +31,14 @@ CHECKED_PROOF = "checked proof"
 # Tables over workers and crews get at most this many steps; past it a weaker, valid form is used.
 _MOST_STEPS = 60_000
 _MOST_ROWS = 6  # of times, the heaviest first, that the counts are applied to
+_MOST_WEIGHTINGS = 8
+
+
+class Weighting(NamedTuple):
+    """Weights for the tasks, of which a crew of k holds at most `held[k]`."""
+
+    total: int
+    held: list[int]
 
 
 def named_bounds(problem: Problem) -> Iterator[tuple[str, Fraction, str]]:
@@ -102,23 +110,36 @@ def capacity_rounding(problem: Problem, capacities: Sequence[int]) -> int:
 
 def task_counting(problem: Problem, capacities: Sequence[int]) -> int:
     """Of the m longest tasks, a station holds no more than the shortest of them that fit together."""
+    return _hardest_to_carry(_long_tasks(problem, capacities))
+
+
+def rounded_sizes(problem: Problem, capacities: Sequence[int]) -> int:
+    """Measured in whole pieces of size q, tasks count floor(t/q), and a station holds floor(capacity/q)."""
+    return _hardest_to_carry(_whole_pieces(problem, capacities))
+
+
+def weightings(problem: Problem, capacities: Sequence[int]) -> list[Weighting]:
+    """The most demanding of those that `task_counting` and `rounded_sizes` rest on."""
+    return _most_demanding(_long_tasks(problem, capacities) + _whole_pieces(problem, capacities))
+
+
+def _long_tasks(problem: Problem, capacities: Sequence[int]) -> list[Weighting]:
     times = sorted(problem.times)
     work = [0, *accumulate(times)]
     firsts = [first for first, time in enumerate(times) if time and (not first or times[first - 1] < time)]
     firsts = firsts[:: -1 - len(firsts) * len(capacities) * 16 // _MOST_STEPS]
     held = [[bisect_right(work, work[first] + c) - 1 - first for c in capacities] for first in firsts]
-    return _hardest_to_carry([len(times) - first for first in firsts], held)
+    return [Weighting(len(times) - first, own) for first, own in zip(firsts, held, strict=True)]
 
 
-def rounded_sizes(problem: Problem, capacities: Sequence[int]) -> int:
-    """Measured in whole pieces of size q, tasks count floor(t/q), and a station holds floor(capacity/q).
-
-    These are dual feasible functions, extended to crews. The telling sizes just fail to divide a capacity.
-    """
+def _whole_pieces(problem: Problem, capacities: Sequence[int]) -> list[Weighting]:
+    """These are dual feasible functions, extended to crews. The telling sizes just fail to divide a capacity."""
     counts = Counter(problem.times).items()
     sizes = sorted({capacity // parts + 1 for capacity in capacities[1:][-4:] for parts in range(2, 8)})
-    totals = [sum(time // size * count for time, count in counts) for size in sizes]
-    return _hardest_to_carry(totals, [[capacity // size for capacity in capacities] for size in sizes])
+    return [
+        Weighting(sum(time // size * count for time, count in counts), [capacity // size for capacity in capacities])
+        for size in sizes
+    ]
 
 
 def longest_chain(problem: Problem, capacities: Sequence[int]) -> int:
@@ -211,11 +232,15 @@ def _rows_alone(problem: Problem) -> list[tuple[int, Problem]]:
     return [(step, replace(problem, times=tuple(t // step for t in times), model_times=())) for step, times in rows]
 
 
-def _hardest_to_carry(totals: list[int], limits: list[list[int]]) -> int:
-    """The workers that the most demanding few of these weightings need. Each has a total, and a limit for each crew."""
-    weightings = [(total, held) for total, held in zip(totals, limits, strict=True) if total]
-    weightings.sort(key=lambda pair: min(pair[0] * k / held for k, held in enumerate(pair[1]) if held))
-    return max((_workers_to_carry(total, held) for total, held in weightings[-8:]), default=1)
+def _hardest_to_carry(weightings: list[Weighting]) -> int:
+    return max((_workers_to_carry(total, held) for total, held in _most_demanding(weightings)), default=1)
+
+
+def _most_demanding(weightings: list[Weighting]) -> list[Weighting]:
+    def workers(weighting: Weighting) -> float:
+        return min(weighting.total * crew / held for crew, held in enumerate(weighting.held) if held)
+
+    return sorted([weighting for weighting in weightings if weighting.total], key=workers)[-_MOST_WEIGHTINGS:]
 
 
 def _workers_to_carry(total: int, held: Sequence[int]) -> int:

@@ -100,6 +100,7 @@ class Problem:
     people: tuple[tuple[Fraction | None, ...], ...] = ()
     people_today: tuple[int, ...] = ()  # for each person, the number of their station today, or 0; a second objective
     together: tuple[tuple[int, ...], ...] = ()  # no two groups overlap
+    listed: tuple[int, ...] = ()  # for each task, its position in the user's list, if that is not its number
 
     def __post_init__(self) -> None:
         """A feature that has a field here counts only if that is set. Any other stays as it is given."""
@@ -228,6 +229,7 @@ def pose(instance: Instance, question: Question) -> Problem:
         needs=machines if stock or counted else (),
         stock=stock,
         together=together,
+        listed=_listed(instance, blocks),
     )
     if instance.people:
         problem = _with_people(problem, instance, question)
@@ -238,6 +240,14 @@ def pose(instance: Instance, question: Question) -> Problem:
     if problem.is_numbered and named <= features.RESTRICTIONS | features.PEOPLE:
         problem = _with_numbers_in_order(problem)
     return problem
+
+
+def _listed(instance: Instance, blocks: Blocks) -> tuple[int, ...]:
+    """A block is listed where its first task is."""
+    order = list(dict.fromkeys(blocks.of_task[task.id] for task in instance.tasks))
+    if order == sorted(order):
+        return ()
+    return tuple(sorted(range(len(order)), key=order.__getitem__))
 
 
 def _largest_crews(

@@ -59,6 +59,21 @@ _WORDS = {
     "stations": "the fixed tasks",
 }
 
+_KINDS = {
+    LAYOUT: "a U-line",
+    PEOPLE: "people with their own skills",
+    NUMBERS: "a cap on stations, fixed tasks or moves",
+    STOCK: "a stock of machines",
+    NEW_STATIONS: "new stations",
+    OVERLOAD: "a limit on the overload",
+    STATION_RULES: "max_workers, apart or machine types",
+}
+
+
+def kinds_of(features: frozenset[str]) -> list[str]:
+    """In words, for a solver that cannot keep them."""
+    return [words for kind, words in _KINDS.items() if features & kind]
+
 
 def features_of(instance: Instance, question: Question) -> frozenset[str]:
     """A rule is none where the line lacks what it speaks of, such as machines."""

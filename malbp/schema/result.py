@@ -6,7 +6,7 @@ import copy
 import math
 import operator
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -22,6 +22,7 @@ from malbp.schema.stock import is_by_hand
 from malbp.schema.task_rules import task_rules
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error", "invalid"]
+StoppedBy: TypeAlias = Literal["proof", "time limit", "memory limit", "interrupt", "own rule"]
 
 _LOAD = operator.attrgetter("load")
 GIVEN = "given"  # stands for the solver of a line that was only verified
@@ -38,6 +39,7 @@ class Result(Shown):
     solver claimed something false from one in which it failed, and `traceback` shows where a plug-in failed.
     `start_only` says that the solver did not better the value of the line that it started from, and
     `stopped_at_optimum` that a comparison ended it at a value which another solver had proven.
+    `stopped_by` says what ended the run, and `statistics` has the numbers that the solver reported of its work.
     `enough_workers` and `enough_per_station` are the fewest workers, and the smallest crews, that were found as fast.
     On a line with models, `model_loads` goes with `stations` too, and `without_max_overload` shows what a limit costs.
     `checked_bound` is the bound that a proof was written for, if one was asked for.
@@ -74,6 +76,8 @@ class Result(Shown):
     one_worker_fewer: Result | None = None
     start_only: bool = False
     stopped_at_optimum: bool = False
+    stopped_by: StoppedBy | None = None
+    statistics: Mapping[str, float] = field(default_factory=dict, hash=False)
     traceback: str | None = None
     moves: int | None = None
     enough_workers: int | None = None
@@ -225,7 +229,8 @@ class Result(Shown):
             **_fields(self, "output", "meets_demand", "balance_delay", "smoothness_index", "moves"),
             **_fields(self, "enough_workers", "enough_per_station", "overload", "machines", "total_machines"),
             **_fields(self, "runtime", "time_to_best", "seed", "threads_used", "peak_memory", "interrupted"),
-            **_fields(self, "false_claim", "start_only", "stopped_at_optimum", "traceback"),
+            **_fields(self, "false_claim", "start_only", "stopped_at_optimum", "stopped_by", "traceback"),
+            "statistics": dict(self.statistics),
             "stations": _station_entries(self),
             "history": [
                 [time, None if value is None else float(value), float(bound)] for time, value, bound in self.history

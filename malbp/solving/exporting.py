@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import Unpack
 
@@ -18,35 +17,38 @@ from malbp.schema.question import Question, ask
 from malbp.solving import registry
 from malbp.solving.solver import Skip, insist_on_features
 
-SUFFIXES = (".lp", ".mps")
+_SOLVER_FOR = {".lp": "highs", ".mps": "highs", ".nl": "minlp"}
+SUFFIXES = tuple(_SOLVER_FOR)
 
 
 @taking(Asked)
 def export(
-    instance: Instance, path: str | os.PathLike[str], *, solver: registry.AnySolver = "highs", **asked: Unpack[Asked]
+    instance: Instance,
+    path: str | os.PathLike[str],
+    *,
+    solver: registry.AnySolver | None = None,
+    **asked: Unpack[Asked],
 ) -> None:
-    """Write the linearised model as .lp or .mps, for any MIP solver."""
+    """Write the linearised model as .lp or .mps, or the nonlinear one as .nl. A `solver` writes its own instead."""
     question = ask(instance, asked)
     files.check_output(Path(path), SUFFIXES)
     if cause := infeasibility(instance, question):
         raise InputError(cause, source=instance.name)
-    exporter(instance, question, registry.choose(solver))(Path(path))
+    write_model(instance, question, solver, Path(path))
 
 
-def exporter(instance: Instance, question: Question, choice: registry.Choice) -> Callable[[Path], None]:
-    """The function that writes this model, for a question without an evident conflict."""
-    solver, problem = registry.load(choice), pose(instance, question)
-    write, options = solver.export, registry.configure(choice)
-    if write is None:
+def write_model(instance: Instance, question: Question, named: registry.AnySolver | None, path: Path) -> None:
+    """For a question without an evident conflict."""
+    choice = registry.choose(named or _SOLVER_FOR[path.suffix.lower()])
+    solver = registry.load(choice)
+    options = registry.configure(choice)
+    problem = pose(instance, question)
+    if solver.export is None:
         raise InputError(f"{choice.name} has no model to export; use --solver highs")
-
-    def write_to(path: Path) -> None:
-        try:
-            if registry.is_ours(choice):  # a plug-in has always been asked to write whatever it is given
-                insist_on_features(solver, problem)
-            with files.replacing(path) as temporary:
-                write(problem, options, temporary)
-        except Skip as skip:
-            raise InputError(str(skip), source=instance.name) from None
-
-    return write_to
+    try:
+        if registry.is_ours(choice):  # a plug-in has always been asked to write whatever it is given
+            insist_on_features(solver, problem)
+        with files.replacing(path) as temporary:
+            solver.export(problem, options, temporary)
+    except Skip as skip:
+        raise InputError(f"the model of {choice.name} cannot be written: {skip}", source=instance.name) from None

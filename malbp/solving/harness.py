@@ -95,7 +95,7 @@ def execute(referee: Referee, solver: Solver) -> Result:
 
 def _execute(referee: Referee, solver: Solver) -> Result:
     if cause := infeasibility(referee.instance, referee.question):
-        return referee.result("infeasible", cause)
+        return referee.final_result("infeasible", cause)
     problem, run = referee.problem, referee.run
     cause_of_error: Exception | None = None
     returned: list[object] = []
@@ -108,10 +108,10 @@ def _execute(referee: Referee, solver: Solver) -> Result:
                 run.offer_line(run.start, start=True)
             insist_on_features(solver, problem)
             cause = _solve(referee, solver)
-        result = referee.result("infeasible", cause) if cause else referee.result()
+        result = referee.final_result("infeasible", cause) if cause else referee.final_result()
     except KeyboardInterrupt:
         referee.interrupt()
-        result = referee.result()
+        result = referee.final_result()
     except Skip as skip:
         result = referee.result("skipped", str(skip))
     except InputError:
@@ -155,6 +155,10 @@ def _solve_with_people(referee: Referee, solver: Solver) -> None:
     if infeasibility(other.instance, other.question) or _solve(other, solver):
         referee.take_bound(no_line(referee.problem), bounds.SEARCH)
     referee.run.threads_used = other.run.threads_used
+    referee.run.stopped_by = other.run.stopped_by
+    referee.run.statistics = other.run.statistics
+    if referee.problem.workers and "root_bound" in other.run.statistics:
+        referee.run.statistics["root_bound"] *= float(factor)
     if (found := other.result()).false_claim:
         raise SolverError(found.reason or "")
 
@@ -169,7 +173,7 @@ def _solve(referee: Referee, solver: Solver) -> str | None:
         solver.solve(problem, run)
         return None
     if any(problem.times):
-        if problem.together and not run.start:
+        if problem.together and not run.start and run.may_construct:
             start_from_a_straight_line(referee, solver)
         with referee.keeping_back(seconds_for_machines(referee)):
             solver.solve(problem, run)

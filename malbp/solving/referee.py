@@ -6,10 +6,12 @@ import math
 import operator
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeAlias
+from numbers import Integral, Real
+from typing import Any, TypeAlias, get_args
 
 from malbp.basics import clock
 from malbp.basics.quantities import show
@@ -22,7 +24,7 @@ from malbp.schema.features import EQUAL_WORKERS, PEOPLE, is_numbered, may_spare
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.labels import homes_of, labels_for
 from malbp.schema.question import Question, present
-from malbp.schema.result import Result, Status, to_set_up_at
+from malbp.schema.result import Result, Status, StoppedBy, to_set_up_at
 from malbp.schema.solution import Station, crossings
 from malbp.schema.verdict import Verdict, line_figures
 from malbp.solving.run import Run
@@ -49,6 +51,7 @@ class Referee:
         self.settings = settings
         self._deadline = self._started + settings.time_limit
         self._kept_back = 0.0
+        self._ran_out = False
         self._outer: Referee | None = None
         self.instance = instance
         self.question = question
@@ -84,6 +87,7 @@ class Referee:
         try:
             yield
         finally:
+            self._ran_out = not self.time_left()
             self._kept_back = 0.0
 
     def stop_once_settled(self, worst: Fraction | None, enough: Fraction | None) -> None:
@@ -245,6 +249,25 @@ class Referee:
         self.out_of_memory = True
         self.stop()
 
+    def final_result(self, status: Status | None = None, reason: str | None = None) -> Result:
+        """Once the solver has returned. It also says what stopped the solver."""
+        result = self.result(status, reason)
+        return replace(result, stopped_by=self._stopped_by(result.status))
+
+    def _stopped_by(self, status: Status) -> StoppedBy | None:
+        """A solver that is skipped, or fails, was not stopped."""
+        if status in ("skipped", "error"):
+            return None
+        if self._interrupted:
+            return "interrupt"
+        if self.out_of_memory:
+            return "memory limit"
+        if self._ran_out or clock.now() >= self._started + self.settings.time_limit:
+            return "time limit"
+        if self.run.stopped_by in get_args(StoppedBy):
+            return self.run.stopped_by
+        return "proof" if status in ("optimal", "infeasible") else "own rule"
+
     def result(self, status: Status | None = None, reason: str | None = None) -> Result:
         """The run so far. Without a `status`, it follows from the line and the bound."""
         with self._lock:
@@ -269,8 +292,20 @@ class Referee:
                 false_claim=bool(self._false_claim),
                 interrupted=self._interrupted,
                 start_only=self._start_only,
+                statistics=_numbers_among(self.run.statistics),
                 **figures,
             )
+
+
+def _numbers_among(statistics: Mapping[Any, Any]) -> dict[str, float]:
+    """As Python's own. A solver may have put anything there, and a document holds only finite numbers."""
+    found: dict[str, float] = {}
+    for name, value in list(statistics.items()):
+        if isinstance(value, Integral):
+            found[str(name)] = int(value)
+        elif isinstance(value, Real) and math.isfinite(value):
+            found[str(name)] = float(value)
+    return found
 
 
 def _has_each_once(line: Line, count: int) -> bool:

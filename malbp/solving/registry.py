@@ -25,7 +25,9 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 DEFAULT_SOLVER = "native"
-OUR_SOLVERS = ("native", "hga", "cpsat", "highs")
+START_SOLVER = "priority"
+COMPARED_SOLVERS = (DEFAULT_SOLVER, "hga", "cpsat", "highs", START_SOLVER)  # unless the user names others
+OUR_SOLVERS = (*COMPARED_SOLVERS, "minlp")
 
 AnySolver: TypeAlias = str | Solver | Callable[[Problem, Run], None]
 
@@ -166,8 +168,11 @@ def configure(choice: Choice, solver: Solver | None = None) -> Any:
             )
     import msgspec
 
+    values = dict(choice.options)
+    if is_ours(choice):  # as `malbp solvers` prints it; to a plug-in it may be a word
+        values |= {option: None for option, value in values.items() if str(value).lower() == "none"}
     try:
-        return msgspec.convert(choice.options, kind, strict=False)
+        return msgspec.convert(values, kind, strict=False)
     except msgspec.ValidationError as error:
         detail = str(error).replace("$.", "").replace(" - at ", " for ")
         raise InputError(f"the options of {choice} are wrong: {detail}; see `malbp solvers`") from None

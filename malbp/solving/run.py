@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from malbp.reasoning.bounds import SEARCH
 from malbp.reasoning.problem import Line
+from malbp.schema.result import StoppedBy
 from malbp.solving.settings import Settings
 
 
@@ -21,7 +22,10 @@ class Run:
 
     Attributes: `seed`, `threads`, `memory_limit` (bytes, or None for the solver's own default), `options`,
     and `start`, a valid line that the user gave, or None. `max_threads` is `threads` when that is a limit, and
-    None when the solver has all the cores. A solver may set `threads_used`, for the record.
+    None when the solver has all the cores. `may_construct` is False when the solver is not to build a start of its own.
+
+    For the record, a solver may set `threads_used`, put numbers into `statistics`, and say in `stopped_by` what ended
+    its search, where the clock and the status do not tell.
 
     Solvers are given a run, and never make one.
     """
@@ -34,6 +38,9 @@ class Run:
         self.memory_limit = settings.memory_limit
         self.options = options
         self.start = start
+        self.may_construct = settings.may_construct
+        self.statistics: dict[str, float] = {}
+        self.stopped_by: StoppedBy | None = None
         self._referee = referee
 
     def time_left(self) -> float:

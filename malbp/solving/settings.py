@@ -23,6 +23,7 @@ class Settings:
     threads: int
     memory_limit: int | None  # bytes; None leaves it to the solver
     all_cores: bool = False  # nobody has limited the threads, and `threads` is only the count of cores
+    may_construct: bool = True  # a solver may build a line to start from
 
     @property
     def max_threads(self) -> int | None:

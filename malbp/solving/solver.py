@@ -10,7 +10,7 @@ from typing import Any
 
 from malbp.basics.errors import named
 from malbp.reasoning.problem import Problem
-from malbp.schema.features import LAYOUT, NEW_STATIONS, NUMBERS, OVERLOAD, PEOPLE, STATION_RULES, STOCK
+from malbp.schema.features import NUMBERS, OVERLOAD, STATION_RULES, kinds_of
 from malbp.schema.result import Result
 from malbp.solving.run import Run
 
@@ -70,17 +70,6 @@ class Solver:
     features: Collection[str] = frozenset()
 
 
-_KINDS = {
-    LAYOUT: "a U-line",
-    PEOPLE: "people with their own skills",
-    NUMBERS: "a cap on stations, fixed tasks or moves",
-    STOCK: "a stock of machines",
-    NEW_STATIONS: "new stations",
-    OVERLOAD: "a limit on the overload",
-    STATION_RULES: "max_workers, apart or machine types",
-}
-
-
 def insist_on_features(solver: Solver, problem: Problem) -> None:
     """Raise `Skip` unless the solver has opted into all that the problem has."""
     lacking = problem.features.difference(solver.features)
@@ -90,8 +79,7 @@ def insist_on_features(solver: Solver, problem: Problem) -> None:
         lacking -= NUMBERS
     if solver.honours_rules and solver.honours_overload:
         lacking -= OVERLOAD
-    for kind, words in _KINDS.items():
-        if lacking & kind:
-            raise Skip(f"it does not honour {words}; use native, cpsat or highs")
+    if kinds := kinds_of(lacking):
+        raise Skip(f"it does not honour {kinds[0]}; use native, cpsat or highs")
     if lacking:
         raise Skip(f"it does not honour {named(sorted(lacking))}")

@@ -47,9 +47,8 @@ def as_equals(referee: Referee, factor: Fraction) -> Referee:
         if is_new and (found.workers or 0) <= len(problem.people):
             line = to_line(other.instance, other.question, Solution(found.stations))
             ends = accumulate(crew for crew, _ in line)
-            referee.take_line(
-                [(Crew(range(end - crew, end)), tasks) for end, (crew, tasks) in zip(ends, line, strict=True)]
-            )
+            staffed = [(Crew(range(end - crew, end)), tasks) for end, (crew, tasks) in zip(ends, line, strict=True)]
+            referee.take_line(staffed, found.start_only)
         bound = (found.lower_bound or 0) * (1 if cycle_time else factor / problem.unit)
         if cycle_time and bound > len(problem.people):
             bound = no_line(problem)

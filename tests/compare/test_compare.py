@@ -24,7 +24,7 @@ def test_all_solvers_side_by_side(cli):
     status, output, errors = cli("compare --instance mitchell --time-limit 3600 --json -o saved.json")
     document = json.loads(output)
     assert (status, document["consistent"], document["best_bound_exact"]) == (0, True, "35/2")
-    assert [result["solver"] for result in document["results"]] == list(registry.OUR_SOLVERS)
+    assert [result["solver"] for result in document["results"]] == list(registry.COMPARED_SOLVERS)
     assert all(malbp.verify(malbp.read("mitchell"), result) for result in document["results"])
     assert document == json.loads(Path("saved.json").read_text())
     assert "cpsat: optimal, incumbent 17.5, bound 17.5" in errors

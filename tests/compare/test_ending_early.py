@@ -66,7 +66,7 @@ def test_a_long_run_says_how_long_it_can_take_and_marks_a_start(cli, monkeypatch
     status, output, errors = cli(f"{command} -o a.json")
     assert (status, "up to 2.1 hours" in errors, "--stop-at-optimum" in errors) == (0, True, True)
     assert [result["start_only"] for result in json.loads(Path("a.json").read_text())["results"]] == [False, True, True]
-    assert (output.count("6*"), "* Only the constructed start" in output) == (2, True)
+    assert (output.count("6*"), "* Only the start" in output) == (2, True)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses a POSIX terminal and signals")

@@ -13,7 +13,8 @@ from ortools.sat.python.cp_model import CpSolver
 from waiting import has_ended, wait_for
 
 import malbp
-from exact.frame import first_line, make_frame
+from exact.frame import make_frame
+from heuristics.construction import first_line
 from malbp import InputError, Instance
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.problem import pose
@@ -84,7 +85,7 @@ def test_cpsat_has_its_whole_portfolio_unless_the_threads_are_limited(arguments,
     solve, seen = CpSolver.solve, []
     monkeypatch.setattr("malbp.solving.settings.cores", lambda: 4)
     monkeypatch.setattr(CpSolver, "solve", lambda self, *a: seen.append(self.parameters.num_workers) or solve(self, *a))
-    result = malbp.solve(malbp.read("jackson"), solver="cpsat:start=false", **arguments)
+    result = malbp.solve(malbp.read("jackson"), solver="cpsat:start=false:formulation=paper", **arguments)
     assert seen == [threads] == [result.to_dict()["threads_used"]]
 
 

@@ -1,4 +1,4 @@
-"""Where OR-Tools has no wheel, malbp installs without it, and `cpsat` is skipped."""
+"""Where OR-Tools has no wheel, malbp installs without it, and `cpsat` is skipped. So is `minlp` without SCIP."""
 
 import json
 import subprocess
@@ -14,7 +14,7 @@ REASON = "OR-Tools is not installed"
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['ortools'] = None")
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['ortools'] = sys.modules['pyscipopt'] = None")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     return lambda words: subprocess.run([sys.executable, "-Pm", *words.split()], capture_output=True, encoding="utf-8")
 
@@ -37,10 +37,11 @@ def test_it_is_required_only_where_it_has_a_wheel(system, processor, python, is_
 
 
 def test_compare_goes_on_without_it(run):
-    ran = run("compare --instance jackson --solvers cpsat:start=false,highs --json")
-    cpsat, highs = json.loads(ran.stdout)["results"]
+    ran = run("compare --instance jackson --solvers cpsat:start=false,highs,minlp --json")
+    cpsat, highs, minlp = json.loads(ran.stdout)["results"]
     assert (ran.returncode, cpsat["status"], highs["status"]) == (0, "skipped", "optimal")
     assert REASON in cpsat["reason"]
+    assert (minlp["status"], "pip install pyscipopt" in minlp["reason"]) == ("skipped", True)
 
 
 def test_solve_refuses(run):
@@ -49,4 +50,4 @@ def test_solve_refuses(run):
 
 
 def test_the_list_of_solvers_says_so(run):
-    assert f"cpsat: the paper's model in CP-SAT. It is skipped here: {REASON}" in run("malbp solvers").stdout
+    assert f"in CP-SAT, or the paper's. It is skipped here: {REASON}" in run("malbp solvers").stdout

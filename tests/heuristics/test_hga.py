@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 from lines import cases, optimum
 
 import malbp
+from heuristics.construction import cycle_time_of, first_line
 from heuristics.hga import decoding, operators, solver
 from malbp import Instance
 from malbp.kernels.arrays import to_graph
+from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
 
@@ -126,3 +128,40 @@ def test_options_may_be_numpy_numbers():
     )
     assert json.dumps(from_a_grid.to_dict()["solver"]) == json.dumps(plain.to_dict()["solver"])
     assert from_a_grid.stations == plain.stations
+
+
+def test_it_counts_its_evaluations_and_ends_by_its_own_rule():
+    result = malbp.solve(malbp.read("tonge"), 35, solver="hga:population=10:generations=20:elites=2")
+    assert (result.statistics, result.stopped_by) == ({"evaluations": 10 + 20 * 8}, "own rule")
+
+
+@pytest.mark.parametrize("solver", ["hga:generations=none", "hga:generations=10000000000"])
+def test_it_stops_at_a_line_that_is_proven_and_perfectly_even(solver):
+    result = malbp.solve(malbp.read("jackson"), solver=solver)
+    assert (result.status, result.utilization_std, result.stopped_by) == ("optimal", 0, "proof")
+
+
+def test_without_generations_it_runs_to_the_time_limit():
+    result = malbp.solve(malbp.read("mitchell"), 16, solver="hga", options={"generations": None}, time_limit=0.2)
+    assert result.stopped_by == "time limit"
+
+
+def test_a_population_that_stalls_is_replaced(monkeypatch):
+    """Without crossover or mutation, only a new population can be better than the first."""
+    monkeypatch.setattr(solver, "_PATIENCE", 3)
+    line = malbp.read("tonge")
+    problem = pose(line, ask(line, {"workers": 35}))
+    options = solver.Options(population=2, generations=None, crossover_rate=0, mutation_rate=0)
+    steps = list(itertools.islice(solver.improvements(problem, options, 0), 300))
+    found = [(cycle_time_of(line, problem), evaluations) for line, evaluations in steps if line]
+    assert found == sorted(found, key=lambda pair: (-pair[0], pair[1]))
+    assert found[-1][1] > 10
+
+
+def test_a_start_joins_the_first_generation():
+    line = malbp.read("tonge")
+    problem = pose(line, ask(line, {"workers": 35}))
+    start = first_line(problem, common_bound(problem)[0], None)
+    options = solver.Options(population=2, generations=0, decoder="optimal")
+    with_it, without = (next(solver.improvements(problem, options, 0, given))[0] for given in (start, None))
+    assert cycle_time_of(with_it, problem) <= cycle_time_of(start, problem) < cycle_time_of(without, problem)

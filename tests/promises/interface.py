@@ -32,7 +32,7 @@ def promises():
     for point in distribution("malbp").entry_points:
         if point.group != "malbp.internal":
             yield f"{point.group}: {point.name}"
-        if point.group == "malbp.solvers":
+        if point.group == "malbp.solvers" and point.load().options:
             yield from (f"{point.name}:{option}" for option in point.load().options.__struct_fields__)
     for name in ("malbp", "compare"):
         app = import_module(f"{name}.cli.app").make_app()

@@ -59,7 +59,7 @@ def test_no_solver_takes_it(instance, question, tmp_path):
         result = run(instance, question, solver)
         assert (result.status, result.reason, result.lower_bound) == ("skipped", "it does not honour 'robots'", None)
     with pytest.raises(malbp.InputError, match="robots"):
-        exporting.exporter(instance, question, registry.choose("highs"))(tmp_path / "model.lp")
+        exporting.write_model(instance, question, "highs", tmp_path / "model.lp")
 
 
 @anywhere

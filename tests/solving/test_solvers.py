@@ -13,10 +13,14 @@ import malbp
 from malbp import Instance
 from malbp.solving import registry
 
-EXACT = [name for name in registry.OUR_SOLVERS if name != "hga"]
+HEURISTICS = ("hga", "priority")
+EXACT = ["native", "cpsat", "highs"]
+PAPER = "cpsat:start=false:formulation=paper"
 VARIANTS = [
     "hga:decoder=optimal",
+    "priority:rule=positional-weight",
     "cpsat:start=false",
+    PAPER,
     "cpsat:start=false:linearisation=product",
     "cpsat:start=false:numbering=stations",
     "highs:start=false",
@@ -26,12 +30,12 @@ VARIANTS = [
 ]
 
 
-@pytest.fixture(params=registry.OUR_SOLVERS)
+@pytest.fixture(params=registry.COMPARED_SOLVERS)
 def solver(request):
     return request.param
 
 
-@pytest.mark.parametrize("name", [*registry.OUR_SOLVERS, *VARIANTS])
+@pytest.mark.parametrize("name", [*registry.COMPARED_SOLVERS, *VARIANTS])
 @settings(max_examples=settings().max_examples // 2)
 @given(case=cases(6, COARSE))
 def test_against_exhaustive_search(name, case):
@@ -44,21 +48,28 @@ def test_against_exhaustive_search(name, case):
     assert malbp.verify(instance, result, **question).violations == ()
     assert result.lower_bound <= optimum(instance, **question) <= result.value
     assert (result.status == "optimal") == (result.lower_bound == result.value)
-    assert result.status == "optimal" or name.startswith("hga")
+    assert result.status == "optimal" or name.startswith(HEURISTICS)
 
 
 @pytest.mark.parametrize(
-    "name", [*registry.OUR_SOLVERS, "hga:decoder=optimal", "cpsat:start=false", "highs:start=false"]
+    "name",
+    [
+        *registry.COMPARED_SOLVERS,
+        "hga:decoder=optimal",
+        "cpsat:start=false",
+        PAPER,
+        "highs:start=false",
+    ],
 )
 @given(case=st.one_of(cases(6, FINE), cases(5, FINE, rules=True)))
 def test_times_of_every_magnitude_and_precision(name, case):
     instance, question = case
     result, best = malbp.solve(instance, solver=name, threads=1, **question), optimum(instance, **question)
     if best is None or result.status == "skipped":
-        assert result.status == "infeasible" or (name.startswith("hga") and result.status == "skipped")
+        assert result.status in ("infeasible", {"hga": "skipped", "priority": "unknown"}.get(name.partition(":")[0]))
     else:
         assert result.lower_bound <= best <= (result.value or best)
-        assert result.status == "optimal" or name.startswith(("hga", "highs"))
+        assert result.status == "optimal" or name.startswith((*HEURISTICS, "highs"))
 
 
 @pytest.mark.parametrize(
@@ -72,7 +83,7 @@ def test_times_as_a_spreadsheet_computes_them(solver, name, question, best):
     instance = malbp.read(DATA / "tables" / name)
     result = malbp.solve(instance, solver=solver, **question)
     assert result.lower_bound <= Fraction(best) == optimum(instance, **{"max_per_station": 3} | question)
-    assert solver in ("hga", "highs") or (result.status, result.cycle_time) == ("optimal", Fraction(best))
+    assert solver in (*HEURISTICS, "highs") or (result.status, result.cycle_time) == ("optimal", Fraction(best))
 
 
 @pytest.mark.parametrize("name", [*EXACT, "highs:start=false", "highs:linearisation=big-m"])

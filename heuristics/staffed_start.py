@@ -1,16 +1,15 @@
-"""A quick first line of people for cpsat and highs, one person a station."""
+"""The line of `priority` with people, one person a station."""
 
 from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 
-from exact.own_times import slowest_load
 from malbp.reasoning.numbering import number
-from malbp.reasoning.problem import Crew, Line, Problem, all_work
+from malbp.reasoning.problem import Crew, Line, Problem, all_work, people_of
 from malbp.reasoning.sequences import OpenStation
 from malbp.reasoning.stock import is_in_stock
 
@@ -41,6 +40,14 @@ def staffed_line(problem: Problem, bound: Fraction, should_stop: Callable[[], bo
         else:
             low = middle
     return min(found, key=slowest, default=None)
+
+
+def load_of(problem: Problem, person: int, tasks: Iterable[int]) -> Fraction:
+    return Fraction(sum(filter(None, (problem.people[person][task] for task in tasks))))
+
+
+def slowest_load(problem: Problem, line: Line) -> Fraction:
+    return max(load_of(problem, people_of(crew)[0], tasks) for crew, tasks in line)
 
 
 def _fill_stations(

@@ -1,0 +1,198 @@
+"""The search with the cumulative model: trials of one value after another, until the line and the bound meet.
+
+No one way to search suits all lines, and a way that fails seldom succeeds with a little more effort. So the ways take
+turns, a trial that is not decided within its effort is dropped, and each round has twice the effort of the last.
+The ways and their order are tuned on the lists of docs/methods/benchmarks.md.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ortools.sat.python import cp_model
+
+from exact.cpsat.cumulative import CumulativeModel
+from exact.cpsat.search import new_solver, solve, subsolvers
+from exact.frame import Frame, frame_for_trial
+from exact.modelling import Search
+from malbp import SolverError
+from malbp.reasoning import candidates
+from malbp.reasoning.problem import Line
+from malbp.reasoning.staffing import place_the_rest
+
+
+class _Way(NamedTuple):
+    """How a trial searches. With no end of the line to fill the stations from, CP-SAT chooses its own branches.
+
+    In a `corridor`, each task stays within so many numbers of its station in the incumbent. That model is small, but
+    its failure proves nothing.
+    """
+
+    from_front: bool = False
+    from_back: bool = False
+    corridor: int | None = None
+    hinted: bool = False  # it begins at the incumbent
+    effort: float = 0.2  # in CP-SAT's deterministic seconds, so that a run on one thread can be repeated
+    size: int = 40_000  # the most assignments that this effort is enough for
+
+
+_SMALL = 5_000  # assignments. CP-SAT's own branching settles few models that are larger.
+_WAYS = (
+    _Way(from_front=True, from_back=True, corridor=6),
+    _Way(effort=0.5, size=_SMALL),
+    _Way(from_front=True, corridor=8),
+    _Way(from_back=True, corridor=8),
+    _Way(from_front=True),
+    _Way(hinted=True, effort=2, size=_SMALL),
+    _Way(from_back=True),
+    _Way(effort=3, size=_SMALL),
+)
+# Under rules, a station seldom takes all the work that fits. So these, which mend the incumbent, go first.
+_WAYS_UNDER_RULES = (_Way(corridor=2, hinted=True, effort=0.3), _Way(hinted=True, effort=1))
+_GROWTH = 2  # of the effort from round to round, of a step after a success, and of a corridor that has no line
+_WIDEST = 0.7  # of the whole model. A corridor that is wider saves too little to do without a proof.
+_SHRINKING = 4  # of a step after a failure
+
+# Each trial has a new model, which is nearly all clauses. Presolve and the LP cost more on it than they save.
+_PARAMETERS = """
+    cp_model_presolve: false
+    cp_model_probing_level: 0
+    symmetry_level: 0
+    use_sat_inprocessing: false
+    linearization_level: 0
+    restart_algorithms: LUBY_RESTART
+    initial_polarity: POLARITY_TRUE
+"""
+
+
+class Trials:
+    """The optimum is between `_lower` and `_upper`, which is the value of the `_incumbent`."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._frame = search.frame
+        self._lower = search.frame.lower
+        self._upper = search.frame.upper
+        self._incumbent = search.frame.start
+        self._drop = (self._upper - self._lower) / 2  # how far below the incumbent the next trial is
+        self._rise = self._drop / 2  # and how far above the bound
+        self._tried: set[tuple[Fraction, _Way, Fraction]] = set()
+        self._seed = search.run.seed
+
+    def run(self) -> None:
+        if not self._incumbent:
+            self._find_any_line()
+        ways = list(_WAYS)
+        if self._frame.problem.has_rules:
+            ways = [*_WAYS_UNDER_RULES, *_WAYS]
+        while self._incumbent and self._lower < self._upper:
+            for way in ways:
+                is_decided = self._try(self._lower, way)  # the bound is often the optimum
+                self._from_above(way)
+                if is_decided:
+                    self._from_below(way)
+            ways = [way._replace(effort=way.effort * _GROWTH, size=way.size * _GROWTH) for way in ways]
+
+    def _find_any_line(self) -> None:
+        frame = frame_for_trial(self._frame, self._upper)
+        if self._decide(frame, _Way(effort=math.inf)) == cp_model.INFEASIBLE:
+            if not self._frame.may_be_infeasible:
+                raise SolverError("CP-SAT answered INFEASIBLE on a model that has a solution")
+            self._search.offers.offer_bound(self._frame.if_infeasible)
+
+    def _from_above(self, way: _Way) -> None:
+        """Go down from the incumbent, in steps that grow with each success and shrink with each failure.
+
+        After a refutation comes the least step, since one more refutation there ends the search.
+        """
+        while self._lower < self._upper:
+            before = self._upper
+            if not self._try(max(self._below(self._upper - self._drop), self._lower), way):
+                self._drop /= _SHRINKING
+                return
+            self._drop = min(_GROWTH * (before - self._upper), (self._upper - self._lower) / 2)
+
+    def _from_below(self, way: _Way) -> None:
+        """Go up from the bound in the same way."""
+        while self._lower < self._upper:
+            self._rise = min(self._rise, (self._upper - self._lower) / 2)
+            if not self._try(self._below(self._above(self._lower + self._rise)), way):
+                self._rise /= _SHRINKING
+                return
+            self._rise *= _GROWTH
+
+    def _try(self, aim: Fraction, way: _Way) -> bool:
+        """Whether the trial decided if there is a line with this value. That line, or the bound, is passed on."""
+        self._search.check()
+        trial = aim, way, self._upper
+        if trial in self._tried or aim >= self._upper:
+            return False
+        self._tried.add(trial)
+
+        frame = whole = frame_for_trial(self._frame, aim)
+        if way.corridor and self._incumbent:
+            frame = _around(whole, self._incumbent, way.corridor)
+        if frame.assignments > _WIDEST * whole.assignments:
+            frame = whole
+        if frame.assignments > way.size:
+            return False
+        nodes = self._search.run.statistics["nodes"]
+        status = self._decide(frame, way)
+        if status != cp_model.INFEASIBLE:
+            return status == cp_model.OPTIMAL
+        if way.corridor and frame is not whole:
+            return self._try(aim, way._replace(corridor=way.corridor * _GROWTH))
+
+        self._lower = self._above(aim)
+        self._search.offers.offer_bound(self._lower)
+        if self._search.run.statistics["nodes"] == nodes:
+            self._search.record_root_bound(self._lower)
+        return True
+
+    def _decide(self, frame: Frame, way: _Way) -> cp_model.CpSolverStatus:
+        if frame.is_empty:
+            return cp_model.INFEASIBLE
+        if way.hinted:
+            frame = replace(frame, start=self._incumbent)
+        model = CumulativeModel(frame, self._search.check)
+        solver = new_solver(self._search)
+        solver.parameters.merge_text_format(_PARAMETERS)
+        solver.parameters.num_workers = self._search.run.threads_used = subsolvers(self._search, 1)
+        solver.parameters.max_deterministic_time = way.effort
+        self._seed = (self._seed + 1) % 2**31  # or a trial with more effort would first repeat the last one
+        solver.parameters.random_seed = self._seed
+        if way.from_front or way.from_back:
+            model.fill_stations(way.from_front, way.from_back)
+            solver.parameters.search_branching = cp_model.FIXED_SEARCH
+
+        status = solve(self._search, solver, model)
+        if status == cp_model.OPTIMAL:
+            line = model.line(solver.value)
+            self._search.offers.offer_line(line)
+            self._incumbent = place_the_rest(line, self._frame.problem)
+            self._upper = self._frame.value(self._incumbent)
+        return status
+
+    def _above(self, value: Fraction) -> Fraction:
+        """The next value that a line can have."""
+        if self._frame.problem.workers is None:
+            return Fraction(math.floor(value) + 1)
+        return candidates.above(value, self._frame.problem.max_per_station)
+
+    def _below(self, value: Fraction) -> Fraction:
+        if self._frame.problem.workers is None:
+            return Fraction(math.ceil(value) - 1)
+        return candidates.below(value, self._frame.problem.max_per_station)
+
+
+def _around(frame: Frame, line: Line, corridor: int) -> Frame:
+    """The frame in which each task stays near its station in this line, as far as its window allows."""
+    windows = list(frame.windows)
+    for station, _, tasks in frame.numbered(line):
+        for task in tasks:
+            window = windows[task]
+            windows[task] = range(max(window.start, station - corridor), min(window.stop, station + corridor + 1))
+    return replace(frame, windows=windows)

@@ -1,0 +1,1 @@
+"""The paper's nonlinear model in Pyomo, solved by SCIP."""
