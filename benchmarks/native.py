@@ -11,11 +11,11 @@ from pathlib import Path
 from case_lists import own_suite
 from common import duration, excess, print_table, study
 
-_LIMITS = {"crews": 10, "salbp2": 30, "salbp1": 10, "otto100": 5, "otto1000": 15, "hard100": 10, "hard1000": 15}
 import compare
 import malbp
 from compare.showing.legends import START_MARK
 
+_LIMITS = {"crews": 10, "salbp2": 30, "salbp1": 10, "otto100": 5, "otto1000": 15, "hard100": 10, "hard1000": 15}
 _HERE = Path(__file__).parent
 
 _LARGE = """

@@ -39,9 +39,9 @@ def formulations(folder: Path) -> None:
         mean = statistics.fmean(excess(case, case.results[0]) for case in ran.comparisons)
         return [f"`{suite}`", f"`{solver}`", f"{summary.proven} of {summary.runs}", summary.start_only, f"{mean:.3%}"]
 
-    solvers = ("cpsat", "cpsat:formulation=paper", "priority")
+    solvers = {"ladder": ("cpsat", "cpsat:formulation=paper", "priority"), "crews": ("cpsat", "priority")}
     headings = ("Suite", "Solver", "Proven", "Only the start", "Mean excess")
-    print_table(headings, (row(suite, solver) for suite in ("ladder", "crews") for solver in solvers))
+    print_table(headings, (row(suite, solver) for suite in solvers for solver in solvers[suite]))
 
 
 def linearisations(folder: Path) -> None:
@@ -56,7 +56,7 @@ def linearisations(folder: Path) -> None:
 
 
 def presolve(folder: Path) -> None:
-    """What the paper's formulation loses without the presolve that gives false proofs, and without its whole portfolio."""
+    """What the paper's formulation loses without the presolve that gives false proofs, or without the portfolio."""
     solvers = {
         "the paper's formulation": "cpsat:formulation=paper",
         "with the faulty presolve": f"{Path(__file__).with_name('faulty_presolve.py')}:SOLVER:formulation=paper",

@@ -38,6 +38,10 @@ class _Way(NamedTuple):
     effort: float = 0.2  # in CP-SAT's deterministic seconds, so that a run on one thread can be repeated
     size: int = 40_000  # the most assignments that this effort is enough for
 
+    @property
+    def fills_stations(self) -> bool:
+        return self.from_front or self.from_back
+
 
 _SMALL = 5_000  # assignments. CP-SAT's own branching settles few models that are larger.
 _WAYS = (
@@ -65,7 +69,9 @@ _PARAMETERS = """
     linearization_level: 0
     restart_algorithms: LUBY_RESTART
     initial_polarity: POLARITY_TRUE
+    use_feasibility_jump: false
 """
+_SUBSOLVERS = ["no_lp", "quick_restart_no_lp", "default_lp", "quick_restart", "max_lp", "probing"]  # for more threads
 
 
 class Trials:
@@ -158,16 +164,9 @@ class Trials:
         if way.hinted:
             frame = replace(frame, start=self._incumbent)
         model = CumulativeModel(frame, self._search.check)
-        solver = new_solver(self._search)
-        solver.parameters.merge_text_format(_PARAMETERS)
-        solver.parameters.num_workers = self._search.run.threads_used = subsolvers(self._search, 1)
-        solver.parameters.max_deterministic_time = way.effort
-        self._seed = (self._seed + 1) % 2**31  # or a trial with more effort would first repeat the last one
-        solver.parameters.random_seed = self._seed
-        if way.from_front or way.from_back:
+        if way.fills_stations:
             model.fill_stations(way.from_front, way.from_back)
-            solver.parameters.search_branching = cp_model.FIXED_SEARCH
-
+        solver = self._solver_for(way)
         status = solve(self._search, solver, model)
         if status == cp_model.OPTIMAL:
             line = model.line(solver.value)
@@ -175,6 +174,24 @@ class Trials:
             self._incumbent = place_the_rest(line, self._frame.problem)
             self._upper = self._frame.value(self._incumbent)
         return status
+
+    def _solver_for(self, way: _Way) -> cp_model.CpSolver:
+        threads = self._search.run.threads_used = subsolvers(self._search, 1)
+        self._seed = (self._seed + 1) % 2**31  # or a trial with more effort would first repeat the last one
+        solver = new_solver(self._search)
+        parameters = solver.parameters
+        parameters.merge_text_format(_PARAMETERS)
+        parameters.random_seed = self._seed
+        parameters.num_workers = threads
+        parameters.max_deterministic_time = way.effort * threads  # it counts the work of all
+        if threads > 1:
+            parameters.num_full_subsolvers = threads
+            if way.fills_stations:
+                parameters.subsolvers.append("fixed")
+            parameters.subsolvers.extend(_SUBSOLVERS)
+        elif way.fills_stations:
+            parameters.search_branching = cp_model.FIXED_SEARCH
+        return solver
 
     def _above(self, value: Fraction) -> Fraction:
         """The next value that a line can have."""

@@ -85,6 +85,12 @@ def test_fine_times_take_few_trials(monkeypatch):
     assert len(made) < 100
 
 
+@pytest.mark.parametrize("threads", [2, 12])
+def test_several_threads_prove_the_same(threads):
+    result = malbp.solve(malbp.read("mitchell"), 16, solver="cpsat:start=false", threads=threads)
+    assert (result.status, result.cycle_time, result.threads_used) == ("optimal", 7, threads)
+
+
 def test_a_run_on_one_thread_can_be_repeated():
     first, second = (malbp.solve(malbp.read("tonge"), 35, solver="cpsat", threads=1) for _ in range(2))
     assert (first.status, first.start_only) == ("optimal", False)
