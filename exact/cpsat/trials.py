@@ -50,9 +50,8 @@ _WAYS = (
     _Way(from_front=True, corridor=8),
     _Way(from_back=True, corridor=8),
     _Way(from_front=True),
-    _Way(hinted=True, effort=2, size=_SMALL),
+    _Way(hinted=True, effort=4, size=_SMALL),
     _Way(from_back=True),
-    _Way(effort=3, size=_SMALL),
 )
 # Under rules, a station seldom takes all the work that fits. So these, which mend the incumbent, go first.
 _WAYS_UNDER_RULES = (_Way(corridor=2, hinted=True, effort=0.3), _Way(hinted=True, effort=1))

@@ -39,7 +39,7 @@ class Scip:
         self._unit = begin(problem, run)
         self._run = run
         self._scale = min(Fraction(1), Fraction(LARGEST_TRUSTED, largest))
-        self._bound = simple_bound(problem)[0]  # which the harness knows, and SCIP does not
+        self._bound = candidates.at_least(simple_bound(problem)[0], most)  # which the harness knows, and SCIP does not
         self._value: Fraction | None = None
         self._scip = pyscipopt.Model()
         self._is_solving = False

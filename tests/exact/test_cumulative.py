@@ -33,7 +33,7 @@ def assert_is_exact(case, best, solver):
     assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best), result.reason
 
 
-@pytest.mark.parametrize("way", [way for way in trials._WAYS_UNDER_RULES + trials._WAYS if way.effort != 3], ids=str)
+@pytest.mark.parametrize("way", trials._WAYS_UNDER_RULES + trials._WAYS, ids=str)
 @settings(max_examples=settings().max_examples // 2)
 @given(seed=st.integers(0, 2**32))
 def test_each_way_is_exact_by_itself(way, seed):
