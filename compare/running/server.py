@@ -16,7 +16,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, BinaryIO, cast
 
-from compare.running.jobs import Job, Message, without_instance
+from compare.running.jobs import Job, Message, blank_result, without_instance
 from malbp.basics.errors import InputError
 from malbp.basics.processes import end_all
 from malbp.cli.streams import set_encoding
@@ -59,12 +59,15 @@ class Server(logging.Handler):
 
             choice = replace(choice, solver=unpack(choice.name, job.source))
         is_the_start = registry.is_ours(choice) and choice.name == registry.START_SOLVER
+        start = job.today
+        if job.starts == "common" and not is_the_start:
+            start = _common_start(job)
         self._referee, solver = harness.prepare(
             job.instance,
             job.question,
             choice,
             replace(job.settings, may_construct=job.starts == "own" or is_the_start),
-            start=_common_start(job) if job.starts == "common" and not is_the_start else job.today,
+            start=start,
             source=job.source,
             listener=self._update,
             when_warm=bool if self._referee else _clear_the_way,
@@ -73,11 +76,14 @@ class Server(logging.Handler):
         if self._stopped:
             self._referee.interrupt()
         try:
-            return harness.execute(self._referee, solver)
+            result = harness.execute(self._referee, solver)
         except SolverError as error:
             if error.result is None:
                 raise
             return error.result
+        if result.status == "skipped" and start:  # that line is not the solver's answer
+            return replace(blank_result(job), status="skipped", reason=result.reason, runtime=result.runtime)
+        return result
 
     def _update(self, result: Result, new_line: bool) -> None:
         """A line goes out at once, as a crash may follow. A quick run's bounds wait for its end."""

@@ -14,6 +14,8 @@ from malbp.reports.axes import new_axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LEAST_WIDTH = 10.0  # of the profile, whose axis has a label at each power of ten
+
 
 def progress(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """Each solver's incumbent (solid) and bound (dashed) against time, in its best run."""
@@ -71,7 +73,7 @@ def profile(study: Study, ax: Axes | None = None) -> Axes:
 
     ax = ax or new_axes(8, 4)
     ratios = _time_ratios(study)
-    last = 2 * max((ratio for found in ratios.values() for ratio in found), default=1.0)
+    last = max([_LEAST_WIDTH, *(2 * ratio for found in ratios.values() for ratio in found)])
     for index, summary in enumerate(study.summary):
         found = sorted(ratios[summary.solver])
         runs = max(summary.runs - summary.skipped, 1)

@@ -119,6 +119,11 @@ def test_todays_line_is_a_start_as_in_solve():
     assert result.value == malbp.solve(TONGE, 35, solver=WEAK, baseline=today).value == Fraction(301, 3)
 
 
+def test_a_solver_that_is_skipped_does_not_answer_with_the_start():
+    [result] = compare.run(TONGE, cycle_time=200, solvers="hga", starts="common").results
+    assert (result.status, result.stations, result.start_only) == ("skipped", (), False)
+
+
 def test_other_starts_are_refused(cli):
     status, _, errors = cli("compare --instance jackson --starts shared")
     assert (status, "give own, common or none" in errors) == (2, True)
