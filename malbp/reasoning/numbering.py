@@ -86,8 +86,9 @@ def as_users_count(problem: Problem, numbers: Sequence[int]) -> tuple[list[int],
 
 
 def crews_today(problem: Problem, numbers: Iterable[int]) -> list[int]:
+    """The number 0 is that of someone who is spare today."""
     known = problem.crews_today
-    return [known[number - 1] if number <= len(known) else 0 for number in numbers]
+    return [known[number - 1] if 1 <= number <= len(known) else 0 for number in numbers]
 
 
 def arrivals(problem: Problem, crews: Iterable[int], numbers: Iterable[int]) -> int:

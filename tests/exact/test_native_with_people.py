@@ -228,3 +228,15 @@ def test_the_skill_to_teach_is_the_best_one(seed):
     assert (lesson.result if lesson else result).value == best
     again = malbp.Result.from_dict(result.to_dict(), instance)
     assert again.to_dict() == result.to_dict()
+
+
+@pytest.mark.parametrize("solver", ["native", "cpsat"])
+def test_someone_who_was_spare_is_placed_under_a_cap(solver):
+    people = [malbp.Person("gone"), malbp.Person("stays", "0.8"), malbp.Person("spare", "1.25")]
+    line = malbp.Instance(
+        [malbp.Task("a", 8, stations=1), malbp.Task("b", 10, ["a"]), malbp.Task("c", 0, ["b"])], people=people
+    )
+    today = malbp.Solution([malbp.Station(1, ["a"], people=["stays"]), malbp.Station(1, ["b", "c"], people=["gone"])])
+    asked = {"absent": ["gone"], "max_per_station": 1}
+    result = malbp.solve(line, baseline=today, max_stations=2, solver=solver, **asked)
+    assert (result.cycle_time, [station.people for station in result.stations]) == (10, [("stays",), ("spare",)])
