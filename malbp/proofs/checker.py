@@ -379,11 +379,22 @@ def to_tasks(data: bytes) -> dict[str, Task]:
 
 
 def _to_number(text: str) -> Fraction:
-    """A number with over nine decimals stands for a simple fraction, such as a third."""
+    """A long float counts as the simple fraction that it stands for, such as a third, or else it gets six decimals."""
     if not re.fullmatch(r"[\d.]{1,40}(e[-+]?\d\d?)?", text, re.IGNORECASE):
         raise ValueError(f"the number {text[:40]} is out of range")
     number = Fraction(text)
-    return number.limit_denominator(10**6) if 10**9 % number.denominator else number
+    decimals = next(count for count in range(200) if 10**count % number.denominator == 0)
+    if not decimals or (decimals <= 9 and number * 10**decimals < 10**15):
+        return number
+    noise = max(Fraction(1, 10**decimals), number * 2 / 10**15)
+    for scale in (1, 10**3, 10**6):
+        largest = math.isqrt(1 // (1000 * noise * scale))  # a denominator beyond it could match by chance
+        nearest = (number * scale).limit_denominator(max(largest, 1)) / scale
+        if largest and abs(nearest - number) < noise:
+            if 10**9 % nearest.denominator or 10**6 % nearest.denominator == 0:  # noise adds no seventh decimal
+                return nearest
+            break
+    return round(number, 6)
 
 
 def main(arguments: list[str]) -> tuple[int, str]:

@@ -216,3 +216,20 @@ def test_a_stored_proof_still_holds():
     verdict = malbp.verify(line, malbp.solve(line, 18, max_per_station=1), proof=DATA / "proof-v1.json")
     stored = json.loads((DATA / "proof-v1.json").read_text())
     assert (verdict.optimal, bool(stored["steps"]), bool(stored["weightings"])) == (True, True, True)
+
+
+def test_the_checker_reads_long_floats_as_malbp_does():
+    rng = random.Random(0)
+    draws = [
+        lambda: rng.uniform(0, 10 ** rng.randint(-3, 8)),
+        lambda: rng.randint(1, 10**5) / rng.choice([3, 7, 60, 997]) / rng.choice([1, 0.85, 100]),
+        lambda: round(rng.uniform(0, 1000), rng.randint(0, 12)) * 3 * (1 / 3),
+    ]
+    for time in [3.141592653589793, *(draw() for draw in draws for _ in range(300))]:
+        [task] = checker.to_tasks(json.dumps({"tasks": [{"id": "A", "time": time}]}).encode()).values()
+        assert task.time == Task("A", time).time, time
+
+
+def test_the_checker_refuses_people():
+    with pytest.raises(ValueError, match="'people'"):
+        checker.to_tasks(b'{"tasks": [{"id": "A", "time": 1}], "people": []}')
