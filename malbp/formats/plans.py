@@ -254,7 +254,10 @@ def _read_rows(sheet: _Sheet, tasks: Tasks, roster: Roster, plan: _Plan, draft: 
         place, label = table.grid.place(number), plan.label(cells[sheet.station])
         listed = sheet.listing.rows[position] if sheet.listing else []
         listed = listed + [id for id in sheet.legs.exit_tasks_in(position, cells) if sheet.listing and id not in listed]
-        if not any(id in tasks.ids for id in listed) and _is_aside(cells, table, label, listed, bool(tasks.ids)):
+        told = list(cells)
+        if label in plan.tasks:  # it is a station's name, even if it is "Total test"
+            told[sheet.station] = ""
+        if not any(id in tasks.ids for id in listed) and _is_aside(told, table, label, listed, bool(tasks.ids)):
             draft.skipped.append(describe(number, cells))
             continue
         if not label or why_broken(label) or fold(label.casefold()) in _NO_STATION:

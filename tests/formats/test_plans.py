@@ -143,3 +143,12 @@ def test_a_doubt_about_a_suite(cli, content, message, hints, workers):
 def test_what_is_no_station_is_not_taken_for_one():
     with pytest.raises(InputError, match="row 3: task '2' has 'n/a' as its station"):
         plan("task,station\n1,1\n2,n/a\n3,2\n4,2")
+
+
+@pytest.mark.parametrize("name", ["Total test", "Total", "Average check"])
+def test_a_station_whose_name_sounds_like_a_sum_is_read_back(name, tmp_path):
+    line = malbp.Instance.from_times({"a": 3, "b": 8, "c": 4})
+    stations = [malbp.Station(1, ["a"], label="Cut"), malbp.Station(2, ["b", "c"], label=name)]
+    malbp.save(malbp.verify(line, malbp.Solution(stations)), tmp_path / "plan.xlsx")
+    read = malbp.read_solution(tmp_path / "plan.xlsx", line)
+    assert [(station.label, station.workers) for station in read.stations] == [("Cut", 1), (name, 2)]
