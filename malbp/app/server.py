@@ -30,6 +30,7 @@ from malbp.basics.quantities import to_count
 from malbp.reports import words
 
 _HOST = "127.0.0.1"
+_HTTP_PORT = 80
 _LONGEST_ACTION = 5_000_000  # bytes
 _HEADERS = {
     "Content-Security-Policy": (
@@ -80,7 +81,11 @@ def serve(
 
 
 def make_app(state: AppState, token: str, port: int) -> flask.Flask:
-    app, host = flask.Flask(__name__), f"{_HOST}:{port}"
+    app = flask.Flask(__name__)
+    hosts = [f"{_HOST}:{port}"]
+    if port == _HTTP_PORT:  # which a browser leaves out
+        hosts.append(_HOST)
+    origins = [None, *(f"http://{host}" for host in hosts)]
 
     # On Windows, the registry may call these plain text, which a browser would not run.
     mimetypes.add_type("text/javascript", ".js")
@@ -90,7 +95,7 @@ def make_app(state: AppState, token: str, port: int) -> flask.Flask:
     def admit() -> Response | None:
         """Other programs lack the token. A web page that has it still has its own origin, or its own name for us."""
         has_token = secrets.compare_digest(request.args.get("token", "").encode(), token.encode())
-        is_ours = request.headers.get("Host") == host and request.headers.get("Origin") in (None, f"http://{host}")
+        is_ours = request.headers.get("Host") in hosts and request.headers.get("Origin") in origins
         return None if has_token and is_ours else Response(_REFUSAL, 403, mimetype="text/plain")
 
     @app.after_request

@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import os
 import secrets
-from collections.abc import Collection, Iterable, Iterator
+import shutil
+import time
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
@@ -16,6 +18,8 @@ from malbp.basics.errors import InputError
 
 TEMPORARY = ".malbp-"  # how the name of a file starts until it is complete
 _SHARING_VIOLATION = 32  # Windows's number for it
+_OWNER_ONLY = 0o600
+_PAUSES = (0.02, 0.1, 0.3, 0.6)  # seconds between the tries on a file that is held
 _ONLY_THE_TASKS = "keep only the tasks in it"
 _HELD = "it cannot be replaced, as it is open in another program, such as Excel, or is protected"
 
@@ -61,9 +65,9 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
     try:
         # These change nothing, but on Windows they fail on a file that another program holds.
         if os.access(target := path.resolve(), os.W_OK):
-            target.open("rb+").close()
+            _patiently(lambda: target.open("rb+").close())
         if target.exists():
-            target.replace(target)
+            _patiently(lambda: target.replace(target))
     except PermissionError:
         raise InputError(f"{_HELD}; close it there, or name another file", source=str(path)) from None
     except OSError as error:
@@ -90,11 +94,15 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path to write to; it takes the place of `path` only once it is complete."""
     temporary = _beside(path)
     try:
+        if path.is_file():  # from the start, nobody may read the new one who could not read the old
+            temporary.touch(_OWNER_ONLY)
         yield temporary
         with temporary.open("rb+") as file:
             os.fsync(file.fileno())
+        if path.is_file():
+            shutil.copymode(path, temporary)
         try:
-            temporary.replace(path.resolve())
+            _patiently(lambda: temporary.replace(path.resolve()))
         except PermissionError:  # it has been opened since it was checked
             spare = unused_name(path.resolve())
             temporary.replace(spare)
@@ -104,6 +112,16 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows, a virus scanner may hold a file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
 
 
 def unused_name(path: Path) -> Path:

@@ -15,6 +15,9 @@ from paths import DATA
 import malbp
 from malbp.app import fields
 from malbp.app.actions import ACTIONS
+from malbp.app.server import make_app
+from malbp.app.state import AppState
+from malbp.app.store import Folder
 from malbp.basics import limits
 from malbp.formats import projects as project_files
 from malbp.formats.hints import Hints
@@ -199,3 +202,11 @@ def test_a_refused_table_is_offered_the_ways_that_read_it(page):
 def test_the_empty_workbook_can_be_downloaded_and_dropped(page):
     assert "there are no tasks" in page.upload("t.xlsx", page.download("template", "xlsx"))
     assert "malbp template" not in page.html
+
+
+@pytest.mark.parametrize(
+    ("port", "host", "status"), [(80, "127.0.0.1", 200), (80, "localhost", 403), (8000, "127.0.0.1", 403)]
+)
+def test_a_browser_leaves_out_port_80(port, host, status):
+    client = make_app(AppState(Folder()), "secret", port).test_client()
+    assert client.get("/?token=secret", headers={"Host": host, "Origin": f"http://{host}"}).status_code == status

@@ -249,3 +249,11 @@ def test_a_stored_workbook_with_formulas_opens_whole():
     verdict = malbp.verify(KETTLE, malbp.read_solution(DATA / "plan-v1-formulas.xlsx"))
     assert (verdict.valid, verdict.changes, verdict.notes) == (True, (), ())
     assert (verdict.cycle_time, verdict.question.workers) == (Fraction(167, 3), 12)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(("name", "header"), [("P&G", "P&amp;&amp;&amp;U&amp;UG"), ("a&[Picture]", "U[Picture]")])
+def test_a_name_is_never_a_picture_in_the_header(name, header, tmp_path):
+    malbp.save(malbp.solve(malbp.Instance([malbp.Task("a", 1)], name=name), 1), tmp_path / "plan.xlsx")
+    with zipfile.ZipFile(tmp_path / "plan.xlsx") as book:
+        assert header in book.read("xl/worksheets/sheet1.xml").decode()
