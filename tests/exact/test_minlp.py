@@ -83,4 +83,5 @@ def test_the_exported_model_has_the_same_optimum(question, tmp_path):
 def test_each_file_gets_the_model_that_suits_it(cli):
     assert cli("malbp export jackson --workers 5 -o model.nl -o model.lp")[0] == 0
     assert sorted(path.name for path in Path().iterdir()) == ["model.lp", "model.nl"]
-    assert "[" not in Path("model.lp").read_text()  # which would open a product
+    assert cli("malbp export jackson --workers 5 --solver highs -o highs.lp")[0] == 0
+    assert Path("model.lp").read_text() == Path("highs.lp").read_text()
