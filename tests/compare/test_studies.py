@@ -176,8 +176,9 @@ def test_a_stored_folder_of_version_1_resumes_whole(cli):
 @pytest.mark.long
 def test_the_papers_protocol():
     ran = compare.run_suite("paper", time_limit=0.05)
-    assert (ran.consistent, ran.planned) == (True, 5 * (9 * 10 + 1))
-    assert [standing.runs for standing in ran.summary] == [50] * 9 + [5]
+    assert (ran.consistent, ran.planned) == (True, 5 * (9 * 10 + 3))
+    assert [standing.runs for standing in ran.summary] == [50] * 9 + [5] * 3
+    assert [standing.solver for standing in ran.summary[-3:]] == ["minlp", "cpsat", "priority"]
 
 
 def test_a_solver_that_its_file_lacks(cli):
