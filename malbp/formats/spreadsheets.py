@@ -165,10 +165,10 @@ def _lay_out(target: Any, cells: list[list[Cell]], title: str, style: Callable[[
     target.set_paper(_A4)
     target.set_margins(0.5, 0.5, 0.75, 0.7)
     target.fit_to_pages(1 + sum(widths) // 260, 0)
-    heading = "".join(filter(str.isprintable, title[:100])).replace("&", "&&")
+    printed = "".join(filter(str.isprintable, title[:100])).replace("&", "&&")
     # XlsxWriter takes even &&G for a picture. Between the two, underlining is switched on and off again.
-    heading = heading.replace("&G", "&&U&UG").replace("&[Picture]", "&&U&U[Picture]")
-    target.set_header(f"&L&B {heading}")
+    printed = printed.replace("&G", "&&U&UG").replace("&[Picture]", "&&U&U[Picture]")
+    target.set_header(f"&L&B {printed}")
     target.set_footer("&L&A&CPage &P of &N&RPrinted &D")
     if sum(widths) > _WIDEST_UPRIGHT:
         target.set_landscape()
