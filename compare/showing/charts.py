@@ -98,8 +98,9 @@ def _time_ratios(study: Study) -> dict[str, list[float]]:
     for case in study.comparisons:
         found = [r for r in filter(counts, case.results) if case.reaches_best_known(r) and not r.start_only]
         times = [max(result.time_to_best or 0, 1e-4) for result in found]
+        fastest = min(times, default=1.0)
         for result, time in zip(found, times, strict=True):
-            ratios[result.solver].append(time / min(times))
+            ratios[result.solver].append(time / fastest)
     return ratios
 
 

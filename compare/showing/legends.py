@@ -67,7 +67,7 @@ def of_standings(study: Study) -> list[str]:
         "Wins and losses count the cases in which a solver's average value beat all others, or was beaten by one. "
         "The rest are ties.",
     ]
-    if _has_starts(study):
+    if any(result.start_only for result in study.results):
         sentences.append(f"{_ONLY_THE_START} Such a run beats no other.")
     return sentences
 
@@ -111,10 +111,6 @@ def _terms(outcome: Comparison | Study) -> list[str]:
     elif starts != {"own"} or names.keys() & {"cpsat", "highs"}:
         sentences += [_STARTS[kind] for kind in starts]
     return sentences
-
-
-def _has_starts(outcome: Comparison | Study) -> bool:
-    return any(result.start_only for result in outcome.results)
 
 
 def _marks(outcome: Comparison | Study) -> list[str]:

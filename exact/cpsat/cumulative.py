@@ -30,7 +30,8 @@ class CumulativeModel(Model):
         super().__init__(frame, check)
         self.y = {(j, k): self.cp.new_bool_var("") for j in self._stations() for k in reversed(frame.crews(j))}
         self._is_open = [self.cp.new_bool_var("") for _ in frame.stations]
-        self._z = {(i, j): self.cp.new_bool_var("") for j in self._stations() for i in self._undecided(j)}
+        self._undecided = [self._undecided_at(j) for j in self._stations()]
+        self._z = {(i, j): self.cp.new_bool_var("") for j in self._stations() for i in self._undecided[j]}
         self._carried = _carried(frame.capacities, frame.workers)
 
         self._one_crew()
@@ -89,13 +90,13 @@ class CumulativeModel(Model):
             return self._choices(j - 1)
         return [self._work[0][j], *self._choices(j - 1)]
 
-    def _undecided(self, j: int) -> list[int]:
+    def _undecided_at(self, j: int) -> list[int]:
         """The tasks that can be done by station j, or after it. The longest come first, being the hardest to place."""
         tasks = [i for i in self._tasks_at[j] if j < self.frame.windows[i][-1]]
         return sorted(tasks, key=self.frame.problem.times.__getitem__, reverse=True)
 
     def _choices(self, j: int) -> list[IntVar]:
-        return [self._z[i, j] for i in self._undecided(j)]
+        return [self._z[i, j] for i in self._undecided[j]]
 
     def _ending_before(self, worker: int) -> list[IntVar]:
         return [self.y[worker - k, k] for k in self.frame.crews(0) if k <= worker]
@@ -174,7 +175,7 @@ class CumulativeModel(Model):
         finished = 0  # the work of the tasks whose windows have ended
         for j in self._stations():
             finished += sum(times[i] for i in self._tasks_at[j] if (i, j) not in self._z)
-            done = LinearExpr.weighted_sum(self._choices(j), [times[i] for i in self._undecided(j)])
+            done = LinearExpr.weighted_sum(self._choices(j), [times[i] for i in self._undecided[j]])
             work.append(self.cp.new_int_var(0, total, ""))
             self.cp.add(work[j + 1] == finished + done)
             self.cp.add(work[j + 1] == work[j]).only_enforce_if(~self._is_open[j])

@@ -10,7 +10,6 @@ import tempfile
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.lp_writer import LPWriter
 
-from exact.frame import make_frame
+from exact.frame import frame_for_trial
 from exact.mip.answers import Answers
 from exact.mip.model import Model
 from exact.modelling import Search
@@ -52,12 +51,9 @@ def _close_in(search: Search, line: Line) -> None:
     That model needs no steps between two loads, and each row of times keeps its own unit, so it may be small enough.
     """
     problem, options = search.frame.problem, search.run.options
-    workers = Fraction(search.frame.workers)
     while (aim := candidates.below(cycle_time_of(line, problem), problem.max_per_station)) >= search.frame.lower:
         search.check()
-        frame = make_frame(
-            replace(problem, workers=None, cycle_time=aim), options.numbering, None, (workers, ""), workers
-        )
+        frame = frame_for_trial(search.frame, aim)
         if not frame.is_empty:
             model, beside = Model(frame, options.linearisation, search.check), replace(search, frame=frame)
             answers = Answers(beside, model, with_bounds=False)
