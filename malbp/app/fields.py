@@ -153,7 +153,8 @@ _GLOSSARY = {
 
 def asked_in(fault: Fault) -> list[str]:
     """The fields that would settle it. A fault that stands in a field is settled there."""
-    return [_BY_FLAG[flag] for flag in (*fault.places, *fault.flags) if flag in _BY_FLAG]
+    flags = (*fault.places, *fault.flags, *map(flag_for, fault.fields))
+    return [_BY_FLAG[flag] for flag in flags if flag in _BY_FLAG]
 
 
 def without_flags(message: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import errno
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
@@ -83,7 +84,7 @@ def is_out_of_memory(error: BaseException | None) -> bool:
 
 def quote(value: object) -> str:
     """A user's value as it appears in a message: short, and with control characters spelt out."""
-    if type(value) is str and len(value) < 20 and value.isprintable():
+    if type(value) is str and len(value) < 20 and value.isalnum():
         return repr(value)
     if isinstance(value, int) and value.bit_length() > 200:
         return "a number of over 60 digits"
@@ -92,6 +93,7 @@ def quote(value: object) -> str:
     if isinstance(value, Fraction) and 10**9 % value.denominator == 0:
         value = Decimal(value.numerator) / value.denominator
     text = repr(value[:100]) if isinstance(value, str) else str(value)
+    text = re.sub("‹(?=[a-z])", r"\\u2039", text)  # or it could pass for a field
     return text if len(text) <= 80 else text[:77] + "..."
 
 

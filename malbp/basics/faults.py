@@ -1,18 +1,27 @@
-"""A fault is a value, with its kind and its place. A program reads those, and never its words."""
+"""A fault is a value, with its kind, its place and the fields that it speaks of. A program never reads its words.
+
+A sentence names a field by its keyword, in angle quotes: ‹max_moves›, or with a value, ‹time_column D›. Each front end
+has its own words for that: the commands a flag, and the app a label.
+"""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from typing import Any
+
+_FIELD = re.compile("‹([a-z_]+)( [^›]*)?›")
 
 
 class Fault(str):
-    """It is also its own sentence, as errors and verdicts hand their faults to users' programs as text.
+    """It is also its own sentence, with flags for its fields, as users' programs get faults as text.
 
     `places` are where it stands in a file, such as 'row 3', and `tasks` and `stations` where in a line. `flags` would
     settle it, `columns` are the ones in doubt, and `offers` has flags with values to try. An `aside` is a part of the
     sentence that helps only with a command or in Python.
     """
 
+    template: str
     kind: str
     places: tuple[str, ...]
     tasks: tuple[str, ...]
@@ -22,17 +31,30 @@ class Fault(str):
     offers: tuple[tuple[str, str], ...]
     aside: str
 
-    def __new__(cls, sentence: str, kind: str = "input", aside: str = "", **about: Any) -> Fault:
-        fault = super().__new__(cls, sentence)
-        fault.kind, fault.aside = kind, aside
+    def __new__(cls, template: str, kind: str = "input", aside: str = "", **about: Any) -> Fault:
+        fault = super().__new__(cls, _worded(template, flag_for))
+        fault.template = getattr(template, "template", template)
+        fault.kind = kind
+        fault.aside = aside
         for name in ("places", "tasks", "stations", "flags", "columns", "offers"):
             setattr(fault, name, tuple(about.pop(name, ())))
         assert not about
         return fault
 
+    @property
+    def fields(self) -> list[str]:
+        return [name for name, _ in _FIELD.findall(self.template)]
+
+    def worded(self, words_for: Callable[[str], str]) -> str:
+        return _worded(self.template, words_for)
+
     def at(self, place: str) -> Fault:
-        about: dict[str, Any] = {**vars(self), "places": (place, *self.places)}
-        return Fault(f"{place}: {self}", **about)
+        about: dict[str, Any] = {**vars(self), "template": f"{place}: {self.template}", "places": (place, *self.places)}
+        return Fault(**about)
+
+
+def _worded(template: str, words_for: Callable[[str], str]) -> str:
+    return _FIELD.sub(lambda field: words_for(field[1]) + (field[2] or ""), template)
 
 
 def to_fault(problem: str) -> Fault:

@@ -9,6 +9,8 @@ import pytest
 
 import malbp
 from malbp import InputError, Instance, Rules, Solution, Station, Task
+from malbp.basics.errors import quote
+from malbp.basics.faults import Fault
 
 TRICKY = "station 2 has 'b'"  # an id that reads like a message
 LINE = Instance([Task("a", 4), Task("b", 6, ["a"], max_workers=1), Task(TRICKY, 2)], rules=Rules(apart=[["a", TRICKY]]))
@@ -57,3 +59,10 @@ def test_a_changed_station_forgets_its_figures():
     [station] = malbp.solve(Instance.from_times([9]), 3).stations
     assert (station.load, station.pace, station) == (9, 3, Station(3, [1]))
     assert (replace(station, workers=1).pace, Station(**asdict(station))) == (None, station)
+
+
+def test_each_front_end_words_a_field_and_a_users_text_is_none():
+    fault = Fault(f"task {quote('‹sheet›')} has two times; set ‹time_column D›").at("row 3")
+    assert fault == "row 3: task '\\u2039sheet›' has two times; set --time-column D"
+    assert fault.fields == ["time_column"]
+    assert fault.worded(str.upper).endswith("set TIME_COLUMN D")
