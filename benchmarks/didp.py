@@ -13,10 +13,11 @@ from fractions import Fraction
 
 import didppy as dp
 
-from heuristics.construction import construct, cycle_time_of, workers_of
+from heuristics.construction import construct
 from malbp import Problem, Run, Skip
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.figures import cycle_time_of, workers_of
 from malbp.reasoning.problem import Line
 
 
@@ -28,7 +29,7 @@ def solve(problem: Problem, run: Run) -> None:
     line = construct(problem, lower, run.should_stop)
     assert line is not None
     run.offer_line(line, start=True)
-    upper, most, seconds = cycle_time_of(line, problem), problem.max_per_station, 0.02
+    upper, most, seconds = cycle_time_of(problem, line), problem.max_per_station, 0.02
     while lower < upper and not run.should_stop():
         low = lower  # below this, the round has had no answer
         while low < upper and not run.should_stop():
@@ -39,7 +40,7 @@ def solve(problem: Problem, run: Run) -> None:
                     break
             if found:
                 run.offer_line(found)
-                upper = cycle_time_of(found, problem)
+                upper = cycle_time_of(problem, found)
                 continue
             low = candidates.above(target, most)
             if refuted:

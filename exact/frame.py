@@ -4,21 +4,30 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from itertools import accumulate
+from typing import Literal, NamedTuple, TypeAlias
 
 from exact.own_times import OwnTimes
-from heuristics.construction import value_of
-from malbp.basics.graph import weight_reached
+from malbp.basics.graph import Neighbours, weight_reached
 from malbp.reasoning import candidates
-from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.figures import denominator_of, value_of
 from malbp.reasoning.numbering import is_a_gap, number
-from malbp.reasoning.problem import Line, Problem, all_work, no_line, own_loads, rows_of, stocked_types
-from malbp.reasoning.staffing import place_the_rest
+from malbp.reasoning.problem import Line, Problem, all_work, no_line, own_loads, people_of, rows_of, stocked_types
 
 Numbering: TypeAlias = Literal["workers", "stations"]
+Pairs: TypeAlias = Collection[tuple[int, int]]
+
+
+class Choices(NamedTuple):
+    """A line, as the indices at which each family of a model's variables is 1."""
+
+    x: Pairs  # (task, station)
+    y: Pairs  # (station, crew)
+    stands: Pairs  # (person, station)
+    does: Pairs  # (person, task)
 
 
 @dataclass(frozen=True)
@@ -39,21 +48,20 @@ class Frame:
     numbering: Numbering
     lower: Fraction  # bounds on what is minimised
     upper: Fraction
-    basis: str
     start: Line | None
     workers: int  # the workforce, or at most this many
     capacities: list[int]  # at the longest cycle time that the model allows
     windows: list[range]  # the stations that each task can be at
     stations: range
+    earliest: Sequence[tuple[int, int]]
+    bounds_the_value: bool = True  # False where the objective is not what the run minimises
     counts_machines: bool = False  # as its objective, among the lines with so many workers or fewer
     people: OwnTimes | None = None
     to_beat: Fraction | None = None  # the value of a known line, if the model holds only better ones
-    earliest: Sequence[tuple[int, int]] = ()
 
     @property
     def steps(self) -> int:
-        most = self.problem.max_per_station
-        return 1 if self.problem.workers is None else max(1, most * (most - 1))
+        return steps_of(self.problem)
 
     @property
     def assignments(self) -> int:
@@ -64,21 +72,16 @@ class Frame:
 
     def bound(self, objective: int) -> Fraction:
         """The bound that follows when the model's objective is at least `objective`."""
+        if self.people and self.people.is_timed:
+            return min(objective * self.people.step, self.if_infeasible)
         if self.people:
-            return min(
-                objective * self.people.step if self.people.is_timed else Fraction(objective), self.if_infeasible
-            )
-        if self.problem.workers is None:
-            return Fraction(objective)
-        return candidates.above(Fraction(objective - 1, self.steps), self.problem.max_per_station)
+            return min(Fraction(objective), self.if_infeasible)
+        return candidates.above(Fraction(objective - 1, self.steps), denominator_of(self.problem))
 
     @property
     def if_infeasible(self) -> Fraction:
         """The bound that follows when the model has no solution."""
-        return self.to_beat or Fraction(no_line(self.people.problem if self.people else self.problem))
-
-    def value(self, line: Line) -> Fraction:
-        return value_of(self.problem, line)
+        return self.to_beat or Fraction(no_line((self.people or self).problem))
 
     def crews(self, station: int) -> range:
         """Each earlier station has a worker or more, which limits this one's crew."""
@@ -123,14 +126,17 @@ class Frame:
 
     def counted_users(self, tasks: Sequence[int]) -> dict[int, list[int]]:
         """The same, for the types whose machines are counted."""
-        counted = {*stocked_types(self.problem), *(self.problem.to_set_up if self.counts_machines else ())}
+        counted = set(stocked_types(self.problem))
+        if self.counts_machines:
+            counted.update(self.problem.to_set_up)
         return {kind: users for kind, users in _users(self.problem.needs, tasks).items() if kind in counted}
 
     def apart_at(self) -> Iterator[tuple[int, list[int]]]:
         """(station, tasks) for each two or more tasks that could be there, and must be apart."""
         for group in self.problem.apart:
             for station in self.stations:
-                if len(tasks := [task for task in group if station in self.windows[task]]) > 1:
+                tasks = [task for task in group if station in self.windows[task]]
+                if len(tasks) > 1:
                     yield station, tasks
 
     def together_at(self) -> Iterator[tuple[int, int, int]]:
@@ -147,9 +153,8 @@ class Frame:
     @property
     def is_empty(self) -> bool:
         """Whether it is plain without a model that there is no line."""
-        if (people := self.people) and (
-            people.least > people.capacity or not all(map(people.able, range(len(self.windows))))
-        ):
+        people = self.people
+        if people and (people.least > people.capacity or not all(map(people.able, range(len(self.windows))))):
             return True
         return not all(self.windows) or self.lower > self.upper or len(list(self.at_home())) < self.least_at_home
 
@@ -167,37 +172,47 @@ class Frame:
                 tasks[station].append(task)
         return tasks
 
-    def numbered(self, line: Line) -> Iterator[tuple[int, int, Sequence[int]]]:
+    def numbered(self, line: Line) -> list[tuple[int, int, Sequence[int]]]:
         """(station, crew, tasks) for each of the line's stations."""
-        if self.has_gaps and (found := number(self.problem, line)):
-            yield from ((at - 1, crew, tasks) for at, (crew, tasks) in zip(found.numbers, line, strict=True))
-            return
-        station = 0
-        for crew, tasks in line:
-            yield station, crew, tasks
-            station += crew if self.numbering == "workers" else 1
+        found = self.has_gaps and number(self.problem, line)
+        if found:
+            stations: Iterable[int] = [at - 1 for at in found.numbers]
+        elif self.numbering == "workers":
+            stations = accumulate([crew for crew, _ in line], initial=0)
+        else:
+            stations = range(len(line))
+        return [(station, crew, tasks) for station, (crew, tasks) in zip(stations, line, strict=False)]
+
+    def choices(self, line: Line) -> Choices:
+        stations = self.numbered(line)
+        return Choices(
+            x={i: j for j, _, tasks in stations for i in tasks}.items(),
+            y={(j, crew) for j, crew, _ in stations},
+            stands={(p, j) for j, crew, _ in stations for p in people_of(crew)},
+            does={(p, i) for crew, tasks in line for p in people_of(crew) for i in tasks},
+        )
+
+
+def steps_of(problem: Problem) -> int:
+    """So many to a unit keep all values apart."""
+    most = denominator_of(problem)
+    return max(1, most * (most - 1))
 
 
 def _users(machines: Sequence[Sequence[int]], tasks: Sequence[int]) -> dict[int, list[int]]:
     users: dict[int, list[int]] = {}
-    for task in tasks if machines else ():
-        for machine in machines[task]:
-            users.setdefault(machine, []).append(task)
+    if machines:
+        for task in tasks:
+            for machine in machines[task]:
+                users.setdefault(machine, []).append(task)
     return users
 
 
 def make_frame(
-    problem: Problem,
-    numbering: Numbering,
-    start: Line | None,
-    bound: tuple[Fraction, str] | None = None,
-    worst: Fraction | None = None,
+    problem: Problem, numbering: Numbering, start: Line | None, lower: Fraction, upper: Fraction | None = None
 ) -> Frame:
-    """`worst` is the greatest value of interest, if that is not the start's."""
-    lower, basis = bound or common_bound(problem)
-    if start and problem.workers:
-        start = place_the_rest(start, problem)
-    upper = worst or (value_of(problem, start) if start else _upper_bound(problem))
+    """The `start` has all its workers placed. `upper` is the greatest value of interest, if that is not the start's."""
+    upper = upper or (value_of(problem, start) if start else _upper_bound(problem))
     workers = problem.workers or int(upper)
     capacities = problem.capacities(problem.cycle_time or upper)
 
@@ -205,57 +220,91 @@ def make_frame(
     most = problem.max_per_station
     rate = max(Fraction(capacities[crew], crew) for crew in range(1, most + 1)) or 1
     tasks = range(len(problem.times))
-    heads, tails = (
-        [
-            max(1, math.ceil(max(work) / rate))
-            for work in zip(*(weight_reached(times, arcs, order) for times in rows_of(problem)), strict=True)
-        ]
-        for arcs, order in ((problem.predecessors, tasks), (problem.successors, tasks[::-1]))
-    )
-    numbering = "stations" if problem.is_numbered else numbering
-    count = workers if numbering == "workers" else min(workers, len(tasks), problem.max_stations or workers)
+
+    def workers_for(arcs: Neighbours, order: range) -> list[int]:
+        rows = [weight_reached(times, arcs, order) for times in rows_of(problem)]
+        return [max(1, math.ceil(max(work) / rate)) for work in zip(*rows, strict=True)]
+
+    heads = workers_for(problem.predecessors, tasks)
+    tails = workers_for(problem.successors, tasks[::-1])
+    if problem.is_numbered:
+        numbering = "stations"
+    has_gaps = _has_gaps(problem)
+    count = workers
+    if has_gaps:
+        count = max(last for _, last in problem.stations)
+    elif numbering == "stations":
+        count = min(workers, len(tasks), problem.max_stations or workers)
 
     def first_station(workers_up_to_it: int) -> int:
-        return max(0, workers_up_to_it - most) if numbering == "workers" else (workers_up_to_it - 1) // most
+        if numbering == "workers":
+            return max(0, workers_up_to_it - most)
+        return (workers_up_to_it - 1) // most
 
-    windows = [
-        range(first_station(head), min(count, workers - tail + 1)) for head, tail in zip(heads, tails, strict=True)
-    ]
-    earliest = []
-    if problem.is_u:  # on the way out, it is the descendants that the workers up to its station do
-        earliest = [(first_station(head), first_station(tail)) for head, tail in zip(heads, tails, strict=True)]
-        mates = {task: group for group in problem.together for task in group}
-        windows = [range(max(min(earliest[mate]) for mate in mates.get(task, [task])), count) for task in tasks]
-    elif _has_gaps(problem):
-        count = max(last for _, last in problem.stations)
-        windows = [
-            range(max(first - 1, (head - 1) // most), min(last, count - (tail - 1) // most))
-            for (first, last), head, tail in zip(problem.stations, heads, tails, strict=True)
-        ]
-    elif problem.is_numbered:
-        windows = [
-            range(w.start, min(w.stop, count - (tail - 1) // most)) for w, tail in zip(windows, tails, strict=True)
-        ]
-    stations = range(count)
-    return Frame(
-        problem, numbering, lower, upper, basis, start, workers, capacities, windows, stations, earliest=earliest
-    )
+    # On the way out of a U, it is the descendants that the workers up to a task's station do.
+    earliest = [(first_station(heads[task]), first_station(tails[task])) for task in tasks]
+    mates = {task: group for group in problem.together for task in group}
+
+    def window(task: int) -> range:
+        before, after = earliest[task]
+        if problem.is_u:
+            return range(max(min(earliest[mate]) for mate in mates.get(task, [task])), count)
+        if has_gaps:
+            first, last = problem.stations[task]
+            return range(max(first - 1, before), min(last, count - after))
+        if problem.is_numbered:
+            return range(before, min(count - after, workers - tails[task] + 1))
+        return range(before, min(count, workers - tails[task] + 1))
+
+    windows = list(map(window, tasks))
+    legs = earliest if problem.is_u else ()
+    return Frame(problem, numbering, lower, upper, start, workers, capacities, windows, range(count), legs)
 
 
 def frame_for_machines(problem: Problem, numbering: Numbering, start: Line | None) -> Frame:
     """For a problem that has both its workers and its cycle time."""
-    worst = Fraction(problem.workers or 0)
-    frame = make_frame(replace(problem, workers=None), numbering, start, (Fraction(1), ""), worst)
-    return replace(frame, counts_machines=True)
+    frame = make_frame(replace(problem, workers=None), numbering, start, Fraction(1), Fraction(problem.workers or 0))
+    return replace(frame, bounds_the_value=False, counts_machines=True)
 
 
 def frame_for_trial(frame: Frame, aim: Fraction) -> Frame:
     """For the question whether some line has the value `aim`. The cycle time and the workers are then both given."""
-    problem, workers = frame.problem, aim
-    if problem.workers is not None:
-        workers = Fraction(problem.workers)
+    problem = frame.problem
+    workers = Fraction(problem.workers or aim)
+    if problem.workers:
         problem = replace(problem, workers=None, cycle_time=aim)
-    return make_frame(problem, frame.numbering, None, (workers, ""), workers)
+    return replace(make_frame(problem, frame.numbering, None, workers, workers), bounds_the_value=False)
+
+
+def frame_with_people(
+    problem: Problem,
+    best: Line | None,
+    lower: Fraction,
+    largest: int,
+    loads_met: Iterable[tuple[int, ...]] = (),
+    must_improve: bool = False,
+) -> Frame:
+    """That of the fewest equal workers, each as fast at a task as the fastest person. The people are added.
+
+    Its lines are as good as the `best`, or better if they `must_improve` on it.
+    """
+    if problem.cycle_time is None:
+        upper = value_of(problem, best) if best else Fraction(all_work(problem))
+        people = OwnTimes(problem, lower, upper, must_improve, largest, loads_met)
+        fewest = Fraction(1)
+        most = Fraction(problem.workers or 0)
+    else:
+        upper = Fraction(len(best or problem.people))
+        people = OwnTimes(problem, Fraction(0), problem.cycle_time, False, largest, loads_met)
+        fewest = lower
+        most = upper - must_improve
+    tasks = range(len(problem.times))
+    least = tuple(min((times[task] for times in people.times if task in times), default=0) for task in tasks)
+    equal = replace(problem, times=least, people=(), workers=None, cycle_time=Fraction(max(1, people.capacity)))
+    frame = replace(make_frame(equal, "stations", best, fewest, most), people=people)
+    if must_improve:
+        return replace(frame, start=None, to_beat=upper)
+    return frame
 
 
 def _has_gaps(problem: Problem) -> bool:
@@ -268,13 +317,17 @@ def _upper_bound(problem: Problem) -> Fraction:
     With m stations filled in order, a capacity of total/m plus the longest task is enough. Given the cycle
     time, each task can have its own crew, and two neighbouring full crews together exceed one capacity.
     """
-    total, longest, most = all_work(problem), max(problem.times), problem.max_per_station
-    if problem.workers is not None and problem.has_rules:
-        return Fraction(total)  # if there is a line at all
+    total = all_work(problem)
+    most = problem.max_per_station
     if problem.workers is not None:
-        loads = {crew: min(total, total // (problem.workers // crew) + longest) for crew in range(1, most + 1)}
-        return min(Fraction(load, crew) for crew, load in loads.items())
+        if problem.has_rules:
+            return Fraction(total)  # if there is a line at all
+        longest = max(problem.times)
+        crews = range(1, most + 1)
+        return min(Fraction(min(total, total // (problem.workers // crew) + longest), crew) for crew in crews)
     assert problem.cycle_time is not None
     alone = sum(max(1, math.ceil(time / problem.cycle_time)) for time in own_loads(problem))
+    if problem.has_rules:
+        return Fraction(alone)
     full = problem.capacities(problem.cycle_time)[-1]
-    return Fraction(alone if problem.has_rules else min(alone, most * (2 * (total // (full + 1)) + 1)))
+    return Fraction(min(alone, most * (2 * (total // (full + 1)) + 1)))

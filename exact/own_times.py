@@ -3,44 +3,48 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import operator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 
 from malbp.reasoning.problem import Problem
 
 
-@dataclass(frozen=True)
 class OwnTimes:
     """For the lines whose loads are at most `longest`, or below it if that is `strict`.
 
     Times count in `step`s, and are rounded down unless they are `whole`. So each such line is a solution of the model,
     and the model's bounds hold. A solution need not be such a line: the `covers` forbid those that were met.
+    No number of the model exceeds `largest`. `lower` is a bound on the cycle time, if that is minimised.
     """
 
-    problem: Problem
-    longest: Fraction
-    strict: bool
-    step: Fraction
-    whole: bool
-    times: list[dict[int, int]]  # for each person, of the tasks that they can do in that time
-    lower: Fraction  # a bound on the cycle time, if that is minimised
-    met: Sequence[tuple[int, ...]]  # the tasks of the stations of earlier solutions
-
-    @property
-    def is_timed(self) -> bool:
-        return self.problem.workers is not None
-
-    @property
-    def capacity(self) -> int:
-        return math.ceil(self.longest / self.step) - 1 if self.strict else self.longest // self.step
-
-    @property
-    def least(self) -> int:
-        """The lowest cycle time in the model."""
-        if not self.is_timed:
-            return self.capacity
-        return math.ceil(self.lower / self.step) if self.whole else self.lower // self.step
+    def __init__(
+        self,
+        problem: Problem,
+        lower: Fraction,
+        longest: Fraction,
+        strict: bool,
+        largest: int,
+        loads_met: Iterable[tuple[int, ...]],
+    ) -> None:
+        self.problem = problem
+        self.is_timed = problem.workers is not None
+        self._fits = partial(operator.gt if strict else operator.ge, longest)
+        self._loads_met = sorted(loads_met)
+        # For each person, the times of the tasks that they have time for: as they are, and in steps.
+        self.exact = [
+            {task: time for task, time in enumerate(row) if time is not None and self._fits(time)}
+            for row in problem.people
+        ]
+        step = _common_step({time for row in self.exact for time in row.values()}, longest / largest)
+        self.whole = step is not None
+        self.step = step or longest / largest
+        self.times = [{task: time // self.step for task, time in row.items()} for row in self.exact]
+        self.capacity = math.ceil(longest / self.step) - 1 if strict else longest // self.step
+        self.least = self.capacity  # the lowest cycle time in the model
+        if self.is_timed:
+            self.least = math.ceil(lower / self.step) if self.whole else lower // self.step
 
     def able(self, task: int) -> list[int]:
         return [person for person, times in enumerate(self.times) if task in times]
@@ -51,34 +55,17 @@ class OwnTimes:
         The longest tasks of a station that together are too long form a cover. Any that is longer than each of them can
         take the place of one.
         """
-        for person, times in enumerate(self.times):
-            exact = {task: self.problem.people[person][task] or Fraction(0) for task in times}
-            for tasks in self.met:
-                cover, load = [], Fraction(0)
+        for person, exact in enumerate(self.exact):
+            for tasks in self._loads_met:
+                cover = []
+                load = Fraction(0)
                 for task in sorted(exact.keys() & tasks, key=exact.__getitem__, reverse=True):
                     cover.append(task)
-                    if not _fits(load := load + exact[task], self.longest, self.strict):
+                    load += exact[task]
+                    if not self._fits(load):
                         longer = [other for other in exact if exact[other] >= exact[cover[0]]]
                         yield person, sorted({*cover, *longer}), len(cover) - 1
                         break
-
-
-def own_times(
-    problem: Problem, lower: Fraction, longest: Fraction, strict: bool, largest: int, met: Iterable[tuple[int, ...]]
-) -> OwnTimes:
-    """No number of the model exceeds `largest`."""
-    rows = [
-        {task: time for task, time in enumerate(row) if time is not None and _fits(time, longest, strict)}
-        for row in problem.people
-    ]
-    step = _common_step({time for row in rows for time in row.values()}, longest / largest)
-    whole, step = step is not None, step or longest / largest
-    times = [{task: time // step for task, time in row.items()} for row in rows]
-    return OwnTimes(problem, longest, strict, step, whole, times, lower, sorted(met))
-
-
-def _fits(load: Fraction, longest: Fraction, strict: bool) -> bool:
-    return load < longest if strict else load <= longest
 
 
 def _common_step(times: Iterable[Fraction], finest: Fraction) -> Fraction | None:

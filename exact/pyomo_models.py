@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.expr import identify_variables
 from pyomo.opt import WriterFactory
 
 _OPTIONS = {

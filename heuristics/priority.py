@@ -8,7 +8,6 @@ from msgspec import Struct
 
 from heuristics import textbook
 from heuristics.construction import first_line
-from heuristics.staffed_start import staffed_line
 from malbp import Problem, Run, Skip, Solver
 from malbp.reasoning.bounds import common_bound
 from malbp.schema.features import EQUAL_WORKERS, PEOPLE, kinds_of
@@ -26,12 +25,10 @@ def solve(problem: Problem, run: Run) -> None:
     run.threads_used = 1
     bound, basis = common_bound(problem)
     run.offer_bound(bound, basis)
-    if rule != "best":
-        line = textbook.line_by_rule(problem, rule, bound, run.should_stop)
-    elif problem.people:
-        line = staffed_line(problem, bound, run.should_stop)
-    else:
+    if rule == "best":
         line = first_line(problem, bound, None, run.should_stop)
+    else:
+        line = textbook.line_by_rule(problem, rule, bound, run.should_stop)
     if line:
         run.offer_line(line)
 

@@ -2,95 +2,76 @@
 
 from __future__ import annotations
 
-import heapq
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 
-from malbp.reasoning.numbering import number
-from malbp.reasoning.problem import Crew, Line, Problem, all_work, people_of
-from malbp.reasoning.sequences import OpenStation
-from malbp.reasoning.stock import is_in_stock
+from heuristics.ready_tasks import BACK, FRONT, ReadyTasks
+from malbp.reasoning.figures import float_times, keeps_the_cycle_time, value_of
+from malbp.reasoning.numbering import keeps_numbers_and_stock
+from malbp.reasoning.problem import Crew, Line, Problem, all_work
 
 _TRIES = 12  # of a cycle time, by bisection
 
 
 def staffed_line(problem: Problem, bound: Fraction, should_stop: Callable[[], bool]) -> Line | None:
-    """The best of a few tries in both directions. It works in floats, so it may just miss a given cycle time."""
-    times = [[math.inf if time is None else float(time) for time in row] for row in problem.people]
+    """The best of a few tries in both directions. They are made in floats, and then measured exactly."""
+    found: dict[Fraction, Line] = {}  # the first of each value
 
-    def lines_for(cycle_time: float) -> list[Line]:
-        lines = (_fill_stations(problem, times, cycle_time, backward, should_stop) for backward in (False, True))
-        return [
-            line
-            for line in filter(None, lines)
-            if is_in_stock(problem, line) and (not problem.is_numbered or number(problem, line))
-        ]
+    def finds_a_line(cycle_time: float) -> bool:
+        is_found = False
+        for end in (FRONT, BACK):
+            line = _fill_stations(problem, cycle_time, end, should_stop)
+            if line and keeps_numbers_and_stock(problem, line) and keeps_the_cycle_time(problem, line):
+                found.setdefault(value_of(problem, line), line)
+                is_found = True
+        return is_found
 
-    slowest = partial(slowest_load, problem)
     if problem.cycle_time is not None:
-        return min(lines_for(float(problem.cycle_time)), key=len, default=None)
-    found, low, high = list[Line](), float(bound), float(all_work(problem))
-    for _ in range(_TRIES):
-        middle = math.sqrt(low * high) or high / 2
-        if lines := lines_for(middle):
-            found += lines
-            high = float(min(map(slowest, lines)))
-        else:
-            low = middle
-    return min(found, key=slowest, default=None)
+        finds_a_line(float(problem.cycle_time))
+    else:
+        low = float(bound)
+        high = float(all_work(problem))
+        for _ in range(_TRIES):
+            middle = math.sqrt(low * high) or high / 2
+            if finds_a_line(middle):
+                high = float(min(found))
+            else:
+                low = middle
+    return found[min(found)] if found else None
 
 
-def load_of(problem: Problem, person: int, tasks: Iterable[int]) -> Fraction:
-    return Fraction(sum(filter(None, (problem.people[person][task] for task in tasks))))
-
-
-def slowest_load(problem: Problem, line: Line) -> Fraction:
-    return max(load_of(problem, people_of(crew)[0], tasks) for crew, tasks in line)
-
-
-def _fill_stations(
-    problem: Problem, times: list[list[float]], cycle_time: float, backward: bool, should_stop: Callable[[], bool]
-) -> Line | None:
+def _fill_stations(problem: Problem, cycle_time: float, end: int, should_stop: Callable[[], bool]) -> Line | None:
     """Each station goes to the person whose tasks leave the least work to the others, each task at its fastest."""
-    following = problem.predecessors if backward else problem.successors
-    waiting = dict(enumerate(map(len, problem.successors if backward else problem.predecessors)))
-    free, line = set(range(len(times))), list[tuple[int, Sequence[int]]]()
+    times = float_times(problem)
+    ready = ReadyTasks(problem, [end], lambda task: (task,))
+    left = list(range(len(problem.times)))
+    free = set(range(len(times)))
+    line: list[tuple[int, list[int]]] = []
 
-    def fill(person: int) -> tuple[tuple[int, float], int, list[int]]:
+    def fill(person: int) -> tuple[int, float, int, list[int]]:
         """They take first what they are best at, compared with the others."""
-        own, room, station, left = times[person], cycle_time, OpenStation(problem, 1), dict(waiting)
-        others = {task: second if own[task] == first else first for task, (first, second, *_) in fastest.items()}
+        own = times[person]
+        others = {task: second if own[task] == first else first for task, (first, second) in fastest.items()}
+        ready.rank_by(lambda task: (own[task] - others[task] if own[task] <= cycle_time else math.inf, task))
+        tasks, _ = ready.fill(1, own, cycle_time)
+        taken = set(tasks)
+        rest = [others[task] for task in left if task not in taken and others[task] <= cycle_time]
+        return len(left) - len(tasks) - len(rest), sum(rest), person, tasks
 
-        def entry(task: int) -> tuple[float, int]:
-            return own[task] - others[task] if own[task] <= cycle_time else math.inf, task
-
-        queue, tasks = sorted(entry(task) for task, count in left.items() if not count), []
-        while queue:
-            _, task = heapq.heappop(queue)
-            if own[task] <= room and station.take(task):
-                room -= own[task]
-                tasks.append(task)
-                del left[task]
-                for other in following[task]:
-                    left[other] -= 1
-                    if not left[other]:
-                        heapq.heappush(queue, entry(other))
-        rest = [others[task] for task in left if others[task] <= cycle_time]
-        return (len(left) - len(rest), sum(rest)), person, tasks
-
-    while waiting:
+    while left:
         if len(line) == (problem.workers or len(times)) or should_stop():
             return None
-        fastest = {task: sorted([math.inf, *(times[person][task] for person in free)]) for task in waiting}
-        if not (choices := [choice for choice in map(fill, free) if choice[2]]):
+        rows = [times[person] for person in free]
+        fastest = {task: sorted([row[task] for row in rows] + [math.inf])[:2] for task in left}
+        choices = [choice for choice in map(fill, free) if choice[-1]]
+        if not choices:
             return None
-        _, person, tasks = min(choices)
+        *_, person, tasks = min(choices)
         free.remove(person)
+        ready.remove(tasks)
+        left = sorted(set(left).difference(tasks))
         line.append((Crew([person]), sorted(tasks)))
-        for task in tasks:
-            del waiting[task]
-            for other in following[task]:
-                waiting[other] -= 1
-    return line[::-1] if backward else line
+    if end == BACK:
+        line.reverse()
+    return line

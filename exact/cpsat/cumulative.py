@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ortools.sat.python.cp_model import CHOOSE_FIRST, SELECT_MAX_VALUE, SELECT_MIN_VALUE, IntVar, LinearExpr, LiteralT
 
 from exact.cpsat.model import Model
 from exact.frame import Frame
-from malbp.reasoning.bounds import Weighting, weightings
+from malbp.reasoning.bounds import Weighting, most_carried, weightings
 from malbp.reasoning.problem import rows_of
 from malbp.schema.features import LAYOUT, OVERLOAD, TOGETHER
 
@@ -32,7 +32,7 @@ class CumulativeModel(Model):
         self._is_open = [self.cp.new_bool_var("") for _ in frame.stations]
         self._undecided = [self._undecided_at(j) for j in self._stations()]
         self._z = {(i, j): self.cp.new_bool_var("") for j in self._stations() for i in self._undecided[j]}
-        self._carried = _carried(frame.capacities, frame.workers)
+        self._carried = list(islice(most_carried(frame.capacities), frame.workers + 1))
 
         self._one_crew()
         if frame.numbering == "workers":
@@ -156,7 +156,8 @@ class CumulativeModel(Model):
 
     def _precedence_on_a_u(self) -> None:
         """(3) holds on the way in, and turns round on the way out, which comes after it."""
-        exits, windows = self._exits, self.frame.windows
+        exits = self._exits
+        windows = self.frame.windows
         for before, after in self.frame.arcs():
             self._check()
             self.cp.add_implication(exits[before], exits[after])
@@ -170,7 +171,8 @@ class CumulativeModel(Model):
 
     def _capacity(self, times: Sequence[int]) -> list[IntVar]:
         """(5), in `work[j]`: the work that is done before station j. A station's load is the step to the next."""
-        frame, total = self.frame, sum(times)
+        frame = self.frame
+        total = sum(times)
         work = [self.cp.new_constant(0)]
         finished = 0  # the work of the tasks whose windows have ended
         for j in self._stations():
@@ -187,7 +189,8 @@ class CumulativeModel(Model):
 
     def _work_keeps_pace(self, work: list[IntVar], total: int) -> None:
         """Redundant: the workers before a station carry what is done by then, and the others must carry the rest."""
-        carried, workers = self._carried, self.frame.workers
+        carried = self._carried
+        workers = self.frame.workers
         for j in self._stations():
             self.cp.add(work[j] >= total - carried[workers - j])
             self.cp.add(work[j] <= carried[j]).only_enforce_if(self._is_open[j])
@@ -232,12 +235,3 @@ class CumulativeModel(Model):
             tasks = [self.x[i, j] for i in self._tasks_at[j]]
             self.cp.add_bool_or([~self._is_open[j], is_spare[j], *tasks])
             self.cp.add_bool_and([~task for task in tasks]).only_enforce_if(is_spare[j])
-
-
-def _carried(capacities: Sequence[int], workers: int) -> list[int]:
-    """Entry w is the most work that w workers carry, in the best mix of crews."""
-    carried = [0]
-    for count in range(1, workers + 1):
-        crews = range(1, min(count + 1, len(capacities)))
-        carried.append(max(carried[count - crew] + capacities[crew] for crew in crews))
-    return carried

@@ -1,6 +1,7 @@
 """What both formulations share: the paper's variables, and the rules of the line, which are written in them.
 
 `x[i, j]`: task i is at station j. `y[j, k]`: station j has k workers.
+`stands[p, j]`: person p is at station j. `does[p, i]`: person p does task i.
 """
 
 from __future__ import annotations
@@ -11,10 +12,10 @@ from collections.abc import Callable, Iterator
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
 
-from exact.cpsat.people import People
-from exact.frame import Frame
+from exact.frame import Frame, Pairs
+from exact.own_times import OwnTimes
 from malbp.reasoning import legs
-from malbp.reasoning.problem import Line, rows_of
+from malbp.reasoning.problem import Crew, Line, rows_of
 
 
 class Model(ABC):
@@ -28,16 +29,18 @@ class Model(ABC):
         self._check = check
         self._tasks_at = frame.tasks_by_station()
         self._exits = [self.cp.new_bool_var("") for _ in frame.earliest]  # on a U: the task is on the way out
-        self._people: People | None = None
 
     def line(self, value: Callable[[IntVar], int]) -> Line:
         """The line of a solution, given its `value` function."""
         tasks = defaultdict[int, list[int]](list)
         for i in range(len(self.frame.windows)):
             tasks[self._station(i, value)].append(i)
-        if self._people:
-            return [(self._people.crew_at(j, value), tasks[j]) for j in sorted(tasks)]
-        return [(next(k for k in self.frame.crews(j) if value(self.y[j, k])), tasks[j]) for j in sorted(tasks)]
+        return [(self._crew(j, value), tasks[j]) for j in sorted(tasks)]
+
+    def _crew(self, j: int, value: Callable[[IntVar], int]) -> int:
+        if self.frame.people:
+            return Crew(p for p in self._people if value(self._stands[p, j]))
+        return next(k for k in self.frame.crews(j) if value(self.y[j, k]))
 
     @abstractmethod
     def _station(self, i: int, value: Callable[[IntVar], int]) -> int:
@@ -88,7 +91,7 @@ class Model(ABC):
         self._moves()
         self._new_stations()
         if self.frame.people:
-            self._people = People(self.cp, self.frame, self.frame.people, self.x, self._open, self._check)
+            self._add_people(self.frame.people)
 
     def _together(self) -> None:
         for j, first, other in self.frame.together_at():
@@ -112,7 +115,8 @@ class Model(ABC):
 
     def _stock(self) -> None:
         """`equipped[k]`: the station has a crew of k and this machine type, and so k of those machines."""
-        frame, machines = self.frame, defaultdict[int, list[LinearExprT]](list)
+        frame = self.frame
+        machines = defaultdict[int, list[LinearExprT]](list)
         for j in self._stations():
             for kind, users in frame.counted_users(self._tasks_at[j]).items():
                 equipped = {k: self.cp.new_bool_var("") for k in frame.crews(j)}
@@ -134,20 +138,72 @@ class Model(ABC):
             self.cp.add(LinearExpr.sum([self.x[pair] for pair in self.frame.at_home()]) >= self.frame.least_at_home)
 
     def _new_stations(self) -> None:
-        if gaps := self.frame.gaps():
+        gaps = self.frame.gaps()
+        if gaps:
             self.cp.add(LinearExpr.sum([self._open(j) for j in gaps]) <= self.frame.problem.new_stations)
+
+    def _add_people(self, own: OwnTimes) -> None:
+        self._people = range(len(own.times))
+        self._stands = {(p, j): self.cp.new_bool_var("") for p in self._people for j in self.frame.stations}
+        self._does = {(p, i): self.cp.new_bool_var("") for p in self._people for i in own.times[p]}
+        cycle_time = self.cp.new_int_var(own.least, own.capacity, "cycle time")
+        if own.is_timed:
+            self.cp.minimize(cycle_time)
+        self._staffing(own)
+        self._tasks_of_the_station()
+        self._own_loads(own, cycle_time)
+        if self.frame.start:
+            choices = self.frame.choices(self.frame.start)
+            self._hint_at(self._stands, choices.stands)
+            self._hint_at(self._does, choices.does)
+            self.cp.add_hint(cycle_time, own.capacity)
+
+    def _staffing(self, own: OwnTimes) -> None:
+        """An open station has one person, a person has one station at most, and a task has one person."""
+        for j in self.frame.stations:
+            self.cp.add(LinearExpr.sum([self._stands[p, j] for p in self._people]) == self._open(j))
+        for p in self._people:
+            self.cp.add_at_most_one(self._stands[p, j] for j in self.frame.stations)
+        for i in range(len(self.frame.windows)):
+            self.cp.add_exactly_one(self._does[p, i] for p in own.able(i))
+
+    def _tasks_of_the_station(self) -> None:
+        """Of x[i, j], stands[p, j] and does[p, i], any two imply the third."""
+        for p in self._people:
+            for i, window in enumerate(self.frame.windows):
+                self._check()
+                does = self._does.get((p, i))
+                if does is None:
+                    for j in window:
+                        self.cp.add_implication(self._stands[p, j], ~self.x[i, j])
+                    continue
+                self.cp.add_bool_or([~does, *(self._stands[p, j] for j in window)])
+                for j in window:
+                    x = self.x[i, j]
+                    stands = self._stands[p, j]
+                    self.cp.add_bool_or([~x, ~stands, does])
+                    self.cp.add_bool_or([~does, ~stands, x])
+                    self.cp.add_bool_or([~does, ~x, stands])
+
+    def _own_loads(self, own: OwnTimes, cycle_time: IntVar) -> None:
+        """(5) for each person, at their own times."""
+        for p, times in enumerate(own.times):
+            self.cp.add(LinearExpr.weighted_sum([self._does[p, i] for i in times], list(times.values())) <= cycle_time)
+        for p, tasks, most in own.covers():
+            self._check()
+            self.cp.add(LinearExpr.sum([self._does[p, i] for i in tasks]) <= most)
 
     def _hint(self, line: Line) -> dict[int, int]:
         """Let the search begin at this line. Returns each task's station in it."""
-        stations = list(self.frame.numbered(line))
-        station_of = {i: j for j, _, tasks in stations for i in tasks}
-        crews = {(j, k) for j, k, _ in stations}
-        for (i, j), variable in self.x.items():
-            self.cp.add_hint(variable, station_of[i] == j)
-        for pair, variable in self.y.items():
-            self.cp.add_hint(variable, pair in crews)
+        choices = self.frame.choices(line)
+        self._hint_at(self.x, choices.x)
+        self._hint_at(self.y, choices.y)
         if self._exits:
             leaving = legs.exit_tasks(self.frame.problem, line)
             for i, variable in enumerate(self._exits):
                 self.cp.add_hint(variable, i in leaving)
-        return station_of
+        return dict(choices.x)
+
+    def _hint_at(self, variables: dict[tuple[int, int], IntVar], chosen: Pairs) -> None:
+        for pair, variable in variables.items():
+            self.cp.add_hint(variable, pair in chosen)

@@ -9,6 +9,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from exact.cpsat.model import Model
 from exact.frame import Frame
+from malbp.reasoning.figures import value_of
 
 
 class PaperModel(Model):
@@ -16,7 +17,8 @@ class PaperModel(Model):
         super().__init__(frame, check)
         self.x = {(i, j): self.cp.new_bool_var("") for j in self._stations() for i in self._tasks_at[j]}
         self.y = {(j, k): self.cp.new_bool_var("") for j in self._stations() for k in frame.crews(j)}
-        self._low, self._high = frame.objective(frame.lower), frame.objective(frame.upper)
+        self._low = frame.objective(frame.lower)
+        self._high = frame.objective(frame.upper)
         self._z = self.cp.new_int_var(self._low, self._high, "objective")
         self._station_of = [self.cp.new_int_var(window[0], window[-1], "") for window in frame.windows]
 
@@ -34,7 +36,7 @@ class PaperModel(Model):
         if frame.start:
             for i, j in self._hint(frame.start).items():
                 self.cp.add_hint(self._station_of[i], j)
-            self.cp.add_hint(self._z, frame.objective(frame.value(frame.start)))
+            self.cp.add_hint(self._z, frame.objective(value_of(frame.problem, frame.start)))
 
     def _station(self, i: int, value: Callable[[IntVar], int]) -> int:
         return value(self._station_of[i])
@@ -58,7 +60,8 @@ class PaperModel(Model):
 
     def _precedence_on_a_u(self) -> None:
         """(3) holds on the way in, and turns round on the way out, which comes after it."""
-        station, exits = self._station_of, self._exits
+        station = self._station_of
+        exits = self._exits
         for before, after in self.frame.arcs():
             self.cp.add_implication(exits[before], exits[after])
             self.cp.add(station[before] <= station[after]).only_enforce_if(~exits[after])
@@ -87,7 +90,8 @@ class PaperModel(Model):
 
     def _product_capacity(self) -> None:
         """(5) with a variable for each product of y[j, k] and the objective's excess over its lower bound."""
-        frame, span = self.frame, self._high - self._low
+        frame = self.frame
+        span = self._high - self._low
         excess = {pair: self.cp.new_int_var(0, span, "") for pair in self.y}
         for j in self._stations():
             for k in frame.crews(j):

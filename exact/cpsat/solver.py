@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from exact.frame import Numbering
-from exact.modelling import solve_model, solve_with_people
+from exact.modelling import solve_model
 from malbp import Problem, Run, Skip, Solver
 from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, PEOPLE
 
@@ -16,7 +16,6 @@ _HAS_OR_TOOLS = find_spec("ortools") is not None
 if _HAS_OR_TOOLS:
     from exact.cpsat.formulations import search_cumulative, search_paper
 
-_BYTES_A_TERM = 700
 _LARGEST_OWN_LOAD = 10**7  # finer times are rounded down, and what that lets through is forbidden in further rounds
 _SUMMARY = "a cumulative model in CP-SAT, or the paper's"
 _NO_OR_TOOLS = (
@@ -48,10 +47,7 @@ def solve(problem: Problem, run: Run) -> None:
     if not _HAS_OR_TOOLS:
         raise Skip(_NO_OR_TOOLS)
     search = search_paper if run.options.formulation == "paper" else search_cumulative
-    if problem.people:
-        solve_with_people(problem, run, search, _LARGEST_OWN_LOAD, _BYTES_A_TERM)
-    else:
-        solve_model(problem, run, search, run.options.numbering, _BYTES_A_TERM)
+    solve_model(problem, run, search, run.options.numbering, _LARGEST_OWN_LOAD)
 
 
 SOLVER = Solver(

@@ -15,13 +15,12 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from exact.cpsat.cumulative import CumulativeModel
-from exact.cpsat.search import new_solver, solve, subsolvers
+from exact.cpsat.running import new_solver, offer_infeasibility, solve, subsolvers
 from exact.frame import Frame, frame_for_trial
-from exact.modelling import Search
-from malbp import SolverError
+from exact.search import Search
 from malbp.reasoning import candidates
+from malbp.reasoning.figures import denominator_of
 from malbp.reasoning.problem import Line
-from malbp.reasoning.staffing import place_the_rest
 
 
 class _Way(NamedTuple):
@@ -74,104 +73,97 @@ _SUBSOLVERS = ["no_lp", "quick_restart_no_lp", "default_lp", "quick_restart", "m
 
 
 class Trials:
-    """The optimum is between `_lower` and `_upper`, which is the value of the `_incumbent`."""
-
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, frame: Frame) -> None:
         self._search = search
-        self._frame = search.frame
-        self._lower = search.frame.lower
-        self._upper = search.frame.upper
-        self._incumbent = search.frame.start
-        self._drop = (self._upper - self._lower) / 2  # how far below the incumbent the next trial is
+        self._frame = frame
+        self._denominator = denominator_of(frame.problem)
+        self._drop = (frame.upper - frame.lower) / 2  # how far below the incumbent the next trial is
         self._rise = self._drop / 2  # and how far above the bound
         self._tried: set[tuple[Fraction, _Way, Fraction]] = set()
         self._seed = search.run.seed
 
     def run(self) -> None:
-        if not self._incumbent:
+        search = self._search
+        if not search.line:
             self._find_any_line()
         ways = list(_WAYS)
-        if self._frame.problem.has_rules:
+        if search.problem.has_rules:
             ways = [*_WAYS_UNDER_RULES, *_WAYS]
-        while self._incumbent and self._lower < self._upper:
+        while search.line and not search.is_proven:
             for way in ways:
-                is_decided = self._try(self._lower, way)  # the bound is often the optimum
+                is_decided = self._try(search.lower, way)  # the bound is often the optimum
                 self._from_above(way)
                 if is_decided:
                     self._from_below(way)
             ways = [way._replace(effort=way.effort * _GROWTH, size=way.size * _GROWTH) for way in ways]
 
     def _find_any_line(self) -> None:
-        frame = frame_for_trial(self._frame, self._upper)
+        frame = frame_for_trial(self._frame, self._frame.upper)
         if self._decide(frame, _Way(effort=math.inf)) == cp_model.INFEASIBLE:
-            if not self._frame.may_be_infeasible:
-                raise SolverError("CP-SAT answered INFEASIBLE on a model that has a solution")
-            self._search.offers.offer_bound(self._frame.if_infeasible)
+            offer_infeasibility(self._search, self._frame)
 
     def _from_above(self, way: _Way) -> None:
         """Go down from the incumbent, in steps that grow with each success and shrink with each failure.
 
         After a refutation comes the least step, since one more refutation there ends the search.
         """
-        while self._lower < self._upper:
-            before = self._upper
-            if not self._try(max(self._below(self._upper - self._drop), self._lower), way):
+        search = self._search
+        while not search.is_proven:
+            before = search.upper
+            if not self._try(max(candidates.below(before - self._drop, self._denominator), search.lower), way):
                 self._drop /= _SHRINKING
                 return
-            self._drop = min(_GROWTH * (before - self._upper), (self._upper - self._lower) / 2)
+            self._drop = min(_GROWTH * (before - search.upper), (search.upper - search.lower) / 2)
 
     def _from_below(self, way: _Way) -> None:
         """Go up from the bound in the same way."""
-        while self._lower < self._upper:
-            self._rise = min(self._rise, (self._upper - self._lower) / 2)
-            if not self._try(self._below(self._above(self._lower + self._rise)), way):
+        search = self._search
+        while not search.is_proven:
+            self._rise = min(self._rise, (search.upper - search.lower) / 2)
+            if not self._try(candidates.at_most(search.lower + self._rise, self._denominator), way):
                 self._rise /= _SHRINKING
                 return
             self._rise *= _GROWTH
 
     def _try(self, aim: Fraction, way: _Way) -> bool:
         """Whether the trial decided if there is a line with this value. That line, or the bound, is passed on."""
-        self._search.check()
-        trial = aim, way, self._upper
-        if trial in self._tried or aim >= self._upper:
+        search = self._search
+        search.check()
+        trial = aim, way, search.upper
+        if trial in self._tried or aim >= search.upper:
             return False
         self._tried.add(trial)
 
         frame = whole = frame_for_trial(self._frame, aim)
-        if way.corridor and self._incumbent:
-            frame = _around(whole, self._incumbent, way.corridor)
+        if way.corridor and search.line:
+            frame = _around(whole, search.line, way.corridor)
         if frame.assignments > _WIDEST * whole.assignments:
             frame = whole
         if frame.assignments > way.size:
             return False
-        nodes = self._search.run.statistics["nodes"]
+        nodes = search.run.statistics["nodes"]
         status = self._decide(frame, way)
         if status != cp_model.INFEASIBLE:
             return status == cp_model.OPTIMAL
         if way.corridor and frame is not whole:
             return self._try(aim, way._replace(corridor=way.corridor * _GROWTH))
 
-        self._lower = self._above(aim)
-        self._search.offers.offer_bound(self._lower)
-        if self._search.run.statistics["nodes"] == nodes:
-            self._search.record_root_bound(self._lower)
+        has_branched = search.run.statistics["nodes"] > nodes
+        search.offer_bound(candidates.above(aim, self._denominator), at_the_root=not has_branched)
         return True
 
     def _decide(self, frame: Frame, way: _Way) -> cp_model.CpSolverStatus:
         if frame.is_empty:
             return cp_model.INFEASIBLE
         if way.hinted:
-            frame = replace(frame, start=self._incumbent)
+            frame = replace(frame, start=self._search.line)
         model = CumulativeModel(frame, self._search.check)
         if way.fills_stations:
             model.fill_stations(way.from_front, way.from_back)
         solver = self._solver_for(way)
         status = solve(self._search, solver, model)
         if status == cp_model.OPTIMAL:
-            line = model.line(solver.value)
-            self._search.offers.offer_line(line)
-            self._incumbent = place_the_rest(line, self._frame.problem)
-            self._upper = self._frame.value(self._incumbent)
+            self._search.offer_line(model.line(solver.value))
         return status
 
     def _solver_for(self, way: _Way) -> cp_model.CpSolver:
@@ -191,17 +183,6 @@ class Trials:
         elif way.fills_stations:
             parameters.search_branching = cp_model.FIXED_SEARCH
         return solver
-
-    def _above(self, value: Fraction) -> Fraction:
-        """The next value that a line can have."""
-        if self._frame.problem.workers is None:
-            return Fraction(math.floor(value) + 1)
-        return candidates.above(value, self._frame.problem.max_per_station)
-
-    def _below(self, value: Fraction) -> Fraction:
-        if self._frame.problem.workers is None:
-            return Fraction(math.ceil(value) - 1)
-        return candidates.below(value, self._frame.problem.max_per_station)
 
 
 def _around(frame: Frame, line: Line, corridor: int) -> Frame:

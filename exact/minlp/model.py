@@ -21,7 +21,9 @@ def stations_of(problem: Problem) -> range:
 
 def build(problem: Problem, scale: Fraction, check: Callable[[], None]) -> Any:
     """The times are multiplied by `scale`. `check` is called often, and may raise to end the building."""
-    tasks, stations, crews = range(len(problem.times)), stations_of(problem), range(1, problem.max_per_station + 1)
+    tasks = range(len(problem.times))
+    stations = stations_of(problem)
+    crews = range(1, problem.max_per_station + 1)
     arcs = [(before, task) for task in tasks for before in problem.predecessors[task]]
     times = [float(time * scale) for time in problem.times]
 

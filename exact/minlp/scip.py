@@ -6,24 +6,23 @@ progress.
 
 from __future__ import annotations
 
-import math
 import tempfile
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyscipopt
-from pyomo.repn.plugins.nl_writer import NLWriter
+from pyomo.opt import WriterFactory
 
 from exact.minlp.model import build, line_of
-from exact.modelling import LARGEST_TRUSTED, Stopped, begin
 from exact.pyomo_models import count_nonzeros
-from heuristics.construction import cycle_time_of, value_of
-from malbp import Problem, Run, SolverError
+from exact.search import LARGEST_TRUSTED, Search
+from malbp import SolverError
 from malbp.reasoning import candidates
 from malbp.reasoning.bounds import simple_bound
+from malbp.reasoning.figures import denominator_of
 from malbp.reasoning.problem import Line
-from malbp.reasoning.staffing import place_the_rest
 
 _MARGIN = Fraction(1, 4)  # of the least step between two values, by which SCIP's bound may be too high
 _EVENTS = (pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND, pyscipopt.SCIP_EVENTTYPE.NODESOLVED)
@@ -32,32 +31,32 @@ _EVENTS = (pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND, pyscipopt.SCIP_EVENTTYPE.NODES
 class Scip:
     """It works in floats. Its lines are measured exactly, and its bounds count only while the numbers are small."""
 
-    def __init__(self, problem: Problem, run: Run) -> None:
+    def __init__(self, search: Search) -> None:
+        problem = search.problem
         most = problem.max_per_station
-        largest = max(1, most * (most - 1)) * sum(problem.times)
-        self._problem = problem
-        self._unit = begin(problem, run)
-        self._run = run
-        self._scale = min(Fraction(1), Fraction(LARGEST_TRUSTED, largest))
-        self._bound = candidates.at_least(simple_bound(problem)[0], most)  # which the harness knows, and SCIP does not
-        self._value: Fraction | None = None
+        self._search = search
+        self._scale = min(Fraction(1), Fraction(LARGEST_TRUSTED, max(1, most * (most - 1)) * sum(problem.times)))
         self._scip = pyscipopt.Model()
-        self._is_solving = False
         self._reported = 0  # lines
+        search.lower = candidates.at_least(simple_bound(problem)[0], most)  # which the harness knows, and SCIP does not
 
     def solve(self) -> None:
-        run, scip = self._run, self._scip
-        self._model = build(self._problem, self._scale, self._check)
+        search = self._search
+        run = search.run
+        scip = self._scip
+        self._model = build(search.problem, self._scale, search.check)
         scip.hideOutput()
         self._load()
         if run.start:
-            self._start_from(place_the_rest(run.start, self._problem))
+            search.offer_line(run.start, start=True)
+        if search.line:
+            self._start_from(search.line)
         scip.setParam("misc/catchctrlc", False)
         scip.setParam("randomization/randomseedshift", run.seed)
         scip.setParam("limits/time", run.time_left())
         scip.attachEventHandlerCallback(lambda *_: self._report(), _EVENTS)
-        self._check()
-        self._is_solving = True
+        search.check()
+        search.cancel = scip.interruptSolve
         scip.optimizeNogil()
 
         status = scip.getStatus()
@@ -68,69 +67,48 @@ class Scip:
         if scip.getStage() >= pyscipopt.SCIP_STAGE.SOLVING:
             self._report()
 
-    def cancel(self) -> None:
-        if self._is_solving:
-            self._scip.interruptSolve()
-
-    def _check(self) -> None:
-        if self._run.should_stop():
-            raise Stopped
-
     def _load(self) -> None:
         with tempfile.TemporaryDirectory(prefix="malbp-") as folder:
             path = Path(folder) / "model.nl"
             with path.open("w") as file, path.with_suffix(".col").open("w") as columns:
-                written = NLWriter().write(
+                written = WriterFactory("nl").write(
                     self._model, file, colstream=columns, symbolic_solver_labels=True, linear_presolve=False
                 )
             self._scip.readProblem(str(path))
         by_name = {variable.name: variable for variable in self._scip.getVars()}
         self._variables = {id(variable): by_name[variable.name] for variable in written.variables}
-        self._run.statistics.update(
-            variables=len(written.variables),
-            constraints=len(written.constraints),
-            nonzeros=count_nonzeros(written.constraints),
-        )
+        rows = written.constraints
+        self._search.record_size(len(written.variables), len(rows), partial(count_nonzeros, rows))
 
     def _start_from(self, line: Line) -> None:
-        model, scip = self._model, self._scip
-        self._value = value_of(self._problem, line)
+        model = self._model
+        scip = self._scip
         solution = scip.createSol()
         for j, (crew, tasks) in enumerate(line):
             for variable in (model.y[j, crew], *(model.x[i, j] for i in tasks)):
                 scip.setSolVal(solution, self._variables[id(variable)], 1)
-        if self._problem.workers:
-            scip.setSolVal(solution, self._variables[id(model.C)], float(self._value * self._scale))
+        if self._search.problem.workers:
+            scip.setSolVal(solution, self._variables[id(model.C)], float(self._search.upper * self._scale))
         scip.addSol(solution)
 
     def _report(self) -> None:
         scip = self._scip
-        self._run.statistics["nodes"] = scip.getNTotalNodes()
+        self._search.run.statistics["nodes"] = scip.getNTotalNodes()
         if scip.getNBestSolsFound() > self._reported:
             self._reported = scip.getNBestSolsFound()
             self._offer_line(scip.getBestSol())
         if self._scale == 1 and not scip.isInfinity(abs(scip.getDualbound())):
             self._offer_bound(Fraction(scip.getDualbound()))
-        if self._value == self._bound and scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
+        if self._search.is_proven and scip.getStage() == pyscipopt.SCIP_STAGE.SOLVING:
             scip.interruptSolve()
 
     def _offer_line(self, solution: Any) -> None:
-        problem = self._problem
-        line = line_of(problem, self._model, lambda variable: solution[self._variables[id(variable)]])
-        if not line or (problem.cycle_time is not None and cycle_time_of(line, problem) > problem.cycle_time):
-            return  # it fits only within SCIP's tolerance
-        value = value_of(problem, place_the_rest(line, problem))
-        self._value = min(value, self._value or value)
-        self._run.offer_line(line)
+        line = line_of(self._search.problem, self._model, lambda variable: solution[self._variables[id(variable)]])
+        if line:
+            self._search.offer_line(line)
 
     def _offer_bound(self, dual: Fraction) -> None:
-        problem = self._problem
-        if problem.workers is None:
-            bound = Fraction(math.ceil(dual - _MARGIN))
-        else:
-            bound = candidates.at_least(dual - _MARGIN / problem.max_per_station**2, problem.max_per_station)
+        most = denominator_of(self._search.problem)
         if self._scip.getNTotalNodes() <= 1:
-            self._run.statistics["root_bound"] = float(dual * self._unit)
-        if bound > self._bound:
-            self._bound = bound
-            self._run.offer_bound(bound)
+            self._search.record_root_bound(dual)
+        self._search.offer_bound(candidates.at_least(dual - _MARGIN / most**2, most))

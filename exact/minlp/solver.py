@@ -6,8 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from exact.minlp.model import build, stations_of
-from exact.modelling import copies_in_memory, watch
+from exact.modelling import copies_in_memory
 from exact.pyomo_models import write_model
+from exact.search import Search
 from malbp import Problem, Run, Skip, Solver
 
 _HAS_SCIP = find_spec("pyscipopt") is not None
@@ -23,8 +24,8 @@ def solve(problem: Problem, run: Run) -> None:
     if not _HAS_SCIP:
         raise Skip(_NO_SCIP)
     _check_memory(problem, run.memory_limit)
-    scip = Scip(problem, run)
-    watch(scip.solve, run, scip.cancel)
+    search = Search(problem, run)
+    search.watch(Scip(search).solve)
 
 
 def export(problem: Problem, _: None, path: Path) -> None:

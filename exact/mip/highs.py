@@ -9,23 +9,19 @@ from __future__ import annotations
 import tempfile
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.opt import WriterFactory
 
-from exact.frame import frame_for_trial
-from exact.mip.answers import Answers
+from exact.frame import Frame, frame_for_trial
 from exact.mip.model import Model
-from exact.modelling import Search
-from heuristics.construction import cycle_time_of
+from exact.search import Search
 from malbp import SolverError
 from malbp.basics import windows
 from malbp.reasoning import candidates
-from malbp.reasoning.problem import Line
 
 _Status = highspy.HighsModelStatus
 
@@ -33,42 +29,39 @@ _Status = highspy.HighsModelStatus
 _POOL = threading.Lock()
 
 
-def search_with_highs(search: Search, model: Model) -> None:
-    frame, answers = search.frame, Answers(search, model)
-    if _is_infeasible(search, model, answers):
+def search_with_highs(search: Search, frame: Frame) -> None:
+    model = Model(frame, search.run.options.linearisation, search.check)
+    if _is_infeasible(search, model):
         if model.exact and not frame.may_be_infeasible:
             raise SolverError("HiGHS answered 'Infeasible' on a model that has a solution")
         if model.exact and frame.problem.workers is None:
-            search.offers.offer_bound(frame.if_infeasible)
+            search.offer_bound(frame.if_infeasible)
         # Or else the harness now asks for the fewest workers, in a model with small numbers, which proves it.
-    elif not model.exact and frame.problem.workers and answers.line:
-        _close_in(search, answers.line)
+    elif not model.exact and frame.problem.workers and search.line:
+        _close_in(search, frame)
 
 
-def _close_in(search: Search, line: Line) -> None:
+def _close_in(search: Search, frame: Frame) -> None:
     """Where the model's numbers are too large for a proof, ask whether the next shorter cycle time can be kept.
 
     That model needs no steps between two loads, and each row of times keeps its own unit, so it may be small enough.
     """
-    problem, options = search.frame.problem, search.run.options
-    while (aim := candidates.below(cycle_time_of(line, problem), problem.max_per_station)) >= search.frame.lower:
+    while not search.is_proven:
         search.check()
-        frame = frame_for_trial(search.frame, aim)
-        if not frame.is_empty:
-            model, beside = Model(frame, options.linearisation, search.check), replace(search, frame=frame)
-            answers = Answers(beside, model, with_bounds=False)
+        known = search.upper
+        trial = frame_for_trial(frame, candidates.below(known, frame.problem.max_per_station))
+        if not trial.is_empty:
+            model = Model(trial, search.run.options.linearisation, search.check)
             if not model.exact:
                 return
-            if not _is_infeasible(beside, model, answers):
-                if not answers.line:
+            if not _is_infeasible(search, model):
+                if search.upper == known:
                     return
-                line = answers.line
                 continue
-        search.run.offer_bound(cycle_time_of(line, problem))
-        return
+        search.offer_bound(known)
 
 
-def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
+def _is_infeasible(search: Search, model: Model) -> bool:
     """Run HiGHS, and pass on all that it finds."""
     run = search.run
     run.threads_used = run.threads
@@ -80,12 +73,12 @@ def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
     column = {id(variable): index for index, variable in enumerate(variables)}
 
     def offer_line(values: Any) -> None:
-        answers.offer_line(lambda variable: values[column[id(variable)]])
+        search.offer_line(model.line(lambda variable: values[column[id(variable)]]))
 
     def at_interrupt(event: Any) -> None:
-        answers.offer_bound(event.data_out.mip_dual_bound, at_the_root=event.data_out.mip_node_count == 0)
+        model.offer_bound(search, event.data_out.mip_dual_bound, at_the_root=event.data_out.mip_node_count == 0)
         run.statistics["nodes"] = earlier_nodes + event.data_out.mip_node_count
-        if run.should_stop() or answers.proven:
+        if run.should_stop() or search.is_proven:
             event.interrupt()
 
     highs.cbMipImprovingSolution.subscribe(lambda event: offer_line(event.data_out.mip_solution))
@@ -102,13 +95,15 @@ def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
         highspy.Highs.resetThreadScheduler(True)  # or a change of `threads` fails in silence
         for name, value in (options | {"time_limit": run.time_left()}).items():
             highs.setOptionValue(name, value)
-        if started := [index for index, variable in enumerate(variables) if variable.value is not None]:
+        started = [index for index, variable in enumerate(variables) if variable.value is not None]
+        if started:
             values = np.array([variables[index].value for index in started], float)
             highs.setSolution(len(started), np.array(started, np.int32), values)
         search.check()
         highs.run()
 
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     run.statistics["nodes"] = earlier_nodes + max(0, info.mip_node_count)
     if status == _Status.kTimeLimit:
         run.stopped_by = "time limit"
@@ -118,7 +113,7 @@ def _is_infeasible(search: Search, model: Model, answers: Answers) -> bool:
         raise SolverError(f"HiGHS answered {highs.modelStatusToString(status)!r} on a model that has a solution")
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         offer_line(highs.getSolution().col_value)
-    answers.offer_bound(info.mip_dual_bound, at_the_root=info.mip_node_count <= 1)
+    model.offer_bound(search, info.mip_dual_bound, at_the_root=info.mip_node_count <= 1)
     return False
 
 
@@ -133,7 +128,7 @@ def _load(highs: Any, model: Model, check: Callable[[], None]) -> list[Any]:
                     check()
                     file.write(text)
 
-            symbols = LPWriter().write(model.pyomo, Checked()).symbol_map
+            symbols = WriterFactory("lp").write(model.pyomo, Checked()).symbol_map
         with windows.utf8_paths():  # the temporary folder holds the user's name
             status = highs.readModel(str(path))
         if status == highspy.HighsStatus.kError:

@@ -255,7 +255,14 @@ def _workers_to_carry(total: int, held: Sequence[int]) -> int:
     # Some optimal mix has fewer than `best` crews of other sizes: among that many, a few always sum to a
     # multiple of `best`, and can be replaced at no loss.
     certain = max(0, total // held[best] - len(held))
-    carried = [certain * held[best]]
-    while carried[-1] < total:
-        carried.append(max(carried[-crew] + held[crew] for crew in crews[: len(carried)]))
-    return certain * best + len(carried) - 1
+    rest = total - certain * held[best]
+    return certain * best + next(workers for workers, most in enumerate(most_carried(held)) if most >= rest)
+
+
+def most_carried(held: Sequence[int]) -> Iterator[int]:
+    """What 0, 1, 2 and more workers hold in the best mix of crews, when a crew of k holds `held[k]`."""
+    crews = range(1, len(held))
+    carried = [0]
+    while True:
+        yield carried[-1]
+        carried.append(max([carried[-crew] + held[crew] for crew in crews[: len(carried)]]))

@@ -65,6 +65,13 @@ def number(problem: Problem, line: Line) -> Numbering | None:
     return None if problem.max_moves is not None and moves > problem.max_moves else Numbering(numbers[::-1], moves)
 
 
+def keeps_numbers_and_stock(problem: Problem, line: Line) -> bool:
+    """These are the rules that no station keeps by itself."""
+    if problem.stock and not is_in_stock(problem, line):
+        return False
+    return not problem.is_numbered or number(problem, line) is not None
+
+
 def _nearby(problem: Problem, start: int) -> Iterable[int]:
     """From this number on: the first that is in a gap, and the first few that are not."""
     step = problem.new_stations + 1

@@ -18,6 +18,7 @@ from heuristics.construction import first_line
 from malbp import InputError, Instance
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.problem import pose
+from malbp.reasoning.staffing import place_the_rest
 from malbp.schema.question import ask
 
 
@@ -29,8 +30,9 @@ def test_the_frame_holds_the_optimum_and_its_own_start(numbering, case):
     if not any(problem.times):
         return
     best = optimum(instance, **question) / (problem.unit if problem.workers else 1)
-    for start in (None, first_line(problem, common_bound(problem)[0], None)):
-        frame = make_frame(problem, numbering, start)
+    bound, _ = common_bound(problem)
+    for start in (None, place_the_rest(first_line(problem, bound, None), problem)):
+        frame = make_frame(problem, numbering, start, bound)
         assert frame.lower <= best <= frame.upper
         assert frame.bound(frame.objective(best)) == best
     assert all(station in frame.windows[task] for station, _, tasks in frame.numbered(frame.start) for task in tasks)

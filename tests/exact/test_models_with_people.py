@@ -9,7 +9,7 @@ from lines import COARSE, random_line
 from people_lines import best_with_people, people_case
 
 import malbp
-from exact.own_times import own_times
+from exact.own_times import OwnTimes
 from malbp import InputError, Instance, Person, Solution, Station, Task
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
@@ -70,7 +70,7 @@ def test_even_the_coarsest_rounding_does(solver, seed):
 
 def test_times_are_whole_where_they_can_be_and_else_rounded_down():
     problem = pose(TWO, ask(TWO, {}))
-    whole, rounded = (own_times(problem, Fraction(0), Fraction(9), False, most, [(0, 1)]) for most in (10**4, 9))
+    whole, rounded = (OwnTimes(problem, Fraction(0), Fraction(9), False, most, [(0, 1)]) for most in (10**4, 9))
     assert (whole.whole, whole.step, whole.times[0]) == (True, Fraction(4, 415), {0: 500, 1: 750})
     assert (rounded.whole, rounded.times) == (False, [{0: 4, 1: 7}, {0: 3, 1: 4, 2: 4}])
     assert list(rounded.covers()) == [(0, [0, 1], 1)]
@@ -108,3 +108,9 @@ def test_no_model_is_exported_for_crews_of_people(tmp_path):
     with pytest.raises(InputError, match="--max-per-station 1"):
         malbp.export(TWO, tmp_path / "model.lp", max_per_station=2)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "highs"])
+def test_the_root_bound_is_recorded_though_no_model_is_needed(solver):
+    result = malbp.solve(TWO, cycle_time=12, solver=solver)
+    assert (result.workers, result.statistics["variables"], result.statistics["root_bound"]) == (1, 0, 1)

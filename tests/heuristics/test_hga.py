@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 from lines import cases, optimum
 
 import malbp
-from heuristics.construction import cycle_time_of, first_line
+from heuristics.construction import first_line
 from heuristics.hga import decoding, operators, solver
 from malbp import Instance
 from malbp.kernels.arrays import to_graph
 from malbp.reasoning.bounds import common_bound
+from malbp.reasoning.figures import cycle_time_of
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
 
@@ -153,7 +154,7 @@ def test_a_population_that_stalls_is_replaced(monkeypatch):
     problem = pose(line, ask(line, {"workers": 35}))
     options = solver.Options(population=2, generations=None, crossover_rate=0, mutation_rate=0)
     steps = list(itertools.islice(solver.improvements(problem, options, 0), 300))
-    found = [(cycle_time_of(line, problem), evaluations) for line, evaluations in steps if line]
+    found = [(cycle_time_of(problem, line), evaluations) for line, evaluations in steps if line]
     assert found == sorted(found, key=lambda pair: (-pair[0], pair[1]))
     assert found[-1][1] > 10
 
@@ -164,4 +165,4 @@ def test_a_start_joins_the_first_generation():
     start = first_line(problem, common_bound(problem)[0], None)
     options = solver.Options(population=2, generations=0, decoder="optimal")
     with_it, without = (next(solver.improvements(problem, options, 0, given))[0] for given in (start, None))
-    assert cycle_time_of(with_it, problem) <= cycle_time_of(start, problem) < cycle_time_of(without, problem)
+    assert cycle_time_of(problem, with_it) <= cycle_time_of(problem, start) < cycle_time_of(problem, without)

@@ -113,3 +113,9 @@ def test_the_best_takes_people(seed):
     instance, question = people_case(seed, 5)
     result = malbp.solve(instance, solver="priority", **question)
     assert result.status in ("unknown", "infeasible") or malbp.verify(instance, result, **question).valid
+
+
+def test_people_get_no_line_that_fits_only_in_floats():
+    line = Instance.from_times([1, 1], people=[malbp.Person("a", "0.5"), malbp.Person("b", "0.4")], max_per_station=1)
+    result = malbp.solve(line, cycle_time=4 - Fraction(1, 10**20), solver="priority")
+    assert result.workers in (None, 2)

@@ -15,10 +15,10 @@ from pyomo.common.tempfiles import TempfileManager
 from pyomo.contrib.solver.common.base import LegacySolverWrapper
 from pyomo.opt.solver import SystemCallSolver
 
-from exact.mip.answers import Answers
+from exact.frame import Frame
 from exact.mip.model import Model
-from exact.modelling import Search, Stopped
 from exact.pyomo_models import count_nonzeros
+from exact.search import Search, Stopped
 from malbp import InputError
 from malbp.basics.errors import quote, suggest
 from malbp.basics.processes import Child
@@ -48,26 +48,34 @@ def find_backend(name: str) -> Any:
     return backend
 
 
-def search_with_other(search: Search, model: Model) -> None:
-    run, name = search.run, search.run.options.backend
-    backend, seconds = find_backend(name), _MARGIN * run.time_left()
+def search_with_other(search: Search, frame: Frame) -> None:
+    model = Model(frame, search.run.options.linearisation, search.check)
+    run = search.run
+    name = search.run.options.backend
+    backend = find_backend(name)
+    seconds = _MARGIN * run.time_left()
     arguments: dict[str, Any] = {"timelimit": seconds}
+    family = name.partition("_")[0]
     run.threads_used = None
     if isinstance(backend, LegacySolverWrapper):
-        backend.config.rel_gap, backend.config.threads = 0, run.max_threads
+        backend.config.rel_gap = 0
+        backend.config.threads = run.max_threads
         run.threads_used = run.max_threads
     elif name.startswith("appsi_"):
         backend.config.mip_gap = 0
-    elif names := _OPTIONS.get(name.partition("_")[0]):
-        options = dict(zip(names, (max(1, math.floor(seconds)), 0, run.threads), strict=True))
+    elif family in _OPTIONS:
+        options: dict[str | None, Any] = dict(
+            zip(_OPTIONS[family], (max(1, math.floor(seconds)), 0, run.threads), strict=True)
+        )
         run.threads_used = 1 if options.pop(None, None) else run.threads
-        arguments = {"options": options | ({"timeMode": "elapsed"} if name == "cbc" else {})}  # and not CPU time
+        if name == "cbc":
+            options["timeMode"] = "elapsed"  # and not CPU time
+        arguments = {"options": options}
     if isinstance(backend, SystemCallSolver):
         backend._execute_command = partial(_execute, search, backend)  # noqa: SLF001
-    if search.frame.start and getattr(backend, "warm_start_capable", bool)():
+    if frame.start and getattr(backend, "warm_start_capable", bool)():
         arguments["warmstart"] = True
 
-    answers = Answers(search, model)
     rows = list(model.pyomo.component_data_objects(pyo.Constraint))
     search.record_size(model.pyomo.nvariables(), len(rows), partial(count_nonzeros, rows))
     run.statistics.pop("nodes", None)  # Pyomo has no common name for them
@@ -77,19 +85,21 @@ def search_with_other(search: Search, model: Model) -> None:
             model.pyomo.solutions.load_from(results, default_variable_value=0)
             values = [variable.value or 0 for variable in model.pyomo.x.values()]
             if all(abs(value - round(value)) < 1e-4 for value in values) and any(values):
-                answers.offer_line(lambda variable: variable.value or 0)
+                search.offer_line(model.line(lambda variable: variable.value or 0))
     if results.solver.termination_condition in _OUT_OF_TIME:
         run.stopped_by = "time limit"
     # With its gap tolerance unknown, a solver's "optimal" may only mean "within 0.01%".
     bound = results.problem.lower_bound
     if isinstance(bound, int | float):
-        exact = "options" in arguments or hasattr(backend, "config")
-        answers.offer_bound(bound if exact else bound * 0.9999)
+        if "options" not in arguments and not hasattr(backend, "config"):
+            bound *= 0.9999
+        model.offer_bound(search, bound)
 
 
 def _execute(search: Search, backend: Any, command: Any) -> tuple[int, str]:
     """In place of Pyomo's way to run a solver's program, which can neither stop it nor keep it from outliving us."""
-    started, script = time.perf_counter(), command.get("script")
+    started = time.perf_counter()
+    script = command.get("script")
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     child = Child(command.cmd, env=command.env, cwd=command.get("cwd"), text=True, **pipes)
     with child.process:

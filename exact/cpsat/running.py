@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from exact.cpsat.model import Model
-from exact.modelling import Search
+from exact.frame import Frame, steps_of
+from exact.search import Search
 from malbp import Skip, SolverError
 from malbp.reasoning.problem import all_work
 
@@ -20,33 +20,38 @@ _TOO_MANY_DIGITS = "with crews this large, the times have too many digits for CP
 
 def minimise(search: Search, model: Model) -> None:
     """Solve a model that has an objective, and pass on each line and bound as it is found."""
-    frame, offers = search.frame, search.offers
+    frame = model.frame
     solver = new_solver(search)
     solver.parameters.num_workers = search.run.threads_used = subsolvers(search, _FULL_PORTFOLIO)
-    bounds: list[Fraction] = []
+    is_first = True
 
     def offer_bound(bound: float) -> None:
-        if math.isfinite(bound) and not frame.counts_machines:  # from 2^53 on, the float may have been rounded up
-            bounds.append(frame.bound(round(bound if bound < 2**53 else math.nextafter(bound, 0))))
-            offers.offer_bound(bounds[-1])
-            search.record_root_bound(bounds[0])
+        nonlocal is_first
+        if math.isfinite(bound):
+            if bound >= 2**53:  # the float may have been rounded up
+                bound = math.nextafter(bound, 0)
+            search.offer_objective_bound(frame, round(bound), at_the_root=is_first)
+            is_first = False
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            offers.offer_line(model.line(self.value))
+            search.offer_line(model.line(self.value))
 
     solver.best_bound_callback = offer_bound
     status = solve(search, solver, model, Reporter())
     if status in (cp_model.FEASIBLE, cp_model.UNKNOWN):  # it may stop a little early, so as not to be late
         search.run.stopped_by = "time limit"
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        offers.offer_line(model.line(solver.value))
-        if not frame.counts_machines:
-            offers.offer_bound(frame.bound(solver.response_proto.inner_objective_lower_bound))
-    elif status == cp_model.INFEASIBLE and frame.may_be_infeasible:
-        offers.offer_bound(frame.if_infeasible)
+        search.offer_line(model.line(solver.value))
+        search.offer_objective_bound(frame, solver.response_proto.inner_objective_lower_bound)
     elif status == cp_model.INFEASIBLE:
+        offer_infeasibility(search, frame)
+
+
+def offer_infeasibility(search: Search, frame: Frame) -> None:
+    if not frame.may_be_infeasible:
         raise SolverError("CP-SAT answered INFEASIBLE on a model that has a solution")
+    search.offer_bound(frame.if_infeasible)
 
 
 def refuse_large_numbers(largest: int) -> None:
@@ -74,8 +79,7 @@ def solve(
     status = solver.solve(model.cp, reporter)
     search.run.statistics["nodes"] += solver.num_branches
     if status == cp_model.MODEL_INVALID:
-        frame = search.frame
-        if frame.steps * all_work(frame.problem) >= _LARGE:
+        if steps_of(search.problem) * all_work(model.frame.problem) >= _LARGE:
             raise Skip(_TOO_MANY_DIGITS)
         raise SolverError(f"CP-SAT refused the model: {model.cp.validate()}")
     return status
@@ -84,8 +88,12 @@ def solve(
 def subsolvers(search: Search, portfolio: int) -> int:
     """Each is a thread, with a copy of the model. Without a limit, at least the `portfolio` shares the cores."""
     run = search.run
-    wanted = run.options.subsolvers or run.max_threads or (1 if run.threads == 1 else max(run.threads, portfolio))
-    return min(wanted, run.max_threads or wanted, search.copies if run.memory_limit else wanted)
+    if run.threads == 1:
+        portfolio = 1
+    wanted = run.options.subsolvers or run.max_threads or max(run.threads, portfolio)
+    if run.memory_limit:
+        wanted = min(wanted, search.copies)
+    return min(wanted, run.max_threads or wanted)
 
 
 def _terms(constraint: Any) -> int:

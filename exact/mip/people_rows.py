@@ -10,8 +10,6 @@ import pyomo.environ as pyo
 
 from exact.frame import Frame
 from exact.own_times import OwnTimes
-from heuristics.staffed_start import load_of
-from malbp.reasoning.problem import Crew, Line, people_of
 
 _Add: TypeAlias = Callable[[str, Iterable[Any]], None]
 
@@ -30,13 +28,6 @@ def add_people(m: Any, frame: Frame, own: OwnTimes, add: _Add, rounded: bool) ->
     _own_loads(m, frame, own, add, rounded)
     _station_loads(m, frame, own, add)
     _continuity(m, frame, own, add)
-    if frame.start:
-        _set_start(m, frame, frame.start)
-        m.cycle_time.value = own.capacity
-
-
-def crew_at(m: Any, own: OwnTimes, j: int, value: Callable[[Any], float]) -> Crew:
-    return Crew([max(range(len(own.times)), key=lambda p: value(m.stands[p, j]))])
 
 
 def _places(m: Any, p: int, stations: range) -> Any:
@@ -45,7 +36,8 @@ def _places(m: Any, p: int, stations: range) -> Any:
 
 def _staffing(m: Any, frame: Frame, own: OwnTimes, add: _Add) -> None:
     """An open station has one person, a person has one station at most, and a task has one person."""
-    people, tasks = range(len(own.times)), range(len(frame.windows))
+    people = range(len(own.times))
+    tasks = range(len(frame.windows))
     add("staffed", (pyo.quicksum(m.stands[p, j] for p in people) == m.y[j, 1] for j in frame.stations))
     add("one_station", (_places(m, p, frame.stations) <= 1 for p in people))
     add("one_person", (pyo.quicksum(m.does[p, i] for p in own.able(i)) == 1 for i in tasks))
@@ -66,13 +58,15 @@ def _own_loads(m: Any, frame: Frame, own: OwnTimes, add: _Add, rounded: bool) ->
     """(5) for each person, at their own times."""
 
     def load(p: int) -> Any:
-        times = own.times[p] if rounded else {i: float(load_of(own.problem, p, [i]) / own.step) for i in own.times[p]}
+        times = own.times[p] if rounded else {i: float(time / own.step) for i, time in own.exact[p].items()}
         return pyo.quicksum(time * m.does[p, i] for i, time in times.items())
 
     def limit(p: int) -> Any:
-        return m.cycle_time if own.is_timed else own.capacity * _places(m, p, frame.stations)
+        if own.is_timed:
+            return m.cycle_time
+        return own.capacity * _places(m, p, frame.stations)
 
-    add("own_load", (load(p) <= limit(p) for p, tasks in enumerate(own.times) if load_of(own.problem, p, tasks)))
+    add("own_load", (load(p) <= limit(p) for p, times in enumerate(own.exact) if any(times.values())))
     add("cover", (pyo.quicksum(m.does[p, i] for i in tasks) <= most for p, tasks, most in own.covers()))
 
 
@@ -83,7 +77,8 @@ def _station_loads(m: Any, frame: Frame, own: OwnTimes, add: _Add) -> None:
     def rows() -> Iterator[Any]:
         for p, j in m.stands:
             times = {i: own.times[p][i] for i in tasks_at[j] if i in own.times[p]}
-            if (big_m := sum(times.values()) - own.least) > 0:
+            big_m = sum(times.values()) - own.least
+            if big_m > 0:
                 load = pyo.quicksum(time * m.x[i, j] for i, time in times.items())
                 yield load <= m.cycle_time + big_m * (1 - m.stands[p, j])
 
@@ -108,13 +103,3 @@ def _continuity(m: Any, frame: Frame, own: OwnTimes, add: _Add) -> None:
             if first in times and last in times
         ),
     )
-
-
-def _set_start(m: Any, frame: Frame, start: Line) -> None:
-    for variable in (*m.stands.values(), *m.does.values()):
-        variable.value = 0
-    for j, crew, tasks in frame.numbered(start):
-        (p,) = people_of(crew)
-        m.stands[p, j].value = 1
-        for i in tasks:
-            m.does[p, i].value = 1
