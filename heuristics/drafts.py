@@ -200,6 +200,7 @@ def added_fees(draft: Draft, task: int, other: int, source: int, target: int) ->
     for entry in range(rules.tags_from[task], rules.tags_from[task + 1]):
         kind = rules.tags[entry]
         differs = kind < len(rules.limits_of)
+        # An empty range for NO_TASK, which has no tags.
         for theirs in range(rules.tags_from[other], rules.tags_from[other + 1] if other != NO_TASK else 0):
             differs = differs and rules.tags[theirs] != kind
         if differs:

@@ -15,10 +15,19 @@ import numpy as np
 from numpy.random import Generator
 
 from heuristics.hga.operators import encoding, pick
-from malbp.kernels.arrays import NO_LIMIT_OF_STOCK, Graph, RuleArrays, to_graph, to_rows, to_rules
-from malbp.kernels.assignments import Assignment, figures, make_assignment, recount, to_assignment, to_line
-from malbp.kernels.jit import Floats, Ints, inner, kernel
+from malbp.kernels.arrays import (
+    NO_LIMIT_OF_STOCK,
+    Graph,
+    RuleArrays,
+    to_graph,
+    to_line,
+    to_rows,
+    to_rules,
+    to_station_of,
+)
+from malbp.kernels.jit import Floats, Ints, inner, kernel, unset_ints, zero_ints
 from malbp.reasoning import legs
+from malbp.reasoning.figures import cycle_time_of, workers_of
 from malbp.reasoning.numbering import number
 from malbp.reasoning.problem import Line, Problem
 from malbp.reasoning.staffing import place_the_rest
@@ -29,6 +38,15 @@ _HEAT, _COOLING = 1.4, 6  # in variances; it falls to zero in so many rounds, an
 _BAND = 2  # a new cut lies within this many positions of the station that had its worker
 _NEAR = 6  # a task swaps with one of this many longer or shorter ones
 _IN, _OUT = 1, 2  # the legs of a U
+
+
+class Assignment(NamedTuple):
+    """A line. Each array has one entry a task, which is also the most stations that there can be."""
+
+    station_of: Ints  # [task]
+    crews: Ints  # [station]
+    loads: Ints
+    sizes: Ints  # the number of tasks
 
 
 class Scratch(NamedTuple):
@@ -48,63 +66,80 @@ class Scratch(NamedTuple):
     came_from: Ints  # 1024 · position + crew
 
 
-def make_scratch(rows: Ints, workers: int, most: int, rules: RuleArrays, allowed: Ints) -> Scratch:
-    times, tasks = rows[0], rows.shape[1]
-    cells = (workers + 1) * (2 * _BAND + 1) + tasks * most
+def make_assignment(tasks: int) -> Assignment:
+    return Assignment(*[zero_ints(tasks) for _ in Assignment._fields])
+
+
+def make_scratch(problem: Problem, line: Line, workers: int) -> Scratch:
+    rows = to_rows(problem)
+    rules = to_rules(problem)
+    tasks = len(problem.times)
+    cells = (workers + 1) * (2 * _BAND + 1) + tasks * problem.max_per_station
     return Scratch(
         rules,
-        allowed,
-        np.zeros((2, 0), np.int64),
+        _allowed(problem, line),
+        zero_ints((2, 0)),
         rows[1:],
         np.empty_like(rows[1:]),
-        np.zeros(rules.tag_count, np.int64),
-        times.argsort(kind="stable"),
-        np.empty(tasks, np.int64),
-        np.empty(tasks, np.int64),
-        np.zeros(tasks + 1, np.int64),
-        np.empty(workers + 1, np.int64),
-        np.zeros(workers + 2, np.int64),
+        zero_ints(rules.tag_count),
+        rows[0].argsort(kind="stable"),
+        unset_ints(tasks),
+        unset_ints(tasks),
+        zero_ints(tasks + 1),
+        unset_ints(workers + 1),
+        zero_ints(workers + 2),
         np.empty(cells),
-        np.empty(cells, np.int64),
+        unset_ints(cells),
     )
 
 
 class Smoother:
-    """For the lines that have the cycle time and the workers of its `first`, in which all workers are placed."""
+    """For the lines that have the cycle time and the workers of the first, once all workers are placed."""
 
-    def __init__(self, problem: Problem, assignment: Assignment, seed: int) -> None:
-        tasks = len(problem.times)
-        self.cycle_time, self.workers = figures(problem, assignment)
-        if self.workers < (problem.workers or 0):
-            assignment = to_assignment(place_the_rest(to_line(assignment), problem), tasks)
-            self.cycle_time, self.workers = figures(problem, assignment)
-        self.first = Assignment(*[array.copy() for array in assignment])
-        rules, allowed = to_rules(problem), _allowed(problem, assignment)
-        self._problem, self._capacities = problem, np.array(problem.capacities(self.cycle_time))
-        self._scratch = make_scratch(to_rows(problem), self.workers, problem.max_per_station, rules, allowed)
-        self._current, self._rng = make_assignment(tasks), np.random.default_rng(seed)
+    def __init__(self, problem: Problem, line: Line, seed: int) -> None:
+        line = place_the_rest(line, problem)
+        self.cycle_time = cycle_time_of(problem, line)
+        self.workers = workers_of(line)
+        self._problem = problem
+        self._capacities = np.array(problem.capacities(self.cycle_time))
+        self._scratch = make_scratch(problem, line, self.workers)
+        self._best = make_assignment(len(problem.times))
+        self._current = make_assignment(len(problem.times))
+        self._rng = np.random.default_rng(seed)
+        self.start_from(line)
 
-    def improve(self, best: Assignment, multiple: float) -> tuple[float, float]:
-        """In place, with this `multiple` of the usual effort. Returns the mean and the variance of its paces."""
-        effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * len(best.station_of)))
-        problem, scratch = self._problem, self._scratch
+    def start_from(self, line: Line) -> None:
+        self._best.station_of[:] = to_station_of(line)
+        self._best.crews[: len(line)] = [crew for crew, _ in line]
+
+    def line(self) -> Line:
+        """The most even one since the last start."""
+        return to_line(self._best.station_of, self._best.crews)
+
+    def improve(self, multiple: float) -> tuple[float, float]:
+        """With this `multiple` of the usual effort. Returns the mean and the variance of the line's paces."""
+        problem = self._problem
+        scratch = self._scratch
         if problem.is_u or problem.together:
-            line = to_line(best)
-            problem, scratch = legs.folded(problem, line), scratch._replace(legs=_legs(problem, line))
-        return smooth(to_graph(problem), self._capacities, best, self._current, scratch, self._rng, effort)
+            line = self.line()
+            scratch = scratch._replace(legs=_legs(problem, line))
+            problem = legs.folded(problem, line)
+        effort = int(multiple * (_EFFORT + _EFFORT_A_TASK * len(problem.times)))
+        return smooth(to_graph(problem), self._capacities, self._best, self._current, scratch, self._rng, effort)
 
 
-def even_out(problem: Problem, assignment: Assignment, seed: int, multiple: float) -> Assignment:
-    """An assignment with all workers placed, after this `multiple` of the usual effort."""
-    smoother = Smoother(problem, assignment, seed)
-    smoother.improve(smoother.first, multiple)
-    return smoother.first
+def even_out(problem: Problem, line: Line, seed: int, multiple: float) -> Line:
+    """A line with all workers placed, after this `multiple` of the usual effort."""
+    smoother = Smoother(problem, line, seed)
+    smoother.improve(multiple)
+    return smoother.line()
 
 
 def _legs(problem: Problem, line: Line) -> Ints:
     """The last station is at the turn, and so on both. A task that must stay with others is on none."""
-    bits = np.zeros((2, len(problem.times)), np.int64)
-    bits[0], bits[0, list(legs.exit_tasks(problem, line))] = _IN, _OUT
+    bits = zero_ints((2, len(problem.times)))
+    bits[0] = _IN
+    bits[0, list(legs.exit_tasks(problem, line))] = _OUT
     for station, (_, tasks) in enumerate(line):
         bits[1, station] = np.bitwise_or.reduce(bits[0, list(tasks)])
     bits[1, len(line) - 1] = _IN | _OUT
@@ -112,10 +147,11 @@ def _legs(problem: Problem, line: Line) -> Ints:
     return bits
 
 
-def _allowed(problem: Problem, assignment: Assignment) -> Ints:
+def _allowed(problem: Problem, line: Line) -> Ints:
     """Under the shop floor's rules the stations stay as they are, and so do their numbers."""
-    if not problem.is_numbered or not (found := number(problem, to_line(assignment))):
-        return np.empty((0, 2), np.int64)
+    found = problem.is_numbered and number(problem, line)
+    if not found:
+        return unset_ints((0, 2))
     first, last = np.array(problem.stations).T
     return np.stack([np.searchsorted(found.numbers, first), np.searchsorted(found.numbers, last, "right") - 1], axis=1)
 
@@ -157,6 +193,19 @@ def copy_assignment(times: Ints, source: Assignment, target: Assignment) -> int:
     for task in range(len(times)):
         target.station_of[task], target.crews[task] = source.station_of[task], source.crews[task]
     return recount(times, target)
+
+
+@inner
+def recount(times: Ints, assignment: Assignment) -> int:
+    """Work out the loads and sizes from the tasks' stations, and return the number of stations."""
+    stations = 0
+    for task in range(len(times)):
+        assignment.loads[task], assignment.sizes[task] = 0, 0
+    for task in range(len(times)):
+        assignment.loads[assignment.station_of[task]] += times[task]
+        assignment.sizes[assignment.station_of[task]] += 1
+        stations = max(stations, assignment.station_of[task] + 1)
+    return stations
 
 
 @inner

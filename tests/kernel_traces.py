@@ -20,18 +20,17 @@ from exact.native.improve.repairs import make_draft
 from exact.native.passes.prices import first_scarcity, make_order, make_prices
 from exact.native.passes.run import Beam, run_pass
 from exact.native.people import passes
-from exact.native.people.pacing import make_pacing
-from exact.native.people.staff import cycle_time_of
-from exact.native.state.tasks import BACK, BOTH, FRONT, make_tasks
+from exact.native.people.pace_limit import make_pace_limit
+from exact.native.state.tasks import BACK, BOTH, FRONT, tasks_of
 from heuristics import drafts
 from heuristics.hga import solver as hga
-from malbp.kernels import assignments
-from malbp.kernels.arrays import to_graph, to_rows, to_rules
+from malbp.kernels.arrays import to_rules
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.figures import cycle_time_of
 from malbp.reasoning.problem import no_line, pose
 from malbp.schema.question import ask
-from malbp.simulation import drawing, flow
+from malbp.simulation import flow, sampling
 from malbp.simulation.variation import Variation
 
 
@@ -74,13 +73,13 @@ def simulations():
     for seed in range(6):
         rng, crews = np.random.default_rng(seed), [1 + seed, 1, 3]
         variation = Variation([0.7, 0.3], means, deviations, [[], [], [], [], [0.5, 1.5]], seed % 2 == 1)
-        times, sample = drawing.make_times(variation, [[0, 1], [2], [3, 4]]), np.zeros((3, 50 * (seed % 3)))
-        drawing.draw_all(times, rng, sample)
+        times, sample = sampling.make_times(variation, [[0, 1], [2], [3, 4]]), np.zeros((3, 50 * (seed % 3)))
+        sampling.draw_all(times, rng, sample)
         state = flow.make_flow(crews, [8 / crews[0], 9, 4], seed % 3, seed // 2, 40, seed > 3)
         for rounds in (40, 1, 25):
             flow.advance(state, rounds, times, rng, sample)
             yield state.totals.round(7).tolist(), state.left.round(7).tolist(), state.at.tolist()
-        own = drawing.make_times(variation, [[0, 1], [2], [3], [4], [0], [1, 4]])
+        own = sampling.make_times(variation, [[0, 1], [2], [3], [4], [0], [1, 4]])
         state = flow.make_flow([2, 4], [3, 2], seed % 2, seed // 2, 40, named=True)
         flow.advance(state, 40, own, rng, np.zeros((0, 0)))
         yield state.left.round(7).tolist(), state.pieces.tolist(), state.idle.tolist()
@@ -91,23 +90,23 @@ def stocked_people(seed, tasks):
 
 
 def people_passes(problem, seed):
-    """The second goal is the first line's own cycle time, which raises doubts."""
+    """The second goal is the first line's own cycle time, which makes near ties."""
     limit, leavers = Fraction(no_line(problem), 1 + seed % 3), seed % 3 if problem.people_today else None
     for a_tie_fits in (True, False):
         goal = passes.Goal(limit, a_tie_fits, len(problem.people), problem.max_moves or 0, leavers)
         beam = passes.Beam(seed % 2 == 1, 1 + seed % 3, 1000, 0.02)
-        outcome = passes.run_pass(problem, goal, make_pacing(problem, limit, a_tie_fits), beam, bool)
+        outcome = passes.run_pass(problem, goal, make_pace_limit(problem, limit, a_tie_fits), beam, bool)
         yield outcome.work, outcome.is_whole, [(crew.people, tasks) for crew, tasks in outcome.line or ()]
         limit = (outcome.line and cycle_time_of(problem, outcome.line)) or limit
 
 
 def native_passes(problem, seed):
-    graph, rng = to_graph(problem), random.Random(seed)
-    tasks = make_tasks(graph, to_rules(problem), True, to_rows(problem))
+    rng = random.Random(seed)
+    tasks = tasks_of(problem, True)
     yield [array.tolist() for array in tasks]
     bound = common_bound(problem)[0]
     for value in (bound, bound * (2 if problem.has_rules else Fraction(9, 8)) if problem.workers else bound + 1):
-        target = Target(problem, value, to_rules(problem), tasks, True)
+        target = Target(problem, value, tasks)
         duals = target.solve_programme(lambda: True)
         for ends, surveys in ((FRONT, True), (BACK, True), (FRONT, False), (BOTH, False)):
             prices = None if surveys else make_prices(tasks, tasks.times, 50.0, ends, duals, rng)
@@ -127,23 +126,23 @@ def native_passes(problem, seed):
                 yield run_pass(tasks, target, beam, 63, 10**7, bool).work
         yield from pattern_prices(problem, tasks, target, seed)
         yield from numbered_passes(problem, value, seed)
-        if outcome.assignment:
-            yield assignments.to_line(outcome.assignment)
-            yield assignments.to_line(most_even(problem, tasks, outcome.assignment, seed, 0.05))
+        if outcome.line:
+            yield outcome.line
+            yield most_even(problem, tasks, outcome.line, seed, 0.05)
             if problem.has_rules:
-                yield from mended(problem, outcome.assignment, [load * 7 // 8 for load in target.capacities], seed)
+                yield from mended(problem, outcome.line, [load * 7 // 8 for load in target.capacities], seed)
 
 
 def passes_on_a_u(problem, seed):
-    tasks = make_tasks(to_graph(problem), to_rules(problem), True, to_rows(problem))
+    tasks = tasks_of(problem, True)
     bound = common_bound(problem)[0]
-    target = Target(problem, bound * Fraction(5, 4) if problem.workers else bound + 1, to_rules(problem), tasks, True)
+    target = Target(problem, bound * Fraction(5, 4) if problem.workers else bound + 1, tasks)
     for crossings in (None, seed % 3):
         beam = Beam(BOTH, 64 if seed % 4 else 2, 60, tasks.times, make_order(tasks, None, None))
         outcome = run_pass(tasks, target, replace(beam, max_crossings=crossings, crossing_price=0.1), 59, 10**7, bool)
-        yield outcome.work, outcome.refuted, outcome.assignment and assignments.to_line(outcome.assignment)
-    if outcome.assignment:
-        yield assignments.to_line(most_even(problem, tasks, outcome.assignment, seed, 0.05))
+        yield outcome.work, outcome.refuted, outcome.line
+    if outcome.line:
+        yield most_even(problem, tasks, outcome.line, seed, 0.05)
 
 
 def mended(problem, start, capacities, seed):
@@ -162,14 +161,14 @@ def numbered_passes(problem, value, seed):
             problem, max_stations=5, stations=ranges, today=today if seed % 2 else (), max_moves=3 if seed % 2 else None
         )
         problem = replace(problem, new_stations=int(seed % 4 == 3))
-        tasks, side = make_tasks(to_graph(problem), to_rules(problem), not seed % 2, to_rows(problem)), seed // 2 % 2
+        tasks, side = tasks_of(problem, not seed % 2), seed // 2 % 2
         beam = Beam(side, 3, 50, tasks.times + 1, make_order(tasks, None, None))
-        target = Target(problem, value, to_rules(problem), tasks, True)
+        target = Target(problem, value, tasks)
         outcome = run_pass(tasks, target, beam, 27, 10**7, bool)
-        yield outcome.work, outcome.refuted, outcome.assignment and assignments.to_line(outcome.assignment)
+        yield outcome.work, outcome.refuted, outcome.line
         if seed % 4 == 1:
             problem = replace(problem, crews_today=(1, 2, 1, 1, 2))
-            target = Target(problem, value, to_rules(problem), tasks, True)
+            target = Target(problem, value, tasks)
             yield run_pass(tasks, target, replace(beam, cost=2**60), 9, 10**7, bool).key
             yield from mended(problem, None, target.capacities, seed)
 

@@ -16,11 +16,11 @@ from exact.native.bounds.target import Target
 from exact.native.improve.repairs import make_draft
 from exact.native.passes.prices import make_order
 from exact.native.passes.run import Beam, run_pass
-from exact.native.state.tasks import FRONT, make_tasks
+from exact.native.state.tasks import FRONT, tasks_of
 from heuristics import drafts
 from heuristics.smoothing import even_out
 from malbp import Problem
-from malbp.kernels.arrays import to_graph, to_rules
+from malbp.kernels.arrays import to_rules
 from malbp.reasoning.legs import straightened
 
 
@@ -29,10 +29,13 @@ def kits_for(problem: Problem) -> list[str]:
         return ["numbers"]
     if problem.is_u:
         return ["rules", *kits_for(straightened(problem))]
-    own = ["numbers", "rules"] if problem.is_numbered else ["rules" if problem.has_rules else "plain"]
-    return (
-        own if (easier := relaxed(problem)) is None else [*own, *kits_for(easier)]
-    )  # surveys leave the numbers out too
+    own = ["rules" if problem.has_rules else "plain"]
+    if problem.is_numbered:
+        own.insert(0, "numbers")  # surveys leave the numbers out, and so take the other
+    easier = relaxed(problem)
+    if easier:
+        own += kits_for(easier)
+    return own
 
 
 def relaxed(problem: Problem) -> Problem | None:
@@ -44,20 +47,20 @@ def relaxed(problem: Problem) -> Problem | None:
 
 def _rehearse_bounds(problem: Problem) -> None:
     rules = to_rules(problem)
-    tasks = make_tasks(to_graph(problem), rules, True)
-    Target(problem, Fraction(4), rules, tasks, True).solve_programme(bool)
+    tasks = tasks_of(problem, True)
+    Target(problem, Fraction(4), tasks).solve_programme(bool)
     pricing = patterns.make_pricing(tasks, rules, patterns.make_spans(tasks, rules, 4), [0, 4])
     patterns.price(pricing, tasks.times, 1)
 
 
 def _rehearse(problem: Problem) -> None:
-    rules = to_rules(problem)
-    tasks = make_tasks(to_graph(problem), rules, True)
+    tasks = tasks_of(problem, True)
     order = make_order(tasks, None, None)
     # A line is found at the first of these, and a survey learns something at the second.
     for cycle_time, prices in ((5, tasks.times), (4, None))[: 1 if problem.is_numbered else 2]:
-        target = Target(problem, Fraction(cycle_time), rules, tasks, True)
-        if line := run_pass(tasks, target, Beam(FRONT, 4, 100, prices, order), 0, 10**6, bool).assignment:
+        target = Target(problem, Fraction(cycle_time), tasks)
+        line = run_pass(tasks, target, Beam(FRONT, 4, 100, prices, order), 0, 10**6, bool).line
+        if line:
             even_out(problem, line, 0, 0.01)
             if problem.has_rules:
                 drafts.mend(make_draft(problem, line), np.array(target.capacities), np.random.default_rng(0), 1)

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from malbp.kernels.jit import Ints, inner
+from malbp.kernels.jit import Ints, inner, zero_ints
 
 
 class Decoder(NamedTuple):
@@ -27,7 +25,7 @@ class Decoder(NamedTuple):
 
 def make_decoder(tasks: int, workers: int, max_per_station: int, precision: float, optimal: bool) -> Decoder:
     sizes = (tasks + 1, tasks + 1, tasks + 1, max_per_station + 1, workers + 1, workers + 1)
-    work, crews, cuts, capacities, furthest, last_crew = (np.zeros(size, np.int64) for size in sizes)
+    work, crews, cuts, capacities, furthest, last_crew = (zero_ints(size) for size in sizes)
     return Decoder(workers, max_per_station, precision, optimal, work, crews, cuts, capacities, furthest, last_crew)
 
 

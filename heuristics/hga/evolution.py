@@ -10,7 +10,7 @@ from numpy.random import Generator
 from heuristics.hga.decoding import Decoder, decode, fitness
 from heuristics.hga.operators import encoding, insertion_mutation, order_crossover, pick, tournament
 from malbp.kernels.arrays import Graph
-from malbp.kernels.jit import Floats, Ints, inner, kernel
+from malbp.kernels.jit import Floats, Ints, inner, kernel, zero_ints
 
 
 class Breeding(NamedTuple):
@@ -33,11 +33,11 @@ class Population(NamedTuple):
 
 def make_population(size: int, tasks: int) -> Population:
     return Population(
-        np.zeros((2, size, tasks), np.int64),
+        zero_ints((2, size, tasks)),
         np.zeros((2, size)),
-        np.zeros(tasks, np.int64),
+        zero_ints(tasks),
         np.full(1, -np.inf),
-        np.zeros(tasks, np.int64),
+        zero_ints(tasks),
     )
 
 

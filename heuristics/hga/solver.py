@@ -90,7 +90,9 @@ def _evolution(
 ) -> Iterator[tuple[Line | None, float, int]]:
     """One population, for its generations or until it stalls. Yields a better line, the fitness and the evaluations."""
     assert problem.workers is not None
-    tasks, most, size = len(problem.times), problem.max_per_station, options.population
+    tasks = len(problem.times)
+    most = problem.max_per_station
+    size = options.population
     graph = to_graph(problem)
     decoder = make_decoder(tasks, problem.workers, most, _precision(problem, options), options.decoder == "optimal")
     rates = options.crossover_rate, options.mutation_rate
@@ -106,7 +108,8 @@ def _evolution(
         born, stations = evolve(graph, decoder, breeding, population, rng, born, min(born + step, last))
         line = None
         if stations:
-            sequence, cuts = population.best.tolist(), decoder.cuts.tolist()
+            sequence = population.best.tolist()
+            cuts = decoder.cuts.tolist()
             line = [(int(decoder.crews[s]), sequence[cuts[s] : cuts[s + 1]]) for s in range(stations)]
         if stations and options.generations is None:
             last = size * (born // size + 1 + _PATIENCE)

@@ -1,4 +1,4 @@
-"""A problem's graph and rules as the flat arrays that kernels read."""
+"""A problem's graph and rules, and a line, as the flat arrays that kernels work on."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from malbp.basics.derived import derived
-from malbp.kernels.jit import Ints
-from malbp.reasoning.problem import Problem, apart_groups, rows_of, stocked_types
+from malbp.kernels.jit import Ints, zero_ints
+from malbp.reasoning.figures import station_of_each
+from malbp.reasoning.problem import Line, Problem, apart_groups, rows_of, stocked_types
 
 _MOST_TASKS, _MOST_CREWS = 400, 20_000  # for the interpreter
 
@@ -58,7 +59,7 @@ class RuleArrays(NamedTuple):
 
 
 NO_LIMIT_OF_STOCK = -1
-_NO_RULES = RuleArrays(False, False, 0, 0, 0, *[np.zeros(shape, np.int64) for shape in (0, 0, 0, 0, (0, 2), 0)])
+_NO_RULES = RuleArrays(False, False, 0, 0, 0, *[zero_ints(shape) for shape in (0, 0, 0, 0, (0, 2), 0)])
 
 
 @derived
@@ -77,10 +78,8 @@ def to_rules(problem: Problem) -> RuleArrays:
     for limit, (_, kinds) in enumerate(problem.stock):
         for kind in kinds:
             limits_of[kind, int(limits_of[kind, 0] != NO_LIMIT_OF_STOCK)] = limit
-    stock, most_types = (
-        np.array([count for count, _ in problem.stock], np.int64),
-        problem.max_machine_types or types + 1,
-    )
+    stock = np.array([count for count, _ in problem.stock], np.int64)
+    most_types = problem.max_machine_types or types + 1
     mates = np.arange(len(tasks) if problem.together else 0)
     for group in problem.together:
         mates[list(group)] = np.roll(group, 1)
@@ -99,6 +98,21 @@ def part_of(problem: Problem, rules: RuleArrays, tasks: list[int]) -> tuple[Grap
         tags_from, tags = flat([rules.tags[slice(*rules.tags_from[task : task + 2])].tolist() for task in tasks])
         rules = rules._replace(max_crews=rules.max_crews[tasks], tags_from=tags_from, tags=tags, is_u=False)
     return Graph(np.array([problem.times[task] for task in tasks], np.int64), *before, *after), rules
+
+
+def to_station_of(line: Line) -> list[int]:
+    """For each task, the position of its station."""
+    station_of = station_of_each(line)
+    return [station_of[task] for task in range(len(station_of))]
+
+
+def to_line(station_of: Ints, crews: Ints) -> Line:
+    """`crews` may go on beyond the last station."""
+    stations = station_of.tolist()
+    members: list[list[int]] = [[] for _ in range(max(stations) + 1)]
+    for task, station in enumerate(stations):
+        members[station].append(task)
+    return list(zip(crews.tolist(), members, strict=False))
 
 
 def is_too_large_to_interpret(problem: Problem) -> bool:

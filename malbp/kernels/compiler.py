@@ -57,7 +57,8 @@ def compile_now(kits: Sequence[str], should_stop: Callable[[], bool]) -> bool:
     announce()
     with ExitStack() as stack, suppress(OSError):
         # A worker that finds nothing left goes on to other kits until the last is done, unless the background has them.
-        workers, others = [], [] if folder.is_marked(BACKGROUND) else list(all_kits())
+        workers = []
+        others = [] if folder.is_marked(BACKGROUND) else list(all_kits())
         for _ in range(min(cores(), _MOST_WORKERS)):
             workers.append(Child(_command([*kits, *others]), **_QUIET))
             stack.callback(workers[-1].end)

@@ -26,10 +26,14 @@ def is_marked(name: str) -> bool:
 
 
 def mark(name: str, *, is_so: bool = True) -> None:
-    if folder := cache_folder():
+    folder = cache_folder()
+    if folder:
         path = folder / f"{name}.mark"
         with suppress(OSError):
-            path.touch() if is_so else path.unlink()
+            if is_so:
+                path.touch()
+            else:
+                path.unlink()
 
 
 @cache

@@ -19,6 +19,16 @@ Floats: TypeAlias = NDArray[np.float64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+def zero_ints(shape: int | tuple[int, ...]) -> Ints:
+    """Kernels are compiled for whole numbers of this one size."""
+    return np.zeros(shape, np.int64)
+
+
+def unset_ints(shape: int | tuple[int, ...]) -> Ints:
+    """For what a kernel writes before it reads."""
+    return np.empty(shape, np.int64)
+
+
 class _Kernel:
     """It has a variant for each choice of the arguments that are None."""
 

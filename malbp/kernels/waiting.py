@@ -61,7 +61,8 @@ class Need:
     """The policy of one piece of work."""
 
     def __init__(self, kits: Sequence[str], should_stop: Callable[[], bool]) -> None:
-        self._kits, self._should_stop = kits, should_stop
+        self._kits = kits
+        self._should_stop = should_stop
         # Beside a command, a compile is going on. A program has none, so it pays for one once it has lost enough.
         self._impatient_at = PATIENCE + min(_Process.interpreted, 2 * PATIENCE) * _Process.is_a_command
         self._lock = threading.Lock()

@@ -31,7 +31,9 @@ class Attempt:
     def __init__(
         self, tasks: Mapping[str, Task], ids: list[str], question: Question, bound: Fraction, tick: Callable[[], object]
     ) -> None:
-        self._outer_tick, self._ticks, self._last_tick = tick, 0, -1
+        self._outer_tick = tick
+        self._ticks = 0
+        self._last_tick = -1
         self._claim = Claim(tasks, ids, question, bound, self._tick)
         self._proof = Proof(question, bound, ids, [], [])
 
@@ -49,7 +51,9 @@ class Attempt:
 
     def by_steps(self) -> Proof | None:
         """None if there is a better line, or if the proof would be too large."""
-        claim, steps, count = self._claim, list[Step](), len(self._proof.tasks)
+        claim = self._claim
+        steps = list[Step]()
+        count = len(self._proof.tasks)
         if count > checker.MAX_TASKS_IN_STEPS:
             return None
         most_sets = _MOST_BYTES // (count // 4 + 4)
@@ -71,11 +75,13 @@ class Attempt:
 
     def _cheaper_end(self, sets: list[int], workers: int) -> str:
         """One end for all the sets, so that the cases which they leave are often the same."""
-        sample, allowed = sets[:: 1 + len(sets) // (_SAMPLE + 1)], _FIRST_TRIAL
+        sample = sets[:: 1 + len(sets) // (_SAMPLE + 1)]
+        allowed = _FIRST_TRIAL
         costs: dict[str, int] = {}
         while not costs:
             for end in checker.ENDS:
-                start, self._last_tick = self._ticks, self._ticks + allowed
+                start = self._ticks
+                self._last_tick = self._ticks + allowed
                 with suppress(_TrialIsOver):
                     cases = sum(1 for some in sample for _ in self._claim.open_cases(some, workers, end))
                     costs[end] = self._ticks - start + _TICKS_A_CASE * cases

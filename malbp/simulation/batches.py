@@ -22,7 +22,7 @@ _HARMLESS_ERROR = 0.01  # of a station's time
 _MOST_BOTTLENECK_ERROR = 0.5  # of the bottleneck's share, which on a long line is small
 
 
-class Mark(NamedTuple):
+class Snapshot(NamedTuple):
     """A run at the end of a batch."""
 
     totals: Floats  # [kind, station]
@@ -32,10 +32,14 @@ class Mark(NamedTuple):
 class Batches:
     """The latest batches of two runs, of `size` pieces each. The cycle time is known to be at least `slowest`."""
 
-    def __init__(self, runs: Sequence[Sequence[Mark]], size: int, slowest: float) -> None:
-        kept = [marks[-(BATCHES - WARM_UP) - 1 :] for marks in runs]
-        paces = np.diff([[mark.left for mark in marks] for marks in kept], axis=1) / size  # [run, batch, station]
-        totals = np.diff([[mark.totals for mark in marks] for marks in kept], axis=1)  # [run, batch, kind, station]
+    def __init__(self, runs: Sequence[Sequence[Snapshot]], size: int, slowest: float) -> None:
+        kept = [snapshots[-(BATCHES - WARM_UP) - 1 :] for snapshots in runs]
+        paces = (
+            np.diff([[snapshot.left for snapshot in snapshots] for snapshots in kept], axis=1) / size
+        )  # [run, batch, station]
+        totals = np.diff(
+            [[snapshot.totals for snapshot in snapshots] for snapshots in kept], axis=1
+        )  # [run, batch, kind, station]
         batch_paces = paces.mean(axis=2).ravel()
         self.pieces = size * len(batch_paces)
         self.cycle_time = max(float(batch_paces.mean()), slowest)
@@ -53,7 +57,7 @@ class Batches:
         groups = totals.reshape(_GROUPS, -1, *totals.shape[2:]).sum(axis=1)
         self.shares = to_shares(groups.sum(axis=0))
         # Each share's error, over what it may be
-        self.doubts = _error(np.array([to_shares(group) for group in groups])) / _allowed_errors(self.shares)
+        self.share_errors = _error(np.array([to_shares(group) for group in groups])) / _allowed_errors(self.shares)
 
     @property
     def has_filled(self) -> bool:
@@ -62,7 +66,7 @@ class Batches:
 
     def to_estimate(self, precise: bool) -> Estimate:
         """Shares that the runs leave open are None."""
-        is_known = self.doubts <= 1
+        is_known = self.share_errors <= 1
         is_known[[BLOCKED, STARVED]] = is_known[BLOCKED] & is_known[STARVED]
         is_known[CRITICAL] = is_known[CRITICAL].all()
         shares = self.shares.astype(object)

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from malbp.kernels.jit import Floats, Ints, inlined, kernel
-from malbp.simulation.drawing import Times, draw_group, draw_model
+from malbp.kernels.jit import Floats, Ints, inlined, kernel, unset_ints
+from malbp.simulation.sampling import Times, draw_group, draw_model
 
 BUSY, BLOCKED, STARVED, CRITICAL = range(4)
 _PIECE_BITS = 32  # a piece and its worker share a slot, since one more array would slow the heap by a tenth
@@ -54,7 +54,8 @@ def make_flow(
     workers of a crew finish at even intervals, or all at once if they are `in_step`. Each station has a group of times,
     or each worker if they are `named`.
     """
-    cycle_time, stations = max(paces), len(crews)
+    cycle_time = max(paces)
+    stations = len(crews)
     latest = np.zeros(stations)  # when a piece last left
     for station in reversed(range(bottleneck)):
         latest[station] = latest[station + 1] - (buffer + 1) * cycle_time
@@ -65,7 +66,8 @@ def make_flow(
     left = np.zeros((buffer + 1 + rounds, stations))
     np.add.outer(np.arange(-buffer, 1) * cycle_time, latest, out=left[: buffer + 1])
     idle = np.cumsum(crews, dtype=np.int64) - crews if named else np.arange(stations, dtype=np.int64)
-    finished, groups = [], []
+    finished = []
+    groups = []
     for station, crew in enumerate(crews):
         for turn in range(1, crew):
             groups.append(idle[station] + turn if named else station)
@@ -77,7 +79,7 @@ def make_flow(
         np.full(len(finished), -1),
         idle,
         left,
-        np.empty((rounds, stations), np.int64),
+        unset_ints((rounds, stations)),
         np.zeros((4, stations)),
         np.array([0, bottleneck]),
     )

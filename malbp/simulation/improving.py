@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from malbp.kernels.jit import Floats
+from malbp.reasoning.figures import workers_of
 from malbp.reasoning.problem import Line, Problem
-from malbp.simulation.drawing import draw_all, make_times
 from malbp.simulation.flow import CRITICAL, advance, last_left, make_flow
-from malbp.simulation.reshaping import Layout, Work, even_out, rebuild, shift_worker, to_layout
+from malbp.simulation.reshaping import FrozenLine, Moments, even_out, frozen, rebuild, shift_worker
+from malbp.simulation.sampling import draw_all, make_times, moments_of
 from malbp.simulation.variation import Variation
 
 _KEPT = 4  # lines that go on to the next round
@@ -46,7 +47,9 @@ def improve(
 ) -> Line:
     """The best line found, with the workers of the given one. `blocks` has the parts of each of the problem's tasks."""
     search = _Search(problem, variation, blocks, buffer, seed, goes_on)
-    kept, leaders, idle = [to_layout(line)], set(), 0
+    kept = [frozen(line)]
+    leaders = set()
+    idle = 0
     while goes_on() and idle < _ROUNDS_WITHOUT_NEWS:
         kept = search.round(kept)
         idle = idle + 1 if kept[0] in leaders else 0
@@ -64,18 +67,25 @@ class _Search:
         seed: Sequence[int],
         goes_on: Callable[[], bool],
     ) -> None:
-        self.problem, self.buffer, self.goes_on = problem, buffer, goes_on
-        self.times, self.generator = make_times(variation, blocks), np.random.default_rng(seed)
+        self.problem = problem
+        self.buffer = buffer
+        self.goes_on = goes_on
+        self.times = make_times(variation, blocks)
+        self.generator = np.random.default_rng(seed)
         self.rng = Random(int(self.generator.integers(2**62)))
-        self.work = _to_work(variation, blocks, _CAUTION / (1 + buffer))
-        self.rounds, self.sample, self.trials = 0, np.zeros((0, 0)), dict[Layout, _Trial]()
+        self.moments = _to_moments(variation, blocks, _CAUTION / (1 + buffer))
+        self.rounds = 0
+        self.sample = np.zeros((0, 0))
+        self.trials = dict[FrozenLine, _Trial]()
         self.station_samples: dict[tuple[int, ...], Floats] = {}
 
-    def round(self, kept: list[Layout]) -> list[Layout]:
+    def round(self, kept: list[FrozenLine]) -> list[FrozenLine]:
         """The best lines on a new sample, the best first."""
         count = len(self.problem.times)
         pieces = min(_FIRST_PIECES + _MORE_PIECES * self.rounds, _MOST_PIECES, max(_MOST_CELLS // count, _LEAST_PIECES))
-        self.sample, self.trials, self.station_samples = np.empty((count, pieces)), {}, {}
+        self.sample = np.empty((count, pieces))
+        self.trials = {}
+        self.station_samples = {}
         draw_all(self.times, self.generator, self.sample)
         kept = sorted(kept, key=self.cycle_time)
         self.guide(kept[0])
@@ -90,13 +100,14 @@ class _Search:
         self.rounds += 1
         return sorted(self.trials, key=self.cycle_time)[:_KEPT]
 
-    def cycle_time(self, line: Layout) -> float:
+    def cycle_time(self, line: FrozenLine) -> float:
         if line not in self.trials:
             self.trials[line] = self.simulate(line)
         return self.trials[line].cycle_time
 
-    def simulate(self, line: Layout) -> _Trial:
-        known, pieces = self.station_samples, self.sample.shape[1]
+    def simulate(self, line: FrozenLine) -> _Trial:
+        known = self.station_samples
+        pieces = self.sample.shape[1]
         if len(known) * pieces > _MOST_CELLS:
             known.clear()
         for _, tasks in line:
@@ -107,37 +118,41 @@ class _Search:
         paces = (sample.mean(axis=1) / crews).tolist()
         flow = make_flow(crews, paces, paces.index(max(paces)), self.buffer, pieces)
         advance(flow, pieces // 5, self.times, self.generator, sample)  # the warm-up
-        started, flow.totals[:] = float(last_left(flow).mean()), 0
+        started = float(last_left(flow).mean())
+        flow.totals[:] = 0
         advance(flow, pieces, self.times, self.generator, sample)
         cycle_time = (float(last_left(flow).mean()) - started) / pieces
         critical = flow.totals[CRITICAL] / (flow.totals[CRITICAL].sum() or 1)
         return _Trial(max(cycle_time, *paces), critical.tolist())
 
-    def scale(self, line: Layout) -> float:
+    def scale(self, line: FrozenLine) -> float:
         """By how much a station's pace must change for it to hold up the line far more often, or less."""
         cycle_time = self.cycle_time(line)
-        lost = cycle_time - max(sum(self.work.means[task] for task in tasks) / crew for crew, tasks in line)
+        lost = cycle_time - max(sum(self.moments.means[task] for task in tasks) / crew for crew, tasks in line)
         return max(lost, 0.03 * cycle_time, 1e-300) * self.rng.uniform(0.2, 0.8)
 
-    def guide(self, line: Layout) -> None:
+    def guide(self, line: FrozenLine) -> None:
         """Move work off the stations that hold up the line, for as long as that helps."""
         while self.goes_on():
-            scale, least = self.scale(line), _LEAST_SHARE / len(line)
+            scale = self.scale(line)
+            least = _LEAST_SHARE / len(line)
             aims = [
-                self.work.pace(crew, tasks) - scale * math.log(share + least)
+                self.moments.pace(crew, tasks) - scale * math.log(share + least)
                 for (crew, tasks), share in zip(line, self.trials[line].critical, strict=True)
             ]
-            better = even_out(self.problem, self.work, line, aims, scale, range(len(line)), self.goes_on)
+            better = even_out(self.problem, self.moments, line, aims, scale, range(len(line)), self.goes_on)
             if better in self.trials or self.cycle_time(better) >= self.cycle_time(line):
                 return
             line = better
 
-    def vary(self, line: Layout, whole: bool) -> Layout | None:
+    def vary(self, line: FrozenLine, whole: bool) -> FrozenLine | None:
         """Another line nearby, or a `whole` new one with few stations: large crews absorb variation."""
-        rng, count = self.rng, len(line)
+        rng = self.rng
+        count = len(line)
         if whole:
-            part, stations = range(count), -(-sum(crew for crew, _ in line) // self.problem.max_per_station)
-            varied = rebuild(self.problem, self.work, line, part, stations + rng.choice([0, 0, 0, 1, 2]), rng)
+            part = range(count)
+            stations = -(-workers_of(line) // self.problem.max_per_station)
+            varied = rebuild(self.problem, self.moments, line, part, stations + rng.choice([0, 0, 0, 1, 2]), rng)
         elif rng.random() < 0.15:
             giver = rng.randrange(count)
             taker = rng.choices(range(count), [share + 1e-9 for share in self.trials[line].critical])[0]
@@ -145,29 +160,25 @@ class _Search:
             part = range(min(giver, taker), max(giver, taker) + 1)
         else:
             size = min(count, 1 + int(1 + rng.expovariate(0.5)) if rng.random() < 0.9 else rng.randint(1, count))
-            part = range(first := rng.randint(0, count - size), first + size)
-            varied = rebuild(self.problem, self.work, line, part, size + rng.choice([-1, -1, 0, 0, 1]), rng)
+            first = rng.randint(0, count - size)
+            part = range(first, first + size)
+            varied = rebuild(self.problem, self.moments, line, part, size + rng.choice([-1, -1, 0, 0, 1]), rng)
         if varied is None:
             return None
         # The other stations keep their pace unless they must give way, and the new ones aim at that of the old.
-        paces = [self.work.pace(*station) for station in line]
+        paces = [self.moments.pace(*station) for station in line]
         changed = range(part.start, part.stop + len(varied) - count)
         usual = sum(paces[part.start : part.stop]) / len(part)
         aims = [*paces[: part.start], *[usual] * len(changed), *paces[part.stop :]]
-        return even_out(self.problem, self.work, varied, aims, self.scale(line), changed, self.goes_on)
+        return even_out(self.problem, self.moments, varied, aims, self.scale(line), changed, self.goes_on)
 
 
-def _to_work(variation: Variation, blocks: Sequence[Sequence[int]], caution: float) -> Work:
+def _to_moments(variation: Variation, blocks: Sequence[Sequence[int]], caution: float) -> Moments:
     """A piece's model moves all its tasks at once. The two main ways in which it does are kept, as a complex number."""
-
-    def by_block(rows: Floats) -> Floats:
-        return np.array([rows[:, list(block)].sum(axis=1) for block in blocks]).T
-
-    shares, means = np.array(variation.shares), by_block(np.array(variation.means))
-    own = shares @ by_block(np.array(variation.deviations) ** 2)
-    _, sizes, ways = np.linalg.svd(np.sqrt(shares)[:, None] * (means - shares @ means), full_matrices=False)
+    means, own, between_models = moments_of(variation, blocks)
+    _, sizes, ways = np.linalg.svd(between_models, full_matrices=False)
     by_model = sum(
         (unit * size * way for unit, size, way in zip((1, 1j), sizes, ways, strict=False)),
         np.zeros(len(blocks), complex),
     )
-    return Work((shares @ means).tolist(), own.tolist(), by_model.tolist(), caution)
+    return Moments(means.tolist(), own.tolist(), by_model.tolist(), caution)

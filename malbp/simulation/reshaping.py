@@ -8,12 +8,13 @@ from collections.abc import Callable, Collection, Sequence
 from random import Random
 from typing import NamedTuple, TypeAlias
 
-from malbp.reasoning.numbering import number
+from malbp.reasoning.figures import station_of_each, workers_of
+from malbp.reasoning.numbering import keeps_numbers_and_stock
 from malbp.reasoning.problem import Line, Problem
 from malbp.reasoning.sequences import OpenStation
 from malbp.reasoning.stock import is_in_stock
 
-Layout: TypeAlias = tuple[tuple[int, tuple[int, ...]], ...]  # a line that can be a key
+FrozenLine: TypeAlias = tuple[tuple[int, tuple[int, ...]], ...]  # a line that can be a key
 
 _REACH = 4  # the most stations by which evening out moves a task in one step
 _MOST_SWAPS = 30  # that a task tries with one station
@@ -21,7 +22,7 @@ _LEAST_GAIN = 5e-4  # of two stations' cost; smaller gains are endless, and lost
 _STEEPEST = 50.0  # exponent of a station's cost, beyond which that grows in a straight line
 
 
-class Work(NamedTuple):
+class Moments(NamedTuple):
     """For each task, what adds up at a station. The station's variance is `own` plus the squared size of `by_model`."""
 
     means: Sequence[float]
@@ -34,20 +35,11 @@ class Work(NamedTuple):
         return (sum(self.means[task] for task in tasks) + self.caution * math.sqrt(variance)) / crew
 
 
-def to_layout(line: Line) -> Layout:
+def frozen(line: Line) -> FrozenLine:
     return tuple((crew, tuple(sorted(tasks))) for crew, tasks in line)
 
 
-def _allows(problem: Problem, crew: int, tasks: Collection[int]) -> bool:
-    return not problem.has_rules or all(map(OpenStation(problem, crew).take, tasks))
-
-
-def _holds(problem: Problem, line: Line) -> bool:
-    """For the rules on the line as a whole."""
-    return is_in_stock(problem, line) and (not problem.is_numbered or number(problem, line) is not None)
-
-
-def shift_worker(problem: Problem, line: Layout, giver: int, taker: int) -> Layout | None:
+def shift_worker(problem: Problem, line: FrozenLine, giver: int, taker: int) -> FrozenLine | None:
     crews = [crew - (at == giver) + (at == taker) for at, (crew, _) in enumerate(line)]
     if giver == taker or not crews[giver] or crews[taker] > min(map(problem.max_crew, line[taker][1])):
         return None
@@ -55,26 +47,34 @@ def shift_worker(problem: Problem, line: Layout, giver: int, taker: int) -> Layo
     return shifted if is_in_stock(problem, shifted) else None
 
 
-def rebuild(problem: Problem, work: Work, line: Layout, part: range, count: int, rng: Random) -> Layout | None:
+def rebuild(
+    problem: Problem, moments: Moments, line: FrozenLine, part: range, count: int, rng: Random
+) -> FrozenLine | None:
     """Put `count` stations with random crews in the place of those in `part`, each with its share of their work."""
-    old, most = line[part.start : part.stop], problem.max_per_station
-    workers, disorder = sum(crew for crew, _ in old), rng.choice([0.5, 1.5, 4, len(old)])
+    old = line[part.start : part.stop]
+    most = problem.max_per_station
+    workers = workers_of(old)
+    disorder = rng.choice([0.5, 1.5, 4, len(old)])
     count = min(max(count, -(-workers // most)), workers)
     crews = _random_crews(workers, count, most, rng)
     rank = {task: at + disorder * rng.random() for at, (_, tasks) in enumerate(old) for task in tasks}
     waiting = {task: sum(before in rank for before in problem.predecessors[task]) for task in rank}
     ready = sorted((rank[task], task) for task in rank if not waiting[task])
-    left, new = sum(work.means[task] for task in rank), []
+    left = sum(moments.means[task] for task in rank)
+    new = []
     for crew in crews:
-        station, tasks, passed_over = OpenStation(problem, crew), list[int](), list[tuple[float, int]]()
+        station = OpenStation(problem, crew)
+        tasks = list[int]()
+        passed_over = list[tuple[float, int]]()
         room = left * crew / workers if crew < workers else math.inf
         while ready and len(passed_over) < _MOST_SWAPS:
             _, task = entry = heapq.heappop(ready)
-            if (tasks and work.means[task] > 2 * room) or (problem.has_rules and not station.take(task)):
+            if (tasks and moments.means[task] > 2 * room) or (problem.has_rules and not station.take(task)):
                 passed_over.append(entry)
                 continue
             tasks.append(task)
-            room, left = room - work.means[task], left - work.means[task]
+            room -= moments.means[task]
+            left -= moments.means[task]
             for after in filter(rank.__contains__, problem.successors[task]):
                 waiting[after] -= 1
                 if not waiting[after]:
@@ -85,38 +85,41 @@ def rebuild(problem: Problem, work: Work, line: Layout, part: range, count: int,
             heapq.heappush(ready, entry)
         new.append((crew, tasks))
         workers -= crew
-    rebuilt = line[: part.start] + to_layout(new) + line[part.stop :]
-    return rebuilt if not ready and _holds(problem, rebuilt) else None
+    rebuilt = line[: part.start] + frozen(new) + line[part.stop :]
+    return rebuilt if not ready and keeps_numbers_and_stock(problem, rebuilt) else None
 
 
 def _random_crews(workers: int, count: int, most: int, rng: Random) -> list[int]:
     """From nearly equal crews, to full ones beside single workers."""
     crews = [workers // count + (at < workers % count) for at in range(count)]
     for _ in range(rng.choice([0, 1, count])):
-        giver, taker = rng.randrange(count), rng.randrange(count)
+        giver = rng.randrange(count)
+        taker = rng.randrange(count)
         if giver != taker:
             shifted = rng.randint(0, min(crews[giver] - 1, most - crews[taker]))
-            crews[giver], crews[taker] = crews[giver] - shifted, crews[taker] + shifted
+            crews[giver] -= shifted
+            crews[taker] += shifted
     rng.shuffle(crews)
     return crews
 
 
 def even_out(
     problem: Problem,
-    work: Work,
-    line: Layout,
+    moments: Moments,
+    line: FrozenLine,
     aims: Sequence[float],
     scale: float,
-    unsettled: Collection[int],
+    changed: Collection[int],
     goes_on: Callable[[], bool],
-) -> Layout:
+) -> FrozenLine:
     """Move and swap tasks while that lowers the sum of exp((pace - aim) / scale) over the stations.
 
-    It starts at the `unsettled` stations, and goes on wherever something has changed.
+    It starts at the `changed` stations, and goes on wherever something has changed.
     """
-    means, own, by_model, caution = work
-    crews, members = [crew for crew, _ in line], [list(tasks) for _, tasks in line]
-    at = {task: station for station, tasks in enumerate(members) for task in tasks}
+    means, own, by_model, caution = moments
+    crews = [crew for crew, _ in line]
+    members = [list(tasks) for _, tasks in line]
+    at = station_of_each(line)
     sums = [(sum(means[t] for t in ts), sum(own[t] for t in ts), sum(by_model[t] for t in ts)) for ts in members]
 
     def cost(station: int, mean: float, variance: float, mix: complex) -> float:
@@ -134,30 +137,39 @@ def even_out(
         linked = partner in problem.predecessors[task] or partner in problem.successors[task]
         return first <= at[task] <= last and not linked
 
+    def keeps_the_rules(*stations: int) -> bool:
+        for station in stations:
+            if not all(map(OpenStation(problem, crews[station]).take, members[station])):
+                return False
+        return keeps_numbers_and_stock(problem, list(zip(crews, members, strict=True)))
+
     def exchange(task: int, partner: int | None, there: int) -> bool:
-        here, back = at[task], [] if partner is None else [partner]
+        here = at[task]
+        back = [] if partner is None else [partner]
         before = members[here], members[there]
         members[here] = [other for other in before[0] if other != task] + back
         members[there] = [other for other in before[1] if other != partner] + [task]
-        is_allowed = all(members[s] and _allows(problem, crews[s], members[s]) for s in (here, there))
-        if is_allowed and (
-            not (problem.is_numbered or problem.stock) or _holds(problem, list(zip(crews, members, strict=True)))
-        ):
+        if members[here] and (not problem.has_rules or keeps_the_rules(here, there)):
             at.update({task: there} | dict.fromkeys(back, here))
             return True
         members[here], members[there] = before
         return False
 
     def improve(task: int) -> int | None:
-        here, (first, last) = at[task], span(task)
+        here = at[task]
+        first, last = span(task)
         for there in range(first, last + 1):
             if there == here:
                 continue
             now = (cost(here, 0, 0, 0) + cost(there, 0, 0, 0)) * (1 - _LEAST_GAIN)
             for partner in (None, *members[there][:_MOST_SWAPS]):
-                mean, variance, mix = means[task], own[task], by_model[task]
+                mean = means[task]
+                variance = own[task]
+                mix = by_model[task]
                 if partner is not None:
-                    mean, variance, mix = mean - means[partner], variance - own[partner], mix - by_model[partner]
+                    mean -= means[partner]
+                    variance -= own[partner]
+                    mix -= by_model[partner]
                 if (
                     cost(here, -mean, -variance, -mix) + cost(there, mean, variance, mix) < now
                     and (partner is None or is_swappable(task, partner))
@@ -169,9 +181,10 @@ def even_out(
                     return there
         return None
 
-    queue = dict.fromkeys(unsettled)
+    queue = dict.fromkeys(changed)
     while queue:
-        del queue[station := next(iter(queue))]
+        station = next(iter(queue))
+        del queue[station]
         for task in list(members[station]):
             if not goes_on():
                 queue.clear()
@@ -179,4 +192,4 @@ def even_out(
             if at[task] == station and (there := improve(task)) is not None:
                 near = (station - 1, station, station + 1, there - 1, there, there + 1)
                 queue |= dict.fromkeys(other for other in near if 0 <= other < len(line))
-    return to_layout(list(zip(crews, members, strict=True)))
+    return frozen(list(zip(crews, members, strict=True)))

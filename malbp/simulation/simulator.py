@@ -8,16 +8,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from malbp.reasoning.problem import Line
-from malbp.simulation.batches import BATCHES, Batches, Mark, to_shares
-from malbp.simulation.drawing import draw_all, make_times
+from malbp.simulation.batches import BATCHES, Batches, Snapshot, to_shares
 from malbp.simulation.flow import BLOCKED, Flow, advance, last_left, make_flow
+from malbp.simulation.sampling import draw_all, make_times
 from malbp.simulation.starting import possible_bottlenecks
 from malbp.simulation.variation import Estimate, Variation
 
 _FIRST_BATCH = 4  # pieces
 _LEAST_PIECES, _LEAST_DRAWS = 20_000, 2_000_000
 _FIXED_PIECES = 5_000
-_WANTED_DOUBT = 0.5  # of the error with which a share is still reported
+_WANTED_SHARE_ERROR = 0.5  # of the error with which a share is still reported
 _DRAWS_A_CALL, _MOST_CELLS = 2_000_000, 2_000_000  # a call takes some 50 ms
 NO_SAMPLE = np.zeros((0, 0))
 
@@ -39,7 +39,8 @@ def estimate(
     much is done, and may end it after the first few hundred pieces. It gives None if the line has not filled by then.
     Where workers differ, `own_tasks` has those of each, along the line. The `line` then has each crew's slowest.
     """
-    crews, rng = [crew for crew, _ in line], np.random.default_rng(seed)
+    crews = [crew for crew, _ in line]
+    rng = np.random.default_rng(seed)
     times = make_times(variation, own_tasks or [tasks for _, tasks in line])
     tasks = sum(len(tasks) for _, tasks in line)
     rounds = max(1, min(_DRAWS_A_CALL // tasks, _MOST_CELLS // len(crews)))
@@ -48,7 +49,8 @@ def estimate(
         make_flow(crews, paces, first, buffer, rounds, named=bool(own_tasks)),
         make_flow(crews, paces, last, buffer, rounds, in_step=True, named=bool(own_tasks)),
     ]
-    runs, size = [[_mark(flow)] for flow in flows], _FIRST_BATCH
+    runs = [[_snapshot(flow)] for flow in flows]
+    size = _FIRST_BATCH
     needed = least = max(_LEAST_PIECES, _LEAST_DRAWS // tasks)
     pieces = 0
     while True:
@@ -60,13 +62,14 @@ def estimate(
             for flow in flows:
                 advance(flow, min(rounds, size - done), times, rng, NO_SAMPLE)
                 pieces += min(rounds, size - done)
-        for flow, marks in zip(flows, runs, strict=True):
-            marks.append(_mark(flow))
+        for flow, snapshots in zip(flows, runs, strict=True):
+            snapshots.append(_snapshot(flow))
         if len(runs[0]) > 2 * BATCHES:
-            runs, size = [marks[::2] for marks in runs], 2 * size
+            runs = [snapshots[::2] for snapshots in runs]
+            size = 2 * size
             found = Batches(runs, size, max(paces))
             for_interval = pieces * _too_wide(found, precision) ** 2
-            for_shares = pieces * (found.doubts.max() / _WANTED_DOUBT) ** 2
+            for_shares = pieces * (found.share_errors.max() / _WANTED_SHARE_ERROR) ** 2
             last_doubling = draws_for_shares / tasks / 2
             wanted = max(least, for_interval, min(for_shares, last_doubling))
             if pieces >= wanted:
@@ -82,8 +85,10 @@ def blocked_with_fixed_times(
     It holds from the slowest station on. Crews there may pass on their pieces in bunches, and so block each other.
     A crew's workers must be equally fast. Otherwise small buffers slow the line, which only `estimate` measures.
     """
-    stations, rng = len(crews), np.random.default_rng(0)
-    loads, zeros = [crew * pace for crew, pace in zip(crews, paces, strict=True)], [0.0] * stations
+    stations = len(crews)
+    rng = np.random.default_rng(0)
+    loads = [crew * pace for crew, pace in zip(crews, paces, strict=True)]
+    zeros = [0.0] * stations
     # A flow starts with pieces in its crews' hands. Those are made of a second model, which takes no time.
     variation = Variation([1.0, 0.0], [loads, zeros], [zeros, zeros], [[]] * stations, False)
     times = make_times(variation, [[station] for station in range(stations)])
@@ -100,8 +105,8 @@ def blocked_with_fixed_times(
     return blocked
 
 
-def _mark(flow: Flow) -> Mark:
-    return Mark(flow.totals.copy(), last_left(flow).copy())
+def _snapshot(flow: Flow) -> Snapshot:
+    return Snapshot(flow.totals.copy(), last_left(flow).copy())
 
 
 def _too_wide(found: Batches, precision: float) -> float:

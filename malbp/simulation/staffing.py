@@ -24,9 +24,14 @@ class Staffing(NamedTuple):
 
 def to_staffing(instance: Instance, stations: Sequence[Station]) -> Staffing:
     """A crew names all of its people, or else works at the standard times."""
-    work, own_tasks, line, is_even = list[tuple[Task, Fraction]](), list[range](), [], True
+    work = list[tuple[Task, Fraction]]()
+    own_tasks = list[range]()
+    line = []
+    is_even = True
     for station in stations:
-        tasks, times, numbers = [tasks_by_id(instance)[id] for id in station.tasks], own_times(station, instance), []
+        tasks = [tasks_by_id(instance)[id] for id in station.tasks]
+        times = own_times(station, instance)
+        numbers = []
         for own in times:
             numbers.append(range(len(work), len(work) + len(own)))
             work += zip(tasks, own, strict=True)

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from malbp.kernels.jit import Floats
 from malbp.reasoning.problem import Line
+from malbp.simulation.sampling import moments_of
 from malbp.simulation.variation import Variation
 
 _RARE = 6.0  # a station that is this unlikely to fall a buffer behind holds up the line about 1% of the time
@@ -24,21 +24,11 @@ def possible_bottlenecks(variation: Variation, line: Line, paces: Sequence[float
     `room` is about exp(-2 lead room / variance).
     """
     slowest = int(np.argmax(paces))
-    deviations = _pace_deviations(variation, line)
+    crews, groups = zip(*line, strict=True)
+    _, within_models, between_models = moments_of(variation, groups)
+    deviations = np.sqrt(within_models + (between_models**2).sum(axis=0)) / np.array(crews)  # of the paces
     variances = (deviations + deviations[slowest]) ** 2  # at most: the models may move the two in opposite ways
     leads = paces[slowest] - np.array(paces)
     room = buffer * paces[slowest]
     possible = np.flatnonzero(2 * leads * room <= _RARE * variances)
     return int(possible[0]), int(possible[-1])
-
-
-def _pace_deviations(variation: Variation, line: Line) -> Floats:
-    """The standard deviation of each station's time for a piece, over its crew."""
-    shares, means, deviations = map(np.array, (variation.shares, variation.means, variation.deviations))
-    found = []
-    for crew, tasks in line:
-        loads = means[:, list(tasks)].sum(axis=1)
-        within_models = (deviations[:, list(tasks)] ** 2).sum(axis=1)
-        between_models = (loads - shares @ loads) ** 2
-        found.append(np.sqrt(shares @ (within_models + between_models)) / crew)
-    return np.array(found)

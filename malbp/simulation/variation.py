@@ -46,7 +46,8 @@ def with_fixed_times(paces: Sequence[Fraction], simulated_blocked: Sequence[floa
     slowest = paces.index(cycle_time)
     shares: list[Sequence[float | None]] = []
     for station, pace in enumerate(paces):
-        busy, critical = float(pace / (cycle_time or 1)), float(station == slowest)
+        busy = float(pace / (cycle_time or 1))
+        critical = float(station == slowest)
         idle = 1 - busy
         if station < slowest:
             shares.append((busy, idle, 0.0, critical))

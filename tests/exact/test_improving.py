@@ -21,9 +21,9 @@ from exact.native.improve.windows import Windows
 from exact.native.passes.prices import make_order, make_prices
 from exact.native.passes.run import Beam, run_pass
 from exact.native.state.incumbent import Incumbent
-from exact.native.state.tasks import BACK, BOTH, FRONT, make_tasks
+from exact.native.state.tasks import BACK, BOTH, FRONT, tasks_of
 from malbp import Instance
-from malbp.kernels.arrays import to_graph, to_rows, to_rules
+from malbp.kernels.arrays import to_rules
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import all_work
 from malbp.reasoning.sequences import OpenStation
@@ -46,7 +46,7 @@ def stations_of(problem):
 def test_no_station_outweighs_what_its_crew_holds(case, seed):
     problem, best, _ = edges(*case)
     rules, capacities = to_rules(problem), problem.capacities(problem.cycle_time or best)
-    tasks = make_tasks(to_graph(problem), rules, False)
+    tasks = tasks_of(problem, False)
     pricing = patterns.make_pricing(tasks, rules, patterns.make_spans(tasks, rules, capacities[-1]), capacities)
     weights = np.random.default_rng(seed).integers(0, 9, len(tasks.times))
     patterns.price(pricing, weights, 0)
@@ -63,14 +63,14 @@ def test_no_station_outweighs_what_its_crew_holds(case, seed):
 def test_the_patterns_never_refute_the_optimum_and_keep_passes_exact(interior, case):
     problem, best, better = edges(*case)
     rules = to_rules(problem)
-    tasks = make_tasks(to_graph(problem), rules, True, to_rows(problem))
+    tasks = tasks_of(problem, True)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(covering, "_MOST_FOR_INTERIOR", interior)
         programme = covering.Covering(tasks, rules, all_work(problem) * problem.max_per_station)
     if len(problem.times) % 2:
         programme.end_exchanges()
     for value in filter(None, (better, best)):
-        target = Target(problem, value, rules, tasks, True)
+        target = Target(problem, value, tasks)
         while not programme.improve(target.capacities, target.workers, thorough=True):
             pass
         target.weigh_by_patterns(
@@ -102,15 +102,15 @@ def test_the_windows_keep_every_rule_and_mostly_find_the_optimum(monkeypatch):
         referee = Referee(instance, ask(instance, question), "", to_settings(60, 0, 1, None))
         incumbent, (problem, best, _) = Incumbent(referee.problem, referee.run), edges(*case)
         incumbent.ensure_a_line()
-        first, tasks = incumbent.upper, make_tasks(incumbent.graph, incumbent.rules, True, to_rows(problem))
+        first, tasks = incumbent.upper, tasks_of(problem, True)
         sweeper = Windows(incumbent, tasks, ALL_PRUNINGS, random.Random(seed))
         for _ in range(15):
-            if incumbent.assignment and incumbent.upper > best:
-                sweeper.sweep(Target(problem, sweeper.next_aim(), incumbent.rules, tasks, True), tasks.times)
+            if incumbent.line and incumbent.upper > best:
+                sweeper.sweep(Target(problem, sweeper.next_aim(), tasks), tasks.times)
                 incumbent.publish()
         assert referee.result().status != "error"
         assert incumbent.upper >= best
-        if incumbent.assignment and first > best:
+        if incumbent.line and first > best:
             improved.append(incumbent.upper == best)
 
     check()
@@ -142,13 +142,13 @@ def test_repairs_keep_every_rule_and_mostly_find_the_optimum(monkeypatch):
         best = best_numbered(instance, **question)[0] if seed % 3 == 2 else optimum(instance, **question)
         incumbent = Incumbent(problem, referee.run)
         incumbent.ensure_a_line()
-        if not repairs.is_worthwhile(problem) or not (incumbent.assignment or problem.today):
+        if not repairs.is_worthwhile(problem) or not (incumbent.line or problem.today):
             continue
         first, mender = incumbent.upper, repairs.Repairs(incumbent, random.Random(seed))
-        tasks = make_tasks(incumbent.graph, incumbent.rules, False)
+        tasks = tasks_of(problem, False)
         for _ in range(40):
             if incumbent.lower < incumbent.upper:
-                mender.step(Target(problem, mender.next_aim(), incumbent.rules, tasks, False))
+                mender.step(Target(problem, mender.next_aim(), tasks, packs=False))
                 incumbent.publish()
         assert referee.result().status != "error", seed
         assert referee.value is None or referee.value >= best, seed

@@ -19,13 +19,13 @@ from exact.native.loads.candidates import MAXIMAL, REMEMBER, SMALLEST_CREW, SPLI
 from exact.native.passes.prices import make_order, make_prices
 from exact.native.passes.run import Beam, run_pass
 from exact.native.state.memory import make_memory, widest
-from exact.native.state.tasks import BACK, BOTH, FRONT, make_tasks
+from exact.native.state.tasks import BACK, BOTH, FRONT, tasks_of
 from malbp import Instance
-from malbp.kernels import assignments
-from malbp.kernels.arrays import to_graph, to_rows, to_rules
+from malbp.kernels.arrays import to_rows
 from malbp.reasoning import candidates, numbering
 from malbp.reasoning.bounds import longest_task
 from malbp.reasoning.conflicts import infeasibility
+from malbp.reasoning.figures import cycle_time_of, workers_of
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
 
@@ -93,18 +93,18 @@ def test_many_lines_with_each_rule_on_and_off(batch, monkeypatch):
 def test_a_whole_pass_is_exact_under_any_rules(case, programme):
     """Small lines are mostly settled by the driver's first passes, so each kind of pass is tried directly."""
     problem, best, better = edges(*case)
-    graph, rng = to_graph(problem), random.Random(0)
+    rng = random.Random(0)
     for dominance, value in itertools.product((False, True), filter(None, (best, better))):
-        tasks = make_tasks(graph, to_rules(problem), dominance, to_rows(problem))
-        target = Target(problem, value, to_rules(problem), tasks, True)
+        tasks = tasks_of(problem, dominance)
+        target = Target(problem, value, tasks)
         duals = target.solve_programme(bool) if programme else None
         for ends, rules in itertools.product((FRONT, BACK, BOTH), (0, *EACH_PRUNING, ALL_PRUNINGS)):
             prices = make_prices(tasks, tasks.times, 10.0, ends, duals, rng)
             beam = Beam(ends, 512, 10**6, prices, make_order(tasks, prices, rng))
             outcome = run_pass(tasks, target, beam, rules, 10**8, bool)
-            assert (outcome.assignment is not None, outcome.refuted) == (value == best, value != best)
-            if outcome.assignment:
-                cycle_time, workers = assignments.figures(problem, outcome.assignment)
+            assert (outcome.line is not None, outcome.refuted) == (value == best, value != best)
+            if outcome.line:
+                cycle_time, workers = cycle_time_of(problem, outcome.line), workers_of(outcome.line)
                 assert cycle_time <= (problem.cycle_time or best)
                 assert workers <= target.workers
         assert not (target.refuted_by and value == best)
@@ -118,26 +118,26 @@ def test_a_whole_pass_is_exact_under_the_rules_on_numbers(seed, has_models):
     assume(best and not infeasibility(instance, asked) and instance.total_time)
     problem, rng = pose(instance, asked), random.Random(seed)
     best, better = edge_values(problem, best)
-    tasks = make_tasks(to_graph(problem), to_rules(problem), not problem.today, to_rows(problem))
+    tasks = tasks_of(problem, not problem.today)
     prunings = (0, SMALLEST_CREW, MAXIMAL, SUBSET_SUMS, REMEMBER, SMALLEST_CREW | MAXIMAL | SUBSET_SUMS | REMEMBER)
     sides = (FRONT, BACK) if problem.max_stations else (FRONT,)
     for value, side, pruning in itertools.product(filter(None, (best, better)), sides, prunings):
-        target = Target(problem, value, to_rules(problem), tasks, True)
+        target = Target(problem, value, tasks)
         prices = make_prices(tasks, tasks.times, 10.0, side, None, rng)
         outcome = run_pass(
             tasks, target, Beam(side, 4096, 10**6, prices, make_order(tasks, prices, rng)), pruning, 10**8, bool
         )
-        assert (outcome.assignment is not None, outcome.refuted) == (value == best, value != best)
-        if outcome.assignment and problem.is_numbered:
-            assert numbering.number(problem, assignments.to_line(outcome.assignment))
+        assert (outcome.line is not None, outcome.refuted) == (value == best, value != best)
+        if outcome.line and problem.is_numbered:
+            assert numbering.number(problem, outcome.line)
 
 
 @settings(max_examples=settings().max_examples * 5)
 @given(solvable(9), st.integers(0, 999))
 def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
     problem, best, _ = edges(*case)
-    tasks, rng = make_tasks(to_graph(problem), to_rules(problem), True, to_rows(problem)), random.Random(seed)
-    target = Target(problem, best, to_rules(problem), tasks, True)
+    tasks, rng = tasks_of(problem, True), random.Random(seed)
+    target = Target(problem, best, tasks)
     if seed % 2:
         target.solve_programme(bool)
         target._state = target._state[0], min(len(to_rows(problem)), len(target.view(FRONT)[0].weights) - 1)
@@ -149,15 +149,15 @@ def test_passes_that_are_cut_short_never_refute_the_optimum(case, seed):
     prices = make_prices(tasks, tasks.times, 10.0, FRONT, None, None)
     for ends in (FRONT, BACK):  # with all that the surveys have taught
         beam = Beam(ends, 1024, 10**6, prices, make_order(tasks, prices, None))
-        assert run_pass(tasks, target, beam, ALL_PRUNINGS, 10**8, bool).assignment
+        assert run_pass(tasks, target, beam, ALL_PRUNINGS, 10**8, bool).line
 
 
 @given(solvable(9))
 def test_no_load_outweighs_its_crews_limit(case):
     problem, best, _ = edges(*case)
-    tasks = make_tasks(to_graph(problem), to_rules(problem), False)
+    tasks = tasks_of(problem, False)
     rows, max_crews = to_rows(problem)[:, tasks.original], np.array([problem.max_crew(task) for task in tasks.original])
-    target = Target(problem, best, to_rules(problem), tasks, True)
+    target = Target(problem, best, tasks)
     target.solve_programme(bool)
     limits = target.view(BOTH)[0]
     subsets = np.array(list(itertools.product((0, 1), repeat=len(tasks.times))))

@@ -14,11 +14,11 @@ from numbered_lines import numbered_case, with_new_stations, with_stock
 from people_lines import best_with_people, people_case, with_people
 
 import malbp
-from exact.native.people import pacing, passes
+from exact.native.people import pace_limit, passes
 from exact.native.people.evenness import even_out
-from exact.native.people.repairs import Part
-from exact.native.people.staff import cycle_time_of
+from exact.native.people.subproblem import Subproblem
 from malbp import Instance, Person, Solution, Station, Task
+from malbp.reasoning.figures import cycle_time_of
 from malbp.reasoning.problem import pose
 from malbp.schema.changes import moved_people
 from malbp.schema.crews import taught
@@ -60,7 +60,7 @@ def test_a_whole_pass_from_either_end_finds_the_best_line_and_no_better(seed, is
     problem = pose(instance, ask(instance, question))
     for a_tie_fits in (True, False):
         goal = passes.Goal(best / problem.unit, a_tie_fits, problem.workers, problem.max_moves or 0)
-        known, beam = pacing.make_pacing(problem, *goal[:2]), passes.Beam(is_backwards, 10**3, 10**6)
+        known, beam = pace_limit.make_pace_limit(problem, *goal[:2]), passes.Beam(is_backwards, 10**3, 10**6)
         outcome = [passes.run_pass(problem, goal, known, beam, bool) for _ in range(4)][-1]
         assert outcome.line if a_tie_fits else outcome.is_whole and not outcome.line
 
@@ -111,7 +111,7 @@ def test_people_who_are_alike_are_not_searched_twice():
         instance = replace(malbp.read("mitchell"), people=people, max_per_station=1)
         problem, limit = pose(instance, ask(instance, {"workers": 8})), Fraction(31, 2)
         goal, beam = passes.Goal(limit, True, 8, 0), passes.Beam(False, 10**4, 10**7)
-        return passes.run_pass(problem, goal, pacing.make_pacing(problem, limit, True), beam, bool).work
+        return passes.run_pass(problem, goal, pace_limit.make_pace_limit(problem, limit, True), beam, bool).work
 
     assert 4 * work(0) < work(Fraction(1, 10**6))
 
@@ -127,10 +127,10 @@ def test_repairs_and_evenness_keep_a_line_valid(seed):
         return
     problem, rng = pose(instance, result.question), random.Random(seed)
     line = to_line(instance, result.question, Solution(result.stations))
-    limit, part = cycle_time_of(problem, line), Part(problem, line, seed % 3 == 0, 3, rng)
+    limit, part = cycle_time_of(problem, line), Subproblem(problem, line, seed % 3 == 0, 3, rng)
     goal, known = (
         passes.Goal(limit, True, part.workers, part.problem.max_moves or 0),
-        pacing.make_pacing(part.problem, limit, True),
+        pace_limit.make_pace_limit(part.problem, limit, True),
     )
     found = [passes.run_pass(part.problem, goal, known, passes.Beam(True, 10**3, 10**6), bool) for _ in range(3)][-1]
 

@@ -17,10 +17,8 @@ from exact.native.driver import strategies
 from exact.native.loads.candidates import MAXIMAL, REMEMBER, SMALLEST_CREW, SPLITTING, SUBSET_SUMS, SUPERIORS
 from exact.native.passes.prices import make_order, make_prices
 from exact.native.passes.run import Beam, run_pass
-from exact.native.state.tasks import BOTH, make_tasks
+from exact.native.state.tasks import BOTH, tasks_of
 from malbp import Instance, Rules, Task
-from malbp.kernels import assignments
-from malbp.kernels.arrays import to_graph, to_rows, to_rules
 from malbp.reasoning import legs
 from malbp.reasoning.problem import pose
 from malbp.schema.question import ask
@@ -49,13 +47,13 @@ def whole_passes(problem, value, max_crossings, rng):
     """With each pruning that is valid: the line that it finds, or None if it refutes the value."""
     off = SPLITTING if problem.together or max_crossings is not None else 0
     for dominance, pruning in itertools.product((False, True), PRUNINGS):
-        tasks = make_tasks(to_graph(problem), to_rules(problem), dominance, to_rows(problem))
+        tasks = tasks_of(problem, dominance)
         prices = make_prices(tasks, tasks.times, 10.0, BOTH, None, rng)
         beam = Beam(BOTH, 4096, 10**6, prices, make_order(tasks, prices, rng), max_crossings=max_crossings)
-        target = Target(problem, value, to_rules(problem), tasks, True)
+        target = Target(problem, value, tasks)
         outcome = run_pass(tasks, target, beam, pruning & ~off, 10**8, bool)
-        assert outcome.refuted == (outcome.assignment is None)
-        yield outcome.assignment and assignments.to_line(outcome.assignment)
+        assert outcome.refuted == (outcome.line is None)
+        yield outcome.line
 
 
 @settings(max_examples=settings().max_examples * 2)

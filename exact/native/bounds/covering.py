@@ -17,7 +17,7 @@ from exact.native.bounds.packing import ONE_WORKER, TIGHTER
 from exact.native.bounds.patterns import GAIN, MEMBERS, SIZE, SPAN
 from exact.native.state.tasks import Tasks
 from malbp.kernels.arrays import RuleArrays
-from malbp.kernels.jit import Floats, Ints
+from malbp.kernels.jit import Floats, Ints, zero_ints
 
 _MOST_TASKS = 2048
 _MOST_CREW = 12
@@ -51,10 +51,12 @@ class Covering:
         import highspy  # only now, as easy lines never get here
 
         count = len(tasks.times)
-        self.weights: Ints = np.zeros(count, np.int64)  # the best so far
+        self.weights: Ints = zero_ints(count)  # the best so far
         self.bound = Fraction(0)  # the workers that they prove, at the present capacities
         self.work = count * count
-        self._tasks, self._rules, self._longest = tasks, rules, longest
+        self._tasks = tasks
+        self._rules = rules
+        self._longest = longest
         self._spans = patterns.make_spans(tasks, rules, longest)
         self._max_crews = rules.max_crews[tasks.original] if rules.active else np.full(count, _MOST_CREW)
         self._capacities: list[int] = []
@@ -67,7 +69,8 @@ class Covering:
         none = np.zeros(0, np.int32)
         self._highs.addRows(count, np.ones(count), np.full(count, np.inf), 0, np.zeros(count, np.int32), none, none)
         self._exchanges = np.arange(count - 1, dtype=np.int32)
-        pairs, free = np.repeat(np.arange(count, dtype=np.int32), 2)[1:-1], np.zeros(count - 1)
+        pairs = np.repeat(np.arange(count, dtype=np.int32), 2)[1:-1]
+        free = np.zeros(count - 1)
         signs = np.tile([-1.0, 1.0], count - 1)
         self._highs.addCols(count - 1, free, free, free + np.inf, len(pairs), 2 * self._exchanges, pairs, signs)
         self.exchanges_are_free = True
@@ -108,22 +111,25 @@ class Covering:
         self.work += _WORK_A_PIVOT * len(self.weights) * pivots
         if (status := self._highs.getModelStatus()) != self._solved:
             return bool(status != self._paused)
-        value, duals = self._highs.getObjectiveValue(), np.array(self._highs.getSolution().row_dual)
+        value = self._highs.getObjectiveValue()
+        duals = np.array(self._highs.getSolution().row_dual)
         added = self._try(_SMOOTHING * self.weights / ONE_WORKER + (1 - _SMOOTHING) * duals) + self._try(duals)
         # A few overrated patterns would lower every weight. It is cheaper to take their gain off their longest tasks.
         added += self._try(duals - self._pricing.found[:, GAIN] / ONE_WORKER)
-        settled = not added or (value <= workers and (not thorough or value <= self.bound + _NEAR_ENOUGH))
-        return self.bound > workers or settled
+        is_solved = not added or (value <= workers and (not thorough or value <= self.bound + _NEAR_ENOUGH))
+        return self.bound > workers or is_solved
 
     def _turn_to(self, capacities: list[int]) -> None:
-        self._capacities, self.bound = capacities, Fraction(0)
+        self._capacities = capacities
+        self.bound = Fraction(0)
         self._pricing = patterns.make_pricing(self._tasks, self._rules, self._spans, capacities)
         if self._columns:
             costs = self._costs(np.array(list(self._columns.values())))
             self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32) + len(self._exchanges), costs)
             self._try(self.weights / ONE_WORKER)
             return
-        times, rng = self._tasks.times, np.random.default_rng(0)
+        times = self._tasks.times
+        rng = np.random.default_rng(0)
         self._add([(np.array([task]), int(time)) for task, time in enumerate(times)])
         shares = self._shares()
         self._try(shares)
@@ -137,10 +143,12 @@ class Covering:
     def _try(self, duals: Floats) -> int:
         """Keep these weights if they are the best, and add the patterns that they overrate. Returns how many."""
         known = len(self._columns)
-        weights, held = self._price(duals, ONE_WORKER), self._pricing.held
+        weights = self._price(duals, ONE_WORKER)
+        held = self._pricing.held
         rate = max(Fraction(most, crew) for crew, most in enumerate(held.tolist()) if crew)
         if (bound := int(weights.sum()) / rate) > self.bound:
-            self.bound, self.weights = bound, weights * ONE_WORKER // math.ceil(rate)
+            self.bound = bound
+            self.weights = weights * ONE_WORKER // math.ceil(rate)
         return len(self._columns) - known
 
     def _price(self, duals: Floats, worth: int) -> Ints:
@@ -158,7 +166,8 @@ class Covering:
         starts = np.cumsum([0, *(len(members) for members, _ in new.values())], dtype=np.int32)[:-1]
         limits = np.array([[span for _, span in new.values()], np.minimum.reduceat(self._max_crews[rows], starts)]).T
         self._columns.update(zip(new, map(tuple, limits.tolist()), strict=True))
-        lower, upper = np.zeros(len(new)), np.full(len(new), np.inf)
+        lower = np.zeros(len(new))
+        upper = np.full(len(new), np.inf)
         self._highs.addCols(len(new), self._costs(limits), lower, upper, len(rows), starts, rows, np.ones(len(rows)))
 
     def _costs(self, limits: Ints) -> Floats:

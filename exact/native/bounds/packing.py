@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from malbp.kernels.jit import Floats, Ints, inner, interpreted_as, kernel
+from malbp.kernels.jit import Floats, Ints, inner, interpreted_as, kernel, zero_ints
 
 ONE_WORKER = 2**20  # the weight that a dual value of 1 gets
 TIGHTER = 0.01  # workers by which a programme must pass the total work, for its weights to be worth more
@@ -55,7 +55,8 @@ def grain_for(times: Ints, capacities: list[int]) -> int:
 def make_programme(times: Ints, max_crews: Ints, capacities: list[int]) -> tuple[Programme, Ints]:
     """The programme for these tasks, and each task's group, which is -1 if it counts nothing."""
     grain = grain_for(times, capacities)
-    rooms, base = np.array(capacities) // grain, _MOST_CELLS + 1
+    rooms = np.array(capacities) // grain
+    base = _MOST_CELLS + 1
     keys = np.where(times >= grain, max_crews * base + times // grain, 0)
     negated, groups, counts = np.unique(-keys, return_inverse=True, return_counts=True)
     limits, sizes = np.divmod(-negated[negated < 0], base)
@@ -77,14 +78,14 @@ def make_programme(times: Ints, max_crews: Ints, capacities: list[int]) -> tuple
         rooms,
         bundles,
         np.searchsorted(-limits[bundles[:, 0]], -np.arange(len(rooms)), side="right"),
-        np.zeros((len(bundles) + 1, rooms[-1] + 1), np.int64),
+        zero_ints((len(bundles) + 1, rooms[-1] + 1)),
         np.diag(1 / fitting),
         counts[:count] / fitting,
         limits / fitting,
         np.zeros(count),
         np.zeros(count),
-        np.zeros((2, count + 1), np.int64),
-        np.zeros((2, len(rooms)), np.int64),
+        zero_ints((2, count + 1)),
+        zero_ints((2, len(rooms))),
         np.zeros(1),
     )
     return programme, np.where(groups < count, groups, -1)

@@ -18,7 +18,7 @@ from exact.native.state.bits import ONE, has, toggle, words_for
 from exact.native.state.tasks import BACK, FRONT, Tasks
 from malbp.kernels.arrays import RuleArrays
 from malbp.kernels.callees import lowest
-from malbp.kernels.jit import Ints, inlined, inner, kernel
+from malbp.kernels.jit import Ints, inlined, inner, kernel, zero_ints
 
 NEVER = 2**62  # the span of tasks that can share no station
 
@@ -47,24 +47,26 @@ class Pricing(NamedTuple):
 def make_spans(tasks: Tasks, rules: RuleArrays, longest: int) -> Ints:
     """A span above `longest` counts as NEVER."""
     count = len(tasks.times)
-    spans, beyond = np.add.outer(tasks.times, tasks.times), np.zeros((2, count, words_for(count)), np.int64)
+    spans = np.add.outer(tasks.times, tasks.times)
+    beyond = zero_ints((2, count, words_for(count)))
     if not rules.is_u:
         widen(tasks, make_admission(rules, tasks.original), tasks.numbers, beyond, longest, spans)
     return spans
 
 
 def make_pricing(tasks: Tasks, rules: RuleArrays, spans: Ints, capacities: list[int]) -> Pricing:
-    count, grain = len(tasks.times), capacities[-1] // _MOST_CELLS + 1
+    count = len(tasks.times)
+    grain = capacities[-1] // _MOST_CELLS + 1
     return Pricing(
         tasks.times,
         spans,
         make_admission(rules, tasks.original),
         np.array(capacities),
         grain,
-        np.zeros((count + 1, capacities[-1] // grain + 1), np.int64),
-        np.zeros(count, np.int64),
-        np.zeros((count, MEMBERS + _MOST_MEMBERS), np.int64),
-        np.zeros(len(capacities), np.int64),
+        zero_ints((count + 1, capacities[-1] // grain + 1)),
+        zero_ints(count),
+        zero_ints((count, MEMBERS + _MOST_MEMBERS)),
+        zero_ints(len(capacities)),
     )
 
 
@@ -128,8 +130,8 @@ def search(pricing: Pricing, weights: Ints, crew: int, first: int, cost: int) ->
     while True:
         steps += 1
         if task < len(times) and weight + table[task, room // grain] > best and steps < _STEPS_A_FIRST_TASK:
-            promise = weight + weights[task] + table[task + 1, (room - times[task]) // grain]
-            if weights[task] and promise > best and joins(pricing, task, crew, depth):
+            at_most = weight + weights[task] + table[task + 1, (room - times[task]) // grain]
+            if weights[task] and at_most > best and joins(pricing, task, crew, depth):
                 path[depth], depth, room, weight = task, depth + 1, room - times[task], weight + weights[task]
                 if pricing.admission.rules.active:
                     count_in(pricing.admission, task, 1)

@@ -7,11 +7,12 @@ from fractions import Fraction
 
 from exact.native.bounds import covering, packing
 from exact.native.bounds.target import Target
-from exact.native.state.tasks import BOTH, make_tasks
+from exact.native.state.tasks import BOTH, tasks_of
 from malbp import Problem
 from malbp.kernels import waiting
-from malbp.kernels.arrays import is_too_large_to_interpret, to_graph, to_rules
+from malbp.kernels.arrays import is_too_large_to_interpret, to_rules
 from malbp.reasoning import candidates
+from malbp.reasoning.figures import denominator_of
 from malbp.reasoning.problem import heaviest_first, no_line
 from malbp.schema.features import EQUAL_WORKERS
 
@@ -38,12 +39,11 @@ def bounds(problem: Problem, known: Fraction) -> Iterator[tuple[str, Fraction, s
 
 def weightings(problem: Problem, value: Fraction) -> list[tuple[list[int], int]]:
     """Those that may help to refute `value` on a plain line in which every task fits a crew, each with its grain."""
-    rules = to_rules(problem)
     with waiting.needing(["bounds"]) as need:
         if is_too_large_to_interpret(problem):
             need.wait()
-        tasks = make_tasks(to_graph(problem), rules, False)
-        target = Target(problem, value, rules, tasks, True)
+        tasks = tasks_of(problem, False)
+        target = Target(problem, value, tasks)
         found = [(weights, 1) for weights in target.view(BOTH)[0].weights[1:]]
         if not target.refuted_by:
             target.solve_programme(bool)
@@ -53,11 +53,11 @@ def weightings(problem: Problem, value: Fraction) -> list[tuple[list[int], int]]
 
 
 def _by_size(problem: Problem, known: Fraction) -> Fraction:
-    rules, solved = to_rules(problem), list[object]()
-    tasks = make_tasks(to_graph(problem), rules, False)
+    solved = list[object]()
+    tasks = tasks_of(problem, False)
 
     def refutes(value: Fraction) -> bool:
-        target = Target(problem, value, rules, tasks, False)
+        target = Target(problem, value, tasks, packs=False)
         if len(solved) < _MOST_PROGRAMMES:
             solved.append(target.solve_programme(bool))
         return target.refuted_by is not None
@@ -66,15 +66,15 @@ def _by_size(problem: Problem, known: Fraction) -> Fraction:
 
 
 def _by_pattern(problem: Problem, known: Fraction) -> Fraction:
-    rules = to_rules(problem)
-    tasks = make_tasks(to_graph(problem), rules, False)
+    tasks = tasks_of(problem, False)
     if not covering.is_worthwhile(tasks.times, problem.capacities(problem.cycle_time or known)):
         return known
     longest = problem.capacities(problem.cycle_time or known * _REACH)[-1]
-    programme = covering.Covering(tasks, rules, longest)
+    programme = covering.Covering(tasks, to_rules(problem), longest)
 
     def refutes(value: Fraction) -> bool:
-        capacities, workers = problem.capacities(problem.cycle_time or value), problem.workers or int(value)
+        capacities = problem.capacities(problem.cycle_time or value)
+        workers = problem.workers or int(value)
         while capacities[-1] <= longest and programme.work < _MOST_WORK:
             if programme.improve(capacities, workers, thorough=False):
                 return programme.bound > workers
@@ -88,5 +88,4 @@ def _by_pattern(problem: Problem, known: Fraction) -> Fraction:
 def _raised(problem: Problem, known: Fraction, refutes: Callable[[Fraction], bool]) -> Fraction:
     """Rules can refute every value. No line is worse than the worst, so that ends it."""
     worst = no_line(problem) - 1
-    most = problem.max_per_station if problem.workers else 1
-    return candidates.first_accepted(lambda value: value >= worst or not refutes(value), known, most)
+    return candidates.first_accepted(lambda value: value >= worst or not refutes(value), known, denominator_of(problem))

@@ -12,7 +12,7 @@ from exact.native.bounds import packing
 from exact.native.bounds.weightings import Limits, Weighting, make_limits
 from exact.native.state.tasks import BACK, FRONT, Tasks
 from malbp import Problem
-from malbp.kernels.arrays import RuleArrays, to_rows
+from malbp.kernels.arrays import RuleArrays, to_rows, to_rules
 from malbp.kernels.jit import Floats, Ints
 from malbp.reasoning import bounds
 
@@ -23,14 +23,18 @@ _MOST_SLICES = 100
 class Target:
     """`value` is a cycle time, or a number of workers when the cycle time is given."""
 
-    def __init__(self, problem: Problem, value: Fraction, rules: RuleArrays, tasks: Tasks, packs: bool) -> None:
-        self.problem, self.rules = problem, rules
+    def __init__(self, problem: Problem, value: Fraction, tasks: Tasks, packs: bool = True) -> None:
+        self.problem = problem
+        self.rules = to_rules(problem)
         self.workers = problem.workers or int(value)
         self.capacities = problem.capacities(problem.cycle_time or value)
-        self.max_moves, self.stock = problem.max_moves, rules.stock
+        self.max_moves = problem.max_moves
+        self.stock = self.rules.stock
         self.refuted_by: str | None = None
         self.has_programme = False
-        self._times, self._original, self._packs = tasks.times, tasks.original, packs
+        self._times = tasks.times
+        self._original = tasks.original
+        self._packs = packs
         self.pattern_weights: Ints | None = None
         self._by_size: Weighting | None = None
         self._by_pattern: Weighting | None = None
@@ -49,9 +53,12 @@ class Target:
 
     def for_part(self, tasks: Ints, rules: RuleArrays, workers: int) -> Target:
         """The same question about some of the tasks, with what the weightings know. It is not to be surveyed."""
-        part, limits = copy.copy(self), self._state[0][-1]
+        part = copy.copy(self)
+        limits = self._state[0][-1]
         limits = limits._replace(weights=limits.weights.take(tasks, axis=1))
-        part.rules, part.workers, part._state = rules, min(workers, self.workers), ((limits, limits, limits), 0)  # noqa: SLF001
+        part.rules = rules
+        part.workers = min(workers, self.workers)
+        part._state = (limits, limits, limits), 0  # noqa: SLF001
         return part
 
     def solve_programme(self, abandon: Callable[[], bool]) -> Floats:
@@ -68,7 +75,8 @@ class Target:
         if programme.bound[0]:
             rate = max(capacity / crew for crew, capacity in enumerate(self.capacities) if crew)
             tighter = programme.bound[0] > self._times.sum() / rate + packing.TIGHTER
-            self._by_size, self.surveyed_row = Weighting(weights, programme.held[0]), int(tighter) * len(self.rows)
+            self._by_size = Weighting(weights, programme.held[0])
+            self.surveyed_row = int(tighter) * len(self.rows)
             self._weigh()
         return weights / packing.ONE_WORKER
 
@@ -82,9 +90,8 @@ class Target:
         row = self.surveyed_row
         extra = [weighting for weighting in (self._by_size, self._by_pattern) if weighting]
         both, failing = make_limits(self.rows, self.capacities, self.workers, self._packs, extra)
-        front, back = [
-            Limits(both.capacities, both.weights, both.held, both.carried.copy(), both.models) for _ in range(2)
-        ]
+        front = both._replace(carried=both.carried.copy())
+        back = both._replace(carried=both.carried.copy())
         self._state = (front, back, both), row
         if failing >= 0:
             self.refuted_by = bounds.PACKING if failing >= len(self.rows) else bounds.TOTAL_WORK

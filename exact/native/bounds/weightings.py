@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from malbp.kernels.jit import Floats, Ints, inner, kernel
+from malbp.kernels.jit import Floats, Ints, inner, kernel, unset_ints
 
 # Weightings that fill less than this share of the workers' limit at the root are not worth their cost.
 _LEAST_FILL = 0.8
@@ -41,15 +41,18 @@ def make_limits(
 
     `times` has a row for each row of times. The `extra` weightings get the rows after those.
     """
-    rows, given = _ROWS if packing else 1, len(times) + len(extra)
+    rows = _ROWS if packing else 1
+    given = len(times) + len(extra)
     size = given + rows - 1
-    weights, held = np.empty((size, times.shape[1]), np.int64), np.empty((size, len(capacities)), np.int64)
-    weights[: len(times)], held[: len(times)] = times, capacities
+    weights = unset_ints((size, times.shape[1]))
+    held = unset_ints((size, len(capacities)))
+    weights[: len(times)] = times
+    held[: len(times)] = capacities
     if len(times) > 1:  # a row's loads may be multiples of more than the unit
         held[: len(times)] -= held[: len(times)] % np.maximum(np.gcd.reduce(times, axis=1, keepdims=True), 1)
     for row, weighting in enumerate(extra, len(times)):
         weights[row], held[row] = weighting
-    carried = np.empty((size, workers + 1), np.int64)
+    carried = unset_ints((size, workers + 1))
     used, failing = weigh(weights, held, carried, given, np.zeros(size))
     return Limits(held[0], weights[:used], held[:used], carried[:used], len(times) - 1), failing
 

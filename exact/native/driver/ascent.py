@@ -5,9 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 
 from exact.native.bounds.covering import Covering
+from exact.native.bounds.target import Target
 from exact.native.bounds.weightings import Weighting
 from exact.native.state.incumbent import Incumbent
 from exact.native.state.tasks import Tasks
+from malbp.kernels.arrays import to_rules
 from malbp.kernels.jit import Ints
 from malbp.reasoning import bounds, candidates
 
@@ -21,7 +23,8 @@ class Ascent:
     """
 
     def __init__(self, incumbent: Incumbent, tasks: Tasks) -> None:
-        self._incumbent, self._tasks = incumbent, tasks
+        self._incumbent = incumbent
+        self._tasks = tasks
         self._covering: Covering | None = None
         self._weights: dict[Fraction, Ints] = {}  # by cycle time
         self._aim: Fraction | None = None
@@ -30,28 +33,35 @@ class Ascent:
         self._survivors: dict[Fraction, bool] = {}  # the values that it cannot refute; and has it their best weights?
 
     def next_aim(self) -> Fraction | None:
-        incumbent, most = self._incumbent, self._incumbent.denominator
-        if incumbent.assignment is None:
+        incumbent = self._incumbent
+        most = self._incumbent.denominator
+        if incumbent.line is None:
             return None
         if self._aim is not None and incumbent.lower <= self._aim < incumbent.upper:
             return self._aim
         if incumbent.problem.cycle_time:
             return None if self._survivors else incumbent.lower
-        if incumbent.lower < (beyond := min([incumbent.upper, *self._survivors])):
+        beyond = min([incumbent.upper, *self._survivors])
+        if incumbent.lower < beyond:
             return candidates.at_most(incumbent.lower + (beyond - incumbent.lower) * _AIM, most)
-        ends = (incumbent.lower, candidates.below(incumbent.upper, most))
+        ends = (incumbent.lower, incumbent.next_below())
         return next((end for end in ends if not self._survivors.get(end)), None)
 
     def step(self) -> tuple[int, bool]:
         """Work a little. Returns the work, and whether there are new weights."""
-        incumbent, problem = self._incumbent, self._incumbent.problem
-        if (aim := self.next_aim()) is None:
+        incumbent = self._incumbent
+        problem = self._incumbent.problem
+        aim = self.next_aim()
+        if aim is None:
             return 0, False
         if self._covering is None:
             longest = problem.capacities(problem.cycle_time or incumbent.upper)[-1]
-            self._covering = Covering(self._tasks, incumbent.rules, longest)
-        covering, cycle_time, workers = self._covering, problem.cycle_time or aim, problem.workers or int(aim)
-        before, thorough = covering.work, aim == incumbent.lower or any(value <= aim for value in self._survivors)
+            self._covering = Covering(self._tasks, to_rules(problem), longest)
+        covering = self._covering
+        cycle_time = problem.cycle_time or aim
+        workers = problem.workers or int(aim)
+        before = covering.work
+        thorough = aim == incumbent.lower or any(value <= aim for value in self._survivors)
         ended = covering.improve(problem.capacities(cycle_time), workers, thorough)
         self._aim = None if ended else aim
         refuted = ended and covering.bound > workers
@@ -59,21 +69,25 @@ class Ascent:
             incumbent.refute(aim, bounds.PACKING)
         elif ended:
             self._survivors[aim] = thorough
-        if new := (refuted or (ended and thorough)) and covering.is_tight:
+        is_new = (refuted or (ended and thorough)) and covering.is_tight
+        if is_new:
             self._weights = self._weights | {cycle_time: covering.weights}
         if covering.exchanges_are_free and any(value <= incumbent.lower for value in self._survivors):
             covering.end_exchanges()
             self._survivors = {}
         self._has_been_tight |= covering.is_tight
         self.in_vain = 0 if self._has_been_tight else covering.work
-        return covering.work - before, new
+        return covering.work - before, is_new
 
     def weights_for(self, value: Fraction) -> Ints | None:
         """Those of the nearest cycle time that is no longer."""
-        known, cycle_time = self._weights, self._incumbent.problem.cycle_time or value
-        nearest = max((solved for solved in known if solved <= cycle_time), default=None)
-        return None if nearest is None else known[nearest]
+        known = self._weights
+        cycle_time = self._incumbent.problem.cycle_time or value
+        return known.get(max((solved for solved in known if solved <= cycle_time), default=cycle_time))
 
-    def weighting(self, weights: Ints, capacities: list[int]) -> Weighting | None:
-        held = self._covering.held_under(weights, capacities) if self._covering else None
-        return None if held is None else Weighting(weights, held)
+    def weigh(self, target: Target, weights: Ints) -> None:
+        """Give the target these weights, unless its loads are longer than the patterns'."""
+        assert self._covering is not None
+        held = self._covering.held_under(weights, target.capacities)
+        if held is not None:
+            target.weigh_by_patterns(Weighting(weights, held))

@@ -1,11 +1,11 @@
-"""The ways in which the gap is worked on. They take turns, each by its share of the work."""
+"""The strategies for a line of equal workers. They take turns, each by its share of the work."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exact.native.driver.scheduler import Strategy
 from exact.native.driver.targets import PASS_COST, Targets
 from exact.native.improve import repairs
 from exact.native.improve.windows import Windows
@@ -43,132 +43,126 @@ _WIDER, _WIDER_SURVEY, _WIDER_NEAR_A_PROOF, _NARROWER = 2, 3, 8, 0.7
 _LONGER, _LONGER_SURVEY_TOO, _LONGER_TOO = 4.0, 3.0, 1.7
 _NEAR_A_PROOF = 1 / 3  # the share of its layers in which a pass overflowed, at most
 _LEAST_WIDTH_NEAR_A_PROOF = 100
-_ALL_OVERFLOW, _NONE_OVERFLOWS = 0.5, 3.0  # beside the repairs, the priority of passes from above, and what is added
+_ALL_OVERFLOW, _NONE_OVERFLOWS = 0.5, 3.0  # with repairs, the priority of passes from above, and what is added
 _FAR_FROM_A_PROOF = 0.15  # the priority of passes at the bound, when more layers overflow
 
 # A survey's priority: when it has nothing more to give, at no depth, and added for the whole depth.
 _SPENT, _SHALLOW, _DEEP = 0.01, 0.4, 3
-_NEARLY_THROUGH = 40  # and beside the repairs, for the last of it
+_NEARLY_THROUGH = 40  # and with repairs, for the last of it
 # A factor on it, each time that so much work takes the survey no further, below this depth.
 _STUCK, _NOTABLE_WORK, _LEAST_DEPTH = 0.5, 1_000_000, 1 / 3
 
 
-@dataclass(kw_only=True)
-class Strategy(ABC):
-    """The one that has done the least work for its share goes next. One thread at a time takes its steps."""
-
+@dataclass
+class OnTargets(Strategy):
+    targets: Targets
     share: float
+    work: float = 0.0  # done so far, over the share and the priority that it had at the time
     priority: float = 1.0  # a factor on the share, from how it has fared
-    work: float = 0.0  # done so far, over the share
-    busy: bool = False
 
-    @abstractmethod
-    def is_ready(self, targets: Targets) -> bool: ...
-
-    @abstractmethod
-    def step(self, targets: Targets) -> None: ...
+    def work_for_its_share(self) -> float:
+        return self.work
 
     def charge(self, work: int) -> None:
         self.work += (work + PASS_COST) / (self.share * self.priority)
 
+    def charge_and_tire(self, work: int, in_vain: float) -> None:
+        """For work outside the passes. `in_vain` counts in what halves the priority, which at a narrow gap is less."""
+        self.targets.work += work
+        self.charge(work)
+        patience = min(1, self.gap() / _NARROW_GAP) ** 2
+        self.priority = max(_SPENT, patience**2 / (patience**2 + in_vain**2 or 1))
 
-def _gap(targets: Targets) -> float:
-    return float(targets.incumbent.upper) / float(targets.incumbent.lower or 1) - 1
+    def gap(self) -> float:
+        incumbent = self.targets.incumbent
+        return float(incumbent.upper) / float(incumbent.lower or 1) - 1
 
 
-def _tired(in_vain: float, targets: Targets) -> float:
-    """The priority after so many times the work in vain that halves it. At a narrow gap that comes sooner."""
-    patience = min(1, _gap(targets) / _NARROW_GAP) ** 2
-    return max(_SPENT, patience**2 / (patience**2 + in_vain**2 or 1))
-
-
-@dataclass(kw_only=True)
-class RaiseTheBound(Strategy):
+class RaiseTheBound(OnTargets):
     """With the linear programme over patterns."""
 
-    def is_ready(self, targets: Targets) -> bool:
-        return targets.ascent.next_aim() is not None
+    def is_ready(self) -> bool:
+        return self.targets.ascent.next_aim() is not None
 
-    def step(self, targets: Targets) -> None:
+    def step(self) -> None:
+        targets = self.targets
         work, has_new_weights = targets.ascent.step()
         if has_new_weights:
             targets.raise_the_bound()
-        targets.work += work
-        self.charge(work)
         patience = _PATIENCE_UNDER_RULES if targets.incumbent.problem.has_rules else _PATIENCE
-        patience *= len(targets.tasks.times)
-        self.priority = _tired(targets.ascent.in_vain / patience, targets)
+        self.charge_and_tire(work, targets.ascent.in_vain / (patience * len(targets.tasks.times)))
 
 
-@dataclass(kw_only=True)
-class SweepWindows(Strategy):
+class SweepWindows(OnTargets):
     """Solve one window of the incumbent after another again."""
 
     windows: Windows | None = None
 
-    def is_ready(self, targets: Targets) -> bool:
-        return targets.incumbent.assignment is not None
+    def is_ready(self) -> bool:
+        return self.targets.incumbent.line is not None
 
-    def step(self, targets: Targets) -> None:
+    def step(self) -> None:
+        targets = self.targets
         self.windows = self.windows or Windows(targets.incumbent, targets.tasks, targets.pruning, targets.rng)
         target = targets.at(self.windows.next_aim())
         work = self.windows.sweep(target, targets.prices(target, self.windows.end, targets.rng))
-        targets.work += work
-        self.charge(work)
-        self.priority = _tired(self.windows.in_vain / _PATIENT_SWEEPS, targets)
+        self.charge_and_tire(work, self.windows.in_vain / _PATIENT_SWEEPS)
 
 
-@dataclass(kw_only=True)
-class Repair(Strategy):
+class Repair(OnTargets):
     """Mend a line of which a little more is asked."""
 
     repairs: repairs.Repairs | None = None
 
-    def is_ready(self, targets: Targets) -> bool:
-        return targets.incumbent.assignment is not None or bool(targets.incumbent.problem.today)
+    def is_ready(self) -> bool:
+        return bool(self.targets.incumbent.line or self.targets.incumbent.problem.today)
 
-    def step(self, targets: Targets) -> None:
+    def step(self) -> None:
+        targets = self.targets
         self.repairs = self.repairs or repairs.Repairs(targets.incumbent, targets.rng)
         work = self.repairs.step(targets.at(self.repairs.next_aim()))
-        targets.work += work
-        self.charge(work)
-        least = _AT_A_WIDE_GAP * min(1, _gap(targets) / _WIDE_GAP) ** 2
-        self.priority = max(least, _tired(self.repairs.in_vain / _PATIENT_ROUNDS, targets))
+        self.charge_and_tire(work, self.repairs.in_vain / _PATIENT_ROUNDS)
+        self.priority = max(self.priority, _AT_A_WIDE_GAP * min(1, self.gap() / _WIDE_GAP) ** 2)
 
 
 @dataclass(kw_only=True)
-class Passes(Strategy):
+class Passes(OnTargets):
     """Success lengthens the stride. Failure shortens it, and at the nearest target makes the passes grow."""
 
     ends: int
     surveys: bool = False
     from_below: bool = False  # they aim just above the bound, where the others aim just below the incumbent
-    beside_repairs: bool = False  # which find lines sooner, so that these are worth more the nearer they are to a proof
+    with_repairs: bool = False  # which find lines sooner, so that these are worth more the nearer they are to a proof
     width: float = 2.0
     effort: float = FIRST_EFFORT
     widest: float = 2.0**30
     depth: float = 0.0  # that its last survey reached
 
-    def is_ready(self, targets: Targets) -> bool:
+    def is_ready(self) -> bool:
         """With one target left, the passes from above have it."""
-        incumbent = targets.incumbent
+        incumbent = self.targets.incumbent
         return not self.from_below or candidates.above(incumbent.lower, incumbent.denominator) < incumbent.upper
 
-    def step(self, targets: Targets) -> None:
-        incumbent, most = targets.incumbent, targets.incumbent.denominator
-        lowest, highest = incumbent.lower, candidates.below(incumbent.upper, most)
+    def step(self) -> None:
+        targets = self.targets
+        incumbent = targets.incumbent
+        most = targets.incumbent.denominator
+        lowest = incumbent.lower
+        highest = incumbent.next_below()
         if lowest > highest:
             return
         stride = min(targets.strides[self.from_below], (highest - lowest) / 2)
         if self.from_below:
-            nearest, value = lowest, candidates.at_most(lowest + stride, most)
+            nearest = lowest
+            value = candidates.at_most(lowest + stride, most)
         else:
             if self.surveys:
                 stride = Fraction(0)  # these work on the proof that would end the search
-            nearest, value = highest, candidates.at_least(highest - stride, most)
+            nearest = highest
+            value = candidates.at_least(highest - stride, most)
 
-        outcome = self._run(targets, value)
-        is_improved = outcome.assignment is not None and value >= incumbent.upper
+        outcome = self._run(value)
+        is_improved = outcome.line is not None and value >= incumbent.upper
         if outcome.refuted if self.from_below else is_improved:
             least = max(Fraction(1, most * most), (highest - lowest) * _LEAST_STRIDE)
             targets.strides[self.from_below] = max(_STRIDE_GROWTH * stride, least)
@@ -176,14 +170,15 @@ class Passes(Strategy):
         self.charge(outcome.work)
         if value != nearest:
             targets.strides[self.from_below] = (stride / _STRIDE_CUT).limit_denominator(_FINEST_STRIDE)
-        elif outcome.assignment and not is_improved:  # a survey's line breaks the rules on numbers
+        elif outcome.line and not is_improved:  # a survey's line breaks the rules on numbers
             self.priority = _SPENT
         elif not outcome.abandoned:
             self._grow(outcome)
         elif self.surveys and self.depth < _LEAST_DEPTH:
             self.priority *= _STUCK
 
-    def _run(self, targets: Targets, value: Fraction) -> Outcome:
+    def _run(self, value: Fraction) -> Outcome:
+        targets = self.targets
         if not self.surveys:
             return targets.try_varied(value, self.ends, int(self.width), int(self.effort))
         # A survey's work can soar from one pass to the next, so it is given up for now after so much.
@@ -192,7 +187,11 @@ class Passes(Strategy):
 
     def _grow(self, outcome: Outcome) -> None:
         """Relieve what made a pass cut its search short."""
-        wider, longer = (_WIDER_SURVEY, _LONGER_SURVEY_TOO) if self.surveys else (_WIDER, _LONGER_TOO)
+        wider = _WIDER
+        longer = _LONGER_TOO
+        if self.surveys:
+            wider = _WIDER_SURVEY
+            longer = _LONGER_SURVEY_TOO
         if outcome.too_wide < outcome.depth * _NEAR_A_PROOF and self.width > _LEAST_WIDTH_NEAR_A_PROOF:
             wider = _WIDER_NEAR_A_PROOF  # a proof is near, and costs no more for a width that is too large
         if not outcome.too_wide:
@@ -204,18 +203,19 @@ class Passes(Strategy):
         if outcome.too_long:
             self.effort = min(self.effort * longer, _MOST_EFFORT)
 
-        self.priority, self.depth = self._priority_after(outcome), outcome.depth
+        self.priority = self._priority_after(outcome)
+        self.depth = outcome.depth
 
     def _priority_after(self, outcome: Outcome) -> float:
         if self.from_below and not self.surveys:
             return 1.0 if outcome.too_wide < _NEAR_A_PROOF else _FAR_FROM_A_PROOF
         if not self.surveys:
-            return _ALL_OVERFLOW + _NONE_OVERFLOWS * (1 - outcome.too_wide) ** 2 if self.beside_repairs else 1.0
+            return _ALL_OVERFLOW + _NONE_OVERFLOWS * (1 - outcome.too_wide) ** 2 if self.with_repairs else 1.0
         if self.width == self.widest:  # it would only repeat itself
             return _SPENT
         if outcome.depth <= self.depth < _LEAST_DEPTH and outcome.work > _NOTABLE_WORK:
             return self.priority * _STUCK
-        return _SHALLOW + _DEEP * outcome.depth + self.beside_repairs * _NEARLY_THROUGH * outcome.depth**8
+        return _SHALLOW + _DEEP * outcome.depth + self.with_repairs * _NEARLY_THROUGH * outcome.depth**8
 
 
 def ends_for(problem: Problem, options: Options) -> tuple[int, ...]:
@@ -223,36 +223,41 @@ def ends_for(problem: Problem, options: Options) -> tuple[int, ...]:
     ends = _ENDS[options.ends]
     if not problem.is_numbered:
         return ends
-    ends = (FRONT, BACK) if BOTH in ends else ends
+    if BOTH in ends:
+        ends = FRONT, BACK
     return ends if problem.max_stations else (FRONT,) * len(ends)
 
 
 def most_threads(problem: Problem, options: Options) -> int:
     """As many as there are passes from above, which are always ready."""
-    return len(ends_for(problem, options)) + options.surveys * sum(end != BOTH for end in _ENDS[options.ends])
+    return len(ends_for(problem, options)) + len(_surveyed_ends(options))
 
 
-def make_strategies(problem: Problem, options: Options) -> list[Strategy]:
+def make_strategies(targets: Targets, options: Options) -> list[OnTargets]:
+    problem = targets.incumbent.problem
     ends = ends_for(problem, options)
     has_repairs = options.repairs and repairs.is_worthwhile(problem)
-    shares = [_MAIN_PASSES if end == BOTH or problem.is_numbered else _OTHER_PASSES for end in ends]
-    strategies: list[Strategy] = [
-        Passes(ends=end, share=share, beside_repairs=has_repairs) for end, share in zip(ends, shares, strict=True)
-    ]
-    if options.surveys:
-        single_ends = [end for end in _ENDS[options.ends] if end != BOTH]
-        strategies += [Passes(ends=end, surveys=True, share=_SURVEY, beside_repairs=has_repairs) for end in single_ends]
-        strategies += [Passes(ends=end, surveys=True, from_below=True, share=_SURVEY_FROM_BELOW) for end in single_ends]
+    strategies: list[OnTargets] = []
+    for end in ends:
+        share = _MAIN_PASSES if end == BOTH or problem.is_numbered else _OTHER_PASSES
+        strategies.append(Passes(targets, share, ends=end, with_repairs=has_repairs))
+    surveyed = _surveyed_ends(options)
+    strategies += [Passes(targets, _SURVEY, ends=end, surveys=True, with_repairs=has_repairs) for end in surveyed]
+    strategies += [Passes(targets, _SURVEY_FROM_BELOW, ends=end, surveys=True, from_below=True) for end in surveyed]
     length = min(1.0, len(problem.times) / _LONG_LINE)
     later = _HEAD_START / sum(strategy.share for strategy in strategies)
     if options.patterns:
-        strategies.append(RaiseTheBound(share=_ASCENT * length**0.5, work=later))
-        strategies.append(Passes(ends=ends[0], from_below=True, share=_AT_THE_BOUND, work=later))
+        strategies.append(RaiseTheBound(targets, _ASCENT * length**0.5, later))
+        strategies.append(Passes(targets, _AT_THE_BOUND, later, ends=ends[0], from_below=True))
     if problem.is_numbered or problem.is_u:  # where no survey raises the bound, from each end
         own_ends = ends[:1] if options.surveys or problem.is_u else sorted(set(ends))
-        strategies += [Passes(ends=end, from_below=True, share=_AT_THE_BOUND) for end in own_ends]
+        strategies += [Passes(targets, _AT_THE_BOUND, ends=end, from_below=True) for end in own_ends]
     if options.windows:
-        strategies.append(SweepWindows(share=_WINDOWS * length, work=later))
+        strategies.append(SweepWindows(targets, _WINDOWS * length, later))
     if has_repairs:
-        strategies.append(Repair(share=_REPAIRS, work=later / _SOONER))
+        strategies.append(Repair(targets, _REPAIRS, later / _SOONER))
     return strategies
+
+
+def _surveyed_ends(options: Options) -> list[int]:
+    return [end for end in _ENDS[options.ends] if options.surveys and end != BOTH]

@@ -44,9 +44,11 @@ _LEAST_THRIFT_ON_A_U, _LONGEST_FIRST_ON_A_U = 0.1, 0.4  # the latter is a share 
 class Targets:
     """All threads share it. `work` counts their steps, and `budget` is each one's memory in bytes."""
 
-    def __init__(self, incumbent: Incumbent, tasks: Tasks, options: Options, seed: int, budget: int) -> None:
-        self.incumbent, self.tasks, self.budget = incumbent, tasks, budget
-        self.rng = random.Random(seed)
+    def __init__(self, incumbent: Incumbent, tasks: Tasks, options: Options, budget: int) -> None:
+        self.incumbent = incumbent
+        self.tasks = tasks
+        self.budget = budget
+        self.rng = random.Random(incumbent.run.seed)
         self.ascent = Ascent(incumbent, tasks)
         self.work = 0
         self.strides = {False: Fraction(0), True: Fraction(0)}  # beyond the nearest target, from above and from below
@@ -70,18 +72,20 @@ class Targets:
     def at(self, value: Fraction) -> Target:
         """The latest targets are kept, with all that has been learnt about them."""
         with self._lock:
-            if (target := self._open.pop(value, None)) is None:
+            target = self._open.pop(value, None)
+            if target is None:
                 incumbent = self.incumbent
                 first_value, max_moves, stock = incumbent.limits_at(value)
-                target = Target(incumbent.problem, first_value, incumbent.rules, self.tasks, self._packs)
-                target.max_moves, target.stock = max_moves, stock
+                target = Target(incumbent.problem, first_value, self.tasks, self._packs)
+                target.max_moves = max_moves
+                target.stock = stock
             self._open[value] = target
             if len(self._open) > _KEPT_TARGETS:
                 del self._open[next(iter(self._open))]
-        if (weights := self.ascent.weights_for(value)) is not None and weights is not target.pattern_weights:
+        weights = self.ascent.weights_for(value)
+        if weights is not None and weights is not target.pattern_weights:
             target.pattern_weights = weights
-            if weighting := self.ascent.weighting(weights, target.capacities):
-                target.weigh_by_patterns(weighting)
+            self.ascent.weigh(target, weights)
         return target
 
     def raise_the_bound(self) -> None:
@@ -91,7 +95,8 @@ class Targets:
         def survives(value: Fraction) -> bool:
             if incumbent.is_over() or value >= incumbent.upper:
                 return True
-            if basis := self.at(value).refuted_by:
+            basis = self.at(value).refuted_by
+            if basis:
                 incumbent.refute(value, basis)
             return not basis
 
@@ -119,7 +124,8 @@ class Targets:
         return self._run(value, self._with_programme(value), beam)
 
     def prices(self, target: Target, ends: int, rng: random.Random | None) -> Ints:
-        duals, problem = self._duals, self.incumbent.problem
+        duals = self._duals
+        problem = self.incumbent.problem
         if target.pattern_weights is not None:
             duals = target.pattern_weights / ONE_WORKER
         elif rng and not self._packs_badly and rng.random() < _WITHOUT_DUALS:
@@ -135,7 +141,7 @@ class Targets:
         target = self.at(value)
         if self.work >= self._next_programme and not target.has_programme and not target.refuted_by:
             self._next_programme = self.work + _SEARCH_BETWEEN_PROGRAMMES * self._programme_cost
-            self._duals = target.solve_programme(lambda: self.incumbent.has_settled(value))
+            self._duals = target.solve_programme(lambda: self.incumbent.has_decided(value))
             self._packs_badly = bool(target.refuted_by or target.surveyed_row)
             if not self._packs_badly:
                 self._programme_cost *= _RARER_IN_VAIN
@@ -146,12 +152,12 @@ class Targets:
         if target.refuted_by:
             incumbent.refute(value, target.refuted_by)
             return Outcome(0, refuted=True)
-        outcome = run_pass(self.tasks, target, beam, self.pruning, self.budget, lambda: incumbent.has_settled(value))
+        outcome = run_pass(self.tasks, target, beam, self.pruning, self.budget, lambda: incumbent.has_decided(value))
         self.work += outcome.work + PASS_COST
-        if outcome.refusals is not None and self._scarcity is not None and not outcome.assignment:
+        if outcome.refusals is not None and self._scarcity is not None and not outcome.line:
             self._scarcity = learn_scarcity(self._scarcity, outcome.refusals)
-        if outcome.assignment:
-            incumbent.improve(outcome.assignment)
+        if outcome.line:
+            incumbent.improve(outcome.line)
         elif outcome.refuted:
             incumbent.refute(value, bounds.SEARCH)
         return outcome

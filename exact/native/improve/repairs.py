@@ -15,11 +15,10 @@ from exact.native.state.incumbent import Incumbent
 from heuristics import drafts
 from heuristics.drafts import NO_TASK, SPARE_MOVES, SPARE_WORKERS, Draft
 from malbp import Problem
-from malbp.kernels import assignments
-from malbp.kernels.arrays import flat, to_graph, to_rows, to_rules
-from malbp.kernels.assignments import Assignment
-from malbp.kernels.jit import Ints
+from malbp.kernels.arrays import flat, to_graph, to_line, to_rows, to_rules, to_station_of
+from malbp.kernels.jit import Ints, zero_ints
 from malbp.reasoning import candidates, legs, numbering
+from malbp.reasoning.problem import Line
 
 _FIRST_TRIALS, _TRIALS = 500, 25_000  # between two looks at the clock; they double up to the second
 _MOST_CELLS, _MOST_STEPS = 4_000_000, 300_000_000  # of a table by station; and to take off all workers but one
@@ -44,32 +43,42 @@ class Repairs:
     """One thread at a time may use it."""
 
     def __init__(self, incumbent: Incumbent, rng: random.Random) -> None:
-        self._incumbent, self._rng = incumbent, np.random.default_rng(rng.getrandbits(64))
+        self._incumbent = incumbent
+        self._rng = np.random.default_rng(rng.getrandbits(64))
         self._draft: Draft | None = None
-        self._stride, self._patience, self._rounds_in_vain = _LONGEST_STRIDE, float(_PATIENCE), 0
+        self._stride = _LONGEST_STRIDE
+        self._patience = float(_PATIENCE)
+        self._rounds_in_vain = 0
         self._trials = _FIRST_TRIALS
         self._moves = 0  # that the draft's spare moves count from
         self.in_vain = 0  # rounds since the last better line
 
     def next_aim(self) -> Fraction:
-        incumbent, most = self._incumbent, self._incumbent.denominator
-        highest = candidates.below(incumbent.upper, most)
+        incumbent = self._incumbent
+        most = self._incumbent.denominator
+        highest = incumbent.next_below()
         return max(candidates.at_least(highest - (highest - incumbent.lower) * self._stride, most), incumbent.lower)
 
     def step(self, target: Target) -> int:
         """Returns the work."""
         problem = self._incumbent.problem
         if self._draft is None or self._rounds_in_vain > self._patience:
-            self._draft, self._moves = make_draft(self._with_some_gaps(), self._incumbent.assignment), 0
-            self._patience, self._rounds_in_vain = self._patience * _MORE_PATIENCE, 0
-        draft, rounds = self._draft, 1 + self._trials // len(problem.times)
+            self._draft = make_draft(self._with_some_gaps(), self._incumbent.line)
+            self._moves = 0
+            self._patience *= _MORE_PATIENCE
+            self._rounds_in_vain = 0
+        draft = self._draft
+        rounds = 1 + self._trials // len(problem.times)
         self._trials = min(2 * self._trials, _TRIALS)
         draft.at[SPARE_WORKERS] = target.workers - draft.crews.sum()
         draft.at[SPARE_MOVES] += (target.max_moves or 0) - self._moves
-        self._moves, draft.stock[:] = target.max_moves or 0, target.stock
+        self._moves = target.max_moves or 0
+        draft.stock[:] = target.stock
         left = drafts.mend(draft, np.array(target.capacities), self._rng, rounds)
-        if left >= 0 and self._incumbent.improve(to_assignment(draft)):
-            self._stride, self._rounds_in_vain, self.in_vain = min(2 * self._stride, _LONGEST_STRIDE), 0, 0
+        if left >= 0 and self._incumbent.improve(_line_of(draft)):
+            self._stride = min(2 * self._stride, _LONGEST_STRIDE)
+            self._rounds_in_vain = 0
+            self.in_vain = 0
         else:
             self._stride = max(self._stride / 2, _SHORTEST_STRIDE)
             self._rounds_in_vain += rounds
@@ -78,10 +87,11 @@ class Repairs:
 
     def _with_some_gaps(self) -> Problem:
         """Without the gaps for new stations, but for as many as may be used: some of the incumbent's, and others."""
-        problem, best = self._incumbent.problem, self._incumbent.assignment
+        problem = self._incumbent.problem
+        best = self._incumbent.line
         if not problem.new_stations:
             return problem
-        found = best and numbering.number(problem, assignments.to_line(best))
+        found = best and numbering.number(problem, best)
         every = range(1, (problem.max_stations or 0) + 1)
         gaps = [at for at in every if numbering.is_a_gap(problem, at)]
         needed = {*(found.numbers if found else ())} & {at for at in gaps if self._rng.random() < _KEPT_GAPS}
@@ -99,14 +109,17 @@ class Repairs:
         )
 
 
-def make_draft(problem: Problem, start: Assignment | None) -> Draft:
+def make_draft(problem: Problem, start: Line | None) -> Draft:
     """Of today's line if moves count, and else of `start`, with its legs. No moves and no workers are spare yet."""
-    problem = legs.folded(problem, assignments.to_line(start)) if start else problem
-    graph, rules, count = to_graph(problem), to_rules(problem), len(problem.times)
+    if start:
+        problem = legs.folded(problem, start)
+    graph = to_graph(problem)
+    rules = to_rules(problem)
+    count = len(problem.times)
     station_of, crews = _first_stations(problem, start)
     allowed = np.array(problem.stations or [(1, 2 * count)] * count) - 1
     stations = int(min(station_of.max() + 1, allowed.max())) + 1
-    staffed = np.zeros(stations, np.int64)
+    staffed = zero_ints(stations)
     staffed[station_of] = problem.max_per_station
     np.minimum.at(staffed, station_of, rules.max_crews)
     staffed[list(crews)] = list(crews.values())
@@ -119,7 +132,7 @@ def make_draft(problem: Problem, start: Assignment | None) -> Draft:
     return Draft(
         graph,
         rules,
-        np.vstack([rows.T, np.zeros(len(rows), np.int64)]).copy(),
+        np.vstack([rows.T, zero_ints(len(rows))]).copy(),
         mean,
         allowed.clip(max=stations - 1),
         *flat(homes),
@@ -127,10 +140,10 @@ def make_draft(problem: Problem, start: Assignment | None) -> Draft:
         ring=np.full((count, 2), NO_TASK),
         head=np.full(stations, NO_TASK),
         crews=staffed,
-        loads=np.zeros((stations, len(rows)), np.int64),
-        counts=np.zeros((stations, rules.tag_count), np.int64),
-        types=np.zeros((stations, _COUNTED_ALIKE), np.int64),
-        faults=np.zeros((drafts.ORDER + 1, stations), np.int64),
+        loads=zero_ints((stations, len(rows))),
+        counts=zero_ints((stations, rules.tag_count)),
+        types=zero_ints((stations, _COUNTED_ALIKE)),
+        faults=zero_ints((drafts.ORDER + 1, stations)),
         weights=np.ones((drafts.ORDER, stations)),
         arc_weights=np.ones(len(graph.before)),
         same_arc=_same_arcs(problem),
@@ -138,24 +151,24 @@ def make_draft(problem: Problem, start: Assignment | None) -> Draft:
         stock=rules.stock.copy(),
         spare=rules.stock.copy(),
         machine_prices=np.zeros(len(rules.stock) + 1),
-        faulty=np.zeros(stations, np.int64),
+        faulty=zero_ints(stations),
         at=np.array([0, -moves, 0, 0, 0]),
     )
 
 
-def _first_stations(problem: Problem, start: Assignment | None) -> tuple[Ints, dict[int, int]]:
+def _first_stations(problem: Problem, start: Line | None) -> tuple[Ints, dict[int, int]]:
     """Each task's station, and the crews that are known. The other stations with tasks get full crews."""
     if problem.today:
         return np.array(numbering.first_try(problem)) - 1, {}
     assert start is not None
-    line = assignments.to_line(start)
-    if problem.is_numbered and (found := numbering.number(problem, line)):
+    found = problem.is_numbered and numbering.number(problem, start)
+    if found:
         places = np.array(found.numbers) - 1
     elif to_rules(problem).tag_count and problem.max_per_station > 1:
-        places = 2 * np.arange(len(line))  # with room for a new station after each, which a larger crew may staff
+        places = 2 * np.arange(len(start))  # with room for a new station after each, which a larger crew may staff
     else:
-        places = np.arange(len(line))
-    return places[start.station_of], {place: crew for place, (crew, _) in zip(places.tolist(), line, strict=True)}
+        places = np.arange(len(start))
+    return places[to_station_of(start)], {place: crew for place, (crew, _) in zip(places.tolist(), start, strict=True)}
 
 
 def _same_arcs(problem: Problem) -> Ints:
@@ -164,9 +177,7 @@ def _same_arcs(problem: Problem) -> Ints:
     return np.array([places[task, later] for task, own in enumerate(problem.successors) for later in own], np.int64)
 
 
-def to_assignment(draft: Draft) -> Assignment:
+def _line_of(draft: Draft) -> Line:
     """Without the empty stations."""
     used, station_of = np.unique(draft.station_of, return_inverse=True)
-    assignment = assignments.make_assignment(len(station_of))
-    assignment.station_of[:], assignment.crews[: len(used)] = station_of, draft.crews[used]
-    return assignment
+    return to_line(station_of, draft.crews[used])

@@ -18,7 +18,7 @@ from exact.native.state.frontier import Frontier
 from exact.native.state.tasks import BACK, BOTH, FRONT, Tasks
 from malbp.kernels.arrays import RuleArrays
 from malbp.kernels.callees import lowest
-from malbp.kernels.jit import Floats, Ints, inlined, inner, interpreted_as
+from malbp.kernels.jit import Floats, Ints, inlined, inner, interpreted_as, unset_ints, zero_ints
 
 # The prunings that can be switched off, as bits.
 SMALLEST_CREW, MAXIMAL, SPLITTING, SUBSET_SUMS, REMEMBER, SUPERIORS = (1 << bit for bit in range(6))
@@ -75,7 +75,8 @@ class Loads(NamedTuple):
 def make_loads(
     tasks: Tasks, rules: RuleArrays, prices: Ints, order: Ints, capacity: int, models: int, pruning: int
 ) -> Loads:
-    count, words = len(tasks.times), capacity // 64 + 1
+    count = len(tasks.times)
+    words = capacity // 64 + 1
     listed = 2 * count if rules.is_u else count
     tables = _MOST_TABLES if rules.max_types < rules.machine_tags < 63 else 1
     has_sums = pruning & SUBSET_SUMS and words * tables <= _MOST_SUM_WORDS
@@ -85,18 +86,18 @@ def make_loads(
         prices / np.maximum(tasks.times, 1) * (1 + 1e-12),
         order,
         order.argsort(),
-        np.empty(listed, np.int64),
-        np.empty(listed, np.int64),
-        np.zeros(count, np.int64),
-        np.zeros((2, count), np.int64),
-        np.zeros(words_for(listed), np.int64),
-        np.empty(tables * (listed + 1), np.int64),
+        unset_ints(listed),
+        unset_ints(listed),
+        zero_ints(count),
+        zero_ints((2, count)),
+        zero_ints(words_for(listed)),
+        unset_ints(tables * (listed + 1)),
         np.empty(listed + 1),
         np.empty((tables * (min(listed, _MOST_SUM_ROWS) + 1) if has_sums else 0, words), np.uint64),
-        np.zeros(tables, np.int64),
-        np.empty((3, listed + 2 if models else 0, models + 1), np.int64),
-        np.zeros((TABLE + 1, count + 1), np.int64),
-        np.zeros(STEPS + 1, np.int64),
+        zero_ints(tables),
+        unset_ints((3, listed + 2 if models else 0, models + 1)),
+        zero_ints((TABLE + 1, count + 1)),
+        zero_ints(STEPS + 1),
     )
 
 
@@ -232,7 +233,8 @@ def table_for_machines(tasks: Tasks, loads: Loads, admission: Admission) -> int:
 
 
 def _add_to_sums_at_once(without: NDArray[np.uint64], with_: NDArray[np.uint64], time: int) -> None:
-    sums, bits = int.from_bytes(without.tobytes(), "little"), 64 * len(without)
+    sums = int.from_bytes(without.tobytes(), "little")
+    bits = 64 * len(without)
     sums |= sums << min(int(time), bits)
     with_[:] = np.frombuffer(sums.to_bytes(bits // 4, "little"), "<u8", len(without))
 

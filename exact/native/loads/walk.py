@@ -61,8 +61,8 @@ from exact.native.state.admission import (
 )
 from exact.native.state.bits import ONE, has, toggle
 from exact.native.state.frontier import Frontier, finish
+from exact.native.state.machine_counters import fee_for
 from exact.native.state.station_numbers import SPARE_MOVES, StationNumbers
-from exact.native.state.stock import fee_for
 from exact.native.state.tasks import Tasks
 from malbp.kernels.callees import highest
 from malbp.kernels.jit import inlined, inner, unsigned

@@ -38,7 +38,7 @@ from exact.native.loads.walk import FOUND, NO_MORE, abandon_walk, next_load, sta
 from exact.native.passes import by_number, even_keys, rivals
 from exact.native.passes.superiors import has_superior
 from exact.native.passes.survey import Survey, note_cut, note_layer
-from exact.native.state import stock
+from exact.native.state import machine_counters
 from exact.native.state.admission import Admission, has_stock, is_u
 from exact.native.state.frontier import Frontier, all_done, begin, move_to
 from exact.native.state.memory import HASH, KEY, NO_LIMIT, SET, USED, Memory, keep_layer, offer, write
@@ -231,7 +231,7 @@ def open_state(search: Search, admission: Admission | None, numbers: StationNumb
         if side == BOTH and 0 <= search.max_crossings <= state[-1]:
             return False
         at[BASE_KEY] += search.crossing_price * (side == BOTH)
-        stock.open_stock(admission, done[memory.words :])
+        machine_counters.open_stock(admission, done[memory.words :])
     if numbers is not None and admission is not None:
         at[WORK] += len(tasks.times) // 4
         at[LARGEST_CREW] = by_number.put_in_due_tasks(loads, admission, numbers, state, at[LARGEST_CREW])
@@ -268,7 +268,7 @@ def open_state(search: Search, admission: Admission | None, numbers: StationNumb
         at[WORK] += model_rows.sum_up_rows(limits, loads)
     if admission is not None and has_stock(admission):
         at[WORK] += len(tasks.times) // 4
-        stock.count_work(tasks, admission, frontier.done)
+        machine_counters.count_work(tasks, admission, frontier.done)
     if numbers is not None:
         by_number.sum_up_gains(loads, numbers)
     return True
@@ -284,7 +284,7 @@ def open_crew(search: Search, admission: Admission | None, numbers: StationNumbe
     at[NEXT_LAYER] = (at[LAYER] + crew) % len(memory.counts)
     at[CREW_KEY] = at[BASE_KEY]
     at[WORK] += 1
-    due = at[:0]
+    due = at[:0]  # no tasks, as a kernel cannot allocate an empty array
     if numbers is not None:
         left = min(left, (search.last_layer - at[LAYER] - 1) * most)
         at[NEXT_LAYER] = (at[LAYER] + 1) % len(memory.counts)
@@ -375,12 +375,12 @@ def draw_machines(search: Search, admission: Admission) -> int:
     tasks, loads, words = search.tasks, search.loads, search.memory.words
     unpaid = loads.path[PRICE, loads.at[DEPTH]]
     for depth in range(loads.at[DEPTH]):
-        stock.count_user(tasks, admission, member(loads, depth), -1)
+        machine_counters.count_user(tasks, admission, member(loads, depth), -1)
         unpaid -= loads.prices[member(loads, depth)]
     before, after = search.memory.kept[search.at[STATE], SET + words :], search.frontier.state[words:]
-    price = stock.draw(admission, before, after, loads.at[CREW], loads.at[LEFT], search.limits.capacities)
+    price = machine_counters.draw(admission, before, after, loads.at[CREW], loads.at[LEFT], search.limits.capacities)
     for depth in range(loads.at[DEPTH]):
-        stock.count_user(tasks, admission, member(loads, depth), 1)
+        machine_counters.count_user(tasks, admission, member(loads, depth), 1)
     loads.at[STEPS] -= 2 + admission.by_type.shape[1]
     return int(price + unpaid) if price >= 0 else -1
 

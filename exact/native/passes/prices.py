@@ -102,7 +102,8 @@ def make_order(tasks: Tasks, prices: Ints | None, rng: random.Random | None) -> 
     if prices is None:
         share = 0
     elif rng and rng.random() < _BY_RATE:
-        times, share = prices / np.maximum(tasks.times, 1), 0
+        times = prices / np.maximum(tasks.times, 1)
+        share = 0
     elif rng:
         share = rng.random() ** 2
     order: Ints = (tasks.followers * -share - times).argsort(kind="stable")

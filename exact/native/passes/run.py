@@ -17,9 +17,10 @@ from exact.native.state.frontier import make_frontier
 from exact.native.state.memory import NO_LIMIT, PARENT, SET, USED, make_memory, widest
 from exact.native.state.station_numbers import make_numbers, places_of, within_numbers
 from exact.native.state.tasks import BOTH, FRONT, Tasks
-from malbp.kernels.assignments import Assignment, make_assignment
+from malbp.kernels.arrays import to_line
 from malbp.kernels.callees import lowest
-from malbp.kernels.jit import Floats, Ints, kernel
+from malbp.kernels.jit import Floats, Ints, kernel, zero_ints
+from malbp.reasoning.problem import Line
 
 _SLICE = 200_000  # steps between two looks at the clock: a few milliseconds
 _NO_SPREAD = np.zeros(0)
@@ -45,7 +46,7 @@ class Beam:
 @dataclass
 class Outcome:
     work: int
-    assignment: Assignment | None = None
+    line: Line | None = None
     refuted: bool = False
     abandoned: bool = False
     depth: float = 0.0  # the share of the layers that it got through
@@ -69,28 +70,43 @@ def run_pass(
     is_survey = beam.prices is None
     prices = limits.weights[row] if beam.prices is None else beam.prices
     places = places_of(target.problem)[beam.ends] if target.problem.is_numbered and not is_survey else None
-    last_layer, reach = (places.stations, 1) if places else (target.workers, len(target.capacities) - 1)
-
+    last_layer = target.workers
+    reach = len(target.capacities) - 1
+    counters = int(beam.max_crossings is not None)
+    if places:
+        last_layer = places.stations
+        reach = 1
+        counters += 2 + (beam.cost is not None)
     admission = None
     if target.rules.active:
         admission, prices = _with_stock(tasks, target, beam, prices)
-    counters = (admission.by_limit.shape[1] if admission else 0) + (2 + (beam.cost is not None) if places else 0)
-    counters += beam.max_crossings is not None
+        counters += admission.by_limit.shape[1]
     frontier = make_frontier(limits.weights, counters)
     width = min(beam.width, widest(len(frontier.state), reach, budget))
     sifts = bool(pruning & SUPERIORS) and target.problem.has_rules  # plain stations are too full for that to happen
     memory = make_memory(len(frontier.state), counters, last_layer, reach, width, budget, sifts)
     loads = make_loads(tasks, target.rules, prices, beam.order, target.capacities[-1], limits.models, pruning)
-    notes = survey.make_survey(row if is_survey else survey.NONE, int(prices.sum()) if is_survey else 0, last_layer)
+    if is_survey:
+        notes = survey.make_survey(row, int(prices.sum()), last_layer)
+    else:
+        notes = survey.make_survey(survey.NONE, 0, last_layer)
     numbers = None
     if places:
         worker_price = _worker_price(tasks, target, prices) if beam.cost is None else 0
         numbers = make_numbers(places, target.max_moves, worker_price)
         tasks = within_numbers(tasks, numbers, beam.ends)
-    spread, at = _NO_SPREAD, np.zeros(layers.OUT_OF_ROOM + 1, np.int64)
-    goal, at[layers.BEST_KEY] = (layers.ANY, NO_LIMIT) if beam.cost is None else (layers.CHEAPEST, beam.cost)
+    spread = _NO_SPREAD
+    at = zero_ints(layers.OUT_OF_ROOM + 1)
     if beam.spread is not None:
-        goal, spread, at[layers.BEST_KEY] = layers.MOST_EVEN, beam.spread, even_keys.WORST_LINE
+        goal = layers.MOST_EVEN
+        spread = beam.spread
+        at[layers.BEST_KEY] = even_keys.WORST_LINE
+    elif beam.cost is not None:
+        goal = layers.CHEAPEST
+        at[layers.BEST_KEY] = beam.cost
+    else:
+        goal = layers.ANY
+        at[layers.BEST_KEY] = NO_LIMIT
     parts = tasks, limits, frontier, loads, memory, notes
     crossings = -1, 0
     if beam.max_crossings is not None:
@@ -105,7 +121,7 @@ def run_pass(
     outcome = _to_outcome(search)
     if admission and beam.scarcity is not None:
         outcome.refusals = admission.by_limit[REFUSALS]
-    if is_survey and not outcome.assignment:
+    if is_survey and not outcome.line:
         survey.learn(notes, int(at[layers.LAYER]), limits.held[row], opposite.carried[row])
         outcome.refuted |= bool(opposite.carried[row, target.workers] < notes.total)
     return outcome
@@ -139,14 +155,16 @@ def _to_outcome(search: layers.Search) -> Outcome:
     outcome.too_long = at[layers.TOO_LONG] > 0
     outcome.out_of_room = at[layers.OUT_OF_ROOM] > 0
     if at[layers.HAS_LINE]:
-        outcome.assignment = make_assignment(len(search.tasks.times))
-        trace_back(search.tasks.original, search.memory.kept, outcome.assignment)
-    outcome.refuted = outcome.is_whole and not outcome.assignment
+        station_of = zero_ints(len(search.tasks.times))
+        crews = zero_ints(len(station_of))
+        trace_back(search.tasks.original, search.memory.kept, station_of, crews)
+        outcome.line = to_line(station_of, crews)
+    outcome.refuted = outcome.is_whole and not outcome.line
     return outcome
 
 
 @kernel
-def trace_back(original: Ints, kept: Ints, assignment: Assignment) -> None:
+def trace_back(original: Ints, kept: Ints, station_of: Ints, crews: Ints) -> None:
     """Write out the line that ends at the last state, in the problem's numbering."""
     in_front = 0
     state = kept[-1]
@@ -157,7 +175,7 @@ def trace_back(original: Ints, kept: Ints, assignment: Assignment) -> None:
     front, back = in_front - 1, in_front
     state = kept[-1]
     for task in range(len(original)):  # tasks of zero time may be left over, between the two ends
-        assignment.station_of[task] = front if state[USED] & 1 == FRONT else back
+        station_of[task] = front if state[USED] & 1 == FRONT else back
     while state[PARENT] >= 0:
         parent = kept[state[PARENT]]
         crew = (state[USED] >> 1) - (parent[USED] >> 1)
@@ -166,11 +184,11 @@ def trace_back(original: Ints, kept: Ints, assignment: Assignment) -> None:
                 station, front = front, front - 1
             else:
                 station, back = back, back + 1
-            assignment.crews[station] = crew
+            crews[station] = crew
             for word in range((len(original) + 63) >> 6):
                 added = state[SET + word] ^ parent[SET + word]
                 while added:
                     bit = lowest(added)
                     added ^= ONE << bit
-                    assignment.station_of[original[64 * word + bit]] = station
+                    station_of[original[64 * word + bit]] = station
         state = parent

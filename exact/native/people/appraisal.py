@@ -15,7 +15,7 @@ import numpy as np
 
 from exact.native.state.bits import has
 from exact.native.state.memory import KEY, NO_LIMIT, SET, USED, select
-from malbp.kernels.jit import Floats, Ints, inlined, inner, kernel
+from malbp.kernels.jit import Floats, Ints, inlined, inner, kernel, zero_ints
 
 WHOLE = 2**40  # the key of a state that needs all the time that is left
 BEYOND = 1e7  # the share of a task that a person cannot take, which all the weights together could not pay for
@@ -24,7 +24,7 @@ _LIGHTEST, _STEP = 0.05, 0.15
 _REGRET, _MOST_REGRET = 0.45, 0.25  # how much of it counts in a key, and the most for one task
 
 
-class Market(NamedTuple):
+class Appraisal(NamedTuple):
     """A state has its finished tasks, from word `words` on the people who are left, and from `sets` on its counters."""
 
     shares: Floats  # [person, task]: of a cycle
@@ -45,133 +45,132 @@ class Market(NamedTuple):
     ranks: Ints
 
 
-def make_market(shares: Floats, follows_a_twin: Ints, words: int, sets: int, fee: float) -> Market:
+def make_appraisal(shares: Floats, follows_a_twin: Ints, words: int, sets: int, fee: float) -> Appraisal:
     people, tasks = shares.shape
-    todo, free, counts, taker, ranks = (np.zeros(size, np.int64) for size in (tasks, people, 2, tasks, people))
-    return Market(
+    return Appraisal(
         shares,
         follows_a_twin,
         words,
         sets,
         fee,
-        todo,
-        free,
-        counts,
-        np.zeros(tasks),
-        np.zeros(tasks),
-        taker,
-        np.zeros(people),
-        np.zeros(people),
-        ranks,
+        todo=zero_ints(tasks),
+        free=zero_ints(people),
+        counts=zero_ints(2),
+        prices=np.zeros(tasks),
+        seconds=np.zeros(tasks),
+        taker=zero_ints(tasks),
+        taken=np.zeros(people),
+        trial=np.zeros(people),
+        ranks=zero_ints(people),
     )
 
 
 @inner
-def open_state(market: Market, state: Ints) -> None:
+def open_state(appraisal: Appraisal, state: Ints) -> None:
     tasks = people = 0
-    for task in range(len(market.todo)):
-        market.todo[tasks] = task
+    for task in range(len(appraisal.todo)):
+        appraisal.todo[tasks] = task  # written in any case, and counted only if it belongs, which spares a branch
         tasks += not has(state, task)
-    for person in range(len(market.free)):
-        market.free[people] = person
-        people += has(state, 64 * market.words + person)
-    market.counts[0], market.counts[1] = tasks, people
+    for person in range(len(appraisal.free)):
+        appraisal.free[people] = person
+        people += has(state, 64 * appraisal.words + person)
+    appraisal.counts[0], appraisal.counts[1] = tasks, people
 
 
 @inner
-def floor_for(market: Market, weights: Floats, slots: int) -> tuple[float, float]:
+def floor_for(appraisal: Appraisal, weights: Floats, slots: int) -> tuple[float, float]:
     """A floor, and the weight above it. No `slots` people weigh more than that and so many floors, for any floor."""
-    people, floor, above = market.counts[1], 0.0, 0.0
+    people, floor, above = appraisal.counts[1], 0.0, 0.0
     if slots < people:
         for at in range(people):
-            market.ranks[at] = int(weights[market.free[at]] * WHOLE)
-        floor = select(market.ranks, people, people - 1 - slots) / WHOLE
+            appraisal.ranks[at] = int(weights[appraisal.free[at]] * WHOLE)
+        floor = select(appraisal.ranks, people, people - 1 - slots) / WHOLE
     for at in range(people):
-        above += max(0.0, weights[market.free[at]] - floor)
+        above += max(0.0, weights[appraisal.free[at]] - floor)
     return floor, above
 
 
 @inlined
-def need_of(market: Market, weights: Floats, slots: int) -> float:
+def need_of(appraisal: Appraisal, weights: Floats, slots: int) -> float:
     """The prices over the weights. It notes how much each person takes at those prices."""
-    prices, taker, tasks, total = market.prices, market.taker, len(market.prices), 0.0
+    prices, taker, tasks, total = appraisal.prices, appraisal.taker, len(appraisal.prices), 0.0
     for task in range(tasks):
         prices[task] = np.inf
-    for at in range(market.counts[1]):
-        person = market.free[at]
-        weight, shares, market.taken[person] = weights[person], market.shares[person], 0.0
+    for at in range(appraisal.counts[1]):
+        person = appraisal.free[at]
+        weight, shares, appraisal.taken[person] = weights[person], appraisal.shares[person], 0.0
         for task in range(tasks):
             price = weight * shares[task]
-            taker[task] = person if price < prices[task] else taker[task]
+            taker[task] = person if price < prices[task] else taker[task]  # without a branch, so that it vectorises
             prices[task] = min(price, prices[task])
-    for at in range(market.counts[0]):
-        task = market.todo[at]
+    for at in range(appraisal.counts[0]):
+        task = appraisal.todo[at]
         total += prices[task]
-        market.taken[taker[task]] += market.shares[taker[task], task]
-    floor, above = floor_for(market, weights, slots)
+        appraisal.taken[taker[task]] += appraisal.shares[taker[task], task]
+    floor, above = floor_for(appraisal, weights, slots)
     return total / (above + floor * slots)
 
 
 @inner
-def weigh(market: Market, weights: Floats, slots: int, rounds: int) -> float:
+def weigh(appraisal: Appraisal, weights: Floats, slots: int, rounds: int) -> float:
     """The greatest need that was found, which leaves its weights."""
-    trial, people, best, step = market.trial, market.counts[1], -1.0, _STEP
+    trial, people, best, step = appraisal.trial, appraisal.counts[1], -1.0, _STEP
     for at in range(people):
-        trial[market.free[at]] = weights[market.free[at]]
+        trial[appraisal.free[at]] = weights[appraisal.free[at]]
     for _ in range(rounds):
-        need, total = need_of(market, trial, slots), 0.0
+        need, total = need_of(appraisal, trial, slots), 0.0
         if need > best:
             best = need
             for at in range(people):
-                weights[market.free[at]] = trial[market.free[at]]
+                weights[appraisal.free[at]] = trial[appraisal.free[at]]
         else:
             step *= 0.6
         if need > SLACK or need == 0:
             break
-        first, taken, floor = 0, 0.0, floor_for(market, trial, slots)[0]
+        first, taken, floor = 0, 0.0, floor_for(appraisal, trial, slots)[0]
         for at in range(people):  # people who are alike share what they take
-            taken += market.taken[market.free[at]]
+            taken += appraisal.taken[appraisal.free[at]]
             if (
                 at + 1 == people
-                or not market.follows_a_twin[market.free[at + 1]]
-                or market.free[at + 1] > market.free[at] + 1
+                or not appraisal.follows_a_twin[appraisal.free[at + 1]]
+                or appraisal.free[at + 1] > appraisal.free[at] + 1
             ):
                 factor = 1 + step * min(taken / (at + 1 - first) / need - 1, 2.0)
                 for twin in range(first, at + 1):
-                    trial[market.free[twin]] = max(floor, trial[market.free[twin]] * factor)
-                    total += trial[market.free[twin]]
+                    trial[appraisal.free[twin]] = max(floor, trial[appraisal.free[twin]] * factor)
+                    total += trial[appraisal.free[twin]]
                 first, taken = at + 1, 0.0
         for at in range(people):
-            trial[market.free[at]] = max(_LIGHTEST, trial[market.free[at]] * people / total)
+            trial[appraisal.free[at]] = max(_LIGHTEST, trial[appraisal.free[at]] * people / total)
     return best
 
 
 @inner
-def regret_of(market: Market, weights: Floats, slots: int) -> float:
+def regret_of(appraisal: Appraisal, weights: Floats, slots: int) -> float:
     """What the tasks would cost more with their second cheapest people, over the weights. Few can have the first."""
-    prices, seconds, total = market.prices, market.seconds, 0.0
+    prices, seconds, total = appraisal.prices, appraisal.seconds, 0.0
     for task in range(len(prices)):
         prices[task] = seconds[task] = np.inf
-    for at in range(market.counts[1]):
-        weight, shares = weights[market.free[at]], market.shares[market.free[at]]
+    for at in range(appraisal.counts[1]):
+        weight, shares = weights[appraisal.free[at]], appraisal.shares[appraisal.free[at]]
         for task in range(len(prices)):
             seconds[task] = min(seconds[task], max(weight * shares[task], prices[task]))
             prices[task] = min(prices[task], weight * shares[task])
-    for at in range(market.counts[0]):
-        total += min(seconds[market.todo[at]] - prices[market.todo[at]], _MOST_REGRET)
-    floor, above = floor_for(market, weights, slots)
+    for at in range(appraisal.counts[0]):
+        total += min(seconds[appraisal.todo[at]] - prices[appraisal.todo[at]], _MOST_REGRET)
+    floor, above = floor_for(appraisal, weights, slots)
     return total / (above + floor * slots)
 
 
 @inlined
-def has_a_superior(market: Market, states: Ints, state: int, rivals: Ints, count: int) -> bool:
+def has_a_superior(appraisal: Appraisal, states: Ints, state: int, rivals: Ints, count: int) -> bool:
     """One with the same people that has done all its tasks, with no higher counter, can go on as it would."""
     for at in range(count - 1, -1, -1):
         field = 0
-        while field < market.words and not states[state, SET + field] & ~rivals[at, field]:
+        while field < appraisal.words and not states[state, SET + field] & ~rivals[at, field]:
             field += 1
-        if field == market.words:
-            field = market.sets
+        if field == appraisal.words:
+            field = appraisal.sets
             while field < rivals.shape[1] and rivals[at, field] <= states[state, SET + field]:
                 field += 1
             if field == rivals.shape[1]:
@@ -181,7 +180,7 @@ def has_a_superior(market: Market, states: Ints, state: int, rivals: Ints, count
 
 @kernel
 def appraise(
-    market: Market, states: Ints, weights: Floats, rivals: Ints, slots: Ints, rounds: int, at: Ints, until: int
+    appraisal: Appraisal, states: Ints, weights: Floats, rivals: Ints, slots: Ints, rounds: int, at: Ints, until: int
 ) -> int:
     """Give the states their keys, or NO_LIMIT. Those with the same people come together, and superiors first.
 
@@ -192,19 +191,19 @@ def appraise(
     while at[0] < len(states) and work < until:
         state = at[0]
         at[0] += 1
-        for field in range(market.words, market.sets if at[1] else 0):
+        for field in range(appraisal.words, appraisal.sets if at[1] else 0):
             if rivals[0, field] != states[state, SET + field]:
                 at[1] = 0
         work += 1 + at[1] // 8
         states[state, KEY] = NO_LIMIT
-        if has_a_superior(market, states, state, rivals, at[1]):
+        if has_a_superior(appraisal, states, state, rivals, at[1]):
             continue
-        open_state(market, states[state, SET:])
-        need = weigh(market, weights[state], slots[state], rounds)
-        work += rounds * (4 + market.counts[1]) * len(market.todo) // 16
+        open_state(appraisal, states[state, SET:])
+        need = weigh(appraisal, weights[state], slots[state], rounds)
+        work += rounds * (4 + appraisal.counts[1]) * len(appraisal.todo) // 16
         if need <= SLACK:
-            need += _REGRET * regret_of(market, weights[state], slots[state])
-            states[state, KEY] = int(need * WHOLE + market.fee * states[state, USED])
+            need += _REGRET * regret_of(appraisal, weights[state], slots[state])
+            states[state, KEY] = int(need * WHOLE + appraisal.fee * states[state, USED])
             if at[1] < len(rivals):
                 for field in range(rivals.shape[1]):
                     rivals[at[1], field] = states[state, SET + field]

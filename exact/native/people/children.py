@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exact.native.people.appraisal import WHOLE, Market
+from exact.native.people.appraisal import WHOLE, Appraisal
 from exact.native.people.staff import Places
 from exact.native.people.workspace import (
     COUNTED,
@@ -24,21 +24,21 @@ from exact.native.people.workspace import (
 )
 from exact.native.state.admission import WORK, Admission, has_stock
 from exact.native.state.bits import has, toggle
+from exact.native.state.machine_counters import count_user, draw
 from exact.native.state.memory import NO_LIMIT, Memory, offer, write
-from exact.native.state.stock import count_user, draw
 from malbp.kernels.arrays import NO_LIMIT_OF_STOCK
 from malbp.kernels.jit import Ints, inlined, inner
 
 
 @inner
-def count_the_lost(search: Search, market: Market, places: Places, state: Ints, size: int) -> int:
+def count_the_lost(search: Search, appraisal: Appraisal, places: Places, state: Ints, size: int) -> int:
     """The people who have a station today, and can no longer stay there once this crew is placed."""
-    homes, number, lost = places.people_homes, search.at[STATION], places.housed - state[market.sets + STAYERS]
+    homes, number, lost = places.people_homes, search.at[STATION], places.housed - state[appraisal.sets + STAYERS]
     search.at[LOST] = 0
     for person in range(len(homes)):
-        is_free = has(state, 64 * market.words + person)
+        is_free = has(state, 64 * appraisal.words + person)
         lost -= is_free and homes[person] > number
-        search.at[LOST] += is_free and state[market.sets + NUMBER] < homes[person] <= number
+        search.at[LOST] += is_free and state[appraisal.sets + NUMBER] < homes[person] <= number
     for member in range(size):
         change = int(homes[search.crew[member]] > number) - int(homes[search.crew[member]] == number)
         lost, search.at[LOST] = lost + change, search.at[LOST] + change
@@ -48,7 +48,7 @@ def count_the_lost(search: Search, market: Market, places: Places, state: Ints, 
 @inlined
 def add_child(
     search: Search,
-    market: Market,
+    appraisal: Appraisal,
     places: Places,
     admission: Admission,
     memory: Memory,
@@ -59,15 +59,15 @@ def add_child(
     slots: int,
     need: float,
 ) -> None:
-    at, child, by_place, counters = search.at, search.child, search.by_place, market.sets
-    is_a_line, spent = depth == market.counts[0], at[SPENT] + CYCLE * (moves - at[COUNTED] + at[LOST])
+    at, child, by_place, counters = search.at, search.child, search.by_place, appraisal.sets
+    is_a_line, spent = depth == appraisal.counts[0], at[SPENT] + CYCLE * (moves - at[COUNTED] + at[LOST])
     if not slots and not is_a_line:
         return
     at[STEPS] += 10
     for word in range(len(state)):
-        child[word] = state[word] | search.load[word] if word < market.words else state[word]
+        child[word] = state[word] | search.load[word] if word < appraisal.words else state[word]
     for member in range(size):
-        toggle(child, 64 * market.words + search.crew[member])
+        toggle(child, 64 * appraisal.words + search.crew[member])
     if places.stations:
         child[counters + NUMBER] = at[STATION]
         child[counters + OPENED] += places.is_new[at[STATION]]
@@ -84,7 +84,7 @@ def add_child(
         if waste < 0:
             return
         spent += waste
-    key, hash = int(need * WHOLE + market.fee * spent), 0
+    key, hash = int(need * WHOLE + appraisal.fee * spent), 0
     for word in range(len(child)):
         hash = (hash ^ child[word] ^ child[word] >> 29) * search.hashes[word]
         hash ^= hash >> 32

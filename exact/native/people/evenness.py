@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable
 
-from exact.native.people.staff import cycle_time_of, pace_of, times_of
 from malbp import Problem
-from malbp.reasoning import numbering, stock
+from malbp.reasoning import numbering
+from malbp.reasoning.figures import cycle_time_of, float_times, pace_of, station_of_each
 from malbp.reasoning.problem import Crew, Line, people_of
 from malbp.reasoning.sequences import OpenStation
 
@@ -16,47 +17,53 @@ _TRIALS, _MOST_TRIALS = 100, 20_000  # for each task, and in all
 
 def even_out(problem: Problem, line: Line, seed: int, effort: float, should_stop: Callable[[], bool]) -> Line:
     """No station closes, and none gets slower than the line. People who have a station today keep their place."""
-    rng, times, limit = random.Random(seed), times_of(problem).tolist(), cycle_time_of(problem, line)
+    if len(line) == 1:
+        return line
+    rng = random.Random(seed)
+    times = float_times(problem)
+    limit = cycle_time_of(problem, line)
     stations = [(crew, list(tasks)) for crew, tasks in line]
-    station_of = {task: at for at, (_, tasks) in enumerate(stations) for task in tasks}
+    station_of = station_of_each(line)
 
     def pace(crew: int, tasks: list[int]) -> float:
         loads = [sum([times[person][task] for task in tasks]) for person in people_of(crew)]
-        return (
-            max(loads)
-            if len(loads) == 1 or max(loads) == float("inf")
-            else all(loads) and 1 / sum([1 / load for load in loads])
-        )
+        if len(loads) == 1 or math.inf in loads:
+            return max(loads)
+        return all(loads) and 1 / sum([1 / load for load in loads])
 
     def keeps_the_rules(changed: dict[int, tuple[int, list[int]]]) -> bool:
         places = station_of | {task: at for at, (_, tasks) in changed.items() for task in tasks}
-        whole = [changed.get(at, station) for at, station in enumerate(stations)]
-        return (
-            all(
+        for at, (crew, tasks) in changed.items():
+            if not (
                 all(places[other] <= at for task in tasks for other in problem.predecessors[task])
                 and all(places[other] >= at for task in tasks for other in problem.successors[task])
                 and all(map(OpenStation(problem, crew).take, tasks))
                 and pace_of(problem, people_of(crew), tasks) <= limit
-                for at, (crew, tasks) in changed.items()
-            )
-            and stock.is_in_stock(problem, whole)
-            and not (problem.is_numbered and numbering.number(problem, whole) is None)
-        )
+            ):
+                return False
+        return numbering.keeps_numbers_and_stock(problem, [changed.get(at, old) for at, old in enumerate(stations)])
 
     paces = [pace(*station) for station in stations]
-    total, slowest = sum(paces), float(limit) * (1 + 1e-9)
-    for trial in range(int(effort * min(_TRIALS * len(station_of), _MOST_TRIALS)) if len(line) > 1 else 0):
+    total = sum(paces)
+    slowest = float(limit) * (1 + 1e-9)
+    for trial in range(int(effort * min(_TRIALS * len(station_of), _MOST_TRIALS))):
         if trial % 64 == 0 and should_stop():
             break
-        here = station_of[task := rng.randrange(len(station_of))]
+        task = rng.randrange(len(station_of))
+        here = station_of[task]
         there = rng.randrange(len(line)) if trial % 2 else (here + rng.choice((-1, 1))) % len(line)
-        if here == there or not (pair := _changed(problem, stations[here], stations[there], task, rng)):
+        pair = here != there and _changed(problem, stations[here], stations[there], task, rng)
+        if not pair:
             continue
-        old, new = (paces[here], paces[there]), (pace(*pair[0]), pace(*pair[1]))
-        squares, more = sum([p * p for p in new]) - sum([p * p for p in old]), sum(new) - sum(old)
+        old = (paces[here], paces[there])
+        new = (pace(*pair[0]), pace(*pair[1]))
+        squares = sum([p * p for p in new]) - sum([p * p for p in old])
+        more = sum(new) - sum(old)
         is_better = max(new) <= slowest and squares - more * (2 * total + more) / len(line) < -1e-9 * slowest**2
         if is_better and keeps_the_rules({here: pair[0], there: pair[1]}):
-            (stations[here], stations[there]), (paces[here], paces[there]), total = pair, new, total + more
+            stations[here], stations[there] = pair
+            paces[here], paces[there] = new
+            total += more
             station_of |= {task: at for at in (here, there) for task in stations[at][1]}
     return stations
 
@@ -70,4 +77,6 @@ def _changed(
         return [(Crew([theirs[0], *ours[1:]]), here[1]), (Crew([ours[0], *theirs[1:]]), there[1])]
     back = rng.sample(there[1], rng.randrange(2))
     left = [other for other in here[1] if other != task] + back
-    return [(here[0], left), (there[0], [other for other in there[1] if other not in back] + [task])] if left else []
+    if not left:
+        return []
+    return [(here[0], left), (there[0], [other for other in there[1] if other not in back] + [task])]

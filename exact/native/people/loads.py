@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from exact.native.people.appraisal import BEYOND, SLACK, WHOLE, Market, floor_for
+from exact.native.people.appraisal import BEYOND, SLACK, WHOLE, Appraisal, floor_for
 from exact.native.people.children import add_child, count_the_lost
-from exact.native.people.pacing import Pacing, in_doubt
+from exact.native.people.pace_limit import PaceLimit, near_tie_fits
 from exact.native.people.staff import Places
 from exact.native.people.workspace import (
     BUCKETS,
@@ -61,7 +61,7 @@ def price_without(search: Search, places: Places, size: int, task: int) -> float
 
 
 @inlined
-def find_candidates(search: Search, market: Market, places: Places, size: int, maybe: float) -> int:
+def find_candidates(search: Search, appraisal: Appraisal, places: Places, size: int, maybe: float) -> int:
     """The tasks that the crew can reach, depth first, so that those which hang on a task follow it at once.
 
     A task's pace is the crew's at that task alone. A load's pace is at least the sum of its tasks'.
@@ -75,7 +75,7 @@ def find_candidates(search: Search, market: Market, places: Places, size: int, m
         task, releaser, rate, is_able = by_place[STACK, stacked], by_place[STACKED_BY, stacked], 0.0, True
         for member in range(size):
             rate += 1 / search.times[search.crew[member], task]
-            is_able = is_able and market.shares[search.crew[member], task] < BEYOND
+            is_able = is_able and appraisal.shares[search.crew[member], task] < BEYOND
         pace = 1 / rate
         chain = pace + (figures[CHAIN, releaser] if releaser >= 0 else 0.0)
         if not is_able or chain > maybe or (places.stations and places.first[task] > search.at[STATION]):
@@ -122,20 +122,20 @@ def find_worth(search: Search, count: int, scale: float, buckets: int) -> None:
 
 
 @inlined
-def fits(search: Search, pacing: Pacing, size: int, depth: int, place: int) -> bool:
+def fits(search: Search, pace_limit: PaceLimit, size: int, depth: int, place: int) -> bool:
     """With the candidate at this place. The sums of the next depth are set."""
     now, then, task = search.sums[depth], search.sums[depth + 1], search.by_place[TASK, place]
     who, pace = search.crew[0], now[-2] + search.figures[PACE, place]
     then[0] = then[-2] = pace
     if size > 1:
-        rate, who = 0.0, len(pacing.sure) - 1
+        rate, who = 0.0, len(pace_limit.sure) - 1
         for member in range(size):
             then[member] = now[member] + search.times[search.crew[member], task]
             rate += 1 / then[member]
         pace = 1 / rate
-    if pace > pacing.maybe[who]:
+    if pace > pace_limit.maybe[who]:
         return False
-    return bool(pace <= pacing.sure[who] or in_doubt(pacing, search.crew, size, then, search.load, task))
+    return bool(pace <= pace_limit.sure[who] or near_tie_fits(pace_limit, search.crew, size, then, search.load, task))
 
 
 @inlined
@@ -149,8 +149,8 @@ def take(search: Search, admission: Admission, task: int, change: int) -> None:
 @inlined
 def try_loads(
     search: Search,
-    market: Market,
-    pacing: Pacing,
+    appraisal: Appraisal,
+    pace_limit: PaceLimit,
     places: Places,
     admission: Admission,
     memory: Memory,
@@ -160,35 +160,35 @@ def try_loads(
 ) -> None:
     """Each candidate is taken, and then left out. A load must be worth enough for the others to do the rest."""
     at, by_place, sums, crew = search.at, search.by_place, search.sums, search.crew
-    if search.leavers >= 0 and count_the_lost(search, market, places, state, size) > search.leavers:
+    if search.leavers >= 0 and count_the_lost(search, appraisal, places, state, size) > search.leavers:
         return
-    maybe = pacing.maybe[crew[0] if size == 1 else len(pacing.maybe) - 1]
-    count = find_candidates(search, market, places, size, maybe)
+    maybe = pace_limit.maybe[crew[0] if size == 1 else len(pace_limit.maybe) - 1]
+    count = find_candidates(search, appraisal, places, size, maybe)
     at[STEPS] += 4 + 4 * count
     if not count:
         return
     slots = search.workers - at[LAYER] - size
     slots = min(slots, len(crew) * (places.stations - at[STATION])) if places.stations else slots
-    floor, supply = floor_for(market, weights, slots + size)
+    floor, supply = floor_for(appraisal, weights, slots + size)
     demand, supply = 0.0, supply + floor * slots
     for member in range(size):
         supply -= max(0.0, weights[crew[member]] - floor)
-    for place in range(market.counts[0]):
-        demand += price_without(search, places, size, market.todo[place])
+    for place in range(appraisal.counts[0]):
+        demand += price_without(search, places, size, appraisal.todo[place])
     supply, hair = max(supply, 1e-9) if slots else 1e-9, 1e-12 * demand + 1e-9
     scale = min(
-        BUCKETS / max(maybe, 1e-300), SLACK / min(pacing.steps[crew[0]], maybe + 1e-300) if size == 1 else np.inf
+        BUCKETS / max(maybe, 1e-300), SLACK / min(pace_limit.steps[crew[0]], maybe + 1e-300) if size == 1 else np.inf
     )
     find_worth(search, count, scale, int(maybe * scale))
-    at[STEPS] += count + market.counts[0] // 4
+    at[STEPS] += count + appraisal.counts[0] // 4
 
     layer, until = (at[LAYER] + size) % len(memory.counts), at[STEPS] + search.effort // 4
     for column in range(sums.shape[1]):
         sums[0, column] = 0.0
     depth = place = left = 0
     is_plain, figures = search.is_strict and size == 1 and not admission.rules.active, search.figures
-    figures[SHORTEST, 0], sure = np.inf, pacing.sure[crew[0]] / SLACK
-    moves, wanted = at[OWED], least_worth(search, market, memory.limits[layer], demand - hair, supply)
+    figures[SHORTEST, 0], sure = np.inf, pace_limit.sure[crew[0]] / SLACK
+    moves, wanted = at[OWED], least_worth(search, appraisal, memory.limits[layer], demand - hair, supply)
     while True:
         at[STEPS] += 1
         worth = sums[depth, -1] + search.worth[place, int(max(0.0, maybe - sums[depth, -2]) * scale)]
@@ -199,7 +199,7 @@ def try_loads(
                 is_open = search.by_task[WAITING, task] == 0 and (
                     not admission.rules.active or admits(admission, task, size)
                 )
-                if is_open and fits(search, pacing, size, depth, place):
+                if is_open and fits(search, pace_limit, size, depth, place):
                     sums[depth + 1, -1] = sums[depth, -1] + search.figures[PRICE, place]
                     by_place[TAKEN, depth], by_place[LEFT_BEFORE, depth] = place, left
                     take(search, admission, task, 1)
@@ -207,10 +207,10 @@ def try_loads(
                 else:
                     place = by_place[PAST, place]
                 continue
-            if depth and not (search.is_strict and is_wasteful(search, pacing, admission, size, depth, left)):
+            if depth and not (search.is_strict and is_wasteful(search, pace_limit, admission, size, depth, left)):
                 need = max(0.0, demand - sums[depth, -1] - hair) / supply
-                add_child(search, market, places, admission, memory, state, size, depth, moves, slots, need)
-                wanted = least_worth(search, market, memory.limits[layer], demand - hair, supply)
+                add_child(search, appraisal, places, admission, memory, state, size, depth, moves, slots, need)
+                wanted = least_worth(search, appraisal, memory.limits[layer], demand - hair, supply)
         if depth == 0:
             return
         depth -= 1
@@ -225,21 +225,21 @@ def try_loads(
 
 
 @inlined
-def least_worth(search: Search, market: Market, limit: int, demand: float, supply: float) -> float:
+def least_worth(search: Search, appraisal: Appraisal, limit: int, demand: float, supply: float) -> float:
     """For the rest to be possible, and for the key to be below the `limit` of a full layer."""
-    return float(demand - supply * max(0.0, min(SLACK, (limit - market.fee * search.at[SPENT]) / WHOLE)))
+    return float(demand - supply * max(0.0, min(SLACK, (limit - appraisal.fee * search.at[SPENT]) / WHOLE)))
 
 
 @inlined
-def is_wasteful(search: Search, pacing: Pacing, admission: Admission, size: int, depth: int, left: int) -> bool:
+def is_wasteful(search: Search, pace_limit: PaceLimit, admission: Admission, size: int, depth: int, left: int) -> bool:
     for at in range(left - 1, -1, -1):
         place = search.by_place[LEFT, at]
         task = search.by_place[TASK, place]
-        if search.by_task[EXTRA, task] > 0 or not fits(search, pacing, size, depth, place):
+        if search.by_task[EXTRA, task] > 0 or not fits(search, pace_limit, size, depth, place):
             continue
         if not admission.rules.active or (admits(admission, task, size) and not draws_on_stock(admission, task)):
             return True
     rate, least = 0.0, np.inf
     for member in range(size):
         rate, least = rate + 1 / search.sums[depth, member], min(least, 1 / search.sums[depth, member])
-    return bool(size > 1 and (rate - least) * pacing.sure[-1] > SLACK)
+    return bool(size > 1 and (rate - least) * pace_limit.sure[-1] > SLACK)

@@ -5,6 +5,7 @@ A layer keeps only its best states. If none had to go, and no line is found, the
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,16 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from exact.native.people import stations, workspace
-from exact.native.people.appraisal import BEYOND, WHOLE, appraise, make_market
-from exact.native.people.pacing import Pacing, settle_doubts
-from exact.native.people.staff import make_places, members_of, staff_of
+from exact.native.people.appraisal import BEYOND, WHOLE, appraise, make_appraisal
+from exact.native.people.pace_limit import PaceLimit, check_near_ties
+from exact.native.people.staff import make_places, staff_of
 from exact.native.people.workspace import BUCKETS, COUNTERS, CUT, CYCLE, FOUND, LAYER, NEXT, NUMBER, STEPS, Search
 from exact.native.state.admission import make_admission
-from exact.native.state.bits import words_for
+from exact.native.state.bits import members_of, to_words, words_for
 from exact.native.state.memory import KEY, NO_LIMIT, PARENT, SET, make_memory
 from malbp import Problem
 from malbp.kernels.arrays import Graph, to_graph, to_rules
-from malbp.kernels.jit import Floats, Ints
+from malbp.kernels.jit import Floats, Ints, unset_ints, zero_ints
 from malbp.reasoning.problem import Crew, Line
 
 _SLICE = 300_000  # steps between two looks at the clock
@@ -67,97 +68,100 @@ def widest(problem: Problem, memory: int) -> int:
     return max(1, memory // (waiting + (problem.workers or len(problem.people)) * state))
 
 
-def run_pass(problem: Problem, goal: Goal, pacing: Pacing, beam: Beam, abandon: Callable[[], bool]) -> Outcome:
-    """`pacing` must be for the goal's cycle time."""
-    staff, rules, most = staff_of(problem), to_rules(problem), problem.max_per_station
+def run_pass(problem: Problem, goal: Goal, pace_limit: PaceLimit, beam: Beam, abandon: Callable[[], bool]) -> Outcome:
+    """`pace_limit` must be for the goal's cycle time."""
+    staff = staff_of(problem)
+    rules = to_rules(problem)
+    most = problem.max_per_station
     people, tasks = staff.times.shape
     places = make_places(problem, beam.is_backwards, goal.leavers is not None)
-    shares = _shares(staff.times, pacing, most)
+    shares = _shares(staff.times, pace_limit, most)
     words = words_for(tasks)
     sets = words + words_for(people)
     size = sets + COUNTERS * bool(places.stations) + len(rules.stock)
     search = _make_search(problem, goal, beam, shares, size)
-    market = make_market(shares, search.follows_a_twin, words, sets, beam.fee * WHOLE / CYCLE)
+    appraisal = make_appraisal(shares, search.follows_a_twin, words, sets, beam.fee * WHOLE / CYCLE)
     admission = make_admission(rules, np.arange(tasks), rules.stock)
     memory = make_memory(size, 0, 0, most, _APPRAISED * beam.width, 0, False)
-    rivals = np.empty((min(_APPRAISED * beam.width, _MOST_RIVALS) * search.is_strict, size), np.int64)
+    rivals = unset_ints((min(_APPRAISED * beam.width, _MOST_RIVALS) * search.is_strict, size))
 
-    root = np.zeros((1, SET + size), np.int64)
-    root[0, SET + words : SET + sets] = np.frombuffer((2**people - 1).to_bytes(8 * (sets - words), "little"), "<i8")
-    kept, inherited, count, at = list[Ints](), [np.ones((1, people))], 0, search.at
+    root = zero_ints((1, SET + size))
+    root[0, SET + words : SET + sets] = to_words(np.ones(people, bool))
+    kept = list[Ints]()
+    count = 0
+    at = search.at
+    inherited = deque[Floats](maxlen=most)  # the weights of the layers that a state can come from
     too_wide = list[int]()
     for layer in range(goal.workers):
-        states, weights, index, is_cut = root, inherited[0], layer % (most + 1), False
+        states = root
+        weights = np.ones((1, people))
+        index = layer % (most + 1)
+        is_cut = False
         if layer:
             states = memory.waiting[index, : memory.counts[index]]
-            states = states[
-                np.lexsort(
-                    (
-                        -np.bitwise_count(states[:, SET : SET + words].view(np.uint64)).sum(axis=1, dtype=np.int64),
-                        *states[:, SET + words : SET + sets].T,
-                    )
-                )
-            ]
-            weights = np.concatenate(inherited)
+            done = np.bitwise_count(states[:, SET : SET + words].view(np.uint64)).sum(axis=1, dtype=np.int64)
+            states = states[np.lexsort((-done, *states[:, SET + words : SET + sets].T))]
+            weights = np.concatenate(list(inherited))
             weights = weights[states[:, PARENT] - (count - len(weights))]
             is_cut = bool(memory.limits[index] != NO_LIMIT)
-            memory.counts[index], memory.limits[index], memory.waiting_index[index] = 0, NO_LIMIT, 0
-        slots, progress = np.full(len(states), goal.workers - layer), np.zeros(2, np.int64)
+            memory.counts[index] = 0
+            memory.limits[index] = NO_LIMIT
+            memory.waiting_index[index] = 0
+        slots = np.full(len(states), goal.workers - layer)
+        progress = zero_ints(2)
         if places.stations:
             slots = np.minimum(slots, most * (places.stations - states[:, SET + sets + NUMBER]))
         while progress[0] < len(states):
             rounds = _ROUNDS if layer else _FIRST_ROUNDS
-            at[STEPS] += appraise(market, states, weights, rivals, slots, rounds, progress, _SLICE)
+            at[STEPS] += appraise(appraisal, states, weights, rivals, slots, rounds, progress, _SLICE)
             if abandon():
                 return Outcome(int(at[STEPS]))
         alive = int(np.count_nonzero(states[:, KEY] < NO_LIMIT))
         best = states[:, KEY].argsort(kind="stable")[: min(alive, beam.width)]
-        states, weights = states[best], weights[best]
-        too_wide += [layer] * (is_cut or alive > beam.width)
+        states = states[best]
+        weights = weights[best]
+        if is_cut or alive > beam.width:
+            too_wide.append(layer)
         if beam.must_be_whole and (too_wide or at[CUT]):
             return Outcome(int(at[STEPS]))
         kept.append(states)
-        inherited = [*inherited[-most:], weights][-most:] if layer else [weights]
-        at[NEXT], at[LAYER] = 0, layer
+        inherited.append(weights)
+        at[NEXT] = 0
+        at[LAYER] = layer
         while at[NEXT] < len(states) and not at[FOUND]:
             stations.expand(
-                search, market, pacing, places, admission, memory, states, weights, count, at[STEPS] + _SLICE
+                search, appraisal, pace_limit, places, admission, memory, states, weights, count, at[STEPS] + _SLICE
             )
             if abandon() and not at[FOUND]:
                 return Outcome(int(at[STEPS]))
         count += len(states)
         if at[FOUND] or not memory.counts.any():
             break
-    were_right = settle_doubts(problem, pacing, goal.cycle_time)
-    outcome = Outcome(
-        int(at[STEPS]),
-        None,
-        were_right and not too_wide and not at[CUT],
-        too_wide,
-    )
+    were_right = check_near_ties(problem, pace_limit, goal.cycle_time)
+    outcome = Outcome(int(at[STEPS]), None, were_right and not too_wide and not at[CUT], too_wide)
     if at[FOUND]:
         line = _to_line(problem, search.line, np.concatenate(kept))
         outcome.line = line if beam.is_backwards else line[::-1]
     return outcome
 
 
-def _shares(times: Floats, pacing: Pacing, most: int) -> Floats:
+def _shares(times: Floats, pace_limit: PaceLimit, most: int) -> Floats:
     """Each person's times as shares of their cycle. A task is beyond them if their best crew is too slow."""
     with np.errstate(all="ignore"):
         rates = 1 / times
         helpers = np.sort(rates, axis=0)[len(times) + 1 - most :].sum(axis=0)
-        cycles = pacing.maybe[:-1, None] if most == 1 else pacing.maybe[-1]
+        cycles = pace_limit.maybe[:-1, None] if most == 1 else pace_limit.maybe[-1]
         shares = np.minimum(np.where(times > 0, times / cycles, 0), BEYOND / 2)
         return np.where((times < np.inf) & ~(1 / (rates + helpers) > cycles), shares, BEYOND)
 
 
 def _make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size: int) -> Search:
-    staff, graph, most, (people, tasks) = staff_of(problem), to_graph(problem), problem.max_per_station, shares.shape
+    staff = staff_of(problem)
+    graph = to_graph(problem)
+    most = problem.max_per_station
+    people, tasks = shares.shape
     arcs = (*graph[3:], *graph[1:3]) if beam.is_backwards else graph[1:]
     least = (np.minimum(shares.min(axis=0), most) * CYCLE * (1 - 1e-9)).astype(np.int64)
-
-    def ints(*shape: int) -> Ints:
-        return np.zeros(shape, np.int64)
 
     return Search(
         graph=Graph(least, *arcs),
@@ -170,17 +174,17 @@ def _make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size:
         is_strict=beam.prunes and goal.leavers is None,
         effort=beam.effort,
         capacities=np.arange(most + 1) * CYCLE,
-        at=ints(workspace.ENTRIES),
-        line=ints(SET + size),
-        child=ints(size),
-        load=ints(words_for(tasks)),
-        crew=ints(most),
-        picks=ints(most),
-        useful=ints(people),
-        by_task=ints(2, tasks),
-        cheapest=ints(most + 1, tasks),
+        at=zero_ints(workspace.ENTRIES),
+        line=zero_ints(SET + size),
+        child=zero_ints(size),
+        load=zero_ints(words_for(tasks)),
+        crew=zero_ints(most),
+        picks=zero_ints(most),
+        useful=zero_ints(people),
+        by_task=zero_ints((2, tasks)),
+        cheapest=zero_ints((most + 1, tasks)),
         price_by=np.zeros((most + 1, tasks)),
-        by_place=ints(workspace.ROWS, tasks + 1),
+        by_place=zero_ints((workspace.ROWS, tasks + 1)),
         figures=np.zeros((workspace.SHORTEST + 1, tasks + 1)),
         worth=np.empty((tasks + 1, BUCKETS + 1)),
         sums=np.empty((tasks + 2, most + 2)),
@@ -189,9 +193,12 @@ def _make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size:
 
 def _to_line(problem: Problem, state: Ints, kept: Ints) -> list[tuple[int, list[int]]]:
     """From its last station to its first."""
-    words, original, line = words_for(len(problem.times)), staff_of(problem).original, list[tuple[int, list[int]]]()
+    words = words_for(len(problem.times))
+    original = staff_of(problem).original
+    line = list[tuple[int, list[int]]]()
     while state[SET : SET + words].any():
-        changed, state = (state ^ kept[state[PARENT]])[SET:], kept[state[PARENT]]
+        changed = (state ^ kept[state[PARENT]])[SET:]
+        state = kept[state[PARENT]]
         crew = original[members_of(changed[words : words + words_for(len(original))])]
         line.append((Crew(crew), members_of(changed[:words])))
     return line

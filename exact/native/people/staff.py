@@ -1,4 +1,4 @@
-"""The people and the stations' numbers as arrays, and the exact figures of a line of people."""
+"""The people and the stations' numbers as arrays, and what a line changes from today's."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from malbp.basics.derived import derived
 from malbp.kernels.arrays import flat
 from malbp.kernels.jit import Floats, Ints
 from malbp.reasoning import numbering
+from malbp.reasoning.figures import float_times
 from malbp.reasoning.problem import Line, people_of
 
 
@@ -29,7 +30,7 @@ class Staff(NamedTuple):
 @derived
 def times_of(problem: Problem) -> Floats:
     """[person, task], which is infinite where they cannot do it."""
-    return np.array([[math.inf if t is None else t.numerator / t.denominator for t in row] for row in problem.people])
+    return np.array(float_times(problem))
 
 
 @derived
@@ -48,26 +49,16 @@ def _step(row: Sequence[Fraction | None]) -> Fraction:
     return Fraction(math.gcd(*[t.numerator for t in times]) or 1, math.lcm(*[t.denominator for t in times]))
 
 
-def members_of(words: Ints) -> list[int]:
-    """Of a set of bits."""
-    return list(np.flatnonzero(np.unpackbits(words.astype("<i8").view(np.uint8), bitorder="little")).tolist())
+class Changes(NamedTuple):
+    moves: int  # of tasks
+    leavers: int  # the people who have a station today, and do not stay there
 
 
-def pace_of(problem: Problem, people: Sequence[int], tasks: Sequence[int]) -> Fraction:
-    loads = [sum([problem.people[person][task] or 0 for task in tasks], Fraction(0)) for person in people]
-    return Fraction(1 / sum([1 / load for load in loads])) if all(loads) else Fraction(0)
-
-
-def cycle_time_of(problem: Problem, line: Line) -> Fraction:
-    return max(pace_of(problem, people_of(crew), tasks) for crew, tasks in line)
-
-
-def changes_in(problem: Problem, line: Line) -> tuple[int, int]:
-    """The moves of tasks, and the people who have a station today and do not stay there."""
-    found = numbering.number(problem, line) if problem.is_numbered else None
-    homes, placed = problem.people_today, zip(line, found.numbers if found else range(1, len(line) + 1), strict=True)
-    stayers = sum(homes[person] == at for (crew, _), at in placed for person in people_of(crew)) if homes else 0
-    return found.moves if found else 0, sum(map(bool, homes)) - stayers
+def changes_in(problem: Problem, line: Line) -> Changes:
+    found = problem.is_numbered and numbering.number(problem, line)
+    numbers, moves = found or (range(1, len(line) + 1), 0)
+    placed = {person: at for (crew, _), at in zip(line, numbers, strict=True) for person in people_of(crew)}
+    return Changes(moves, sum(placed.get(one) != home for one, home in enumerate(problem.people_today) if home))
 
 
 class Places(NamedTuple):
@@ -87,15 +78,16 @@ class Places(NamedTuple):
 
 
 def make_places(problem: Problem, is_backwards: bool, counts_people: bool) -> Places:
-    tasks, staff = len(problem.times), staff_of(problem)
+    tasks = len(problem.times)
+    staff = staff_of(problem)
     ranges = problem.stations or ((1, min(tasks, len(problem.people)) * counts_people),) * tasks
     stations = max(last for _, last in ranges)
 
     def turned(number: int) -> int:
         return stations + 1 - number if is_backwards else number
 
-    ends = np.array([[turned(number) for number in pair] for pair in ranges], np.int64)
-    first, last = ends[:, int(is_backwards)].copy(), ends[:, int(not is_backwards)].copy()
+    ends = np.array([[turned(number) for number in pair] for pair in ranges], np.int64).T
+    first, last = (ends[::-1] if is_backwards else ends).copy()
     homes_from, homes = flat([[turned(at) for at in own] for own in problem.today or [()] * tasks])
     today = [problem.people_today[one] if counts_people else 0 for one in staff.original]
     people_homes = np.array([turned(at) if 0 < at <= stations else 0 for at in today], np.int64)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from malbp.kernels.arrays import NO_LIMIT_OF_STOCK, RuleArrays
-from malbp.kernels.jit import Ints, inlined
+from malbp.kernels.jit import Ints, inlined, zero_ints
 
 # Rows of `by_type`: the largest crew that the stock can still equip, the price of one machine, and the time and the
 # number of the unfinished tasks that need it.
@@ -28,7 +28,7 @@ class Admission(NamedTuple):
     rules: RuleArrays
     original: Ints  # each task's number in `rules`
     counts: Ints
-    by_type: Ints  # see stock.py. Both have no columns where the stock is left out.
+    by_type: Ints  # see machine_counters.py. Both have no columns where the stock is left out.
     by_limit: Ints
 
 
@@ -37,11 +37,13 @@ def make_admission(
 ) -> Admission:
     """`stock` and `prices` have an entry for each limit."""
     limits, kinds = (0, 0) if stock is None else (len(stock), len(rules.limits_of))
-    by_type, by_limit = np.zeros((USERS + 1, kinds), np.int64), np.zeros((USABLE + 1, limits), np.int64)
+    by_type = zero_ints((USERS + 1, kinds))
+    by_limit = zero_ints((USABLE + 1, limits))
     if stock is not None:
-        by_limit[COUNT], by_limit[PRICE] = stock, 0 if prices is None else prices
+        by_limit[COUNT] = stock
+        by_limit[PRICE] = 0 if prices is None else prices
         by_type[FEE] = np.append(by_limit[PRICE], 0)[rules.limits_of].sum(axis=1)
-    return Admission(rules, original, np.zeros(rules.tag_count + 1, np.int64), by_type, by_limit)
+    return Admission(rules, original, zero_ints(rules.tag_count + 1), by_type, by_limit)
 
 
 @inlined

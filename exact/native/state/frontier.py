@@ -9,7 +9,7 @@ import numpy as np
 from exact.native.state.bits import ONE, has, toggle, words_for
 from exact.native.state.tasks import BACK, FRONT, Tasks
 from malbp.kernels.callees import lowest
-from malbp.kernels.jit import Ints, inlined, inner, unsigned
+from malbp.kernels.jit import Ints, inlined, inner, unset_ints, unsigned, zero_ints
 
 
 class Frontier(NamedTuple):
@@ -24,9 +24,10 @@ class Frontier(NamedTuple):
 def make_frontier(weights: Ints, counters: int) -> Frontier:
     rows, tasks = weights.shape
     words = words_for(tasks)
-    state = np.zeros(words + counters, np.int64)
-    waiting, free = np.empty((2, tasks), np.int64), np.zeros((2, words), np.int64)
-    return Frontier(state, state[:words], waiting, free, weights, np.zeros(rows, np.int64))
+    state = zero_ints(words + counters)
+    waiting = unset_ints((2, tasks))
+    free = zero_ints((2, words))
+    return Frontier(state, state[:words], waiting, free, weights, zero_ints(rows))
 
 
 @inner

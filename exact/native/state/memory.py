@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from malbp.kernels.jit import Ints, inlined, inner
+from malbp.kernels.jit import Ints, inlined, inner, unset_ints, zero_ints
 
 # A state's fields. The key is the price of its unfinished tasks; USED is 2 · its workers + its last station's side.
 KEY, HASH, PARENT, USED, SET = range(5)
@@ -42,15 +42,15 @@ def make_memory(words: int, counters: int, layers: int, reach: int, width: int, 
     affordable = _affordable(words, budget) - width * (2 * reach + 3)
     states = min(width * (layers + 1) + 2, max(2 * width + 2, affordable))
     return Memory(
-        np.empty((reach + 1, 2 * width, SET + words), np.int64),
+        unset_ints((reach + 1, 2 * width, SET + words)),
         np.zeros((reach + 1, _slots(2 * width)), np.int32),
-        np.zeros(reach + 1, np.int64),
+        zero_ints(reach + 1),
         np.array([NO_LIMIT] * (reach + 1)),
-        np.empty((states, SET + words), np.int64),
+        unset_ints((states, SET + words)),
         np.zeros(_slots(states), np.int32),
-        np.empty(2 * width, np.int64),
+        unset_ints(2 * width),
         sifts,
-        np.zeros(1, np.int64),
+        zero_ints(1),
         words - counters,
         np.empty(states if counters else 0, np.int32),
     )

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import accumulate, chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.native.state.bits import words_for
+from exact.native.state.bits import to_words, words_for
 from exact.native.state.tasks import Tasks, longest_first
 from malbp import Problem
 from malbp.basics.derived import derived
-from malbp.kernels.jit import Ints
+from malbp.kernels.arrays import flat
+from malbp.kernels.jit import Ints, unset_ints, zero_ints
 from malbp.reasoning.numbering import crews_today, is_a_gap
 
 _MOST_MOVES_FOR_BOUND = 12
@@ -75,13 +76,14 @@ def places_of(problem: Problem) -> tuple[Places, Places]:
         own = sorted(at for at in problem.today[task] if first[position] <= at <= last[position])
         forced += len(problem.today[task]) - max(map(own.count, own), default=0)
         homes[position] = own
-    homes_from = np.fromiter(accumulate(map(len, homes), initial=0), np.int64)
-    rising = np.fromiter(chain.from_iterable(homes), np.int64)
-    falling = np.fromiter(chain.from_iterable(map(reversed, homes)), np.int64)
-    stations, held_by = int(last.max()), _held_by(problem)[order]
+    homes_from, rising = flat(homes)
+    _, falling = flat([own[::-1] for own in homes])
+    stations = int(last.max())
+    held_by = _held_by(problem)[order]
     end = stations + 1
     crews = np.array(crews_today(problem, range(1, end)) if problem.crews_today else [], np.int64)
-    is_new, new = np.array([is_a_gap(problem, number) for number in range(1, end)]), problem.new_stations
+    is_new = np.array([is_a_gap(problem, number) for number in range(1, end)])
+    new = problem.new_stations
     front = Places(stations, forced, first, last, homes_from, rising, held_by, crews, is_new, new)
     return front, front._replace(
         first=end - last,
@@ -97,7 +99,8 @@ def _held_by(problem: Problem) -> Ints:
     """It counts only as far as the bound on the workers looks, and no task whose move is forced, and so paid for."""
     places = zip(problem.today, problem.stations, strict=False)
     stays = [len(own) == 1 and first <= own[0] <= last for own, (first, last) in places]
-    counts, tasks = np.zeros((len(problem.times), 2), np.int64), range(len(problem.today))
+    counts = zero_ints((len(problem.times), 2))
+    tasks = range(len(problem.today))
     for end, (arcs, order) in enumerate(((problem.predecessors, tasks), (problem.successors, tasks[::-1]))):
         reached: dict[int, set[int]] = {}
         for task in order:
@@ -108,7 +111,8 @@ def _held_by(problem: Problem) -> Ints:
 
 
 def make_numbers(places: Places, max_moves: int | None, worker_price: int) -> StationNumbers:
-    count, moves = len(places.first), max_moves or 0
+    count = len(places.first)
+    moves = max_moves or 0
     for_bound = min(moves, _MOST_MOVES_FOR_BOUND) + 1
     return StationNumbers(
         places=places,
@@ -117,17 +121,17 @@ def make_numbers(places: Places, max_moves: int | None, worker_price: int) -> St
         has_deadlines=bool(places.last.min() < places.stations),
         worker_price=worker_price,
         move_price=int(worker_price * _PRICE_OF_A_MOVE / (1 + moves / 10)),
-        rise=np.zeros(count, np.int64),
-        extra=np.zeros(count, np.int64),
-        gain=np.zeros(count + 1, np.int64),
-        due=np.empty(count, np.int64),
-        ahead=np.zeros(places.stations + 1, np.int64),
+        rise=zero_ints(count),
+        extra=zero_ints(count),
+        gain=zero_ints(count + 1),
+        due=unset_ints(count),
+        ahead=zero_ints(places.stations + 1),
         at=np.array([0, 0, 0, places.first.max(), 0]),
-        with_due=np.empty(words_for(count), np.int64),
-        work=np.zeros(places.stations + 1, np.int64),
-        relief=np.zeros((places.stations + 1, for_bound), np.int64),
-        leavers=np.zeros((places.stations + 1, for_bound), np.int64),
-        fewest=np.zeros(for_bound, np.int64),
+        with_due=unset_ints(words_for(count)),
+        work=zero_ints(places.stations + 1),
+        relief=zero_ints((places.stations + 1, for_bound)),
+        leavers=zero_ints((places.stations + 1, for_bound)),
+        fewest=zero_ints(for_bound),
     )
 
 
@@ -137,7 +141,5 @@ def within_numbers(tasks: Tasks, numbers: StationNumbers, side: int) -> Tasks:
         return tasks
     dominators = tasks.dominators.copy()
     for last in set(numbers.places.last.tolist()):
-        mask = np.zeros(64 * dominators.shape[2], bool)
-        mask[: len(numbers.places.last)] = numbers.places.last <= last
-        dominators[side, numbers.places.last == last] &= np.packbits(mask, bitorder="little").view("<i8")
+        dominators[side, numbers.places.last == last] &= to_words(numbers.places.last <= last)
     return tasks._replace(dominators=dominators)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exact.native.state.bits import ONE, has, toggle, words_for
-from malbp.kernels.arrays import Graph, RuleArrays
-from malbp.kernels.jit import Floats, Ints, inner, kernel
+from exact.native.state.bits import ONE, has, to_words, toggle, words_for
+from malbp import Problem
+from malbp.kernels.arrays import Graph, RuleArrays, to_graph, to_rows, to_rules
+from malbp.kernels.jit import Floats, Ints, inner, kernel, unset_ints, zero_ints
 
 # The ends of the line. A pass may add stations at both, and on a U one station may take tasks from both.
 FRONT, BACK, BOTH = range(3)
@@ -38,8 +39,11 @@ def longest_first(times: Ints) -> Ints:
     return (-times).argsort(kind="stable")
 
 
-def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool, rows: Ints | None = None) -> Tasks:
-    """`rows` has all the rows of times, if there may be several."""
+def tasks_of(problem: Problem, dominance: bool) -> Tasks:
+    return make_tasks(to_graph(problem), to_rules(problem), to_rows(problem), dominance)
+
+
+def make_tasks(graph: Graph, rules: RuleArrays, rows: Ints, dominance: bool) -> Tasks:
     count = len(graph.times)
     original = longest_first(graph.times)
     words = words_for(count) if dominance and count <= _MOST_FOR_DOMINANCE else 0
@@ -48,61 +52,37 @@ def make_tasks(graph: Graph, rules: RuleArrays, dominance: bool, rows: Ints | No
         original,
         original.argsort(),
         _HASHES[:count] if count <= len(_HASHES) else np.random.default_rng(0).integers(0, 2**62, count),
-        np.zeros((2, count + 1), np.int64),
-        np.empty((2, len(graph.after)), np.int64),
-        np.zeros((2, count, words), np.int64),
+        zero_ints((2, count + 1)),
+        unset_ints((2, len(graph.after))),
+        zero_ints((2, count, words)),
         np.zeros((2, count)),
     )
-    link(graph, tasks, np.zeros((2, count, words), np.int64))
+    link(graph, tasks, zero_ints((2, count, words)))
     if rules.active and words:
-        _keep_to_like_rules(tasks, rules)
-    if rules.is_u and words:
-        _keep_to_one_order(tasks)
-    if len(rules.mates) and words:
-        _leave_groups_out(tasks, rules.mates[original] != original)
-    if words and rows is not None and len(rows) > 1:
-        _keep_to_all_rows(tasks, rows.take(original, axis=1))
+        tasks.dominators[:] &= to_words(_may_dominate(rules, rows, original))
     return tasks
 
 
-def _keep_to_all_rows(tasks: Tasks, rows: Ints) -> None:
-    """A task dominates another only if it is no shorter for any model."""
-    no_shorter = np.ones((rows.shape[1], rows.shape[1]), bool)
-    for times in rows[1:]:
-        no_shorter &= times >= times[:, None]
-    _keep_to(tasks, no_shorter)
+def _may_dominate(rules: RuleArrays, rows: Ints, original: Ints) -> NDArray[np.bool_]:
+    """[task, other]: whether the rules and the models let the other take the task's place.
 
-
-def _keep_to_one_order(tasks: Tasks) -> None:
-    """On a U both ends' dominance serves one station. Two equal tasks could then each drive out the other."""
-    _keep_to(tasks, np.tri(len(tasks.times), k=-1, dtype=bool))
-
-
-def _leave_groups_out(tasks: Tasks, is_grouped: NDArray[np.bool_]) -> None:
-    """A task that must stay with others cannot be swapped alone."""
-    _keep_to(tasks, np.outer(~is_grouped, ~is_grouped))
-
-
-def _keep_to(tasks: Tasks, may_dominate: NDArray[np.bool_]) -> None:
-    """`may_dominate[task, other]` is whether the other may dominate the task."""
-    padded = np.zeros((len(tasks.times), 64 * tasks.dominators.shape[2]), bool)
-    padded[:, : len(tasks.times)] = may_dominate
-    tasks.dominators[:] &= np.packbits(padded, axis=1, bitorder="little").view("<i8")
-
-
-def _keep_to_like_rules(tasks: Tasks, rules: RuleArrays) -> None:
-    """A task is sure to be admitted in another's place if the rules treat them alike, or if it has no tags.
-
-    Whether the other is then admitted in its place is for the walk to see.
+    It is sure to be admitted there if the rules treat them alike, or if the task has no tags. Whether the task is then
+    admitted in the other's place is for the walk to see.
     """
-    alike: dict[tuple[int, ...], list[int]] = {}
-    for task, own in enumerate(tasks.original.tolist()):
-        tags = rules.tags[rules.tags_from[own] : rules.tags_from[own + 1]].tolist()
-        alike.setdefault((int(rules.max_crews[own]), *tags), []).append(task)
-    for (max_crew, *tags), members in alike.items():
-        others = members if tags else [task for key, group in alike.items() if key[0] == max_crew for task in group]
-        mask = sum(1 << task for task in others).to_bytes(8 * tasks.dominators.shape[2], "little")
-        tasks.dominators[:, members] &= np.frombuffer(mask, "<i8")
+    kinds: dict[bytes, int] = {}
+    all_tags = [rules.tags[rules.tags_from[task] : rules.tags_from[task + 1]] for task in original.tolist()]
+    kind = np.array([kinds.setdefault(tags.tobytes(), len(kinds)) for tags in all_tags])
+    max_crews = rules.max_crews[original]
+    may: NDArray[np.bool_] = (kind == kind[:, None]) | (kind == kinds.get(b"", -1))[:, None]
+    may &= max_crews == max_crews[:, None]
+    if rules.is_u:  # both ends' dominance serves one station, so two equal tasks could each drive out the other
+        may &= np.tri(len(original), k=-1, dtype=bool)
+    if len(rules.mates):  # a task that must stay with others cannot be swapped alone
+        is_alone = rules.mates[original] == original
+        may &= np.outer(is_alone, is_alone)
+    for times in rows[1:, original]:  # the other must be no shorter for any model
+        may &= times >= times[:, None]
+    return may
 
 
 @kernel

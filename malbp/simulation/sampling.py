@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from malbp.kernels.arrays import flat
 from malbp.kernels.jit import Floats, Ints, inlined, inner, kernel
 from malbp.simulation.variation import Variation
 
@@ -32,17 +33,19 @@ class Times(NamedTuple):
 
 
 def make_times(variation: Variation, groups: Sequence[Sequence[int]]) -> Times:
-    order = list(chain.from_iterable(groups))
+    first, order = flat(groups)
     means, deviations = (np.array(rows, float).take(order, axis=1) for rows in (variation.means, variation.deviations))
-    observed = [variation.observed[task] for task in order]
+    observed = [variation.observed[task] for task in order.tolist()]
     varying = (deviations > _LEAST_CV * means) & np.array([not own for own in observed])
     squares = np.divide(deviations, means, out=np.ones_like(means), where=varying) ** 2
     if variation.lognormal:
-        scales, shapes = means / np.sqrt(1 + squares), np.sqrt(np.log1p(squares))
+        scales = means / np.sqrt(1 + squares)
+        shapes = np.sqrt(np.log1p(squares))
     else:
-        scales, shapes = means * squares, 1 / squares
+        scales = means * squares
+        shapes = 1 / squares
     return Times(
-        np.fromiter(accumulate(map(len, groups), initial=0), np.int64),
+        first,
         np.cumsum(variation.shares),
         np.where(varying, scales, means),
         np.where(varying, shapes, 0.0),
@@ -50,6 +53,21 @@ def make_times(variation: Variation, groups: Sequence[Sequence[int]]) -> Times:
         np.fromiter(chain.from_iterable(observed), float),
         variation.lognormal,
     )
+
+
+def moments_of(variation: Variation, groups: Sequence[Sequence[int]]) -> tuple[Floats, Floats, Floats]:
+    """For each group of tasks: its mean time, its variance within a model, and [model] its deviation by that model.
+
+    The squares of the last add up to the variance between the models.
+    """
+
+    def by_group(rows: Floats) -> Floats:
+        return np.array([rows[:, list(group)].sum(axis=1) for group in groups]).T
+
+    shares = np.array(variation.shares)
+    means = by_group(np.array(variation.means))
+    variances = by_group(np.array(variation.deviations) ** 2)
+    return shares @ means, shares @ variances, np.sqrt(shares)[:, None] * (means - shares @ means)
 
 
 @inlined

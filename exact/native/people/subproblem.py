@@ -7,7 +7,7 @@ and at another station. The whole line then has an order again. Where stations h
 from __future__ import annotations
 
 import random
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left, bisect_right, insort
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -18,6 +18,7 @@ from exact.native.people.staff import times_of
 from malbp import Problem
 from malbp.basics import graph
 from malbp.reasoning import numbering, stock
+from malbp.reasoning.figures import station_of_each
 from malbp.reasoning.problem import Crew, Line, people_of
 
 _Entry = TypeVar("_Entry")
@@ -25,7 +26,7 @@ _MOST_SPARE = 8
 _BY_ARCS = 0.5  # the share of the stations that are chosen for their tasks, and not their people
 
 
-class Part:
+class Subproblem:
     """`problem` has the tasks and the people of the stations that are chosen, of which `workers` are placed now."""
 
     def __init__(self, whole: Problem, line: Line, at_the_slowest: bool, size: int, rng: random.Random) -> None:
@@ -44,7 +45,8 @@ class Part:
         for earlier, later in across:
             before[later].add(earlier)
         groups = (tuple(number[task] for task in group if task in number) for group in whole.apart)
-        used, predecessors = stock.machines_in(whole, self._staying), tuple(map(tuple, before))
+        used = stock.machines_in(whole, self._staying)
+        predecessors = tuple(map(tuple, before))
         self.problem = replace(
             whole,
             times=self._own(whole.times),
@@ -68,24 +70,27 @@ class Part:
 
     def _with_numbers(self, line: Line, chosen: set[int], rng: random.Random) -> Problem:
         """They are counted anew from 1. One that the line does not use may be among them, unless it is a new one."""
-        whole, found = self._whole, numbering.number(self._whole, line)
+        whole = self._whole
+        found = numbering.number(self._whole, line)
         assert found is not None
         self._staying_at = [number for at, number in enumerate(found.numbers) if at not in chosen]
         spare = rng.randint(1, max(last for _, last in whole.stations))
         is_free = spare not in found.numbers and not numbering.is_a_gap(whole, spare)
-        self._numbers = own = sorted([found.numbers[at] for at in chosen] + [spare] * is_free)
+        self._numbers = own = sorted(found.numbers[at] for at in chosen)
+        if is_free:
+            insort(own, spare)
         fixed = {task: at for at, (_, tasks) in zip(self._staying_at, self._staying, strict=True) for task in tasks}
-        ranges, today = [], []
+        ranges = []
         for task in self._tasks:
             first = max([whole.stations[task][0], *(fixed[t] for t in whole.predecessors[task] if t in fixed)])
             last = min([whole.stations[task][1], *(fixed[t] for t in whole.successors[task] if t in fixed)])
             ranges.append((1 + bisect_left(own, first), bisect_right(own, last)))
-            today += [tuple(1 + own.index(at) for at in whole.today[task] if at in own)] if whole.today else []
-        in_place = sum(whole.today[task].count(at) for task, at in fixed.items()) if whole.today else 0
+        today = tuple(tuple(1 + own.index(at) for at in homes if at in own) for homes in self._own(whole.today))
+        in_place = sum(homes.count(fixed[task]) for task, homes in enumerate(whole.today) if task in fixed)
         made = sum(map(len, whole.today)) - in_place - sum(map(len, today))
         moves = (whole.max_moves or 0) - made
         return replace(
-            self.problem, stations=tuple(ranges), today=tuple(today), max_moves=moves, new_stations=0, crews_today=()
+            self.problem, stations=tuple(ranges), today=today, max_moves=moves, new_stations=0, crews_today=()
         )
 
     def _own(self, entries: Sequence[_Entry]) -> tuple[_Entry, ...]:
@@ -96,14 +101,15 @@ class Part:
             (Crew(self._people[p] for p in people_of(crew)), [self._tasks[t] for t in tasks]) for crew, tasks in line
         ]
         stations = [*self._staying, *new]
-        if self._whole.is_numbered and (found := numbering.number(self.problem, line)):
+        found = self._whole.is_numbered and numbering.number(self.problem, line)
+        if found:
             numbers = [*self._staying_at, *(self._numbers[at - 1] for at in found.numbers)]
             return [stations[at] for at in sorted(range(len(stations)), key=numbers.__getitem__)]
         return [stations[at] for at in graph.topological_order(_stations_before(self._whole, stations))]
 
 
 def _stations_before(problem: Problem, line: Line) -> list[tuple[int, ...]]:
-    station_of = {task: at for at, (_, tasks) in enumerate(line) for task in tasks}
+    station_of = station_of_each(line)
     return [
         tuple({station_of[before] for task in tasks for before in problem.predecessors[task]} - {at})
         for at, (_, tasks) in enumerate(line)
@@ -112,7 +118,8 @@ def _stations_before(problem: Problem, line: Line) -> list[tuple[int, ...]]:
 
 def _choose(problem: Problem, line: Line, at_the_slowest: bool, size: int, rng: random.Random) -> set[int]:
     """Each further station has a task next to one of those so far, or a person who is quick at one."""
-    times, before = times_of(problem), _stations_before(problem, line)
+    times = times_of(problem)
+    before = _stations_before(problem, line)
     after = graph.reverse(before)
     place = {person: at for at, (crew, _) in enumerate(line) for person in people_of(crew)}
     chosen = [rng.randrange(len(line))]
@@ -129,13 +136,14 @@ def _choose(problem: Problem, line: Line, at_the_slowest: bool, size: int, rng: 
         else:
             own = times[:, rng.choice(line[at][1])]
             other = place.get(int(own.argsort()[int(np.isfinite(own).sum() * rng.random() ** 2)]), at)
-        chosen += [other] * (other not in chosen)
+        if other not in chosen:
+            chosen.append(other)
     return set(chosen)
 
 
 def _across(problem: Problem, line: Line, chosen: set[int]) -> set[tuple[int, int]]:
     """The pairs of the chosen stations' tasks that are linked through other stations."""
-    station_of = {task: at for at, (_, tasks) in enumerate(line) for task in tasks}
+    station_of = station_of_each(line)
     reached_by: list[set[int]] = [set() for _ in line]
     pairs = set()
     for at, (_, tasks) in enumerate(line):
