@@ -1,4 +1,8 @@
-"""Compile kernels with Numba, and keep them on disk in a cache that mends itself."""
+"""Compile kernels with Numba, and keep them on disk in a cache that mends itself.
+
+Numba has no public way to replace a function's cache, to load code without importing its whole compiler, or to
+leave out reference counting. All our uses of its private names are here, and pyproject.toml bounds its version.
+"""
 
 from __future__ import annotations
 
@@ -28,9 +32,12 @@ _DECLARED: list[Any] = []  # Numba refers to them only weakly
 
 def to_dispatcher(function: Callable[..., Any]) -> Any:
     """With our cache in place of Numba's, which fails for good on one damaged file."""
-    dispatcher, own = numba.njit(nogil=True, **_OPTIONS)(function), _NoCache()
-    if folder := cache_folder():
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    own = _NoCache()
+    folder = cache_folder()
+    if folder:
+        previous = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
         try:
             with suppress(RuntimeError):  # Numba found no place for it after all
                 own = _Cache(function, str(folder))
@@ -59,8 +66,16 @@ _announce = cache(compiler.announce)
 
 @cache
 def _declare_bit_scans() -> None:
-    from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+    from numba.extending import intrinsic
 
+    def counting_zeros(instruction: str) -> Any:
+        def generate(context: Any, builder: Any, _signature: Any, words: Any) -> Any:
+            return getattr(builder, instruction)(words[0], context.get_constant(numba.boolean, False))
+
+        return intrinsic(lambda _context, word: (word(word), generate))
+
+    trailing_zeros = counting_zeros("cttz")
+    leading_zeros = counting_zeros("ctlz")
     INNER.append((lowest, lambda word: trailing_zeros(word), True))
     INNER.append((highest, lambda word: 63 - leading_zeros(word), True))
 
@@ -80,7 +95,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any, folder: str) -> None:
         super().__init__(function)
         # Always in our own folder: where Numba cannot write, it falls back on one that old callees may be in.
-        self._cache_path, self._base = folder, f"{function.__module__}.{self._impl.filename_base}"
+        self._cache_path = folder
+        self._base = f"{function.__module__}.{self._impl.filename_base}"
         self._cache_file = _CheckedFiles(folder, self._base, self._impl.locator.get_source_stamp())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -88,7 +104,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         rtsys.initialize(context)  # which is all of it that the kernels call
         is_damaged = True
         with suppress(Exception):  # damage shows as any of a dozen errors
-            if (loaded := self._load_overload(signature, context)) is not None:
+            loaded = self._load_overload(signature, context)
+            if loaded is not None:
                 return loaded
             is_damaged = self._cache_file.has_lost_data
         for path in Path(self._cache_path).glob(f"{self._base}.*") if is_damaged else ():
