@@ -20,7 +20,7 @@ import malbp
 from compare.describing.suites import read_suite
 from malbp.formats.hints import Hints
 from malbp.reasoning.conflicts import infeasibility
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 # As in a sewing room: one common machine, a few others, and work by hand.
 _MACHINES = {"": 30, "lockstitch": 35, "overlock": 15, "coverstitch": 10, "iron": 6, "bartack": 4}

@@ -12,7 +12,7 @@ from case_lists import own_suite
 from common import duration, excess, print_table, study
 
 import malbp
-from malbp.schema.solution import crossings
+from malbp.schema.station import crossings
 
 _SECONDS, _SAMPLE = 10, 12  # of the cases, cpsat gets one in so many
 

@@ -14,24 +14,24 @@ if TYPE_CHECKING:
     from malbp.formats.read import read as read
     from malbp.formats.read import read_solution as read_solution
     from malbp.planning.balancing import solve as solve
-    from malbp.planning.gaps import Bound as Bound
-    from malbp.planning.gaps import lower_bounds as lower_bounds
+    from malbp.planning.bounding import lower_bounds as lower_bounds
+    from malbp.planning.exporting import export as export
     from malbp.planning.simulating import simulate as simulate
-    from malbp.planning.sweeps import Sweep as Sweep
     from malbp.planning.sweeps import sweep as sweep
     from malbp.planning.verifying import verify as verify
     from malbp.reasoning.problem import Problem as Problem
     from malbp.reports.saving import save as save
+    from malbp.results.bound import Bound as Bound
+    from malbp.results.result import Result as Result
+    from malbp.results.simulation import Simulation as Simulation
+    from malbp.results.sweep import Sweep as Sweep
+    from malbp.results.verdict import Verdict as Verdict
     from malbp.schema.instance import Instance as Instance
     from malbp.schema.people import Person as Person
-    from malbp.schema.result import Result as Result
     from malbp.schema.rules import Rules as Rules
-    from malbp.schema.simulation import Simulation as Simulation
     from malbp.schema.solution import Solution as Solution
-    from malbp.schema.solution import Station as Station
+    from malbp.schema.station import Station as Station
     from malbp.schema.task import Task as Task
-    from malbp.schema.verdict import Verdict as Verdict
-    from malbp.solving.exporting import export as export
     from malbp.solving.run import Run as Run
     from malbp.solving.solver import Skip as Skip
     from malbp.solving.solver import Solver as Solver
@@ -41,7 +41,8 @@ else:
         __name__,
         {
             "malbp.charts": "",
-            "malbp.planning.gaps": "Bound lower_bounds",
+            "malbp.planning.bounding": "lower_bounds",
+            "malbp.results.bound": "Bound",
             "malbp.basics.errors": "InputError",
             "malbp.formats.read": "read read_solution",
             "malbp.planning.balancing": "solve",
@@ -50,16 +51,18 @@ else:
             "malbp.schema.people": "Person",
             "malbp.reasoning.problem": "Problem",
             "malbp.reports.saving": "save",
-            "malbp.schema.result": "Result",
+            "malbp.results.result": "Result",
             "malbp.schema.rules": "Rules",
             "malbp.solving.run": "Run",
-            "malbp.schema.solution": "Solution Station",
+            "malbp.schema.solution": "Solution",
+            "malbp.schema.station": "Station",
             "malbp.solving.solver": "Skip Solver SolverError",
-            "malbp.planning.sweeps": "Sweep sweep",
+            "malbp.planning.sweeps": "sweep",
+            "malbp.results.sweep": "Sweep",
             "malbp.planning.simulating": "simulate",
-            "malbp.schema.simulation": "Simulation",
+            "malbp.results.simulation": "Simulation",
             "malbp.planning.verifying": "verify",
-            "malbp.solving.exporting": "export",
-            "malbp.schema.verdict": "Verdict",
+            "malbp.planning.exporting": "export",
+            "malbp.results.verdict": "Verdict",
         },
     )

@@ -8,11 +8,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from malbp.basics.errors import InputError, quote
-from malbp.planning.sweeps import Sweep
 from malbp.reports.axes import new_axes
-from malbp.schema.result import Result
-from malbp.schema.simulation import Simulation
-from malbp.schema.verdict import Verdict, to_plan
+from malbp.results.result import Result
+from malbp.results.simulation import Simulation
+from malbp.results.sweep import Sweep
+from malbp.results.verdict import Verdict, to_plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

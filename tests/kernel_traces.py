@@ -30,7 +30,7 @@ from malbp.kernels.arrays import to_graph, to_rows, to_rules
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import no_line, pose
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 from malbp.simulation import drawing, flow
 from malbp.simulation.variation import Variation
 

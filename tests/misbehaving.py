@@ -52,7 +52,7 @@ def malformed(problem, run):
 
 def tampers(problem, run):
     honest(problem, run)
-    object.__setattr__(run._referee._verdict, "cycle_time", run._referee._verdict.cycle_time - 1)
+    object.__setattr__(run._referee.line, "cycle_time", run._referee.line.cycle_time - 1)
 
 
 def raises(problem, run):

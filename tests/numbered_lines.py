@@ -87,8 +87,7 @@ def best_numbered(
     if new_stations is not None:
         new_stations = min(new_stations, max(0, (max_stations or math.inf) - len(baseline.stations)))
         cap = min(cap, len(baseline.stations))
-        places = sorted([*range(1, cap + 1), *[at + 0.5 for at in range(cap + 1)] * new_stations])
-    beyond = cap + 0.5 if new_stations else math.inf
+        places = sorted([*range(1, cap + new_stations + 1), *[at + 0.5 for at in range(cap)] * new_stations])
     tasks = {task.id: task for task in instance.tasks}
 
     @cache
@@ -115,14 +114,17 @@ def best_numbered(
         found, place = dict(outcomes(left, at + 1)), places[at]
         limits = (workers or math.inf, max_moves if baseline else 0, new_stations or 0, math.inf, *stock.values())
         for ids, load, most in loads(left):
-            if all(
-                min(first, beyond) <= place <= last
-                for first, last in (tasks[id].stations or (0, math.inf) for id in ids)
-            ):
+            if all(first <= place <= last for first, last in (tasks[id].stations or (0, math.inf) for id in ids)):
                 moves, kinds = sum(today.get(id, place) != place for id in ids), {tasks[id].machine for id in ids}
                 to_set_up = len(kinds - {"", "Manual"}) if prefer else 0
                 for crew in range(1, min(most, max_per_station) + 1):
-                    own = (crew, moves, place % 1 > 0, crew * to_set_up, *(crew * (kind in kinds) for kind in stock))
+                    own = (
+                        crew,
+                        moves,
+                        place % 1 > 0 or place > cap,
+                        crew * to_set_up,
+                        *(crew * (kind in kinds) for kind in stock),
+                    )
                     for rest, pace in outcomes(left - ids, at + 1).items():
                         if all(map(operator.le, key := tuple(map(operator.add, own, rest)), limits)):
                             found[key] = min(found.get(key, math.inf), max(pace, load / crew))

@@ -27,8 +27,8 @@ from malbp.cli.console import Exit
 from malbp.cli.flags import Flag, Group
 from malbp.formats.hints import Hints
 from malbp.reports import words
-from malbp.schema.question import Given
-from malbp.solving.settings import Settings
+from malbp.schema.question import Keywords
+from malbp.solving.settings import Settings, to_settings
 
 _STUDY = "A study of several cases"
 _SUITE = [
@@ -55,14 +55,14 @@ def make_app(_: Sequence[str] = ()) -> typer.Typer:
 
 @flags.taking(
     given=flags.question(),
-    settings=flags.settings("each run of each solver"),
+    settings=flags.settings("each run of each solver")._replace(build=to_settings),
     hints=flags.reading(),
     today=Group(None, [flags.BASELINE], lambda baseline: baseline),
     table=Group(_STUDY, _SUITE, lambda **values: values.values()),
     execution=Group(_STUDY, _EXECUTION, runner.Execution),
 )
 def compare(
-    given: Given,
+    given: Keywords,
     settings: Settings,
     hints: Hints,
     today: Path | None,

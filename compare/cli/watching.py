@@ -14,7 +14,7 @@ from compare.running.progress import Tally
 from compare.running.runner import Execution, Scheduled
 from malbp.cli import console
 from malbp.cli.progress import Progress
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 _BECOMES_LONG = 15.0  # seconds that the solvers have run, which leaves out their compiling
 _WORTH_SHORTENING = 30.0  # seconds that may be left

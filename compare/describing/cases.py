@@ -19,9 +19,8 @@ from malbp.formats.sources import locate, read_with
 from malbp.planning.balancing import to_request
 from malbp.reasoning.problem import Line
 from malbp.schema.instance import Instance
-from malbp.schema.parts import PARTS
 from malbp.schema.people import Names
-from malbp.schema.question import Given, Question, parts_of
+from malbp.schema.question import PARAMETERS, Keywords, Question, keywords_of
 
 Starts: TypeAlias = Literal["own", "common", "none"]
 
@@ -45,7 +44,7 @@ class Case:
     starts: str | None = None
 
 
-def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> list[Case]:
+def from_instances(sources: Iterable[Any], hints: Hints, overrides: Keywords) -> list[Case]:
     """A folder stands for the instance files in it."""
     cases, errors = [], []
     for source in [file for entry in sources for file in _expand(entry)]:
@@ -62,9 +61,9 @@ def from_instances(sources: Iterable[Any], hints: Hints, overrides: Given) -> li
     return named_apart(cases)
 
 
-def to_case(instance: Instance, given: Given, row: Given | None = None) -> Case:
+def to_case(instance: Instance, given: Keywords, row: Keywords | None = None) -> Case:
     """The question and the start that `solve` would have."""
-    request = to_request(instance, given, defaults=row)
+    request = to_request(instance, given, defaults=row or {})
     return Case(instance.name or "line", instance, request.question, today=request.start)
 
 
@@ -75,7 +74,7 @@ def to_starts(text: object) -> str:
     return starts
 
 
-def with_today(instance: Instance, given: Given, folder: Path = Path()) -> Given:
+def with_today(instance: Instance, given: Keywords, folder: Path = Path()) -> Keywords:
     """Read today's line, where it is given as a file."""
     path = given.get("baseline")
     if isinstance(path, str | os.PathLike):
@@ -103,7 +102,9 @@ def named_apart(cases: list[Case]) -> list[Case]:
     seen: Counter[str] = Counter()
     named = []
     for case in cases:
-        parts = ((PARTS[name].symbol, value) for name, value in parts_of(case.question).items() if value is not None)
+        parts = (
+            (PARAMETERS[name].symbol, value) for name, value in keywords_of(case.question).items() if value is not None
+        )
         asked = " ".join(_briefly(symbol, value) for symbol, value in parts)
         seen[name := f"{case.name} {asked}"] += 1
         named.append(replace(case, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))

@@ -28,9 +28,9 @@ from malbp.formats.table.layout import Table, find_table
 from malbp.formats.table.rows import describe
 from malbp.formats.table.sheets import pick_sheet
 from malbp.formats.table.times import TimeColumn, is_time
+from malbp.schema.asking import resolve
 from malbp.schema.instance import Instance
-from malbp.schema.parts import PARTS
-from malbp.schema.question import Given, has_goal, settle
+from malbp.schema.question import PARAMETERS, Keywords, has_goal
 from malbp.schema.reading import Reading
 
 # The study of Qian's paper: a grid of hGA's settings, ten runs each, against one run of its model.
@@ -44,7 +44,7 @@ _PAPER_SOLVERS = (
 _PAPER_RUNS = 10
 
 _HINTS = tuple(field.name for field in fields(Hints) if field.name != "today")
-_NUMBERS = (*(name for name in PARTS if name not in (*_HINTS, "absent")), "lower", "upper")
+_NUMBERS = (*(name for name in PARAMETERS if name not in (*_HINTS, "absent")), "lower", "upper")
 _LOOK_ALIKES = ("instance", "workers", "cycle_time", "max_per_station", "max_machine_types", "lower", "upper")
 _COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", "starts", *(name for name in _HINTS if name != "scenario"))
 _PLAIN_FORM = "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
@@ -75,7 +75,11 @@ def protocol(path: Path, solvers: Solvers | None, runs: int | None) -> tuple[Sol
 
 
 def read_suite(
-    source: Any, hints: Hints, overrides: Given, sheet: str | int | None = None, named: Mapping[str, Any] | None = None
+    source: Any,
+    hints: Hints,
+    overrides: Keywords,
+    sheet: str | int | None = None,
+    named: Mapping[str, Any] | None = None,
 ) -> Suite:
     """Every row is checked, and all faults are reported together.
 
@@ -194,7 +198,7 @@ def _is_misspelt(header: str) -> bool:
 
 
 def _meant_by(header: str) -> str | None:
-    symbols = {part.symbol: name for name, part in PARTS.items() if not part.optional}
+    symbols = {part.symbol: name for name, part in PARAMETERS.items() if not part.optional}
     misspelt = get_close_matches(_name(header), _COLUMNS, n=1, cutoff=0.85) or get_close_matches(
         _name(header), _LOOK_ALIKES, n=1
     )
@@ -241,14 +245,14 @@ def _read_instance(
     return instances[path, hints], path
 
 
-def _case_in(row: Mapping[str, Any], folder: Path, overrides: Given, instance: Instance, path: Path | None) -> Case:
+def _case_in(row: Mapping[str, Any], folder: Path, overrides: Keywords, instance: Instance, path: Path | None) -> Case:
     row = with_today(instance, {name: cell for name, cell in row.items() if name not in _HINTS}, folder)
     case = to_case(instance, with_today(instance, overrides), row)
     lower: Fraction | None
     lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"lower is {show(lower)}, above upper, which is {show(upper)}; correct one")
-    own_question = settle(instance, row)
+    own_question = resolve(instance, row)
     if has_goal(vars(own_question)) and case.question != own_question:
         lower = upper = None  # they belong to another question
     starts = to_starts(row["starts"]) if "starts" in row else None

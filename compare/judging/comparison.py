@@ -12,11 +12,12 @@ from typing import Any
 from compare.judging import pairs, validation
 from malbp.basics.derived import derived
 from malbp.basics.quantities import plain
+from malbp.results.result import Result
 from malbp.schema.instance import Instance
-from malbp.schema.parts import PARTS
+from malbp.schema.line import gap
 from malbp.schema.people import Names
-from malbp.schema.question import Question, parts_of
-from malbp.schema.result import Result, both_forms, gap
+from malbp.schema.question import PARAMETERS, Question, keywords_of
+from malbp.schema.shown import Shown
 from malbp.schema.stock import Stock
 
 FORMAT = "malbp-comparison"
@@ -84,7 +85,7 @@ class Runs:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Comparison:
+class Comparison(Shown):
     """One case's result for each solver and run. `known_lower` and `known_upper` are a suite's values.
 
     `checked_bound` is what a proof has shown, if proofs were asked for.
@@ -147,11 +148,6 @@ class Comparison:
         """The best known value is the suite's, or without one the best of these results."""
         best = self.best.value if self.known_upper is None and self.best else self.known_upper
         return result.value is not None and best is not None and result.value <= best
-
-    def _repr_html_(self) -> str:
-        from compare.showing import tables
-
-        return tables.as_html(self)
 
     def to_rows(self) -> list[dict[str, Any]]:
         """A row for each run that counts, for a DataFrame."""
@@ -220,7 +216,7 @@ def is_checked(case: Comparison, bound: Fraction | None) -> bool:
 @derived
 def _asked(question: Question) -> list[dict[str, Any]]:
     """The columns that every row has had, and those that came later."""
-    parts = [(PARTS[name], _plain(value)) for name, value in parts_of(question).items()]
+    parts = [(PARAMETERS[name], _plain(value)) for name, value in keywords_of(question).items()]
     return [
         {part.saved_as.replace(" ", "_"): value for part, value in parts if part.optional == optional}
         for optional in (False, True)
@@ -289,3 +285,10 @@ def _rank(result: Result) -> tuple[bool, Fraction, float, bool, Fraction]:
         result.start_only,
         -(result.lower_bound or Fraction(0)),
     )
+
+
+def both_forms(name: str, value: Fraction | None) -> dict[str, float | str | None]:
+    """A figure as a JSON number, and under `name_exact` as a fraction."""
+    if value is None:
+        return {name: None, f"{name}_exact": None}
+    return {name: float(value), f"{name}_exact": str(value)}

@@ -11,7 +11,7 @@ from itertools import combinations
 from statistics import NormalDist, fmean
 from typing import NamedTuple
 
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 SHIFT = 1.0  # seconds that are added to each time, so that tiny times do not rule a ratio
 _MOST_FOR_EXACT = 100  # differences

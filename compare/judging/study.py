@@ -10,7 +10,9 @@ from typing import Any
 
 from compare.judging.comparison import Comparison, by_solver, heading
 from compare.judging.pairs import SHIFT, PairedTest, Score, counts, paired_tests, score, time_of
-from malbp.schema.result import Result, gap
+from malbp.results.result import Result
+from malbp.schema.line import gap
+from malbp.schema.shown import Shown
 
 FORMAT = "malbp-study"
 VERSION = 1
@@ -43,7 +45,7 @@ class SolverSummary:
 
 
 @dataclass(frozen=True)
-class Study:
+class Study(Shown):
     """One comparison for each case. `time_limits` has each solver's, and `planned` counts the runs of a whole study."""
 
     comparisons: tuple[Comparison, ...]
@@ -112,11 +114,6 @@ class Study:
             "cases": [heading(case) | {"instance_number": numbers[id(case.instance)]} for case in self.comparisons],
             "instances": [instance.to_dict() for instance in instances.values()],
         }
-
-    def _repr_html_(self) -> str:
-        from compare.showing import tables
-
-        return tables.as_html(self)
 
     def _summary_of(self, solver: str) -> SolverSummary:
         own = [(case, result) for case in self.comparisons for result in case.results if result.solver == solver]

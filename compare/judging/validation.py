@@ -8,8 +8,18 @@ from fractions import Fraction
 from malbp.basics.quantities import show
 from malbp.checking.verifier import judge
 from malbp.reports import words
-from malbp.schema.result import Result
-from malbp.schema.verdict import line_figures
+from malbp.results.result import Result
+
+_FIGURES = (
+    "loads",
+    "utilizations",
+    "cycle_time",
+    "workers",
+    "spare_workers",
+    "utilization_std",
+    "moves",
+    "model_loads",
+)
 
 
 def contradictions(results: Sequence[Result], lower: Fraction | None, upper: Fraction | None) -> list[str]:
@@ -54,9 +64,7 @@ def _false_alone(result: Result) -> Iterator[str]:
     if result.stations:
         verdict = judge(result.instance, result.stations, result.question)
         false = [
-            f"its {name} is not as claimed"
-            for name, figure in line_figures(verdict).items()
-            if getattr(result, name) != figure
+            f"its {name} is not as claimed" for name in _FIGURES if getattr(result, name) != getattr(verdict, name)
         ]
         for violation in (verdict.violations or false)[:5]:
             yield f"the line of {result.solver} fails the verifier: {violation}"

@@ -25,7 +25,7 @@ from compare.running.jobs import Job, blank_result, without_instance
 from compare.running.local import TICK, Event, Slot
 from malbp.basics.errors import InputError
 from malbp.basics.host import cores
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 60  # after which a silent scheduler is given up

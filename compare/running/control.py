@@ -8,7 +8,7 @@ from enum import Enum, auto
 from fractions import Fraction
 
 from compare.running.jobs import Job
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 
 class Ending(Enum):

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import json
 import logging
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from compare.describing.cases import Case
 from compare.judging.comparison import Record, run_row
 from compare.judging.study import Study
 from compare.running import records
 from compare.running.jobs import Job
+from compare.running.records import Verified
 from malbp.basics import collector, files
 from malbp.basics.errors import InputError
-from malbp.formats.results import Verified
-from malbp.schema.instance import Instance, with_rounded_fractions
-from malbp.schema.result import Result
+from malbp.results.result import Result
+from malbp.schema.instance import Instance
 
 FORMAT = "malbp-results"
 VERSION = 1
@@ -37,24 +35,6 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._verified: Verified = {}
-
-    def as_begun(self, cases: Sequence[Case]) -> list[Case]:
-        """The first release rounded all fractions. A study that it began goes on with those times, and stays whole."""
-
-        def holds(instance: Instance) -> bool:
-            return copy_of(self.path, records.fingerprint(instance)).exists()
-
-        begun = {id(case.instance): case.instance for case in cases}
-        for key, instance in begun.items():
-            if (in_decimals := with_rounded_fractions(instance)) and holds(in_decimals) and not holds(instance):
-                begun[key] = in_decimals
-                _LOG.warning(
-                    "The runs in %s have the times of %s rounded to 6 decimals, so the study goes on with those. "
-                    "For the exact times, name a new folder.",
-                    self.path,
-                    instance.name or "a line",
-                )
-        return [replace(case, instance=begun[id(case.instance)]) for case in cases]
 
     def load(self, key: str, identity: Mapping[str, Any], job: Job, label: str) -> Record | None:
         """A damaged file is set aside, so that its run is made again."""

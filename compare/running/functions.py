@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, get_type_hints
 
 from compare.describing import cases as sources
 from compare.describing import suites
@@ -21,15 +21,13 @@ from malbp.basics.keywords import taking
 from malbp.formats.hints import Hints, ReadingKeywords
 from malbp.formats.read import log_doubts
 from malbp.schema.instance import Instance
-from malbp.schema.keywords import Asked, Conditions
+from malbp.schema.question import KEYWORDS
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
-
-class _SuiteKeywords(Asked, ReadingKeywords):
-    pass
+_SUITE_KEYWORDS = KEYWORDS | get_type_hints(ReadingKeywords)
 
 
-@taking(Conditions)
+@taking(KEYWORDS)
 def run(
     instance: Instance,
     workers: int | None = None,
@@ -48,7 +46,7 @@ def run(
     retry_errors: bool = False,
     proofs: bool = False,
     progress: bool | None = None,
-    **asked: Unpack[Conditions],
+    **asked: Any,
 ) -> Comparison:
     """Compare `solvers`, by default malbp's own but minlp. Each is a name, a function or a `malbp.Solver`.
 
@@ -66,7 +64,7 @@ def run(
     ).comparisons[0]
 
 
-@taking(Asked, refuses_others=False)
+@taking(_SUITE_KEYWORDS, refuses_others=False)
 def run_suite(
     suite: str | os.PathLike[str] | Iterable[Instance | str | os.PathLike[str]],
     out: str | os.PathLike[str] | None = None,
@@ -86,7 +84,7 @@ def run_suite(
     progress: bool | None = None,
     suite_sheet: str | int | None = None,
     suite_column: Mapping[str, str | int] | None = None,
-    **reading: Unpack[_SuiteKeywords],
+    **reading: Any,
 ) -> Study:
     """Run a suite, as a file, a DataFrame or a shipped name; or a list of instances, names, files and folders.
 
@@ -95,11 +93,11 @@ def run_suite(
     scheduler's address. With `proofs`, each case's bound gets a proof, which is checked. `progress` is shown by default
     in a notebook and on a terminal.
     """
-    for name in reading.keys() - _SuiteKeywords.__optional_keys__:
-        hint = suggest(name, sorted(_SuiteKeywords.__optional_keys__))
+    for name in reading.keys() - _SUITE_KEYWORDS.keys():
+        hint = suggest(name, sorted(_SUITE_KEYWORDS.keys()))
         raise InputError(f"run_suite has no argument {quote(name)}{hint}; see help(compare.run_suite)")
     keywords: dict[str, Any] = dict(reading)
-    given = {name: keywords.pop(name, None) for name in Asked.__optional_keys__ - ReadingKeywords.__optional_keys__}
+    given = {name: keywords.pop(name, None) for name in KEYWORDS.keys() - ReadingKeywords.__optional_keys__}
     hints = Hints(**keywords)
     if isinstance(suite, str | os.PathLike):
         cases = suites.read_suite(path := suites.locate_suite(suite), hints, given, suite_sheet, suite_column).cases

@@ -7,9 +7,9 @@ from enum import Enum, auto
 from typing import Any
 
 from malbp.reasoning.problem import Line
+from malbp.results.result import Result
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
-from malbp.schema.result import Result
 from malbp.solving.registry import Choice
 from malbp.solving.settings import Settings
 

@@ -17,14 +17,15 @@ from compare.judging import comparison, study
 from compare.judging.comparison import Comparison, Record
 from compare.judging.study import Study
 from compare.running import folder, proofs, records
-from malbp.basics import collector, documents
+from compare.running.records import Verified
+from malbp.basics import collector
 from malbp.basics.errors import InputError, blaming, quote
 from malbp.basics.shipped import shipped
+from malbp.documents import migrations
 from malbp.formats.read import read
-from malbp.formats.results import Verified
+from malbp.results.result import Result
+from malbp.schema.asking import resolve
 from malbp.schema.instance import Instance
-from malbp.schema.question import settle
-from malbp.schema.result import Result
 
 _EXPECTED = "give the .json file that compare saved, or the folder of --out"
 _OF_THE_CASE = ("instance", "question", "today", "seed")  # the parts of a run that leave the solver the same
@@ -74,7 +75,7 @@ def _from_document(document: Any, known: dict[str, Instance]) -> Comparison | St
     if not isinstance(document, Mapping) or document.get("format") not in (comparison.FORMAT, study.FORMAT):
         raise InputError(f"this is neither a comparison nor a study; {_EXPECTED}")
     single = document["format"] == comparison.FORMAT
-    documents.check_header(document, document["format"], comparison.VERSION if single else study.VERSION)
+    migrations.upgraded(document, document["format"])
     saved = [Instance.from_dict(entry) for entry in document.get("instances", ())]
     by_case = defaultdict(list)
     for entry in document["results"]:
@@ -96,12 +97,11 @@ def _from_document(document: Any, known: dict[str, Instance]) -> Comparison | St
         names = ("threads", "starts", "versions", "machine") if heading.get("machine") else ()
         environment = {name: heading.get(name) for name in names}
         results = tuple(Result.from_dict(entry, instance) for entry in entries)
-        instance = next((result.instance for result in results if result.stations), instance)  # perhaps rounded
         lower, upper, checked = (heading.get(f"{n}_exact") for n in ("known_lower", "known_upper", "checked_bound"))
         return Comparison(
             name=heading.get("name", heading.get("case", instance.name)),
             instance=instance,
-            question=settle(instance, heading["question"]),
+            question=resolve(instance, heading["question"]),
             time_limit=float(heading.get("time_limit", longest)),
             results=results,
             known_lower=lower and Fraction(lower),
@@ -138,7 +138,7 @@ def _from_folder(path: Path) -> Study:
     for file in files:
         with _reading(file):
             document = json.loads(file.read_bytes())
-            documents.check_header(document, records.FORMAT, records.VERSION)
+            migrations.upgraded(document, records.FORMAT)
             run, label = document["run"], document["solution"]["solver"]
             if run["instance"] not in instances:
                 with _reading(copy := folder.copy_of(path, run["instance"])):

@@ -14,7 +14,7 @@ from compare.running.control import Control, Ending
 from compare.running.jobs import Job
 from compare.running.process import SolverProcess
 from malbp.basics.host import describe_host, versions
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 # What happens to jobs, by their keys: a finished record, a run's state so far, or None as it starts.
 # With no key, only time has passed.

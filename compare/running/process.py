@@ -17,7 +17,8 @@ from typing import IO, Any
 
 from compare.running.jobs import Job, Message, blank_result
 from malbp.basics.processes import Child
-from malbp.schema.result import Result, Status
+from malbp.documents.solution import Status
+from malbp.results.result import Result
 
 _POLL = 0.05
 _START_LIMIT = 600.0  # seconds for imports and compiling, which are not the solver's time

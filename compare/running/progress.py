@@ -12,7 +12,7 @@ from typing import Any
 from compare.judging.comparison import Record
 from compare.running.runner import Scheduled
 from malbp.reports import words
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 _SHOWN_EVERY, _LOGGED_EVERY = 0.5, 10.0
 

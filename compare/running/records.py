@@ -7,20 +7,27 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+import msgspec
+
 from compare.judging.comparison import Record
 from compare.running.jobs import Job
-from malbp.basics import documents
 from malbp.basics.errors import InputError
-from malbp.formats.results import Verified, to_result
+from malbp.documents import migrations
 from malbp.reasoning.bounds import SEARCH
 from malbp.reasoning.problem import people_of
+from malbp.results.result import with_its_run
+from malbp.results.stored import stored_line
 from malbp.schema.instance import Instance, network_of
+from malbp.schema.line import EvaluatedLine
 from malbp.schema.question import Question
 
 FORMAT = "malbp-run"
 VERSION = 1
 
 _SAFE_FOR_OLD_CPSAT = 10**8
+_OF_THE_LINE = ("question", "stations", "cycle_time", "cycle_time_exact")
+
+Verified = dict[tuple[int, bytes], EvaluatedLine]  # the runs of a study often end with the same line
 
 
 def fingerprint(instance: Instance) -> str:
@@ -50,7 +57,7 @@ def identity(job: Job, instance: str, stop_at_optimum: bool) -> dict[str, Any]:
         run["stop_at_optimum"] = True
     if job.starts != "own":
         run["starts"] = job.starts
-    if job.today and not job.question.today:  # or else the question has it
+    if job.today and not job.question.moves_from:  # or else the question has it
         run["today"] = _digest([(crew, people_of(crew), tasks) for crew, tasks in job.today])
     return run
 
@@ -70,9 +77,13 @@ def to_document(record: Record, run: Mapping[str, Any]) -> dict[str, Any]:
 
 def from_document(document: Any, instance: Instance, label: str, verified: Verified) -> Record:
     """The stored line is verified again, and its figures are recomputed."""
-    documents.check_header(document, FORMAT, VERSION)
-    result = to_result({**document["solution"], "solver": label}, instance, verified)
-    if result.question.to_dict() != document["run"]["question"] or result.instance is not instance:
+    migrations.upgraded(document, FORMAT)
+    solution = migrations.upgraded({**document["solution"], "solver": label}, "malbp-solution")
+    key = id(instance), msgspec.json.encode([solution.get(name) for name in _OF_THE_LINE])
+    if key not in verified:
+        verified[key] = stored_line(solution, instance)
+    result = with_its_run(verified[key], solution)
+    if result.question.to_dict() != document["run"]["question"]:
         raise InputError("it answers another question")
     environment = {name: document[name] for name in ("threads", "parameters", "versions", "machine")}
     return Record(result, environment | {"starts": document["run"].get("starts", "own")})

@@ -24,7 +24,7 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.interrupts import on_interrupt
 from malbp.basics.quantities import to_count
 from malbp.planning.proving import insist_on_a_straight_line
-from malbp.schema.result import Result
+from malbp.results.result import Result
 from malbp.solving.registry import DEFAULT_SOLVER
 from malbp.solving.settings import Settings
 
@@ -89,7 +89,6 @@ def conduct(
         insist_on_a_straight_line(case.instance, case.question)
     with ExitStack() as stack:
         folder = stack.enter_context(open_folder(execution.out)) if execution.out else None
-        cases = folder.as_begun(cases) if folder else cases
         schedule = _schedule(cases, entrants, execution)
         distinct = {scheduled.key: scheduled for scheduled in reversed(schedule)}
         done = _stored(folder, distinct, execution.retry_errors) if folder else {}

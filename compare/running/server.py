@@ -22,8 +22,7 @@ from malbp.basics.processes import end_all
 from malbp.cli.streams import set_encoding
 from malbp.kernels import compiler
 from malbp.reasoning.problem import Line
-from malbp.schema.result import Result
-from malbp.schema.solution import Solution
+from malbp.results.result import Result
 from malbp.solving import harness, registry
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
@@ -69,9 +68,9 @@ class Server(logging.Handler):
             replace(job.settings, may_construct=job.starts == "own" or is_the_start),
             start=start,
             source=job.source,
-            listener=self._update,
             when_warm=bool if self._referee else _clear_the_way,
         )
+        self._referee.listener = self._update
         self._send(Message.STARTED, registry.to_plain(self._referee.run.options))
         if self._stopped:
             self._referee.interrupt()
@@ -117,7 +116,7 @@ def _common_start(job: Job) -> Line | None:
     result = harness.execute(*harness.prepare(job.instance, job.question, choice, settings, start=job.today))
     if not result.stations:
         return None
-    return to_line(job.instance, job.question, Solution(result.stations))
+    return to_line(job.instance, job.question, result.stations)
 
 
 def _clear_the_way() -> None:

@@ -13,7 +13,7 @@ from compare.showing.markup import Bold, Grouped
 from compare.showing.tables import case_name, deviation, marked
 from malbp.reports import words
 from malbp.reports.tables import TextTable, figure
-from malbp.schema.result import gap
+from malbp.schema.line import gap
 
 
 def table(study: Study) -> Grouped:

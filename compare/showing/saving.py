@@ -16,7 +16,7 @@ from malbp.basics.errors import InputError
 from malbp.reports import tables as plan_tables
 from malbp.reports import words
 from malbp.reports.tables import TextTable
-from malbp.schema.result import gap
+from malbp.schema.line import gap
 
 if TYPE_CHECKING:
     from collections.abc import Callable

@@ -15,7 +15,8 @@ from compare.showing.legends import CHECKED_MARK, START_MARK, cases_of, has_seve
 from malbp.basics.errors import counted
 from malbp.reports import terminal, words
 from malbp.reports.tables import TextTable, figure, stations
-from malbp.schema.result import Result, gap
+from malbp.results.result import Result
+from malbp.schema.line import gap
 
 _MOST_CASE_ROWS, _MOST_IN_A_NOTEBOOK = 60, 300  # the first, in the terminal
 

@@ -12,12 +12,11 @@ from malbp.app.store import key_of
 from malbp.basics.errors import counted
 from malbp.reports import explanations, tables, words
 from malbp.reports.colours import BLUES, colouring_of
+from malbp.results.result import Result
 from malbp.schema.crews import names_at, task_loads
 from malbp.schema.instance import tasks_by_id
-from malbp.schema.labels import names_of
 from malbp.schema.project import Scenario
-from malbp.schema.result import Result
-from malbp.schema.solution import Station, numbers_of, pace_of
+from malbp.schema.station import Station, names_of, numbers_of
 
 MOST_TASKS = 2_000  # that can be dragged, or edited in the grid
 _LETTERS_IN_THE_CHART = 64
@@ -110,7 +109,7 @@ class Board:
         def slowest_model(at: int, station: Station) -> str:
             own = line.model_loads[at] if line.model_loads and station.tasks else {}
             model = max(own, key=own.__getitem__, default=None)
-            return "" if model is None else f"slowest: {model}, {self.time(pace_of(station, own[model]))}"
+            return "" if model is None else f"slowest: {model}, {self.time(own[model] / station.workers)}"
 
         placed = zip(numbers_of(self.scenario.stations), names_of(line.stations), line.stations, strict=True)
         return [
@@ -122,7 +121,7 @@ class Board:
                 self.time(station.pace or Fraction(0)),
                 f"{line.utilizations[at]:.0%}",
                 slowest_model(at, station),
-                round(100 * float(pace_of(station, line.loads[at])) / top, 3),
+                round(100 * float(line.loads[at] / station.workers) / top, 3),
                 tuple(
                     card(station, position, own, float(line.loads[at]))
                     for position, own in enumerate(task_loads(station, line.instance))

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError
-from malbp.planning.verifying import examine, with_bound
+from malbp.planning.verifying import verify, with_bound
+from malbp.results.result import Result
+from malbp.results.verdict import Verdict, to_plan
+from malbp.schema.asking import ask, resolve
+from malbp.schema.line import is_whole
 from malbp.schema.project import Scenario, given_by, line_of, pinned_to, with_pins
-from malbp.schema.question import Question, ask, has_goal, settle
-from malbp.schema.result import Result
-from malbp.schema.verdict import Verdict, is_whole, to_plan
+from malbp.schema.question import Question, has_goal
 
 
 def checked(scenario: Scenario) -> Scenario:
     if scenario.instance is None:
         return scenario
-    if scenario.pins and settle(scenario.instance, {"layout": scenario.question.get("layout")}).layout:
+    if scenario.pins and resolve(scenario.instance, {"layout": scenario.question.get("layout")}).layout:
         raise InputError("pins are not supported on a U-line; unpin the tasks, or keep the line straight")
     question_of(scenario)
     if scenario.stations and not is_whole(verdict := verdict_of(scenario)):
@@ -26,7 +28,7 @@ def checked(scenario: Scenario) -> Scenario:
 def question_of(scenario: Scenario) -> Question | None:
     """None until it has a goal."""
     instance, given = with_pins(scenario), given_by(scenario)
-    if has_goal(vars(settle(instance, given))):
+    if has_goal(vars(resolve(instance, given))):
         return ask(instance, given)
     ask(instance, given, {"workers": 1})  # which checks the other parts
     return None
@@ -34,7 +36,7 @@ def question_of(scenario: Scenario) -> Question | None:
 
 @derived
 def verdict_of(scenario: Scenario) -> Verdict:
-    return examine(with_pins(scenario), line_of(scenario), given_by(scenario))
+    return verify(with_pins(scenario), line_of(scenario), **given_by(scenario))
 
 
 def asked_in(scenario: Scenario) -> object:

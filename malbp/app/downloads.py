@@ -19,10 +19,10 @@ from malbp.basics.faults import flag_for
 from malbp.formats import projects, template, writers
 from malbp.planning import proving
 from malbp.reports import explanations, saving, two_lines
+from malbp.results.result import Result
+from malbp.results.verdict import to_plan
 from malbp.schema.instance import Instance
 from malbp.schema.project import Project, Scenario
-from malbp.schema.result import Result
-from malbp.schema.verdict import to_plan
 from malbp.solving.settings import Settings
 
 FORMATS = {"html": "Page to print", "xlsx": "Workbook", "json": "JSON"}

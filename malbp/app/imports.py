@@ -14,16 +14,16 @@ from malbp.checking.verifier import judge
 from malbp.formats.read import read_solution
 from malbp.planning import edits
 from malbp.reports import two_lines, words
+from malbp.schema.asking import defaults_of
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, has_fixed_tasks, tasks_by_id, with_reading
-from malbp.schema.labels import has_other_names, names_of
-from malbp.schema.parts import PARTS
+from malbp.schema.line import is_whole
 from malbp.schema.project import Scenario
-from malbp.schema.question import Question, defaults_of, has_goal
+from malbp.schema.question import PARAMETERS, Question, has_goal
 from malbp.schema.reading import Reading
-from malbp.schema.rules import Rules
-from malbp.schema.solution import Solution, Station, numbers_of, stated_in
-from malbp.schema.task_rules import KINDS, with_task_rules
-from malbp.schema.verdict import as_result, is_whole
+from malbp.schema.rules import KINDS, Rules
+from malbp.schema.solution import Solution, numbered
+from malbp.schema.station import Station, has_other_names, names_of, numbers_of
+from malbp.schema.task_rules import with_task_rules
 
 
 def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
@@ -78,7 +78,7 @@ def _keeping(old: Instance, new: Instance) -> tuple[Instance, list[str]]:
 def is_a_saved_plan(file: Upload) -> bool:
     """One that malbp saved records its question."""
     try:
-        return bool(stated_in(read_solution(file.opened())).question)
+        return bool(read_solution(file.opened()).question)
     except InputError:
         return False
 
@@ -86,23 +86,22 @@ def is_a_saved_plan(file: Upload) -> bool:
 def from_plan(scenario: Scenario, instance: Instance, file: Upload) -> Edit:
     """It becomes today's line too. One that malbp saved brings its question, its rules, its pins and its times."""
     solution = read_solution(file.opened(), instance)
-    stated = stated_in(solution)
     with blaming(file.name):
         stations = _stations_of(solution, instance)
-        changed = with_task_rules(instance, stated.figures.get("task_rules") or stated.saved.rules)
+        changed = with_task_rules(instance, solution.task_rules)
         changed, pins = _with_pins_apart(changed, instance, stations)
         said = [f"Opened {file.name} as today's line."]
-        if stated.question:
+        if solution.question:
             changed = edits.with_its_times(changed, solution)
             said += _some(two_lines.task_changes(instance, changed))
         else:
             said += edits.other_times(instance, solution)[:MOST_NAMED]
-        question, today = _question_of(scenario, solution), stated.figures.get("baseline")
+        question, today = _question_of(scenario, solution), solution.document.get("baseline")
         baseline = stations
         if isinstance(today, Mapping):
             baseline, said[0] = Solution.from_dict({"stations": today.get("stations")}).stations, f"Opened {file.name}."
     said += [f"Pinned {named(sorted(pins))}."] if pins else []
-    if "max_per_station" in question and not stated.question and "max_per_station" not in scenario.question:
+    if "max_per_station" in question and not solution.question and "max_per_station" not in scenario.question:
         said.append(f"A station may have {counted(int(question['max_per_station']), 'worker')}, as today.")
     opened = replace(scenario, question=question, stations=stations, baseline=baseline, pins=scenario.pins | pins)
     fitted = with_instance(opened, changed, " ".join(said))
@@ -113,14 +112,16 @@ def from_plan(scenario: Scenario, instance: Instance, file: Upload) -> Edit:
 
 def _stations_of(solution: Solution, instance: Instance) -> tuple[Station, ...]:
     """It may break rules, but must have each task once."""
-    has_legs = stated_in(solution).question.get("layout") or any(own.exit_tasks for own in solution.stations)
-    question = Question(None, None, instance.max_per_station, layout=PARTS["layout"].convert("u") if has_legs else None)
-    verdict = judge(instance, solution.stations, question, stated_in(solution).entry_tasks)
+    has_legs = solution.question.get("layout") or any(own.exit_tasks for own in solution.stations)
+    question = Question(
+        None, None, instance.max_per_station, layout=PARAMETERS["layout"].convert("u") if has_legs else None
+    )
+    verdict = judge(instance, numbered(solution), question, solution.entry_tasks)
     if not is_whole(verdict):
         raise InputError(*(f"{violation}; correct the plan" for violation in verdict.violations))
-    stations = as_result(instance, verdict).stations
+    stations = verdict.stations
     by_name = [replace(own, number=None, label=name) for own, name in zip(stations, names_of(stations), strict=True)]
-    is_numbered = has_fixed_tasks(instance) or stated_in(solution).question
+    is_numbered = has_fixed_tasks(instance) or solution.question
     return tuple(by_name) if has_other_names(by_name) and not is_numbered else stations
 
 
@@ -135,7 +136,7 @@ def _with_pins_apart(ruled: Instance, own: Instance, stations: tuple[Station, ..
 
 def _question_of(scenario: Scenario, plan: Solution) -> dict[str, str]:
     """The one that it records. A plan without any has the workers and the largest crew that it shows."""
-    if recorded := {name: value for name, value in stated_in(plan).question.items() if name in PARTS}:
+    if recorded := {name: value for name, value in plan.question.items() if name in PARAMETERS}:
         if recorded.get("demand") and not recorded.get("workers"):  # which has set its cycle time
             recorded.pop("cycle_time", None)
         return _as_typed(recorded)
@@ -148,7 +149,7 @@ def _question_of(scenario: Scenario, plan: Solution) -> dict[str, str]:
 
 
 def _as_typed(parts: Mapping[str, Any]) -> dict[str, str]:
-    values = {name: PARTS[name].convert(value) for name, value in parts.items()}
+    values = {name: PARAMETERS[name].convert(value) for name, value in parts.items()}
     return {name: words.typed(value) for name, value in values.items() if value is not None}
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from malbp.basics.errors import InputError
 from malbp.basics.interrupts import StopButton
-from malbp.schema.result import Result
+from malbp.results.result import Result
 from malbp.solving.solver import SolverError
 
 

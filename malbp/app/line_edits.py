@@ -9,11 +9,11 @@ from typing import NamedTuple
 from malbp.app.checks import verdict_of
 from malbp.basics import graph
 from malbp.basics.errors import InputError, quote
+from malbp.results.verdict import to_plan
 from malbp.schema.instance import Instance, has_fixed_tasks, tasks_by_id
-from malbp.schema.labels import NEW, has_other_names, labels_for, names_of
 from malbp.schema.project import Scenario, with_pins
-from malbp.schema.solution import Station, numbers_of
-from malbp.schema.verdict import to_plan
+from malbp.schema.station import Station, has_other_names, names_of, numbers_of
+from malbp.schema.today import NEW, labels_for
 
 
 class Edit(NamedTuple):

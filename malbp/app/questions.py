@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -14,13 +14,14 @@ from malbp.app.fields import DEFAULTS, without_flags
 from malbp.app.jobs import Job
 from malbp.basics.errors import InputError, counted, quote
 from malbp.basics.quantities import to_counts
-from malbp.planning import simulating, sweeps, what_if
-from malbp.planning.balancing import answer, to_request
+from malbp.planning import simulating, sweeps
+from malbp.planning.balancing import solve, to_request
+from malbp.results.result import Result
+from malbp.results.simulation import Simulation
+from malbp.results.sweep import Sweep
 from malbp.schema.project import Scenario, given_by, line_of, with_pins
-from malbp.schema.result import Result
-from malbp.schema.simulation import Simulation
 from malbp.solving import registry
-from malbp.solving.lines import is_a_start
+from malbp.solving.lines import to_start
 from malbp.solving.settings import Settings, to_settings
 
 DRAWING = threading.Lock()  # Matplotlib's settings are global
@@ -30,7 +31,7 @@ DRAWING = threading.Lock()  # Matplotlib's settings are global
 class Report:
     """An outcome for a scenario, with its `html` for the page, and the flags of the command that gives the same."""
 
-    outcome: sweeps.Sweep | Simulation
+    outcome: Sweep | Simulation
     scenario: Scenario
     flags: Mapping[str, object]
     html: str
@@ -53,19 +54,20 @@ def settings_in(values: Mapping[str, str]) -> Settings:
 def search(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Result]:
     """For the best line under all its rules and pins. That is no worse than its own, if its own is valid."""
     instance, given = with_pins(scenario), given_by(scenario)
-    request, choice, settings = to_request(instance, given), solver_in(values), settings_in(values)
-    if scenario.stations and is_a_start(instance, request.question, verdict_of(scenario).stations):
-        with suppress(InputError):
-            request = to_request(instance, given, line_of(scenario))
+    solver, seconds = solver_in(values).name, settings_in(values).time_limit
+    question = to_request(instance, given).question
+    start = None
+    if scenario.stations and to_start(instance, question, verdict_of(scenario).stations):
+        start = line_of(scenario)
 
     def work(job: Job) -> Result:
-        def listener(so_far: Result, _: bool) -> None:
+        def tell(so_far: Result) -> None:
             job.tell(job.label)
             job.so_far = so_far if so_far.stations else None
 
-        found = answer(request, choice, settings, False, listener)
-        brief = replace(settings, time_limit=min(settings.time_limit, what_if.MOST_SECONDS))
-        return what_if.beside_a_straight_line(found, choice.name, brief, may_give_way=True)
+        return solve(
+            instance, solver=solver, time_limit=seconds, start=start, explain="straight_line", on_progress=tell, **given
+        )
 
     return work
 
@@ -75,7 +77,10 @@ def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Repo
         raise InputError("fill in “Workforces” first")
     choice, settings = solver_in(values), settings_in(values)
     wanted = list(islice(to_counts(text, "“Workforces”", 1), sweeps.MOST_WORKFORCES + 1))
-    instance, given = with_pins(scenario), {**given_by(scenario), "workers": None, "cycle_time": None}
+    instance, given = (
+        with_pins(scenario),
+        {name: value for name, value in given_by(scenario).items() if name not in ("workers", "cycle_time")},
+    )
     flags = {"workers": text, "solver": choice.name, "time_limit": f"{settings.time_limit:g}"}
 
     def work(job: Job) -> Report:
@@ -85,7 +90,9 @@ def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Repo
             done = sum(count <= (result.question.workers or 0) for count in wanted)
             job.tell(f"Solved for {counted(result.question.workers or 0, 'worker')}", done / len(wanted))
 
-        swept = sweeps.sweep_with(instance, wanted, given, choice, settings, tell)
+        swept = sweeps.sweep(
+            instance, wanted, **given, solver=choice.name, time_limit=settings.time_limit, on_result=tell
+        )
         if not any(result.stations for result in swept.results):
             raise InputError(f"no line was found: {swept.results[-1].reason if swept.results else 'it was stopped'}")
         with DRAWING:
@@ -100,16 +107,13 @@ def simulate(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], R
     instance, solution, settings = with_pins(scenario), line_of(scenario), settings_in(values)
     asked = {name: text for name in ("cv", "buffer", "distribution") if (text := values.get(name, "").strip())}
     improves, sizes = bool(values.get("improve")), to_counts(asked.get("buffer", "0"), "“Pieces between stations”", 0)
-    conditions = simulating.to_conditions(instance, asked.get("cv"), sizes, asked.get("distribution", "gamma"))
     flags = {**asked, **({"improve": True} if improves else {}), "time_limit": f"{settings.time_limit:g}"}
-    line = simulating.to_line(
-        instance, solution, simulating.check_plan(instance, solution, given_by(scenario)), improves
-    )
+    keywords: dict[str, Any] = {**given_by(scenario), **asked, "buffer": sizes, "time_limit": settings.time_limit}
 
     def work(job: Job) -> Report:
         from malbp.reports import simulation_page
 
-        run = simulating.run(line, conditions, settings, improves, job.tell)
+        run = simulating.simulate(instance, solution, improve=improves, on_progress=job.tell, **keywords)
         with DRAWING:
             return Report(run, scenario, flags, simulation_page.render(run, "bare.html", without_flags))
 

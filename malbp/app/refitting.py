@@ -11,14 +11,14 @@ from malbp.app.line_edits import Edit, with_line
 from malbp.basics.errors import InputError, named
 from malbp.basics.faults import Fault
 from malbp.schema.instance import Instance, machines_of, network_of, people_by_name, tasks_by_id
-from malbp.schema.labels import names_of
-from malbp.schema.parts import FEW_MACHINES, PARTS
+from malbp.schema.parameter import FEW_MACHINES
 from malbp.schema.people import Names, Person, to_names
 from malbp.schema.project import Scenario
-from malbp.schema.solution import Station
+from malbp.schema.question import PARAMETERS
+from malbp.schema.rules import KINDS
+from malbp.schema.station import Station, names_of
 from malbp.schema.stock import Stock, to_stock
 from malbp.schema.task import Task
-from malbp.schema.task_rules import KINDS
 
 
 def with_tasks(scenario: Scenario, tasks: Sequence[Task], said: str, renamed: Mapping[str, str] = {}) -> Edit:
@@ -70,7 +70,7 @@ def with_instance(scenario: Scenario, instance: Instance, said: str, renamed: Ma
 
 def _still_asked(question: Mapping[str, str], instance: Instance) -> dict[str, str]:
     """Without the machines, the models and the people that are no longer there."""
-    asked = {name: text for name, text in question.items() if not PARTS[name].objection(instance)}
+    asked = {name: text for name, text in question.items() if not PARAMETERS[name].lack(instance)}
     if asked.get("prefer") == FEW_MACHINES and not machines_of(instance):
         asked["prefer"] = ""
     if "absent" in asked:

@@ -21,9 +21,9 @@ from malbp.app.store import Document, Folder
 from malbp.basics.errors import InputError, counted
 from malbp.basics.faults import Fault, to_fault
 from malbp.planning.balancing import solve
+from malbp.results.result import Result
 from malbp.schema.instance import Instance
 from malbp.schema.project import Project, Scenario
-from malbp.schema.result import Result
 
 _QUICK = 0.15  # seconds that an action waits for its job, so that a quick one never shows as running
 _PAUSE = 0.6  # seconds after a change, before the best line is sought for it: more changes may follow

@@ -17,11 +17,10 @@ from malbp.basics.errors import counted
 from malbp.basics.shipped import shipped, shipped_skills
 from malbp.reports import html, tables, words
 from malbp.reports.colours import colouring_of
+from malbp.results.verdict import to_plan
 from malbp.schema.instance import machines_of
-from malbp.schema.labels import names_of
-from malbp.schema.solution import numbers_of
+from malbp.schema.station import names_of, numbers_of
 from malbp.schema.task import Task
-from malbp.schema.verdict import to_plan
 from malbp.solving import registry
 
 _TEMPLATES = Path(__file__).with_name("templates")

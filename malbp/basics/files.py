@@ -46,8 +46,8 @@ def read_stream(file: IO[Any], source: str | None, if_too_large: str = _ONLY_THE
     return data.encode(errors="replace") if isinstance(data, str) else bytes(data)
 
 
-def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
-    """Refuse, before any work is done, an output that could not be written or would replace an input or a project."""
+def check_name(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
+    """Refuse an output that has no known format, or would replace an input or a project."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"the extension picks the format; use {' or '.join(suffixes)}", source=str(path))
     try:
@@ -57,6 +57,14 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
             raise InputError("this is also an input, which would be lost; name another file", source=str(path))
         if is_a_project(path):
             raise InputError("this is a project, which would be lost; name another file", source=str(path))
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
+def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
+    """Before any work is done, also refuse one that could not be written."""
+    check_name(path, suffixes, inputs)
+    try:
         probe = _beside(path)
         probe.touch()
         probe.unlink(missing_ok=True)

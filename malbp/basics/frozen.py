@@ -26,3 +26,8 @@ class Frozen(Mapping[str, _Value]):
 
     def __repr__(self) -> str:
         return repr(self._items)
+
+
+def set_fields(value: object, **fields: object) -> None:
+    """For the constructor of a frozen dataclass that converts its arguments."""
+    value.__dict__.update(fields)

@@ -1,24 +1,26 @@
-"""Keywords that several functions take are declared once, as a `TypedDict`."""
+"""Keywords that several functions take are declared once."""
 
 from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast, get_type_hints
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def taking(keywords: type, *, refuses_others: bool = True) -> Callable[[_Function], _Function]:
-    """For a function that ends in `**rest: Unpack[keywords]`, from which an editor knows them. This lets `help` too."""
+def taking(keywords: type | Mapping[str, Any], *, refuses_others: bool = True) -> Callable[[_Function], _Function]:
+    """For a function that ends in `**rest`, so that `help` spells them out. They are types by name, or a class's."""
 
     def decorate(function: _Function) -> _Function:
-        signature, declared = inspect.signature(function), get_type_hints(keywords)
+        signature = inspect.signature(function)
+        declared = keywords if isinstance(keywords, Mapping) else get_type_hints(keywords)
         *own, rest = signature.parameters.values()
         spelt_out = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
             for name, kind in declared.items()
+            if name not in signature.parameters
         ]
         first = sum(parameter.kind is parameter.POSITIONAL_OR_KEYWORD for parameter in own)
         parameters = [*own[:first], *spelt_out, *own[first:], *([] if refuses_others else [rest])]

@@ -20,11 +20,12 @@ MAX_BUFFER = 10_000
 MAX_BUFFERS = 50
 MAX_BUFFERED = 10_000_000
 
-# A number with more than EXACT_DECIMALS decimals is a float. Times that cannot be kept exactly get ROUNDED_DECIMALS.
+# A number with more than EXACT_DECIMALS decimals is a float. One that stands for no fraction gets ROUNDED_DECIMALS.
 EXACT_DECIMALS = 9
 ROUNDED_DECIMALS = 6
 
-# The total time, as a fraction over the times' common denominator, has at most this many digits above and below.
+# The digits of the times' common denominator, and those of the total time as the solvers get it, in whole numbers.
+MAX_EXACT_DIGITS = 1_000
 MAX_DIGITS = 15
 
 # Tables. A workbook is a zip archive, and a sheet's size is that of the rectangle around its cells.

@@ -12,6 +12,8 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.noise import is_exact, noise_in, simple_fraction
 from malbp.basics.quantities import is_decimal, plain, to_fraction
 
+_LARGEST_DENOMINATOR = 10**limits.MAX_EXACT_DIGITS
+
 
 def to_time(value: object, what: str) -> tuple[Fraction, bool]:
     """A task's time, and whether it had to be rounded: it is noise that stands for no simple fraction."""
@@ -24,29 +26,34 @@ def to_time(value: object, what: str) -> tuple[Fraction, bool]:
     if denominator == 1 or is_exact(value) or not (noise := noise_in(time)):
         return time, False
     simple = simple_fraction(time, noise)
-    # Noise never adds a seventh decimal: a line with one may be over the limit on digits, and could not be rounded.
+    # Noise never adds a seventh decimal, which would make all the line's times finer.
     if simple is not None and (not is_decimal(simple) or simple == round(simple, limits.ROUNDED_DECIMALS)):
         return simple, False
     return round(time, limits.ROUNDED_DECIMALS), True
 
 
-def rounded(time: Fraction) -> Fraction:
-    """A time in decimals."""
-    return time if is_decimal(time) else round(time, limits.ROUNDED_DECIMALS)
-
-
-def common_denominator(times: Iterable[Fraction]) -> int | None:
-    """None if that, or the sum's numerator over it, has more digits than the limit."""
-    numerators: dict[int, int] = {}
-    for time in times:
-        numerator, denominator = time.as_integer_ratio()
-        numerators[denominator] = numerators.get(denominator, 0) + numerator
+def common_denominator(times: Iterable[Fraction]) -> int:
     common = 1
-    for denominator in numerators:
-        if (common := lcm(common, denominator)) >= 10**limits.MAX_DIGITS:
-            return None
-    total = sum(numerator * (common // denominator) for denominator, numerator in numerators.items())
-    return common if total < 10**limits.MAX_DIGITS else None
+    for denominator in {time.denominator for time in times}:
+        common = lcm(common, denominator)
+        if common > _LARGEST_DENOMINATOR:
+            raise InputError(
+                f"the times are fractions whose common denominator has over {limits.MAX_EXACT_DIGITS:,} digits, which "
+                f"is the limit; round them to {limits.EXACT_DECIMALS} decimals or fewer"
+            )
+    return common
+
+
+def in_units(times: Iterable[Fraction], scale: int) -> list[int]:
+    """How often 1 / `scale` fits into each."""
+    return [time.numerator * scale // time.denominator for time in times]
+
+
+def total_of(times: Iterable[Fraction]) -> Fraction:
+    """Much faster than adding fractions one by one."""
+    listed = list(times)
+    scale = common_denominator(listed)
+    return Fraction(sum(in_units(listed, scale)), scale)
 
 
 def to_cycle_time(value: object, unit: str = "", step: Fraction | None = None, most: int = 1) -> Fraction:

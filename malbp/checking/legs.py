@@ -12,9 +12,9 @@ from typing import TypeAlias
 from malbp.basics.derived import derived
 from malbp.basics.errors import quote
 from malbp.basics.faults import Fault
-from malbp.checking.violations import Labelled
+from malbp.checking.violations import Stations, at_station, of_task
 from malbp.schema.instance import Instance, tasks_by_id
-from malbp.schema.solution import Station, entry_tasks_of
+from malbp.schema.station import Station
 
 _Arcs: TypeAlias = Mapping[str, Sequence[str]]
 
@@ -27,7 +27,7 @@ def with_legs(instance: Instance, stations: Sequence[Station], entering: Collect
     """
     stated = {id for station in stations for id in station.exit_tasks}
     if entering is None:
-        entering = {id for station in stations for id in entry_tasks_of(station)} if stated else ()
+        entering = {id for station in stations for id in station.entry_tasks} if stated else ()
     at, (before, after) = _positions(instance, stations), _arcs(instance)
     must_enter = _bound_to_a_leg(at, after, before, entering).keys()
     must_leave = stated | _bound_to_a_leg(at, before, after, stated).keys() - set(entering)
@@ -42,15 +42,15 @@ def with_legs(instance: Instance, stations: Sequence[Station], entering: Collect
     return found
 
 
-def wrong_legs(instance: Instance, stations: Labelled) -> Iterator[Fault]:
+def wrong_legs(instance: Instance, stations: Stations) -> Iterator[Fault]:
     """Hold the stations' legs against the definition."""
-    labels, at = [label for label, _ in stations], _positions(instance, [station for _, station in stations])
+    labels = [station.name for station in stations]
+    at = _positions(instance, stations)
     leaving: set[str] = set()
-    for label, station in stations:
+    for station in stations:
         leaving |= set(station.exit_tasks).intersection(station.tasks)
         for id in sorted(set(station.exit_tasks).difference(station.tasks)):
-            sentence = f"station {label} has {quote(id)} among its exit tasks, but not among its tasks"
-            yield Fault(sentence, "legs", stations=[label], tasks=[id])
+            yield at_station("legs", station, f"has {quote(id)} among its exit tasks, but not among its tasks", id)
 
     def place(id: str) -> int:
         return 2 * len(stations) - 1 - at[id] if id in leaving else at[id]
@@ -73,7 +73,7 @@ def wrong_legs(instance: Instance, stations: Labelled) -> Iterator[Fault]:
             )
         elif place(earlier) > place(id):
             wrong = f"is at {where(id)}, before its predecessor {quote(earlier)} at {where(earlier)}"
-            yield Fault(f"task {quote(id)} {wrong}", "precedence", tasks=[id, earlier])
+            yield of_task("precedence", id, wrong, earlier)
 
 
 def _bound_to_a_leg(at: Mapping[str, int], before: _Arcs, after: _Arcs, stated: Iterable[str]) -> dict[str, str]:

@@ -1,80 +1,137 @@
-"""Tell which of today's stations each station of a plan is: by its name, or else by its tasks.
+"""Tell which of today's stations each station of a plan is: by its name, or else by its number or its tasks.
 
-Where new stations may come in between, a *place* along the line is 2n at today's station n, and odd in a gap.
+A *spot* along the line is 2n at station n, and odd in the gap between two. Numbers go on beyond today's last station,
+and there are no gaps among those.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import NamedTuple
 
 from malbp.schema.instance import Instance, tasks_by_id
-from malbp.schema.labels import NEW, labels_for
 from malbp.schema.question import Question
-from malbp.schema.solution import Solution, Station, labels_of, numbers_in_labels, numbers_of, stated_in
+from malbp.schema.station import Station, labels_of, numbers_of
+from malbp.schema.today import NEW, Today, labels_for
 
 
-def with_numbers(solution: Solution, question: Question) -> Sequence[Station]:
-    """Where the labels are digits. In a table that malbp saved they are numbers, and in a document they are names."""
-    stations, stated = solution.stations, stated_in(solution)
-    if not (numbers := numbers_in_labels(stations)):
-        return stations
-    if stated.station_figures and not set(labels_of(stations)) <= set(question.labels_today):
-        numbers = numbers_of(stations)
-    elif stated.station_figures or not stated.question:
-        return stations
-    return [replace(station, number=number) for station, number in zip(stations, numbers, strict=True)]
+class Places(NamedTuple):
+    """For each station. The labels are empty if the stations have none."""
+
+    spots: list[int]
+    numbers: list[int]
+    labels: list[str]
 
 
-def placed(instance: Instance, stations: Sequence[Station], question: Question) -> Sequence[Station]:
-    """With numbers, if their names or their tasks tell more than their positions."""
-    today, labels = question.labels_today, labels_of(stations)
-    may_insert = bool(question.new_stations and question.today)
-    if not today or not stations or (all(station.number for station in stations) and (labels or not may_insert)):
-        return stations
-    known = {label.casefold(): home for home, label in enumerate(today, 1)} | {s: n for n, s in enumerate(today, 1)}
-    homes = [known.get(label) or known.get(label.casefold(), NEW) for label in labels]
-    if not may_insert:
-        new = homes.count(NEW)
-        if not any(homes) or any(homes[len(homes) - new :]):
-            return stations
-        homes[len(homes) - new :] = range(len(today) + 1, len(today) + 1 + new)
-        return [replace(station, number=home) for station, home in zip(stations, homes, strict=True)]
-
-    is_counted_off = labels == [str(position + 1) for position in range(len(labels))]
-    if (is_counted_off or not any(homes)) and (matched := _by_their_tasks(instance, stations, question)) != homes:
-        homes, labels = matched, labels_for(matched, today)
-    found, last, opened = [], 0, 0
-    for station, home, label in zip(stations, homes, labels, strict=True):
-        last, opened = home or last, opened + (home == NEW)
-        found.append(replace(station, number=last + opened, label=today[home - 1] if home else label))
-    return found
+def locate(instance: Instance, stations: Sequence[Station], question: Question) -> Places:
+    labels, numbers, today = labels_of(stations), numbers_of(stations), question.today
+    if not today:
+        return Places([2 * number for number in numbers], numbers, labels)
+    has_numbers = all(station.number for station in stations)
+    is_counted_off = labels == [str(at + 1) for at in range(len(stations))]
+    homes = list(map(today.number_of, labels))
+    if has_numbers and not labels and all(today.number_of(str(number)) for number in numbers):
+        homes = [today.number_of(str(number)) for number in numbers]
+    if question.new_stations and (not any(homes) or (is_counted_off and not has_numbers)):
+        spots = _by_their_tasks(instance, stations, today, question.new_stations)
+        labels = labels if list(map(_home_at, spots)) == homes else []
+    elif question.new_stations or _names_tell(homes, is_counted_off):
+        spots = _by_their_names(instance, stations, homes, today, bool(question.new_stations))
+    else:
+        spots = [2 * number for number in numbers]
+        labels = [] if is_counted_off else labels
+        homes = [NEW] * len(stations)
+    if labels:
+        labels = [today.names[home - 1] if home else label for home, label in zip(homes, labels, strict=True)]
+    return Places(spots, _numbers_at(spots, today), labels or labels_for(list(map(_home_at, spots)), today.names))
 
 
-def places_for(ranges: Sequence[tuple[int, int] | None], today: int) -> tuple[int, float]:
-    """The first and the last place that these fixed stations allow. Those beyond today's are in the last gap."""
-    firsts, lasts = ([min(2 * ends[end], 2 * today + 1) for ends in ranges if ends] for end in (0, 1))
-    return max(firsts, default=1), min(lasts, default=math.inf)
+def _names_tell(homes: Sequence[int], is_counted_off: bool) -> bool:
+    """Names that only count the stations off may be today's by chance."""
+    return all(homes) if is_counted_off else any(homes)
 
 
-def _by_their_tasks(instance: Instance, stations: Sequence[Station], question: Question) -> list[int]:
-    """The homes that break the fewest rules, then move the fewest tasks, and then open the fewest stations."""
-    today, tasks = [set(ids) for ids in question.today or ()], tasks_by_id(instance)
-    places = range(2 * len(today) + 2)
-    # For each count of new stations, and each place of the last station: the faults, the moves and the homes so far.
-    best: list[list[tuple[int, int, tuple[int, ...]] | None]] = [[(0, 0, ())] * len(places)]
-    most = max(question.new_stations or 0, len(stations) - len(today))
-    for station in stations:
-        first, last = places_for([tasks[id].stations for id in station.tasks if id in tasks], len(today))
-        earlier, best = best, [[None] * len(places) for _ in range(min(len(best), most) + 1)]
+def _home_at(spot: int) -> int:
+    return NEW if spot % 2 else spot // 2
+
+
+def _numbers_at(spots: Sequence[int], today: Today) -> list[int]:
+    """A station in a gap pushes those behind it on, as far as they have no room."""
+    numbers: list[int] = []
+    opened = 0
+    for spot in spots:
+        opened += spot % 2
+        if spot <= 2 * len(today.stations):
+            numbers.append(spot // 2 + opened)
+        else:
+            numbers.append(max([spot // 2, *(last + 1 for last in numbers[-1:])]))
+    return numbers
+
+
+def _fixed_between(instance: Instance, station: Station) -> tuple[int, float]:
+    """The first and the last spot that its fixed tasks allow."""
+    tasks = tasks_by_id(instance)
+    ranges = [ends for id in station.tasks if id in tasks for ends in [tasks[id].stations] if ends]
+    return max((2 * first for first, _ in ranges), default=1), min((2 * last for _, last in ranges), default=math.inf)
+
+
+def _by_their_names(
+    instance: Instance, stations: Sequence[Station], homes: Sequence[int], today: Today, may_insert: bool
+) -> list[int]:
+    """A new station takes the first free spot that its tasks allow, before the next of today's.
+
+    At the end of the line that is beyond today's stations, unless it `may_insert` one before those that are closed.
+    """
+    end = 2 * len(today.stations)
+    limits = [math.inf] * (len(homes) + 1)
+    for at, home in reversed(list(enumerate(homes))):
+        limits[at] = 2 * home - 1 if home else limits[at + 1]
+    spots = [0]
+    for station, home, limit in zip(stations, homes, limits, strict=False):
+        if home:
+            spots.append(2 * home)
+            continue
+        spot = _fixed_between(instance, station)[0]
+        if limit == math.inf and not may_insert:
+            spot = max(end + 1, 2 * station.number if station.number else spot)
+        spot = max(int(min(spot, limit)), spots[-1] | 1)
+        spots.append(spot | 1 if spot <= end else spot + spot % 2)
+    return spots[1:]
+
+
+class _Match(NamedTuple):
+    faults: int
+    moves: int  # less a constant
+    spots: tuple[int, ...]
+
+
+def _by_their_tasks(instance: Instance, stations: Sequence[Station], today: Today, new_stations: int) -> list[int]:
+    """The spots that break the fewest rules, then move the fewest tasks, and then open the fewest stations."""
+    count = len(today.stations)
+    most = max(new_stations, len(stations) - count)
+    fixed = [_fixed_between(instance, station) for station in stations]
+    beyond = min(most, len(stations) + max((first for first, _ in fixed), default=0) // 2)
+    spots = [*range(2 * count + 1), *range(2 * count + 2, 2 * (count + beyond) + 1, 2)]
+    tasks_at = {2 * number: set(station.tasks) for number, station in enumerate(today.stations, 1)}
+    # For each count of new stations and each spot: the best match so far whose last station is not beyond that spot.
+    best: list[list[_Match | None]] = [[_Match(0, 0, ())] * len(spots)]
+    for station, (first, last) in zip(stations, fixed, strict=True):
+        earlier = best
+        best = [[None] * len(spots) for _ in range(min(len(earlier), most) + 1)]
         for opened, row in enumerate(best):
-            for place in places[1:]:
-                is_new = place % 2
-                before = earlier[opened - is_new][place - 1 + is_new] if 0 <= opened - is_new < len(earlier) else None
-                if before and is_new == 0:
-                    before = before[0], before[1] - len(today[place // 2 - 1].intersection(station.tasks)), before[2]
-                home = NEW if is_new else place // 2
-                here = before and (before[0] + (not first <= place <= last), before[1], (*before[2], home))
-                row[place] = min(filter(None, (row[place - 1], here)), key=lambda found: found[:2], default=None)
-    return list(min(filter(None, (row[-1] for row in best)), key=lambda found: found[:2])[2])
+            for at, spot in enumerate(spots[1:], 1):
+                row[at] = row[at - 1]
+                opened_before = opened - (spot not in tasks_at)
+                if not 0 <= opened_before < len(earlier):
+                    continue
+                before = earlier[opened_before][at - 1 + spot % 2]  # a gap has room for several
+                if before:
+                    faults = before.faults + (not first <= spot <= last)
+                    moves = before.moves - len(tasks_at.get(spot, set()).intersection(station.tasks))
+                    row[at] = _best_of(row[at], _Match(faults, moves, (*before.spots, spot)))
+    return list(_best_of(*(row[-1] for row in best)).spots)
+
+
+def _best_of(*matches: _Match | None) -> _Match:
+    return min(filter(None, matches), key=lambda match: match[:2])

@@ -8,86 +8,114 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import TypeAlias
 
-from malbp.basics.errors import counted, quote
+from malbp.basics.errors import counted, quote, suggest
 from malbp.basics.faults import Fault
 from malbp.basics.quantities import show, show_time
-from malbp.checking.places import places_for
-from malbp.schema.instance import Instance, tasks_by_id
-from malbp.schema.labels import NEW, stretch
-from malbp.schema.question import Question, fixed_stations
-from malbp.schema.solution import Station
+from malbp.schema.features import may_spare
+from malbp.schema.instance import Instance, people_by_name, tasks_by_id
+from malbp.schema.question import Question, fixed_stations, stretch
+from malbp.schema.station import EvaluatedStation
 
-Labelled: TypeAlias = Sequence[tuple[str, Station]]  # each station, with what a message calls it
+Stations: TypeAlias = Sequence[EvaluatedStation]
 
-
-def _at_station(kind: str, label: str, wrong: str, *tasks: str) -> Fault:
-    return Fault(f"station {label} {wrong}", kind, stations=[label], tasks=tasks)
+_MOST_NAMED = 20  # stations
 
 
-def _of_task(kind: str, id: str, wrong: str, *others: str) -> Fault:
+def at_station(kind: str, station: EvaluatedStation, wrong: str, *tasks: str) -> Fault:
+    return Fault(f"station {station.name} {wrong}", kind, stations=[station.name], tasks=tasks)
+
+
+def of_task(kind: str, id: str, wrong: str, *others: str) -> Fault:
     return Fault(f"task {quote(id)} {wrong}", kind, tasks=[id, *others])
 
 
-def misplaced_tasks(instance: Instance, stations: Labelled, question: Question) -> Iterator[Fault]:
+def misplaced_tasks(instance: Instance, stations: Stations, question: Question) -> Iterator[Fault]:
     """For the precedence on a U, see legs.py."""
     if not stations:
         yield Fault("the solution has no stations", "missing")
         return
-    labels = [label for label, _ in stations]
-    listed = [(id, position) for position, (_, station) in enumerate(stations) for id in station.tasks]
-    first, last = dict(reversed(listed)), dict(listed)
-    if unknown := last.keys() - tasks_by_id(instance).keys():
-        for id, position in listed:
-            if id in unknown:
-                yield _at_station(
-                    "unknown", labels[position], f"has task {quote(id)}, which is not in the instance", id
-                )
-    places: defaultdict[str, list[str]] = defaultdict(list)
-    for id, position in listed if len(listed) > len(last) else ():
-        places[id].append(labels[position])
-    for task in instance.tasks:
-        if (position := first.get(task.id, -1)) < 0:
-            yield _of_task("missing", task.id, "is missing: it is at no station")
+    known = tasks_by_id(instance)
+    first: dict[str, int] = {}
+    last: dict[str, int] = {}
+    again = defaultdict[str, list[str]](list)
+    for position, station in enumerate(stations):
+        for id in station.tasks:
+            if id in last:
+                again[id].append(station.name)
+            else:
+                first[id] = position
+            last[id] = position
+            if id not in known:
+                yield at_station("unknown", station, f"has task {quote(id)}, which is not in the instance", id)
+    for id, task in known.items():
+        if id not in first:
+            yield of_task("missing", id, "is missing: it is at no station")
             continue
-        if places and len(found := places[task.id]) > 1:
-            yield _of_task("repeated", task.id, f"is assigned {len(found)} times, at stations {', '.join(found)}")
-        for before in () if question.layout else task.predecessors:
-            if last.get(before, -1) > position:
-                here, there = labels[position], labels[last[before]]
+        position = first[id]
+        if id in again:
+            names = [stations[position].name, *again[id]]
+            yield of_task("repeated", id, f"is assigned {len(names)} times, at stations {', '.join(names)}")
+        for before in task.predecessors:
+            if last.get(before, -1) > position and not question.layout:
+                here, there = stations[position].name, stations[last[before]].name
                 wrong = f"is at station {here}, before its predecessor {quote(before)} at station {there}"
-                yield _of_task("precedence", task.id, wrong, before)
+                yield of_task("precedence", id, wrong, before)
 
 
-def wrong_crews(instance: Instance, stations: Labelled, question: Question) -> Iterator[Fault]:
+def wrong_crews(instance: Instance, stations: Stations, question: Question) -> Iterator[Fault]:
     most = question.max_per_station
-    for label, station in stations:
+    for station in stations:
         crew = station.workers
         if not station.tasks:
-            yield _at_station("empty", label, "is empty: it has no tasks")
+            yield at_station("empty", station, "is empty: it has no tasks")
         if crew < 1:
-            yield _at_station("no crew", label, f"has {crew} workers, and needs at least 1")
+            yield at_station("no crew", station, f"has {crew} workers, and needs at least 1")
         if crew > most:
-            yield _at_station("crew", label, f"has {crew} workers, more than the {most} allowed at a station")
+            yield at_station("crew", station, f"has {crew} workers, more than the {most} allowed at a station")
         if station.people and not instance.people:
-            yield _at_station("people", label, "names people, but the line has none; give them with --skills")
+            yield at_station("people", station, "names people, but the line has none; give them with ‹skills›")
         if station.exit_tasks and not question.layout:
-            wrong = "has tasks on the way out, but the line is straight (for a U-line, add --layout u)"
-            yield _at_station("legs", label, wrong, *station.exit_tasks)
+            wrong = "has tasks on the way out, but the line is straight (for a U-line, add ‹layout u›)"
+            yield at_station("legs", station, wrong, *station.exit_tasks)
 
 
-def broken_rules(instance: Instance, stations: Labelled, question: Question) -> Iterator[Fault]:
-    tasks, place, most = {task.id: task for task in instance.tasks}, dict[str, str](), question.max_machine_types
-    for label, station in stations:
+def wrong_people(instance: Instance, stations: Stations, question: Question) -> Iterator[Fault]:
+    if stations and not any(station.people for station in stations):
+        yield Fault("no station names its people, so the standard times are used", "unnamed")
+        return
+    people = people_by_name(instance)
+    place: dict[str, str] = {}
+    for station in stations:
+        if len(station.people) != station.workers:
+            wrong = f"has {counted(station.workers, 'worker')}, but names {len(station.people)}"
+            yield at_station("people", station, wrong)
+        for name in station.people:
+            who = f"has {quote(name)}, who"
+            if name not in people:
+                yield at_station("people", station, f"{who} is none of the line's people{suggest(name, people)}")
+                continue
+            if name in place:
+                yield at_station("people", station, f"{who} is at station {place[name]} already")
+            place.setdefault(name, station.name)
+            if name in (question.absent or ()):
+                yield at_station("people", station, f"{who} is absent")
+            for id in filter(set(people[name].cannot).__contains__, station.tasks):
+                yield at_station("people", station, f"{who} cannot do task {quote(id)}", id)
+
+
+def broken_rules(instance: Instance, stations: Stations, question: Question) -> Iterator[Fault]:
+    tasks, most = tasks_by_id(instance), question.max_machine_types
+    place = {id: station.name for station in stations for id in station.tasks}
+    for station in stations:
         members = [tasks[id] for id in station.tasks if id in tasks]
-        place |= {task.id: label for task in members}
         for task in members:
             if task.max_workers and station.workers > task.max_workers:
                 wrong = f"has {station.workers} workers, but task {quote(task.id)} has max_workers {task.max_workers}"
-                yield _at_station("max_workers", label, wrong, task.id)
+                yield at_station("max_workers", station, wrong, task.id)
         machines = dict.fromkeys(task.machine for task in members if task.machine)
         if most and len(machines) > most:
             found = f"{len(machines)} machine types ({', '.join(map(quote, machines))})"
-            yield _at_station("max_machine_types", label, f"has {found}, more than the {most} allowed")
+            yield at_station("max_machine_types", station, f"has {found}, more than the {most} allowed")
     for group in instance.rules.together:
         placed = [id for id in group if id in place]
         if len({place[id] for id in placed}) > 1:
@@ -95,96 +123,90 @@ def broken_rules(instance: Instance, stations: Labelled, question: Question) -> 
             yield Fault(f"tasks that must be together are not: {found}", "together", tasks=placed)
     for group in instance.rules.apart:
         first_at: dict[str, str] = {}
-        for id in group:
-            if id in place and (other := first_at.setdefault(place[id], id)) != id:
+        for id in filter(place.__contains__, group):
+            other = first_at.setdefault(place[id], id)
+            if other != id:
                 sentence = f"tasks {quote(other)} and {quote(id)} must be apart, but are both at station {place[id]}"
                 yield Fault(sentence, "apart", tasks=[other, id])
 
 
-def beyond_the_stock(instance: Instance, stations: Labelled, stock: Mapping[str, int]) -> Iterator[Fault]:
-    tasks, crews = tasks_by_id(instance), defaultdict[str, dict[str, int]](dict)
-    for label, station in stations:
-        for id in filter(tasks.__contains__, station.tasks):
-            crews[tasks[id].machine][label] = station.workers
+def beyond_the_stock(instance: Instance, stations: Stations, stock: Mapping[str, int]) -> Iterator[Fault]:
+    tasks = tasks_by_id(instance)
+    users = defaultdict[str, list[EvaluatedStation]](list)
+    for station in stations:
+        for machine in {tasks[id].machine for id in station.tasks if id in tasks}:
+            users[machine].append(station)
     for machine, count in stock.items():
-        if (needed := sum(crews[machine].values())) > count:
-            places = list(crews[machine])
-            where = f"station{'s' * (len(places) > 1)} {', '.join(places[:20])}{', ...' * (len(places) > 20)}"
-            sentence = (
-                f"the line needs {needed:,} of the machine {quote(machine)}, at {where}, but the stock has {count:,}"
-            )
-            yield Fault(sentence, "stock", stations=places)
+        needed = sum(station.workers for station in users[machine])
+        if needed > count:
+            names = [station.name for station in users[machine]]
+            where = f"{'stations' if names[1:] else 'station'} {', '.join(names[:_MOST_NAMED])}"
+            if names[_MOST_NAMED:]:
+                where += ", ..."
+            needs = f"the line needs {needed:,} of the machine {quote(machine)}"
+            yield Fault(f"{needs}, at {where}, but the stock has {count:,}", "stock", stations=names)
 
 
-def slow_stations(stations: Labelled, loads: Sequence[Fraction], cycle_time: Fraction, unit: str) -> Iterator[Fault]:
-    for (label, station), load in zip(stations, loads, strict=True):
-        if (pace := load / max(station.workers, 1)) > cycle_time:
+def slow_stations(stations: Stations, cycle_time: Fraction, overload: Fraction | None, unit: str) -> Iterator[Fault]:
+    for station in stations:
+        pace = station.load / max(station.workers, 1)
+        if pace > cycle_time:
             slower = f"slower than the cycle time of {show_time(cycle_time, unit)}"
-            yield _at_station("cycle_time", label, f"has a pace of {show_time(pace, unit)}, {slower}")
-
-
-def overloads(
-    stations: Labelled, by_model: Sequence[Mapping[str, Fraction]], cycle_time: Fraction, most: Fraction, unit: str
-) -> Iterator[Fault]:
-    allowed = cycle_time * (1 + most)
-    for (label, station), loads in zip(stations, by_model, strict=False):
-        if (pace := max(loads.values()) / max(station.workers, 1)) > allowed:
+            yield at_station("cycle_time", station, f"has a pace of {show_time(pace, unit)}, {slower}")
+        if overload is None or not station.model_loads:
+            continue
+        allowed = cycle_time * (1 + overload)
+        model, pace = max(station.model_paces.items(), key=lambda entry: entry[1])
+        if pace > allowed:
             sentence = (
-                f"at station {label}, model {quote(max(loads, key=loads.__getitem__))} has a pace of "
-                f"{show_time(pace, unit)}, slower than the {show_time(allowed, unit)} that an overload of "
-                f"{show(100 * most, exact=False)}% allows"
+                f"at station {station.name}, model {quote(model)} has a pace of {show_time(pace, unit)}, slower than "
+                f"the {show_time(allowed, unit)} that an overload of {show(100 * overload, exact=False)}% allows"
             )
-            yield Fault(sentence, "max_overload", stations=[label])
+            yield Fault(sentence, "max_overload", stations=[station.name])
 
 
-def wrong_places(instance: Instance, stations: Labelled, homes: Sequence[int], question: Question) -> Iterator[Fault]:
-    """Of the fixed tasks, and of the new stations. Each of those takes the first gap that its tasks allow."""
-    fixed, today = (
-        {task.id: fixed_stations(task, question) for task in instance.tasks if task.stations},
-        question.labels_today,
-    )
-    has_gaps, place = bool(question.new_stations and question.today), 0
-    for at, ((label, station), home) in enumerate(zip(stations, homes, strict=True)):
-        ranges = {id: fixed[id] for id in station.tasks if id in fixed}
-        if home == NEW:
-            following = next(filter(None, homes[at:]), len(today) + 1)
-            place = max(place | 1, min(places_for(list(ranges.values()), len(today))[0] | 1, 2 * following - 1))
-        elif has_gaps and 2 * home <= place:
-            yield _at_station("order", label, "is not in the order of today's stations")
-        place = place if home == NEW else 2 * home
-        for id, (first, last) in ranges.items():
-            least, most = places_for([(first, last)], len(today)) if has_gaps else (2 * first, 2 * last)
-            if not least <= place <= most:
-                yield _of_task(
-                    "stations", id, f"is at station {label}, but is fixed to {stretch(first, last, question)}"
-                )
-    if has_gaps and len(new := [label for (label, _), home in zip(stations, homes, strict=True) if home == NEW]) > (
-        question.new_stations or 0
-    ):
-        sentence = f"it opens {counted(len(new), 'new station')}, more than the {question.new_stations} allowed"
-        yield Fault(sentence, "new_stations", stations=new)
+def wrong_places(instance: Instance, stations: Stations, spots: Sequence[int], question: Question) -> Iterator[Fault]:
+    """Of the fixed tasks. For the `spots`, see places.py."""
+    fixed = {task.id: fixed_stations(task, question) for task in instance.tasks if task.stations}
+    for station, spot in zip(stations, spots, strict=True):
+        for id in filter(fixed.__contains__, station.tasks):
+            first, last = fixed[id]
+            if not 2 * first <= spot <= 2 * last:
+                wrong = f"is at station {station.name}, but is fixed to {stretch(first, last, question)}"
+                yield of_task("stations", id, wrong)
 
 
-def wrong_numbers(stations: Labelled, numbers: Sequence[int], question: Question, moves: int | None) -> Iterator[Fault]:
-    labels = [label for label, _ in stations]
-    for (before, earlier), (after, later) in pairwise(zip(numbers, labels, strict=True)):
-        if after <= before:
-            yield _at_station("order", later, f"follows station {earlier}, though the numbers must rise along the line")
-    if question.max_stations and max(numbers, default=0) > question.max_stations:
-        allowed, last = counted(question.max_stations, "station"), labels[numbers.index(max(numbers))]
-        yield Fault(f"there is a station {last}, beyond the {allowed} allowed", "max_stations", stations=[last])
-    if moves is not None and question.max_moves is not None and moves > question.max_moves:
+def wrong_numbers(stations: Stations, spots: Sequence[int], question: Question, moves: int | None) -> Iterator[Fault]:
+    for (earlier, before), (later, after) in pairwise(zip(stations, spots, strict=True)):
+        if after < before | 1:  # a gap has room for several
+            wrong = f"follows station {earlier.name}, though the numbers must rise along the line"
+            yield at_station("order", later, wrong)
+    last = max(stations, key=lambda station: station.place, default=None)
+    if last and question.max_stations and last.place > question.max_stations:
+        allowed = counted(question.max_stations, "station")
+        yield Fault(
+            f"there is a station {last.name}, beyond the {allowed} allowed", "max_stations", stations=[last.name]
+        )
+    if moves is None or question.max_moves is None:
+        return
+    if moves > question.max_moves:
         moved = f"it moves {counted(moves, 'task')} from today's stations"
         yield Fault(f"{moved}, more than the {question.max_moves} allowed", "max_moves")
+    # Without leave to open any in between, only the cap limits those at the end.
+    most = question.new_stations or 0
+    new = [own.name for own, spot in zip(stations, spots, strict=True) if not own.home and (most or spot % 2)]
+    if len(new) > most:
+        yield Fault(
+            f"it opens {counted(len(new), 'new station')}, more than the {most} allowed", "new_stations", stations=new
+        )
 
 
-def wrong_workforce(placed: int, tasks: int, question: Question) -> Iterator[Fault]:
+def wrong_workforce(instance: Instance, placed: int, question: Question) -> Iterator[Fault]:
     if question.workers is None:
         return
-    placeable = min(question.workers, tasks * question.max_per_station)
+    has = f"the line has {counted(placed, 'worker')}"
+    placeable = min(question.workers, len(instance.tasks) * question.max_per_station)
     if placed > question.workers:
-        yield Fault(
-            f"the line has {counted(placed, 'worker')}, more than the {question.workers:,} available", "workers"
-        )
-    elif placed < placeable and question.cycle_time is None:
-        yield Fault(f"the line has {counted(placed, 'worker')}, where {placeable:,} are to be placed", "workers")
+        yield Fault(f"{has}, more than the {question.workers:,} available", "workers")
+    elif placed < placeable and question.cycle_time is None and not may_spare(instance, question):
+        yield Fault(f"{has}, where {placeable:,} are to be placed", "workers")

@@ -24,7 +24,9 @@ from malbp.basics.errors import InputError, blaming, is_out_of_memory
 from malbp.basics.interrupts import comes_of_an_interrupt, interrupt_deferred, terminating_as_ctrl_c
 from malbp.cli.streams import guarded_streams
 from malbp.kernels import waiting
+from malbp.reasoning.conflicts import Infeasible
 from malbp.reports.terminal import text
+from malbp.results.verdict import InvalidPlan
 from malbp.schema.instance import ROUNDING
 from malbp.solving.solver import SolverError
 
@@ -77,6 +79,8 @@ def save_each(outputs: Iterable[Path] | None, save: Callable[[Path], str | None]
             try:
                 with blaming(str(output), "write it; close other programs, or save it as .json or .csv"):
                     warn(f"Saved {output}{save(output) or ''}")
+            except Infeasible:
+                raise
             except InputError as error:
                 failures.append(error)
         for failure in failures:
@@ -115,10 +119,13 @@ def _status_of(app: typer.Typer) -> int:
                 raise
             warn("Error: there is not enough memory; close other programs, or allow this one more", "red")
             return Exit.BAD_INPUT
+        if isinstance(error, Infeasible):
+            warn(f"No line (infeasible): {error.problems[0]}")
+            return Exit.NEGATIVE
         if isinstance(error, SolverError) and error.traceback:
             warn(error.traceback)
         warn(f"Error: {error}", "red")
-        return Exit.BAD_INPUT if isinstance(error, InputError) else Exit.NEGATIVE
+        return Exit.NEGATIVE if isinstance(error, InvalidPlan | SolverError) else Exit.BAD_INPUT
     return Exit.SUCCESS
 
 

@@ -9,10 +9,7 @@ from typing import Annotated
 from typer import Option
 
 from malbp.cli import console, flags, inputs
-from malbp.planning.baseline import say_what_is_left_behind
-from malbp.reasoning.conflicts import infeasibility
-from malbp.schema.question import ask
-from malbp.solving import exporting
+from malbp.planning import exporting
 
 
 @flags.taking(
@@ -20,7 +17,7 @@ from malbp.solving import exporting
         flags.question(
             workers="The model minimises the cycle time for W workers.",
             cycle_time="The model minimises the workers for this cycle time, such as 42.5 or '45 s'.",
-            demand="The model minimises the workers who make D pieces in the time --available.",
+            demand="The model minimises the workers who make D pieces in the time ‹available›.",
             prefer="It changes nothing in the model.",
         ),
         reads_tables_of_plans=False,
@@ -44,11 +41,6 @@ def export(
     malbp export kilbridge --workers 12 -o model.lp
     """
     instance, given = case.instance, case.given
-    question = ask(instance, given)
-    say_what_is_left_behind(instance, given)
     case.check_outputs(outputs, exporting.SUFFIXES)
     inputs.announce(instance)
-    if cause := infeasibility(instance, question):
-        console.warn(f"No line (infeasible): {cause}")
-        console.finish(console.Exit.NEGATIVE)
-    console.save_each(outputs, partial(exporting.write_model, instance, question, solver))
+    console.save_each(outputs, partial(exporting.export, instance, solver=solver, **given))

@@ -5,21 +5,24 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from itertools import takewhile
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeAlias, get_args
 
 from typer import Argument, Option
 from typer.core import TyperCommand
 
 from malbp.basics.errors import InputError, named
-from malbp.basics.faults import flag_for
+from malbp.basics.faults import Fault, flag_for
 from malbp.basics.keywords import notes_on
 from malbp.cli.inputs import Case
 from malbp.formats.hints import FILES, Hints, PlanHints, ReadingKeywords, Several
-from malbp.schema.parts import PARTS
-from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
+from malbp.schema.question import PARAMETERS
+from malbp.solving.settings import DEFAULT_TIME_LIMIT
 
-_RUN = "The run"
+_QUESTION, _LIMITS = "More of the question, and the rules", "More limits; by default, those that the plan records"
+RUN = "The run"
+_PANELS = (None, _QUESTION, _LIMITS, RUN)  # the help shows these first. The everyday flags are in none.
 _NEEDED = inspect.Parameter.empty
 _Command: TypeAlias = Callable[..., None]
 
@@ -30,7 +33,7 @@ Solver = Annotated[
         "--solver",
         metavar="NAME",
         help="A solver, with any options: hga:population=10. See `malbp solvers`.",
-        rich_help_panel=_RUN,
+        rich_help_panel=RUN,
     ),
 ]
 Outputs: TypeAlias = list[Path] | None
@@ -44,15 +47,17 @@ class Command(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         options: list[Any] = [parameter for parameter in self.params if parameter.param_type_name == "option"]
-        single = [option for option in options if not option.multiple and not option.is_flag]
-        parser = self.make_parser(ctx)
-        for option in single:
-            parser.add_option(obj=option, opts=option.opts, dest=option.name, action="append")
-        typed = parser.parse_args(list(args))[0]
-        for option in single:
-            values = typed.get(option.name)
-            if isinstance(values, list) and len(distinct := list(dict.fromkeys(values))) > 1:
-                raise InputError(f"{option.opts[0]} is given as {named(distinct)}, but takes one value; keep one")
+        with_a_value = {flag: option for option in options if not option.is_flag for flag in option.opts}
+        typed: dict[str, str] = {}
+        words = takewhile("--".__ne__, args)
+        for word in words:
+            flag, equals, value = word.partition("=")
+            if flag not in with_a_value:
+                continue
+            if not equals:
+                value = next(words, "")
+            if not with_a_value[flag].multiple and typed.setdefault(flag, value) != value:
+                raise InputError(f"{flag} is given as {named([typed[flag], value])}, but takes one value; keep one")
         return super().parse_args(ctx, args)
 
 
@@ -63,6 +68,7 @@ class Flag(NamedTuple):
     type: Any = str | None
     default: Any = None  # or _NEEDED
     is_argument: bool = False
+    panel: str | None = None  # if not its group's
 
 
 class Group(NamedTuple):
@@ -133,35 +139,44 @@ def plan() -> Group:
     return Group("Reading a plan", [Flag(name, *words) for name, words in notes_on(PlanHints).items()], PlanHints)
 
 
-def question(**wording: str | None) -> Group:
-    """Builds what is `Given` of a question. A part may have other `wording` than for solving, or None for no flag."""
-    helps = {name: part.help for name, part in PARTS.items()} | wording
-    flags = [
-        Flag(name, part.symbol, help, part.flag_type | None) for name, part in PARTS.items() if (help := helps[name])
-    ]
-    return Group("The question", flags, dict)
+def question(panel: str = _QUESTION, **wording: str | None) -> Group:
+    """Builds a question's keywords. A flag may have other `wording` than for solving, or None to be left out."""
+    flags = []
+    for name, parameter in PARAMETERS.items():
+        help = wording.get(name, parameter.help)
+        if help:
+            own = None if parameter.everyday else panel
+            flags.append(Flag(name, parameter.symbol, Fault(help), parameter.flag_type | None, panel=own))
+    return Group(None, flags, dict)
 
 
 def limits() -> Group:
     """The same, for a command that holds a given line against it."""
     return question(
+        _LIMITS,
         workers="Check that the line has W workers.",
         cycle_time="Check that every station keeps this cycle time, such as 42.5 or '45 s'.",
         max_per_station="Check that no crew is larger: 3, unless the plan or the file says otherwise.",
-        demand="Check that the line makes D pieces in the time --available.",
-        prefer="It is not checked. In a search with `verify --optimal`, it is as for `solve`.",
-    )._replace(panel="The limits to check; by default, those that the plan records")
+        demand="Check that the line makes D pieces in the time ‹available›.",
+        prefer="It is not checked. In a search with ‹optimal›, it is as for `solve`.",
+    )
 
 
 def settings(for_what: str, time_limit: float = DEFAULT_TIME_LIMIT) -> Group:
-    """Builds `Settings`."""
+    """Builds the keywords for a run's limits."""
     flags = [
         Flag("time_limit", "S", f"The most seconds for {for_what}.", float, time_limit),
-        Flag("seed", "N", "The random seed.", int, 0),
-        Flag("threads", "N", "The most threads that a solver may use; by default, it has all cores.", int | None),
-        Flag("memory_limit", "SIZE", "The most memory for a solver, such as 500MB or 2GB."),
+        Flag("seed", "N", "The random seed.", int, 0, panel=RUN),
+        Flag(
+            "threads",
+            "N",
+            "The most threads that a solver may use; by default, it has all cores.",
+            int | None,
+            panel=RUN,
+        ),
+        Flag("memory_limit", "SIZE", "The most memory for a solver, such as 500MB or 2GB.", panel=RUN),
     ]
-    return Group(_RUN, flags, to_settings)
+    return Group(None, flags, dict)
 
 
 def taking(**groups: Group) -> Callable[[_Command], _Command]:
@@ -173,6 +188,7 @@ def taking(**groups: Group) -> Callable[[_Command], _Command]:
             group = groups.get(parameter.name)
             parameters += _parameters(group) if group else [parameter]
         parameters = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
+        parameters.sort(key=_rank_in_the_help)
 
         @functools.wraps(command)
         def wrapped(**values: Any) -> None:
@@ -186,6 +202,11 @@ def taking(**groups: Group) -> Callable[[_Command], _Command]:
     return decorate
 
 
+def _rank_in_the_help(parameter: inspect.Parameter) -> int:
+    panel = get_args(parameter.annotation)[1].rich_help_panel
+    return _PANELS.index(panel) if panel in _PANELS else len(_PANELS)
+
+
 def _build(group: Group, values: dict[str, Any]) -> object:
     """It takes its own out of the `values`."""
     inner = {name: _build(other, values) for name, other in group.inner.items()}
@@ -194,8 +215,8 @@ def _build(group: Group, values: dict[str, Any]) -> object:
 
 def _parameters(group: Group) -> list[inspect.Parameter]:
     parameters = []
-    for name, metavar, help, kind, default, is_argument in group.flags:
-        how = Option(flag_for(name), metavar=metavar or None, help=help, rich_help_panel=group.panel)
+    for name, metavar, help, kind, default, is_argument, panel in group.flags:
+        how = Option(flag_for(name), metavar=metavar or None, help=str(help), rich_help_panel=panel or group.panel)
         if is_argument:
             how = Argument(metavar=metavar, help=help)
         declared = Annotated[kind, how]  # type: ignore[valid-type]

@@ -15,7 +15,7 @@ from malbp.formats.read import read_solution_with, today_in
 from malbp.formats.sources import locate, read_with
 from malbp.reports import words
 from malbp.schema.instance import Instance
-from malbp.schema.question import Given
+from malbp.schema.question import Keywords
 from malbp.schema.reading import Reading
 from malbp.schema.solution import Solution
 
@@ -41,7 +41,7 @@ class Case:
 
     source: str
     hints: Hints
-    asked: Given = field(default_factory=dict)
+    asked: Keywords = field(default_factory=dict)
     plan_hints: PlanHints = field(default_factory=PlanHints)
     plan_file: Path | None = None
     baseline_file: Path | None = None
@@ -65,7 +65,7 @@ class Case:
         return self.plan or read_solution_with(self.source, self.instance, self.plan_hints)
 
     @cached_property
-    def given(self) -> Given:
+    def given(self) -> Keywords:
         stock = None if self.hints.stock is None else self.instance.rules.stock  # which overrides that of a saved plan
         return {**self.asked, "stock": stock, "baseline": self._read_plan(self.baseline_file)}
 

@@ -10,10 +10,10 @@ from malbp.basics.errors import counted
 from malbp.basics.quantities import plain, show
 from malbp.cli import console, flags, inputs
 from malbp.reports import tables, terminal, words
+from malbp.schema.asking import defaults_of, resolve
 from malbp.schema.instance import Instance, machines_of
-from malbp.schema.parts import PARTS
 from malbp.schema.people import time_of
-from malbp.schema.question import defaults_of, in_words, settle
+from malbp.schema.question import PARAMETERS, in_words
 
 _PREVIEW = 5
 _MOST_SKIPPED, _MOST_PEOPLE = 1_000, 40
@@ -93,7 +93,7 @@ def _show(instance: Instance) -> None:
         ("Format", ", ".join(filter(None, (reading.format, reading.encoding, reading.separator)))),
         (
             "Scenario",
-            reading.project and f"{reading.project.scenario}: {in_words(settle(instance), instance.time_unit)}",
+            reading.project and f"{reading.project.scenario}: {in_words(resolve(instance), instance.time_unit)}",
         ),
         ("Sheet", reading.sheet),
         ("Header", reading.header_row and f"row {reading.header_row}"),
@@ -124,9 +124,9 @@ def _show(instance: Instance) -> None:
         ("Max per station", instance.max_per_station),
         ("Machines", ", ".join(machines_of(instance))),
         *(
-            ("Rule", PARTS[name].phrase(value, ""))
+            ("Rule", PARAMETERS[name].phrase(value, ""))
             for name, value in defaults_of(instance).items()
-            if PARTS[name].rule and value
+            if PARAMETERS[name].rule and value
         ),
         ("Max workers", ", ".join(f"{task.id}: {task.max_workers}" for task in instance.tasks if task.max_workers)),
         ("Fixed stations", ", ".join("{}: {}-{}".format(t.id, *t.stations) for t in instance.tasks if t.stations)),

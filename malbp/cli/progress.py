@@ -16,7 +16,7 @@ from rich.text import Text
 from malbp.cli.console import console
 from malbp.reports import words
 from malbp.reports.terminal import text
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 _LOGGED_EVERY = 1.0  # seconds between lines in a log
 _BAR_LOGGED_EVERY = 5.0

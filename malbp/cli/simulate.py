@@ -13,8 +13,8 @@ from malbp.cli.console import Exit
 from malbp.cli.progress import bar
 from malbp.planning import simulating
 from malbp.reports import saving, simulated, tables, terminal, words
-from malbp.schema.simulation import Simulation
-from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
+from malbp.results.simulation import Simulation
+from malbp.solving.settings import DEFAULT_TIME_LIMIT
 
 
 @flags.taking(case=flags.case(flags.limits(), flags.plan_argument("PLAN")))
@@ -51,24 +51,27 @@ def simulate(
     """
     instance, solution, given = case.instance, case.line, case.given
     case.check_outputs([*(outputs or ()), *(plans or ())], saving.SUFFIXES)
-    if shared := {path.resolve() for path in outputs or ()} & {path.resolve() for path in plans or ()}:
+    shared = {path.resolve() for path in outputs or ()} & {path.resolve() for path in plans or ()}
+    if shared:
         raise InputError(f"-o and --save-plan both name {shared.pop().name}; give each a file of its own")
     inputs.announce(instance)
-    sizes = to_counts(",".join(buffer or ["0"]), "--buffer", least=0)
-    conditions = simulating.to_conditions(instance, cv, sizes, distribution)
-    settings = to_settings(time_limit, seed, 1, None)
-    verdict = simulating.check_plan(instance, solution, given)
-    try:
-        line = simulating.to_line(instance, solution, verdict, improve)
-    except InputError as error:
-        console.warn(f"Error: {error}", "red")
-        console.finish(Exit.NEGATIVE)
+    sizes = to_counts(",".join(buffer or ["0"]), "‹buffer›", least=0)
     with bar() as watcher:
-        run = simulating.run(line, conditions, settings, improve, watcher)
+        run = simulating.simulate(
+            instance,
+            solution,
+            cv=cv,
+            buffer=sizes,
+            distribution=distribution,
+            improve=improve,
+            seed=seed,
+            time_limit=time_limit,
+            on_progress=watcher,
+            **given,
+        )
+
     if as_json:
         console.show_json(run.to_dict())
-        for sentence in words.faults(line):
-            console.warn(sentence, "red")
     else:
         _show(run)
     console.save_each(
@@ -76,7 +79,7 @@ def simulate(
     )
     if run.interrupted:
         console.finish(Exit.INTERRUPTED)
-    console.finish(Exit.NEGATIVE if simulated.no_estimate(run) or not verdict.valid else Exit.SUCCESS)
+    console.finish(Exit.NEGATIVE if simulated.no_estimate(run) or run.plan.violations else Exit.SUCCESS)
 
 
 def _show(run: Simulation) -> None:

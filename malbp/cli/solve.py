@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+import io
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,27 +14,30 @@ from malbp.basics.errors import InputError
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import searching
-from malbp.planning import proving
-from malbp.planning.balancing import answer, to_request
+from malbp.planning import balancing
 from malbp.reports import explanations, saving, terminal, words
-from malbp.schema.result import Result
+from malbp.results.result import Result
 from malbp.solving import registry
-from malbp.solving.settings import Settings
 from malbp.solving.solver import SolverError
 
-_START = flags.Flag("start", "FILE", "A plan to improve on. The answer is then no worse.", Path | None)
+_START = flags.Flag("start", "FILE", "A plan to improve on. The answer is then no worse.", Path | None, panel=flags.RUN)
 
 
 @flags.taking(case=flags.case(flags.question(), _START), settings=flags.settings("the search"))
 def solve(
     case: inputs.Case,
-    settings: Settings,
+    settings: dict[str, Any],
     solver: flags.Solver = registry.DEFAULT_SOLVER,
     outputs: Annotated[
         flags.Outputs, flags.output("Save the plan as .html, .xlsx, .csv or .json, or its chart as .svg, .png or .pdf.")
     ] = None,
     proof: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write the evidence for the lower bound, for `verify --proof`.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Also write the evidence for the lower bound, for `verify --proof`.",
+            rich_help_panel=flags.RUN,
+        ),
     ] = None,
     as_json: flags.Json = False,
 ) -> None:
@@ -45,27 +50,30 @@ def solve(
     malbp solve kettle --demand 420 --available "7.5 h"
     """
     instance = case.instance
-    request, choice = to_request(instance, case.given, case.plan), registry.choose(solver)
+    keywords = {**case.given, **settings, "start": case.plan}
     case.check_outputs(outputs, saving.SUFFIXES)
+    evidence = io.BytesIO()  # which is saved with the rest, so that no failure loses the line
     if proof:
-        proving.insist_on_a_straight_line(instance, request.question)
         case.check_outputs([proof], [proof.suffix.lower()])
         if proof.resolve() in [output.resolve() for output in outputs or ()]:
             raise InputError("this is also an output, which would be lost; name another file", source=str(proof))
-    inputs.announce(instance, with_doubts=as_json)
+        keywords["proof"] = evidence
+    announce = functools.cache(lambda: inputs.announce(instance, with_doubts=as_json))  # once the question holds
 
-    with searching(str(choice)) as progress:
+    with searching(solver) as progress:
+
+        def tell(so_far: Result) -> None:
+            announce()
+            progress.update(so_far)
+
         try:
-            result = answer(request, choice, settings, explain=True, listener=lambda best, _: progress.update(best))
+            result = balancing.solve(instance, solver=solver, explain=True, on_progress=tell, **keywords)
         except SolverError as error:
             if error.result is None:
                 raise
             result = error.result
-        evidence = None
-        if proof:
-            progress.relabel("writing the proof")
-            result, evidence = proving.with_proof(result, settings)
 
+    announce()
     if result.traceback:
         console.warn(result.traceback)
     if as_json:
@@ -73,20 +81,24 @@ def solve(
         if result.reason:
             console.warn(f"{result.solver}: {result.status}: {result.reason}")
     else:
-        console.show(words.introduction(instance, request.question), terminal.summary(result))
+        console.show(words.introduction(instance, result.question), terminal.summary(result))
 
     def save(output: Path) -> str | None:
-        if output == proof and evidence:
-            files.write_bytes(output, evidence)
+        if output == proof:
+            files.write_bytes(output, evidence.getvalue())
             return f". {explanations.evidence(result)}"
-        saving.write(result, output)
+        saving.save(result, output)
         return None
 
-    if outputs and not result.stations:
-        console.warn(f"There is no line to save to {', '.join(map(str, outputs))}")
-    if proof and not evidence:
+    to_save = list(outputs or ())
+    if to_save and not result.stations:
+        console.warn(f"There is no line to save to {', '.join(map(str, to_save))}")
+        to_save.clear()
+    if proof and evidence.tell():
+        to_save.append(proof)
+    elif proof:
         console.warn(f"There is no bound to prove in {proof}")
-    console.save_each([*(outputs or () if result.stations else ()), *([proof] if proof and evidence else [])], save)
+    console.save_each(to_save, save)
     console.finish(_exit_status(result))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -13,9 +13,8 @@ from malbp.cli.console import Exit
 from malbp.cli.progress import searching
 from malbp.planning import sweeps
 from malbp.reports import saving, tables, terminal, words
-from malbp.schema.result import Result
+from malbp.results.result import Result
 from malbp.solving import registry
-from malbp.solving.settings import Settings
 
 
 @flags.taking(
@@ -23,14 +22,14 @@ from malbp.solving.settings import Settings
         flags.question(
             workers=None,
             cycle_time="With --moves: find the fewest workers for this cycle time.",
-            demand="Say which lines make D pieces in the time --available.",
+            demand="Say which lines make D pieces in the time ‹available›.",
         )
     ),
     settings=flags.settings("each line of the sweep", sweeps.SWEEP_TIME_LIMIT),
 )
 def sweep(
     case: inputs.Case,
-    settings: Settings,
+    settings: dict[str, Any],
     workforces: Annotated[
         list[str] | None,
         Option("--workers", metavar="10-30", help="The workforces: a range, or a list such as 8,12,16."),
@@ -57,8 +56,11 @@ def sweep(
         raise InputError("sweep the workforces or the moves, not both; with --moves, give one number as --workers")
     if moves is None and workers is None:
         raise InputError("give what to sweep: --workers 10-30, or --moves 0-10 with --baseline")
-    counts = to_counts(workers or "", "--workers", 1) if moves is None else to_counts(moves, "--moves", 0)
-    given = dict(case.given)
+    given = {**case.given, **settings}
+    if moves is None:
+        given["workers"] = to_counts(workers or "", "‹workers›", 1)
+    else:
+        given |= {"workers": workers, "moves": to_counts(moves, "‹moves›", 0)}
     case.check_outputs(outputs, saving.SUFFIXES)
     inputs.announce(instance)
 
@@ -68,8 +70,8 @@ def sweep(
             progress.relabel(str(result.question))
             progress.update(result)
 
-        run, given = (sweeps.sweep_with, given) if moves is None else (sweeps.sweep_moves, given | {"workers": workers})
-        swept = run(instance, counts, given, registry.choose(solver), settings, report)
+        swept = sweeps.sweep(instance, solver=solver, on_result=report, **given)
+
     if as_json:
         console.show_json(swept.to_dict())
     else:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -12,14 +11,13 @@ from malbp.basics.errors import counted
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import searching
-from malbp.planning.verifying import decide
+from malbp.planning import verifying
 from malbp.reports import saving, tables, terminal, verdicts, words
 from malbp.reports.terminal import text
+from malbp.results.verdict import Verdict
 from malbp.schema.instance import Instance
-from malbp.schema.solution import Solution, stated_in
-from malbp.schema.verdict import Verdict
+from malbp.schema.solution import Solution
 from malbp.solving import registry
-from malbp.solving.settings import Settings
 
 
 @flags.taking(
@@ -28,7 +26,7 @@ from malbp.solving.settings import Settings
 )
 def verify(
     case: inputs.Case,
-    settings: Settings,
+    settings: dict[str, Any],
     optimal: Annotated[
         bool, Option("--optimal", help="Also solve the question, to confirm the line or show a better one.")
     ] = False,
@@ -54,18 +52,27 @@ def verify(
     """
     instance, plan, given = case.instance, case.line, case.given
     case.check_outputs(outputs, saving.SUFFIXES, proof)
-    with searching(solver) if optimal else nullcontext() as progress:
-        listener = (lambda best, _: progress.update(best)) if progress else None
-        verdict = decide(instance, plan, given, settings, solver, optimal=optimal, proof=proof, listener=listener)
+    with searching(solver) as progress:
+        verdict = verifying.verify(
+            instance,
+            plan,
+            optimal=optimal,
+            proof=proof,
+            solver=solver,
+            on_progress=progress.update,
+            **given,
+            **settings,
+        )
     inputs.announce(instance)
     if as_json:
-        console.show_json(verdict.to_dict() | {"time_unit": instance.time_unit or None})
+        console.show_json(verdict.to_dict())
     else:
         _show(verdict, instance, plan)
-    if shown := verdict.better or verdict.plan or verdict.marked_plan:
+    shown = verdict.better or verdict.plan or verdict.marked_plan
+    if shown:
 
         def save(output: Path) -> str | None:
-            saving.write(shown, output)
+            saving.save(shown, output)
             return ", marked as not valid" if shown.violations else None
 
         console.save_each(outputs, save)
@@ -77,7 +84,7 @@ def verify(
 
 
 def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
-    source = stated_in(plan).source
+    source = plan.source
     if verdict.valid:
         console.show(text(f"{source} is valid.", "bold green"))
     else:
@@ -89,7 +96,8 @@ def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
         f"Checked against {words.introduction(instance, verdict.question)}.",
         *verdicts.findings(verdict, instance.time_unit),
     )
-    if sentence := verdicts.optimality(verdict, instance.time_unit):
+    sentence = verdicts.optimality(verdict, instance.time_unit)
+    if sentence:
         console.show(text(sentence, "bold red" if verdict.proof_fault else "bold"))
     elif verdict.valid:
         console.show(verdicts.unchecked(verdict, instance.time_unit))

@@ -12,24 +12,14 @@ from typing import Any
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, quote
-from malbp.schema.instance import SETTINGS, Instance, with_reading
+from malbp.documents.instance import InstanceDocument, TaskEntry
+from malbp.schema.instance import Instance, with_reading
 from malbp.schema.reading import Reading
 
 _NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 _MOST_BRACKETS = 8 * limits.MAX_TASKS
-_TASK_FIELDS = (
-    "id",
-    "time",
-    "name",
-    "predecessors",
-    "machine",
-    "max_workers",
-    "stations",
-    "std",
-    "observations",
-    "category",
-)
-_FIELDS = ("format", "version", "tasks", "rules", "models", *SETTINGS)
+_TASK_FIELDS = TaskEntry.__struct_fields__
+_FIELDS = ("format", "version", *InstanceDocument.__struct_fields__)
 
 
 def parse(text: str) -> Any:

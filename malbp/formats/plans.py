@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise, zip_longest
 from typing import Any, Generic, TypeVar
 
-from malbp.basics import documents, limits
+from malbp.basics import limits
 from malbp.basics.durations import to_duration
 from malbp.basics.errors import InputError, quote
 from malbp.basics.faults import doubt, flag_for
 from malbp.basics.quantities import to_count, to_fraction
 from malbp.basics.spelling import fold
+from malbp.documents import migrations
 from malbp.formats import vocabulary
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid, NumberCell, why_broken
@@ -31,13 +32,13 @@ from malbp.formats.table.sheets import pick_sheet
 from malbp.formats.table.stations import Listing, Tasks
 from malbp.formats.vocabulary import Role
 from malbp.schema.instance import Instance
-from malbp.schema.parts import PARTS
 from malbp.schema.people import Names
-from malbp.schema.question import to_given
-from malbp.schema.solution import Saved, Solution, Stated, Station
+from malbp.schema.question import PARAMETERS
+from malbp.schema.solution import Saved, Solution, to_keywords
+from malbp.schema.station import Station
 
 FORMAT = PLAN_FORMAT
-VERSION = 1
+VERSION = migrations.VERSIONS[FORMAT]
 
 # The headers of our own columns and rows that are read back, or must not be taken for others.
 PACE_OF, TIME_OF = "pace of ", "time of "  # and a model
@@ -54,7 +55,7 @@ _SUMMARY = (
     "placed",
     SAVED_CYCLE_TIME,
     SAVED_WORKERS,
-    *(part.saved_as for part in PARTS.values()),
+    *(part.saved_as for part in PARAMETERS.values()),
 )
 _NOT_READ = (
     FORMER_CREW,
@@ -67,7 +68,7 @@ _NOT_READ = (
     "utilization",
     "machines",
 )  # as stations, crews or tasks
-_TEXTS = (PARTS["stock"].saved_as, PARTS["absent"].saved_as)  # in which a comma is no decimal mark
+_TEXTS = (PARAMETERS["stock"].saved_as, PARAMETERS["absent"].saved_as)  # in which a comma is no decimal mark
 _NO_STATION = ("", "n a", "nan", "inf", "none", "null", "tbd")
 _KINDS = (vocabulary.is_station, vocabulary.workers_in, vocabulary.names_tasks)
 _Crew = TypeVar("_Crew", int, Names)
@@ -139,7 +140,7 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None, hints: PlanHints
     main = sheets[0]
     summary = _summary(grids, main.table)
     if "version" in summary and summary.get("format") == FORMAT:
-        documents.check_header({"version": to_count(summary["version"], "the version", 10**6)}, FORMAT, VERSION)
+        migrations.upgraded({"version": to_count(summary["version"], "the version", 10**6)}, FORMAT)
     staffed = [sheet for sheet in sheets if sheet.crew is not None]
     for sheet in sheets:
         _read_rows(sheet, tasks, roster, plan, draft)
@@ -179,15 +180,15 @@ def read_plan(grids: Sequence[Grid], instance: Instance | None, hints: PlanHints
         "station_column": table.label(main.station),
         "crew_column": next((sheet.table.label(sheet.crew) for sheet in staffed if sheet.crew is not None), None),
     }
-    question = to_given({name: summary.get(part.saved_as) for name, part in PARTS.items()})
+    question = to_keywords({name: summary.get(part.saved_as) for name, part in PARAMETERS.items()})
     found = []
     for crew, label, at in zip_longest(crews, labels, numbers):
         own, name = plan.tasks[label], plan.written.get(label, label)
         leaving = [id for id in own if id in main.legs.leaving]
         found.append(Station(crew, own, at, label=name, people=people[label], exit_tasks=leaving))
     entering = frozenset(main.legs.entering) if main.legs.columns else None
-    stated = Stated(question, saved=_saved(main, summary), reading=draft.to_reading(), entry_tasks=entering)
-    return Solution(tuple(found), stated)
+    saved, rules = _saved(main, summary)
+    return Solution(tuple(found), question, rules, saved=saved, reading=draft.to_reading(), entry_tasks=entering)
 
 
 def _find_sheets(grids: Sequence[Grid], tasks: Tasks, roster: Roster, hints: PlanHints) -> list[_Sheet]:
@@ -288,7 +289,7 @@ def _read_rows(sheet: _Sheet, tasks: Tasks, roster: Roster, plan: _Plan, draft: 
                 plan.people.add(label, home, place, roster.listed_in(names))
 
 
-def _saved(sheet: _Sheet, summary: dict[str, Any]) -> Saved:
+def _saved(sheet: _Sheet, summary: dict[str, Any]) -> tuple[Saved, dict[str, str]]:
     """A table that is not ours may have times too."""
     assert sheet.listing is not None
     table, headers = sheet.table, list(map(_field, sheet.table.headers))
@@ -329,8 +330,7 @@ def _saved(sheet: _Sheet, summary: dict[str, Any]) -> Saved:
             if not why_broken(cells[at]) and (cells[at] or summary.get("format") == FORMAT)
         },
         unit or "",
-        column(RULES) if summary.get("format") == FORMAT else {},
-    )
+    ), column(RULES) if summary.get("format") == FORMAT else {}
 
 
 def _is_aside(cells: list[str], table: Table, label: str, listed: list[str], with_instance: bool) -> bool:
@@ -378,7 +378,7 @@ def _pairs(grid: Grid) -> dict[str, str]:
     rows = ([cell for cell in cells[:20] if cell] for _, cells in grid.rows[:100])
     pairs = {_field(a): b for cells in rows if len(cells) < 5 for a, b in pairwise(cells)}
     is_summary = pairs.get("format") == FORMAT or any(
-        pairs.get(p.saved_as, " ")[0].isdigit() for p in PARTS.values() if p.goal
+        pairs.get(p.saved_as, " ")[0].isdigit() for p in PARAMETERS.values() if p.goal
     )
     return pairs if is_summary else {}
 
@@ -388,7 +388,7 @@ def _summary(grids: Sequence[Grid], listing: Table) -> dict[str, Any]:
     for column, header in enumerate(listing.headers):
         if _field(header) in _SUMMARY and (cell := next((row[column] for _, row in listing.body if row[column]), "")):
             found[_field(header)] = cell
-    if found.get("format") != FORMAT and not any(part.saved_as in found for part in PARTS.values()):
+    if found.get("format") != FORMAT and not any(part.saved_as in found for part in PARAMETERS.values()):
         return {}
     return {name: found[name] if name in _TEXTS else _with_point(found[name]) for name in _SUMMARY if name in found}
 

@@ -13,7 +13,7 @@ from malbp.basics.faults import doubt, flag_for
 from malbp.formats.draft import Draft, entries_of, stations_in
 from malbp.formats.hints import Hints
 from malbp.schema.instance import Instance, machines_of
-from malbp.schema.parts import PARTS
+from malbp.schema.question import PARAMETERS
 from malbp.schema.reading import Reading
 from malbp.schema.stock import Stock, matched, to_stock
 
@@ -34,8 +34,8 @@ def with_stock(instance: Instance, hints: Hints, find: Finder) -> Instance:
     """A later source changes only the counts that it names, and so does the first to those of the instance."""
     from malbp.formats.table.stock import read_stock
 
-    if objection := PARTS["stock"].objection(instance):
-        raise unsettled(objection, "--machine-column", "--stock")
+    if lack := PARAMETERS["stock"].lack(instance):
+        raise unsettled(f"{lack}, or leave ‹stock› out", "--machine-column", "--stock")
     machines, draft = machines_of(instance), Draft("table")
     counts = dict(matched(instance.rules.stock or {}, machines)[0])
     for source in sorted(hints.sources("stock"), key=is_typed):

@@ -6,29 +6,26 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 import msgspec
 
-from malbp.basics import documents, limits
+from malbp.basics import limits
 from malbp.basics.derived import derived
-from malbp.basics.errors import InputError, quote, refuse
+from malbp.basics.errors import InputError, quote, refuse, suggest
 from malbp.basics.faults import doubt
 from malbp.basics.quantities import to_id, to_text
+from malbp.documents import migrations, structs
+from malbp.documents.project import FORMAT, ProjectDocument, ScenarioEntry
 from malbp.formats import json_text
 from malbp.formats.text import decode
 from malbp.schema.instance import Instance, tasks_by_id, with_reading
-from malbp.schema.parts import PARTS
 from malbp.schema.project import Project, Scenario, given_by, line_of, with_pins
+from malbp.schema.question import PARAMETERS
 from malbp.schema.reading import FromProject, Reading
-from malbp.schema.solution import Solution, Stated, Station, to_entry
+from malbp.schema.solution import Solution, to_entry, to_stations
+from malbp.schema.station import Station
 from malbp.schema.stock import to_stock
-
-FORMAT = "malbp-project"
-VERSION = 1
-
-_OF_A_SCENARIO = ("instance_number", "question", "stations", "baseline", "pins", "table", "read_with", "doubts")
 
 
 def is_project(document: object) -> bool:
@@ -46,20 +43,25 @@ def to_bytes(project: Project) -> bytes:
     entries = []
     for scenario in project.scenarios:
         instance = scenario.instance
-        entry = {
-            "name": scenario.name,
-            "instance_number": instance and instances.setdefault(_encoded(instance), len(instances)),
-            "question": dict(scenario.question),
-            "stations": list(map(to_entry, scenario.stations)),
-            "baseline": list(map(to_entry, scenario.baseline)),
-            "pins": sorted(scenario.pins),
-            "table": scenario.table,
-            "read_with": dict(scenario.read_with),
-            "doubts": list(map(str, instance.reading.doubts)) if instance and instance.reading else [],
-        }
-        entries.append({name: value for name, value in entry.items() if value or value == 0})
-    header = {"format": FORMAT, "version": VERSION, "current": project.current, "settings": dict(project.settings)}
-    document = header | {"scenarios": entries, "instances": list(map(msgspec.Raw, instances))}
+        entry = structs.filled(
+            ScenarioEntry,
+            scenario,
+            instance_number=instance and instances.setdefault(_encoded(instance), len(instances)),
+            question=dict(scenario.question),
+            stations=list(map(to_entry, scenario.stations)),
+            baseline=list(map(to_entry, scenario.baseline)),
+            pins=sorted(scenario.pins),
+            read_with=dict(scenario.read_with),
+            doubts=list(map(str, instance.reading.doubts)) if instance and instance.reading else [],
+        )
+        entries.append(entry)
+    document = ProjectDocument(
+        **migrations.header(FORMAT),
+        current=project.current,
+        settings=dict(project.settings),
+        scenarios=entries,
+        instances=list(map(msgspec.Raw, instances)),
+    )
     data = msgspec.json.format(msgspec.json.encode(document), indent=1) + b"\n"
     if len(data) > limits.MAX_FILE_BYTES or not json_text.is_within_the_limits(data):
         raise InputError("the project would be too large to open again; delete a scenario, or start another project")
@@ -79,52 +81,48 @@ def from_bytes(data: bytes) -> Project:
 
 
 def from_document(document: Mapping[str, Any]) -> Project:
-    """An unknown field is refused: the next change would drop it."""
-    documents.check_header(document, FORMAT, VERSION)
-    documents.check_fields(
-        document, "the project", ("format", "scenarios"), ("version", "current", "settings", "instances")
-    )
+    stored = structs.from_dict(ProjectDocument, migrations.upgraded(document, FORMAT), "the project")
     instances, scenarios = [], []
-    for number, entry in enumerate(_list(document, "instances")):
+    for number, fields in enumerate(stored.instances):
         with _within(f"instance {number}"):
-            instances.append(Instance.from_dict(entry))
-    for number, entry in enumerate(_list(document, "scenarios"), 1):
+            instances.append(Instance.from_dict(fields))
+    for number, entry in enumerate(stored.scenarios, 1):
         with _within(f"scenario {number}"):
             scenarios.append(_to_scenario(entry, instances))
     if not scenarios:
         raise InputError('the project has no "scenarios"; restore it from a copy')
     counts = Counter(scenario.name for scenario in scenarios)
     refuse(f"{count} scenarios are called {quote(name)}; rename one" for name, count in counts.items() if count > 1)
-    current = to_id(document.get("current", scenarios[0].name), "the current scenario")
-    project = Project(tuple(scenarios), current, _texts(document, "settings"))
+    current = to_id(stored.current or scenarios[0].name, "the current scenario")
+    project = Project(tuple(scenarios), current, _texts(stored.settings))
     project.scenario()  # which must be there
     return project
 
 
-def _to_scenario(entry: Any, instances: list[Instance]) -> Scenario:
-    documents.check_fields(entry, "it", ("name",), _OF_A_SCENARIO)
-    documents.check_fields(entry.get("question", {}), "its question", (), list(PARTS))
-    number, instance = entry.get("instance_number"), None
+def _to_scenario(entry: ScenarioEntry, instances: list[Instance]) -> Scenario:
+    unknown = entry.question.keys() - PARAMETERS.keys()
+    refuse(
+        f"its question has the unknown field {quote(name)}{suggest(name, PARAMETERS)}; correct it" for name in unknown
+    )
+    number, instance = entry.instance_number, None
     if number is not None:
-        if type(number) is not int or not 0 <= number < len(instances):
+        if not 0 <= number < len(instances):
             raise InputError(f"there is no instance {quote(number)}; give its place among the instances, from 0")
-        doubts = tuple(doubt(to_text(sentence, "a doubt")) for sentence in _list(entry, "doubts"))
+        doubts = tuple(doubt(to_text(sentence, "a doubt")) for sentence in entry.doubts)
         instance = with_reading(instances[number], Reading(format="project", notes=doubts))
     known = tasks_by_id(instance) if instance else {}
     stations, baseline = (_to_line(entry, name, known) for name in ("stations", "baseline"))
     placed = {id for station in stations for id in station.tasks}
     refuse(f"task {quote(id)} is at no station; add it to one" for id in known if stations and id not in placed)
-    pins = frozenset(to_id(id, "a pin") for id in _list(entry, "pins"))
+    pins = frozenset(to_id(id, "a pin") for id in entry.pins)
     refuse(f"the pinned task {quote(id)} is at no station; drop its pin" for id in sorted(pins - placed))
-    name, table = to_id(entry["name"], "its name"), to_text(entry.get("table"), "its table")
-    return Scenario(
-        name, instance, _texts(entry, "question"), stations, baseline, pins, table, _texts(entry, "read_with")
-    )
+    name, table = to_id(entry.name, "its name"), to_text(entry.table, "its table")
+    return Scenario(name, instance, _texts(entry.question), stations, baseline, pins, table, _texts(entry.read_with))
 
 
-def _to_line(entry: Mapping[str, Any], name: str, known: Mapping[str, object]) -> tuple[Station, ...]:
+def _to_line(entry: ScenarioEntry, name: str, known: Mapping[str, object]) -> tuple[Station, ...]:
     with _within(quote(name)):
-        stations = Solution.from_dict({"stations": _list(entry, name)}).stations
+        stations = to_stations(getattr(entry, name))
         counts = Counter(id for station in stations for id in station.tasks)
         refuse(f"there is no task {quote(id)}; correct the id" for id in counts if id not in known)
         refuse(f"task {quote(id)} is there {count} times; keep one" for id, count in counts.items() if count > 1)
@@ -132,19 +130,8 @@ def _to_line(entry: Mapping[str, Any], name: str, known: Mapping[str, object]) -
     return stations
 
 
-def _list(entry: Mapping[str, Any], name: str) -> list[Any]:
-    if not isinstance(listed := entry.get(name, []), list):
-        raise InputError(f"{quote(name)} is {quote(listed)}; give a list")
-    return listed
-
-
-def _texts(entry: Mapping[str, Any], name: str) -> dict[str, str]:
-    values = entry.get(name, {})
-    if not isinstance(values, Mapping) or not all(
-        isinstance(own, str | int | float | Decimal) for own in values.values()
-    ):
-        raise InputError(f'{quote(name)} is {quote(values)}; give an object of texts, such as {{"workers": "12"}}')
-    return {to_text(key, name): to_text(str(value), name) for key, value in values.items()}
+def _texts(values: Mapping[str, object]) -> dict[str, str]:
+    return {to_text(name, "a field"): to_text(str(value), name) for name, value in values.items()}
 
 
 @contextmanager
@@ -159,7 +146,8 @@ def to_instance(document: Mapping[str, Any], name: str | None) -> tuple[Instance
     """That of a scenario, and what else the scenario holds."""
     scenario = from_document(document).scenario(name)
     instance, given = with_pins(scenario), dict(given_by(scenario))
-    if stock := given.pop("stock", None):  # among the rules, where a stock that is read beside it can change it
+    stock = given.pop("stock", None)
+    if stock:  # among the rules, where a stock that is read beside it can change it
         instance = replace(
             instance, rules=replace(instance.rules, stock={**(instance.rules.stock or {}), **to_stock(stock)})
         )
@@ -173,5 +161,4 @@ def to_plan(document: Mapping[str, Any], instance: Instance | None) -> Solution:
     scenario = project.scenario(origin.scenario if origin and origin.scenario in names else None)
     if not scenario.stations:
         raise InputError(f"the scenario {quote(scenario.name)} has no line yet; balance it in `malbp app`")
-    stated = Stated(scenario.question, station_figures=({},) * len(scenario.stations))  # as in a document
-    return replace(line_of(scenario), _stated=stated)
+    return replace(line_of(scenario), question=scenario.question)

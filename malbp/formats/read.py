@@ -17,10 +17,10 @@ from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints, PlanHints, ReadingKeywords
 from malbp.formats.sources import WORKBOOK_MARKS, fetch, read_with, text_grids, to_grids
 from malbp.formats.text import decode
+from malbp.results.result import Result
 from malbp.schema.instance import Instance
 from malbp.schema.reading import Reading
-from malbp.schema.result import Result, to_solution
-from malbp.schema.solution import Solution, stated_in
+from malbp.schema.solution import Solution, to_solution
 
 
 @taking(ReadingKeywords)
@@ -61,7 +61,7 @@ def read_solution(
     """
     hints = PlanHints(plan_sheet, task_column, station_column, crew_column, station_case)
     solution = read_solution_with(source, instance, hints)
-    log_doubts(stated_in(solution).source, solution.reading)
+    log_doubts(solution.source, solution.reading)
     return solution
 
 
@@ -84,7 +84,7 @@ def read_solution_with(source: Any, instance: Instance | None, hints: PlanHints)
     label, data = (os.fspath(source), files.read_bytes(Path(source))) if is_path else fetch(source)
     with blaming(label):
         solution = _read_solution(source, data, Path(label or "").suffix.lower(), instance, hints)
-    return Solution(solution.stations, replace(stated_in(solution), source=label))
+    return replace(solution, source=label)
 
 
 def _read_solution(

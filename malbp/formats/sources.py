@@ -22,9 +22,9 @@ from malbp.formats.draft import Draft
 from malbp.formats.hints import Hints
 from malbp.formats.other_problems import PLAIN_FORM, refuse_other_text, refuse_our_report, saved_by_us
 from malbp.formats.text import Decoded, decode
+from malbp.schema.asking import to_today
 from malbp.schema.instance import Instance, has_fixed_tasks, with_demands, with_reading
-from malbp.schema.labels import names_of
-from malbp.schema.parts import PARTS
+from malbp.schema.question import PARAMETERS
 from malbp.schema.reading import Reading
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ def read_with(source: Any, hints: Hints, draft: Draft | None = None) -> Instance
         instance = plant.with_stock(instance, hints, partial(_find, draft.grids, hints))
     instance = plant.with_people(instance, hints, partial(_find, draft.grids, hints))
     if today and (hints.fix or has_fixed_tasks(instance)):
-        instance = _with_fixed_by_name(instance, hints.fix or "", names_of(today(instance).stations))
+        instance = _with_fixed_by_name(instance, hints.fix or "", to_today(today(instance), keeps_numbers=True).names)
     if draft.project and instance.reading:
         instance = with_reading(instance, replace(instance.reading, project=draft.project))
     return instance
@@ -294,5 +294,5 @@ def _amend(instance: Instance, hints: Hints) -> Instance:
     draft.take_over(instance, instance.reading or Reading(format="values"))
     add_from_beside([[task.id for task in instance.tasks]], _read_beside([], hints), hints, draft, [], True)
     unit = instance.time_unit if hints.time_unit is None else unit_named(hints.time_unit) or hints.time_unit
-    kept = ("name", "credit", "models", "people", *(name for name, part in PARTS.items() if not part.optional))
+    kept = ("name", "credit", "models", "people", *(name for name, part in PARAMETERS.items() if not part.optional))
     return draft.finish(time_unit=unit, **{name: getattr(instance, name) for name in kept})

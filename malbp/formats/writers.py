@@ -18,9 +18,9 @@ from malbp.formats.alb import PARALLELISM, RULE_SECTIONS
 from malbp.formats.hints import Hints
 from malbp.formats.sources import read_with
 from malbp.formats.table.model_columns import header_for
+from malbp.schema.asking import defaults_of
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
-from malbp.schema.parts import PARTS
-from malbp.schema.question import defaults_of
+from malbp.schema.question import PARAMETERS
 from malbp.schema.task import Task
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".alb")
@@ -59,7 +59,9 @@ def _lost_parts(instance: Instance, *held: str) -> list[str]:
     """The people, and the parts of the instance's own question, that are lost, unless the format holds them."""
     usual = defaults_of(Instance.from_times([1]))
     return ["the people"] * bool(instance.people) + [
-        PARTS[name].noun for name, value in defaults_of(instance).items() if value != usual[name] and name not in held
+        f"the {PARAMETERS[name].label.lower()}"
+        for name, value in defaults_of(instance).items()
+        if value != usual[name] and name not in held
     ]
 
 

@@ -14,24 +14,24 @@ from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import show, show_time, to_fraction
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance, tasks_by_id
-from malbp.schema.solution import Solution, labels_of, stated_in
-from malbp.schema.verdict import Verdict
+from malbp.schema.line import EvaluatedLine
+from malbp.schema.solution import Solution
+from malbp.schema.station import labels_of
 
 _MOST_LISTED = 20
-_AS_ROUNDED = Fraction(1, 10**6)  # the first release saved times with 6 decimals
+_AS_ROUNDED = Fraction(1, 10**6)  # a spreadsheet that saves a table again may keep only the decimals that it shows
 
 
-def changes(instance: Instance, solution: Solution, verdict: Verdict) -> list[str]:
-    saved, found = stated_in(solution).saved, []
+def changes(solution: Solution, line: EvaluatedLine) -> list[str]:
+    saved, found = solution.saved, []
     placed = list(zip(labels_of(solution.stations), solution.stations, strict=False))
-    if (before := _number(saved.cycle_time, "")) and abs(verdict.cycle_time / before - 1) > _AS_ROUNDED:
-        was = f"{float(before):.6g} {instance.time_unit}".strip()
-        output = (
-            f", so the output changes by {float(before / verdict.cycle_time - 1):+.1%}" if verdict.cycle_time else ""
-        )
+    before, workers = _number(saved.cycle_time, ""), _number(saved.workers, "")
+    if before and abs((line.cycle_time or 0) / before - 1) > _AS_ROUNDED:
+        was = f"{float(before):.6g} {line.instance.time_unit}".strip()
+        output = f", so the output changes by {float(before / line.cycle_time - 1):+.1%}" if line.cycle_time else ""
         found.append(f"The cycle time was {was} when the plan was saved{output}.")
-    if (workers := _number(saved.workers, "")) and workers != verdict.workers:
-        found.append(f"The workers were {show(workers)}, and are now {verdict.workers:,}.")
+    if workers and workers != line.workers:
+        found.append(f"The workers were {show(workers)}, and are now {line.workers:,}.")
     found += _some(
         f"Task {quote(id)} has moved from station {saved.stations[id]} to {label}."
         for label, station in placed
@@ -78,7 +78,7 @@ def _other_times(instance: Instance, solution: Solution) -> Iterator[str]:
 
 def _differing(instance: Instance, solution: Solution) -> Iterator[tuple[str, str, str, Fraction | None]]:
     """The task, the model, the cell and its time, for each that is not the task table's."""
-    saved, unit = stated_in(solution).saved, instance.time_unit
+    saved, unit = solution.saved, instance.time_unit
     theirs, ours = seconds_in(saved.time_unit), seconds_in(unit)
     for (id, model), cell in saved.times.items():
         if (task := tasks_by_id(instance).get(id)) is None or (model and model not in task.times):
@@ -97,4 +97,4 @@ def _number(cell: str | None, unit: str) -> Fraction | None:
 
 def _some(sentences: Iterator[str]) -> list[str]:
     first, more = list(islice(sentences, _MOST_LISTED)), sum(1 for _ in sentences)
-    return first + [f"... and {more:,} more like that."] * bool(more)
+    return [*first, f"... and {more:,} more like that."] if more else first

@@ -14,7 +14,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
 
-from malbp.basics import clock, files
+from malbp.basics import clock, files, limits
 from malbp.basics.errors import InputError, named, quote
 from malbp.basics.interrupts import on_interrupt
 from malbp.planning import what_if
@@ -22,10 +22,10 @@ from malbp.proofs import checker, writing
 from malbp.proofs.checker import Proof, Weighting
 from malbp.reasoning import bounds, candidates
 from malbp.reasoning.problem import pose
+from malbp.results.result import Result
 from malbp.schema.features import RESTRICTIONS, features_of, has_rules, plain_line
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.question import Question
-from malbp.schema.result import Result
 from malbp.solving import registry
 from malbp.solving.settings import Settings
 
@@ -43,7 +43,7 @@ class _OutOfTime(Exception):
     pass
 
 
-def to_path(proof: AnyPath) -> Path:
+def to_path(proof: object) -> Path:
     if not isinstance(proof, str | os.PathLike):
         raise InputError(f"the proof is {quote(proof)}; give the name of a file, such as proof.json")
     return Path(proof)
@@ -52,9 +52,14 @@ def to_path(proof: AnyPath) -> Path:
 def insist_on_a_straight_line(instance: Instance, question: Question) -> None:
     """Any feature that could make a line better than the plain one would make the checker's bound false."""
     if question.layout:
-        raise InputError("there are no proofs for a U-line (--layout u); leave --proof out")
-    if others := features_of(instance, question) - RESTRICTIONS:
-        raise InputError(f"there are no proofs for a line with {named(sorted(others))}; leave --proof out")
+        raise InputError("there are no proofs for a U-line (‹layout u›); leave ‹proof› out")
+    if not network_of(instance).is_exact:
+        raise InputError(
+            f"there are no proofs for times with over {limits.MAX_DIGITS} digits in all; leave ‹proof› out"
+        )
+    others = features_of(instance, question) - RESTRICTIONS
+    if others:
+        raise InputError(f"there are no proofs for a line with {named(sorted(others))}; leave ‹proof› out")
 
 
 def has_a_bound(result: Result) -> bool:
@@ -90,7 +95,9 @@ def _aim(result: Result, settings: Settings, should_stop: Callable[[], bool]) ->
     claimed = Fraction(0) if ruled else result.lower_bound or Fraction(0)
     if should_stop() or (result.solver == registry.DEFAULT_SOLVER and not ruled):
         return claimed
-    found = what_if.solve_beside(*plain_line(result.instance, result.question), registry.DEFAULT_SOLVER, settings)
+    found = what_if.solve_aside(
+        *plain_line(result.instance, result.question), registry.choose(registry.DEFAULT_SOLVER), settings
+    )
     if not found or found.lower_bound is None or found.value is None:
         return claimed
     return found.lower_bound if claimed > found.value else max(claimed, found.lower_bound)
@@ -106,7 +113,7 @@ def check(path: Path, instance: Instance, question: Question, seconds: float) ->
         raise InputError(f"{error}; give the file that `solve --proof` wrote", source=str(path)) from None
     except _OutOfTime:
         raise InputError(
-            f"it was not checked within {seconds:g} s; give a longer --time-limit", source=str(path)
+            f"it was not checked within {seconds:g} s; give a longer ‹time_limit›", source=str(path)
         ) from None
 
 

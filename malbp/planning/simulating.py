@@ -5,11 +5,11 @@ from __future__ import annotations
 import logging
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
-from typing import Literal, TypeAlias, Unpack
+from typing import Any, TypeAlias
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, named, quote
@@ -17,23 +17,22 @@ from malbp.basics.faults import Fault
 from malbp.basics.interrupts import on_interrupt
 from malbp.basics.keywords import taking
 from malbp.basics.quantities import Number, to_count, to_fraction
-from malbp.checking.verifier import check
 from malbp.kernels import waiting
-from malbp.planning.baseline import say_what_is_left_behind
+from malbp.planning.verifying import verify
 from malbp.reasoning.blocks import blocks_of
-from malbp.reasoning.problem import Line
+from malbp.results.result import Result
+from malbp.results.simulation import SimulatedStation, Simulation
+from malbp.results.verdict import InvalidPlan, Verdict, to_plan
+from malbp.schema.asking import resolve
 from malbp.schema.features import PEOPLE, RESTRICTIONS, features_of
 from malbp.schema.instance import Instance, network_of
-from malbp.schema.keywords import Asked
-from malbp.schema.labels import names_of
-from malbp.schema.question import Given, has_goal
-from malbp.schema.result import AnySolution, Result, to_solution
-from malbp.schema.simulation import SimulatedStation, Simulation
-from malbp.schema.solution import Solution, numbers_of, pace_of, stated_in
-from malbp.schema.verdict import Verdict, as_result, is_whole
+from malbp.schema.line import is_whole
+from malbp.schema.question import KEYWORDS, has_goal
+from malbp.schema.solution import AnySolution, to_solution
 from malbp.simulation.staffing import to_staffing
 from malbp.simulation.variation import DISTRIBUTIONS, Estimate, Variation, to_variation, with_fixed_times
 from malbp.solving import registry
+from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
 from malbp.solving.solver import SolverError
@@ -48,18 +47,19 @@ _REPORTED, _SEARCHED, _GIVEN_CHECKED, _FOUND_CHECKED = range(4)  # the streams o
 _SHARE_FOR_A_RUN = 0.1  # of the time limit, at most, when there is a search too
 
 
-@taking(Asked)
+@taking(KEYWORDS)
 def simulate(
     instance: Instance,
     plan: AnySolution,
     *,
     cv: Number | None = None,
     buffer: int | Iterable[int] = 0,
-    distribution: Literal["gamma", "lognormal", "observed"] = "gamma",
+    distribution: str = "gamma",
     improve: bool = False,
     seed: int = 0,
     time_limit: float = DEFAULT_TIME_LIMIT,
-    **asked: Unpack[Asked],
+    on_progress: Watcher | None = None,
+    **keywords: Any,
 ) -> Simulation:
     """Run a plan as an unpaced line, until its cycle time is known within 0.3% or the time is up.
 
@@ -70,40 +70,37 @@ def simulate(
     A plan that breaks rules is simulated too, and the result's `plan` has its `violations`. People work at their own
     times, and `improve` is refused for a line that has them.
 
+    The `distribution` is gamma, lognormal or observed. `on_progress` is told what is being done, and its share.
+
     Ctrl-C returns what is known so far, with `interrupted` set. If a run ends before its line has filled, there is no
     estimate, and its `cycle_time` is None.
     """
     solution = to_solution(plan)
-    conditions = to_conditions(instance, cv, buffer, distribution)
-    if (line := to_line(instance, solution, check_plan(instance, solution, asked), improve)).violations:
-        logging.getLogger("malbp").warning("The plan is simulated, though it is not valid: %s.", line.violations[0])
-    return run(line, conditions, to_settings(time_limit, seed, 1, None), improve)
-
-
-def check_plan(instance: Instance, solution: Solution, given: Given) -> Verdict:
-    """A plan that records no question, such as today's line, is simulated with the workers that it has."""
+    conditions = _to_conditions(instance, cv, buffer, distribution)
+    settings = to_settings(time_limit, seed, 1, None)
     placed = sum(station.workers for station in solution.stations)
-    is_asked = has_goal(given) or has_goal(stated_in(solution).question) or not 0 < placed <= limits.MAX_WORKERS
-    verdict = check(instance, solution, given if is_asked else {**given, "workers": placed})
-    say_what_is_left_behind(instance, {**given, **vars(verdict.question)})
-    return verdict
+    if not has_goal(keywords) and not has_goal(solution.question) and 0 < placed <= limits.MAX_WORKERS:
+        keywords["workers"] = placed  # as for today's line, which records no question
+    verdict = verify(instance, solution, **keywords)
+    faults = list(_obstacles(verdict, improve))
+    if faults:
+        raise InvalidPlan(verdict, *faults, source=solution.source)
+    if verdict.violations:
+        logging.getLogger("malbp").warning("The plan is simulated, though it is not valid: %s.", verdict.violations[0])
+    return _run(replace(to_plan(verdict), baseline=None), conditions, settings, improve, on_progress)
 
 
-def to_line(instance: Instance, solution: Solution, verdict: Verdict, improve: bool) -> Result:
+def _obstacles(verdict: Verdict, improve: bool) -> Iterator[str]:
     """A line that breaks rules can be simulated. But a search would have to keep them."""
-    source = stated_in(solution).source
     if not is_whole(verdict):
-        raise InputError(
-            *(f"{fault}; only a whole line can be simulated" for fault in verdict.violations), source=source
-        )
-    if improve and instance.people:
-        raise InputError("--improve is not supported on a line with people; leave it out", source=instance.name)
-    for name, station in zip(names_of(verdict.stations), verdict.stations, strict=True):
-        if instance.people and len(station.people) not in (0, station.workers):
-            raise InputError(f"station {name} does not name as many people as it has workers; mend that", source=source)
-    if improve and (faults := [fault for fault in verdict.violations if fault.kind not in _LEFT_TO_THE_SEARCH]):
-        raise InputError(*(f"{fault}; mend that, or leave --improve out" for fault in faults), source=source)
-    return as_result(instance, verdict)
+        yield from (f"{fault.template}; only a whole line can be simulated" for fault in verdict.violations)
+    elif verdict.instance.people:
+        for station in verdict.stations:
+            if len(station.people) not in (0, station.workers):
+                yield f"station {station.name} does not name as many people as it has workers; mend that"
+    elif improve:
+        faults = [fault for fault in verdict.violations if fault.kind not in _LEFT_TO_THE_SEARCH]
+        yield from (f"{fault.template}; mend that, or leave ‹improve› out" for fault in faults)
 
 
 @dataclass(frozen=True)
@@ -116,11 +113,10 @@ class Conditions:
     variation: Variation
 
 
-def to_conditions(instance: Instance, cv: Number | None, buffer: int | Iterable[int], distribution: str) -> Conditions:
-    if not isinstance(instance, Instance):
-        raise InputError(f"the instance is a {type(instance).__name__}; get one from malbp.read(...) first")
-    if faults := instance.reading and instance.reading.variation_faults:
-        raise InputError(*faults, source=instance.name)
+def _to_conditions(instance: Instance, cv: Number | None, buffer: int | Iterable[int], distribution: str) -> Conditions:
+    resolve(instance)  # which refuses anything but an instance
+    if instance.reading and instance.reading.variation_faults:
+        raise InputError(*instance.reading.variation_faults, source=instance.name)
     if distribution not in DISTRIBUTIONS:
         raise InputError(f"the distribution is {quote(distribution)}; give 'gamma', 'lognormal' or 'observed'")
     listed = [buffer] if isinstance(buffer, str) or not isinstance(buffer, Iterable) else buffer
@@ -128,20 +124,18 @@ def to_conditions(instance: Instance, cv: Number | None, buffer: int | Iterable[
         to_count(size, "the buffer", limits.MAX_BUFFER, least=0) for size in islice(listed, limits.MAX_BUFFERS + 1)
     ]
     if not 0 < len(sizes) <= limits.MAX_BUFFERS:
-        raise InputError(f"give from 1 to {limits.MAX_BUFFERS} buffer sizes, such as --buffer 0,1,2,5")
+        raise InputError(f"give from 1 to {limits.MAX_BUFFERS} buffer sizes, such as ‹buffer 0,1,2,5›")
     share = None if cv is None else _to_cv(cv)
     if distribution == "observed" and not any(len(task.observations) > 1 for task in instance.tasks):
         raise InputError(
-            "no task has observations to draw from; name their columns, as in --observations C:G, or leave "
-            "--distribution out",
+            "no task has observations to draw from; name their columns, as in ‹observations C:G›, or leave "
+            "‹distribution› out",
             source=instance.name,
         )
     variation = to_variation(instance, share, distribution)
     if share is None and variation.is_fixed and all(task.std is None for task in instance.tasks):
-        in_python = " (in Python: cv=0.2)"
-        remedy = f"Give all tasks one with --cv 0.2{in_python}, or add a column 'std' to the table"
-        sentence = f"there is nothing to vary: no task has a standard deviation. {remedy}"
-        raise InputError(Fault(sentence, aside=in_python), source=instance.name)
+        remedy = "Give all tasks one with ‹cv 0.2›, or add a column 'std' to the table"
+        raise InputError(f"there is nothing to vary: no task has a standard deviation. {remedy}", source=instance.name)
     return Conditions(share, tuple(dict.fromkeys(sizes)), distribution, variation)
 
 
@@ -155,21 +149,24 @@ def _to_cv(cv: Number) -> Fraction:
     return share
 
 
-def run(
-    plan: Result, conditions: Conditions, settings: Settings, improve: bool, watcher: Watcher | None = None
+def _run(
+    plan: Result, conditions: Conditions, settings: Settings, improve: bool, watcher: Watcher | None
 ) -> Simulation:
     """The clock starts once the kernels are compiled."""
     if len(plan.stations) * max(conditions.buffers) > limits.MAX_BUFFERED:
-        raise InputError(f"the buffers would hold over {limits.MAX_BUFFERED:,} pieces in all; give a smaller --buffer")
+        raise InputError(f"the buffers would hold over {limits.MAX_BUFFERED:,} pieces in all; give a smaller ‹buffer›")
     if plan.question.layout or any(station.exit_tasks for station in plan.stations):
         raise InputError(
-            "the simulator does not know a U-line (--layout u), on which a piece comes to a station twice; simulate a "
+            "the simulator does not know a U-line (‹layout u›), on which a piece comes to a station twice; simulate a "
             "straight line"
         )
-    if unknown := features_of(plan.instance, plan.question) - RESTRICTIONS - PEOPLE:
+    unknown = features_of(plan.instance, plan.question) - RESTRICTIONS - PEOPLE
+    if unknown:
         raise InputError(f"the simulator does not know {named(sorted(unknown))}; simulate a line without that")
+    if improve and plan.instance.people:
+        raise InputError("‹improve› is not supported on a line with people; leave it out", source=plan.instance.name)
     if improve and plan.question.max_moves is not None and not plan.question.today:
-        raise InputError("the plan has a limit on its moves; to keep to it, give today's line with --baseline")
+        raise InputError("the plan has a limit on its moves; to keep to it, give today's line with ‹baseline›")
     waiting.load("simulator")  # interpreted, it would be no sooner
     session, (first, *others) = _Session(conditions, settings, watcher), conditions.buffers
     with on_interrupt(session.interrupt):
@@ -215,7 +212,7 @@ class _Session:
         """None if the time runs out before the line has filled."""
         simulator, variation = registry.compiled(_SIMULATOR), self.conditions.variation
         crews = [station.workers for station in plan.stations]
-        paces = list(map(pace_of, plan.stations, plan.loads))
+        paces = [station.load / station.workers for station in plan.stations]
         goes_on = self.allow(f"Simulating with a buffer of {buffer:,}", seconds)
         if plan.instance.people:
             work, own_tasks, line, is_even = to_staffing(plan.instance, plan.stations)
@@ -249,8 +246,8 @@ class _Session:
             cycle_time=found.cycle_time if found else None,
             cycle_time_interval=found.interval if found else None,
             stations=tuple(
-                SimulatedStation(at, station.workers, station.tasks, *own)
-                for at, station, own in zip(numbers_of(plan.stations), plan.stations, shares, strict=True)
+                SimulatedStation(station.place, station.workers, station.tasks, *own)
+                for station, own in zip(plan.stations, shares, strict=True)
             ),
             pieces=found.pieces if found else 0,
             precise=found is not None and found.precise,
@@ -263,7 +260,7 @@ class _Session:
     def why_no_estimate(self) -> str:
         if self.interrupted:
             return "the run was interrupted before the line had filled; let it run for longer"
-        return "the time ran out before the line had filled; allow a longer time with --time-limit"
+        return Fault("the time ran out before the line had filled; allow a longer time with ‹time_limit›")
 
     def improve(self, plan: Result, buffer: int, later_runs: int) -> Simulation:
         """Search, decide and report each have their own random numbers, so that no luck is passed on as a gain."""
@@ -302,13 +299,14 @@ class _Session:
         instance, blocks = plan.instance, blocks_of(plan.instance, plan.question)
         question = replace(plan.question, workers=plan.question.workers or plan.workers, cycle_time=None, prefer=None)
         referee = Referee(instance, question, "simulation", self.settings)
-        line: Line = [(s.workers, tuple(sorted({blocks.of_task[id] for id in s.tasks}))) for s in plan.stations]
+        line = [(crew, tuple(tasks)) for crew, tasks in to_line(instance, question, plan.stations)]
         goes_on, seed = self.allow("Searching for a better line", seconds), (self.settings.seed, _SEARCHED)
         arguments = (referee.problem, self.conditions.variation, blocks.members, line, buffer, seed, goes_on)
         found = registry.compiled(_IMPROVER).improve(*arguments)
         if list(found) == line:
             return None
         referee.take_line(found)
-        if (result := referee.result()).false_claim:
+        result = referee.result()
+        if result.false_claim:
             raise SolverError(f"the search for a better line: {result.reason}")
         return replace(result, status="feasible", lower_bound=None, bound_basis=None, history=())

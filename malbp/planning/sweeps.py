@@ -5,93 +5,34 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
-from typing import Any, Unpack
+from typing import Any
 
 from malbp.basics.errors import InputError, counted, quote
 from malbp.basics.keywords import taking
-from malbp.basics.quantities import plain, to_workers
-from malbp.planning.balancing import answer, to_request
+from malbp.basics.quantities import is_list, to_workers
+from malbp.planning.balancing import to_request
 from malbp.planning.baseline import say_what_is_left_behind
+from malbp.results.result import Result
+from malbp.results.sweep import Sweep
+from malbp.schema.asking import ask
 from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
 from malbp.schema.instance import Instance
-from malbp.schema.keywords import Conditions
-from malbp.schema.parts import PARTS
-from malbp.schema.question import Given, ask, present
-from malbp.schema.result import Result, lean_stations
-from malbp.schema.shown import Shown
+from malbp.schema.line import lean_stations
+from malbp.schema.question import KEYWORDS, PARAMETERS, Keywords, present
 from malbp.schema.solution import Solution
 from malbp.solving import harness, registry
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
 from malbp.solving.settings import Settings, to_settings
 
-FORMAT = "malbp-sweep"
-VERSION = 1
 SWEEP_TIME_LIMIT = 5.0
 MOST_WORKFORCES = 2_000
 
 
-@dataclass(frozen=True)
-class Sweep(Shown):
-    """`results` and `one_per_station` have one entry for each workforce, in rising order.
-
-    `no_gain` holds the workforces with which one more worker gave no shorter cycle time, and
-    `proven_no_gain` those of them with which it cannot.
-
-    A sweep of `moves` has only `results`, one for each of those limits.
-    """
-
-    instance: Instance
-    results: tuple[Result, ...]
-    one_per_station: tuple[Result, ...]
-    no_gain: tuple[int, ...]
-    interrupted: bool = False
-    proven_no_gain: tuple[int, ...] = ()
-    moves: tuple[int, ...] = ()
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "version": VERSION,
-            "instance": self.instance.name,
-            "interrupted": self.interrupted,
-            "no_gain": list(self.no_gain),
-            "proven_no_gain": list(self.proven_no_gain),
-            "moves": list(self.moves),
-            "results": [result.to_dict() for result in self.results],
-            "one_per_station": [result.to_dict() for result in self.one_per_station],
-        }
-
-    def to_rows(self) -> list[dict[str, Any]]:
-        """A row for each workforce, for a DataFrame."""
-
-        def figures(result: Result, prefix: str = "") -> dict[str, Any]:
-            cycle_time = None if result.cycle_time is None else plain(result.cycle_time)
-            others = {name: getattr(result, name) for name in ("output_per_hour", "efficiency", "status")}
-            return {prefix + name: value for name, value in {"cycle_time": cycle_time, **others}.items()}
-
-        if self.moves:
-            return [
-                {"max_moves": limit, "moves": result.moves, "workers": result.workers, **figures(result)}
-                for limit, result in zip(self.moves, self.results, strict=True)
-            ]
-        return [
-            {
-                "workers": result.question.workers,
-                **figures(result),
-                "stations": len(result.stations),
-                "no_gain": int(result.question.workers in self.no_gain),
-                **figures(alone, "one_per_station_"),
-                "time_unit": self.instance.time_unit,
-            }
-            for result, alone in zip(self.results, self.one_per_station, strict=True)
-        ]
-
-
-@taking(Conditions)
+@taking(KEYWORDS)
 def sweep(
     instance: Instance,
     workers: Iterable[int] | int | None = None,
@@ -104,7 +45,7 @@ def sweep(
     threads: int | None = None,
     memory_limit: float | str | None = None,
     on_result: Callable[[Result], object] | None = None,
-    **asked: Unpack[Conditions],
+    **keywords: Any,
 ) -> Sweep:
     """Solve for each workforce, with crews and with one worker a station. `time_limit` is for each solve.
 
@@ -113,55 +54,50 @@ def sweep(
 
     With `moves`, it solves one question instead, for each of these limits on the moves from the `baseline`.
     """
-    given = {**asked, "workers": workers}
+    choice = registry.choose(solver, options)
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    if moves is not None:
-        return sweep_moves(instance, moves, given, registry.choose(solver, options), settings, on_result)
-    return sweep_with(instance, workers, given, registry.choose(solver, options), settings, on_result)
-
-
-def sweep_moves(
-    instance: Instance,
-    moves: Iterable[int],
-    given: Given,
-    choice: registry.Choice,
-    settings: Settings,
-    on_result: Callable[[Result], object] | None,
-) -> Sweep:
-    """Each solve starts from the line before it, so more moves never give a worse one."""
-    if isinstance(moves, str) or not isinstance(moves, Iterable) or given.get("max_moves") is not None:
-        raise InputError("give the moves as a range, such as --moves 0-10, and leave --max-moves out")
-    wanted = sorted({PARTS["max_moves"].convert(count) for count in islice(moves, MOST_WORKFORCES + 1)})
-    if not 0 < len(wanted) <= MOST_WORKFORCES:
-        raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} limits; give a range such as --moves 0-10")
+    if moves is None:
+        return _sweep_workers(instance, workers, keywords, choice, settings, on_result)
+    if not is_list(moves) or keywords.get("max_moves") is not None:
+        raise InputError("give the moves as a range, such as ‹moves 0-10›, and leave ‹max_moves› out")
+    wanted = _in_order(map(PARAMETERS["max_moves"].convert, moves), "limits", "‹moves 0-10›")
 
     def solve(limit: int, results: list[Result]) -> Result:
+        """It starts from the line before it, so more moves never give a worse one."""
         start = Solution(results[-1].stations) if results and results[-1].stations else None
-        return answer(to_request(instance, {**given, "max_moves": limit}, start), choice, settings, False, None)
+        request = to_request(instance, {**keywords, "workers": workers, "max_moves": limit}, start)
+        result = harness.execute(*harness.prepare(instance, request.question, choice, settings, start=request.start))
+        return replace(result, baseline=request.baseline)
 
     results, interrupted = _one_by_one(wanted, solve, on_result)
     return Sweep(instance, tuple(results), (), (), interrupted, moves=tuple(wanted[: len(results)]))
 
 
-def sweep_with(
+def _in_order(counts: Iterable[int], what: str, example: str) -> list[int]:
+    wanted = sorted(set(islice(counts, MOST_WORKFORCES + 1)))
+    if not 0 < len(wanted) <= MOST_WORKFORCES:
+        raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} {what}; give a range such as {example}")
+    return wanted
+
+
+def _sweep_workers(
     instance: Instance,
     workers: Iterable[int] | int | None,
-    given: Given,
+    given: Keywords,
     choice: registry.Choice,
     settings: Settings,
     on_result: Callable[[Result], object] | None,
 ) -> Sweep:
-    if isinstance(workers, str) or not isinstance(workers, Iterable):
+    if not is_list(workers):
         raise InputError(f"the workforces are {quote(workers)}; give several, such as range(10, 31)")
-    wanted = sorted({to_workers(count) for count in islice(workers, MOST_WORKFORCES + 1)})
-    if not 0 < len(wanted) <= MOST_WORKFORCES:
-        raise InputError(f"a sweep takes from 1 to {MOST_WORKFORCES:,} workforces; give a range such as 10-30")
+    wanted = _in_order(map(to_workers, workers), "workforces", "10-30")
     if given.get("cycle_time") is not None:
-        raise InputError("a sweep of workforces finds the cycle times; leave --cycle-time out, or sweep --moves")
+        raise InputError("a sweep of workforces finds the cycle times; leave ‹cycle_time› out, or sweep ‹moves›")
     asked = ask(instance, {"workers": wanted[0]}, given)
     say_what_is_left_behind(instance, {**given, "workers": wanted[0]})
     most, everyone = asked.max_per_station, len(present(instance, asked))
-    wanted = _up_to(everyone, wanted) if everyone else wanted
+    if everyone:
+        wanted = _up_to(everyone, wanted)
 
     # One worker beyond each workforce shows whether that worker gains anything.
     counts = {*wanted, *(count + 1 for count in wanted if count != everyone)}
@@ -171,7 +107,7 @@ def sweep_with(
         question = replace(asked, workers=case[0], max_per_station=case[1])
         known = [result for result in results[-4:] if result.stations and result.question.max_per_station <= case[1]]
         best = min(known, key=lambda result: result.cycle_time or 0, default=None)
-        start = to_line(instance, question, Solution(best.stations)) if best else None
+        start = to_line(instance, question, best.stations) if best else None
         return harness.execute(*harness.prepare(instance, question, choice, settings, start=start))
 
     results, interrupted = _one_by_one(cases, solve, on_result)
@@ -235,11 +171,11 @@ def _share_downwards(solved: dict[tuple[int, int], Result], most: int, settings:
 
 
 def _with_line_of(other: Result, result: Result, settings: Settings) -> Result:
-    lean, question = Solution(other.stations if other.instance.people else lean_stations(other)), result.question
-    crews = [station.workers for station in lean.stations]
+    lean, question = lean_stations(other), result.question
+    crews = [station.workers for station in lean]
     if sum(crews) > (question.workers or 0) or max(crews) > question.max_per_station:
         return result
     referee = Referee(result.instance, question, result.solver, settings)
-    referee.take_bound((result.lower_bound or Fraction(0)) / referee.problem.unit, result.bound_basis or "")
+    referee.take_bound((result.lower_bound or Fraction(0)) / referee.unit, result.bound_basis or "")
     referee.take_line(to_line(result.instance, question, lean))
     return replace(referee.result(), runtime=result.runtime, time_to_best=result.runtime, history=result.history)

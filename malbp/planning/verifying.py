@@ -2,35 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
-from typing import Unpack
+from typing import Any
 
-from malbp.basics.errors import InputError
+from malbp.basics import graph
+from malbp.basics.errors import InputError, named
+from malbp.basics.faults import Fault
 from malbp.basics.keywords import taking
-from malbp.checking.claims import claimed_bound
-from malbp.checking.verifier import check
+from malbp.checking.claims import claimed_bound, claims_on, false_claims
+from malbp.checking.verifier import judge
 from malbp.planning import edits, proving
-from malbp.planning.balancing import Request, answer
 from malbp.planning.baseline import say_what_is_left_behind, to_baseline
 from malbp.proofs.checker import DoesNotHold
 from malbp.reasoning.bounds import CHECKED_PROOF
-from malbp.schema.instance import Instance
-from malbp.schema.keywords import Asked
-from malbp.schema.labels import names_of
-from malbp.schema.question import Given, ask, baseline_of, has_goal
-from malbp.schema.result import AnySolution, Status, gap, to_solution
-from malbp.schema.solution import Solution, timed
-from malbp.schema.verdict import Verdict, as_result, is_whole, question_of, value_of
-from malbp.solving import registry
-from malbp.solving.lines import to_line
-from malbp.solving.referee import Listener
-from malbp.solving.settings import DEFAULT_TIME_LIMIT, Settings, to_settings
+from malbp.results.result import Result
+from malbp.results.verdict import Verdict
+from malbp.schema.asking import ask, baseline_of, check_question, insist_on_today, resolve, to_today
+from malbp.schema.instance import Instance, tasks_by_id
+from malbp.schema.line import EvaluatedLine, is_whole, line_fields, question_answered_by
+from malbp.schema.question import KEYWORDS, Keywords, has_goal, keywords_of
+from malbp.schema.solution import AnySolution, Solution, numbered, to_solution
+from malbp.schema.station import EvaluatedStation, has_other_names
+from malbp.schema.task_rules import with_task_rules
+from malbp.solving import harness, registry
+from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
 
-@taking(Asked)
+@taking(KEYWORDS)
 def verify(
     instance: Instance,
     solution: AnySolution,
@@ -42,115 +43,147 @@ def verify(
     seed: int = 0,
     threads: int | None = None,
     memory_limit: float | str | None = None,
-    **asked: Unpack[Asked],
+    on_progress: Callable[[Result], object] | None = None,
+    **keywords: Any,
 ) -> Verdict:
     """Check the line, and every figure that its document claims about it.
 
     The limits come from the arguments, else from the question that the solution records, else from the
-    instance. With no workforce and no cycle time anywhere, neither is checked.
+    instance. With no workforce and no cycle time anywhere, neither is checked. The rules on tasks that the solution
+    records hold beside the instance's.
 
-    With `optimal`, the question is also solved, with `solver` and its limits, which are those of `solve`. That fills in
-    the verdict's `optimal`, `lower_bound`, `gap` and `better`.
+    With `optimal`, the question is also solved, with `solver`, its limits and `on_progress`, as in `solve`.
+    That fills in the verdict's `optimal`, `lower_bound`, `gap` and `better`.
 
     `proof` is a file that `solve` wrote. It is checked within `time_limit`, without any solver, and gives the verdict
-    its `checked_bound`, or else a `proof_fault`.
+    its `checked_bound`, or else a `proof_fault`. It comes first, and may leave nothing to search for.
     """
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    path = None if proof is None else proving.to_path(proof)
-    return decide(instance, to_solution(solution), asked, settings, solver, optimal=optimal, proof=path)
-
-
-def decide(
-    instance: Instance,
-    solution: Solution,
-    given: Given,
-    settings: Settings,
-    solver: registry.AnySolver,
-    *,
-    optimal: bool,
-    proof: Path | None,
-    listener: Listener | None = None,
-) -> Verdict:
-    """A proof comes first, and may leave nothing to search for."""
-    choice = registry.choose(solver) if optimal else None
-    if not optimal:
-        _refuse_idle_settings(solver, replace(settings, time_limit=DEFAULT_TIME_LIMIT) if proof else settings)
-    if (optimal or proof) and has_goal(given):
-        ask(instance, given)  # the verifier takes both goals at once, but a line is optimal for one
-    verdict = examine(instance, solution, given)
-    if proof:
-        verdict = _with_proof(instance, verdict, proof, settings.time_limit)
-    if (optimal or proof) and not verdict.valid:
-        return replace(verdict, optimal=False)
-    if choice and not verdict.optimal:
-        return _after_a_search(instance, solution, verdict, choice, settings, listener)
-    return verdict
-
-
-def examine(instance: Instance, solution: Solution, given: Given) -> Verdict:
-    """The verifier's verdict, with what a planner wants to know besides."""
-    verdict = check(instance, solution, given)
-    say_what_is_left_behind(instance, {**given, **vars(verdict.question)})
-    plan = as_result(instance, verdict) if is_whole(verdict) else None
-    if plan and (today := baseline_of(instance, given)) is not None:
-        plan = replace(plan, baseline=to_baseline(instance, to_solution(today), vars(verdict.question)))
-    names = names_of(plan.stations if plan else solution.stations)
-    stations = timed(solution.stations, verdict.loads, verdict.model_loads, verdict.question.max_overload)
-    return replace(
-        verdict,
-        bottlenecks=tuple(
-            name for name, station in zip(names, stations, strict=True) if station.pace == verdict.cycle_time
-        ),
-        changes=tuple(edits.changes(instance, solution, verdict)),
-        notes=(*verdict.notes, *edits.other_times(instance, solution)),
-        plan=plan if verdict.valid else None,
-        marked_plan=None if verdict.valid else plan,
-        claimed_bound=claimed_bound(solution, verdict),
-    )
-
-
-def _refuse_idle_settings(solver: registry.AnySolver, settings: Settings) -> None:
-    if solver != registry.DEFAULT_SOLVER or settings != to_settings(DEFAULT_TIME_LIMIT, 0, None, None):
+    usual = to_settings(time_limit if proof else DEFAULT_TIME_LIMIT, 0, None, None)
+    if not optimal and (solver != registry.DEFAULT_SOLVER or settings != usual):
         raise InputError(
-            "a solver and its limits are only for the search for a better line; add --optimal (in Python: "
-            "optimal=True), or leave them out"
+            "a solver and its limits are only for the search for a better line; add ‹optimal›, or leave them out"
         )
+    if not optimal and proof is None:
+        return _examine(instance, to_solution(solution), keywords)
+    choice = registry.choose(solver)
+    if has_goal(keywords):
+        ask(instance, keywords)  # the verifier takes both goals at once, but a line is optimal for one
+    verdict = _examine(instance, to_solution(solution), keywords)
+    question = question_answered_by(verdict)
+    if proof is not None:
+        try:
+            bound = proving.check(proving.to_path(proof), instance, question, settings.time_limit)
+            verdict = with_bound(replace(verdict, checked_bound=bound), bound, CHECKED_PROOF)
+        except DoesNotHold as fault:
+            verdict = replace(verdict, proof_fault=str(fault))
+    if not verdict.valid:
+        return replace(verdict, optimal=False)
+    if not optimal or verdict.optimal:
+        return verdict
+    referee, loaded = harness.prepare(verdict.instance, question, choice, settings)
+    referee.aim(start=verdict.stations)
+    if on_progress:
+        referee.listener = lambda result, _: on_progress(result)
+    return _after_a_search(verdict, harness.execute(referee, loaded))
 
 
-def _with_proof(instance: Instance, verdict: Verdict, path: Path, seconds: float) -> Verdict:
-    try:
-        bound = proving.check(path, instance, question_of(verdict), seconds)
-    except DoesNotHold as fault:
-        return replace(verdict, proof_fault=str(fault))
-    plan = verdict.plan and replace(verdict.plan, checked_bound=bound)
-    return with_bound(replace(verdict, checked_bound=bound, plan=plan), bound, CHECKED_PROOF)
-
-
-def _after_a_search(
-    instance: Instance,
-    solution: Solution,
-    verdict: Verdict,
-    choice: registry.Choice,
-    settings: Settings,
-    listener: Listener | None,
-) -> Verdict:
-    """The search starts from the solution's line."""
-    question, start = question_of(verdict), None
-    with suppress(InputError):  # a line that was saved with rounded times may just miss its cycle time
-        start = to_line(instance, question, solution)
-    found = answer(Request(instance, question, start, None), choice, settings, False, listener)
+def _after_a_search(verdict: Verdict, found: Result) -> Verdict:
     if found.status == "skipped":
         raise InputError(f"{found.solver} cannot tell whether this line is optimal: {found.reason}")
     verdict = with_bound(replace(verdict, interrupted=found.interrupted), found.lower_bound, found.bound_basis)
-    is_better = found.value is not None and found.value < value_of(verdict)
-    return replace(verdict, optimal=False, better=found) if is_better else verdict
+    if found.value is not None and found.value < (verdict.value or 0):
+        return replace(verdict, optimal=False, better=found)
+    return verdict
 
 
 def with_bound(verdict: Verdict, bound: Fraction | None, basis: str | None) -> Verdict:
-    """If it is the best so far. A line that was saved with rounded times may pass a bound, which then says nothing."""
-    value = value_of(verdict)
-    if bound is None or not verdict.valid or not (verdict.lower_bound or 0) <= bound <= value:
+    """If it is the best so far."""
+    if bound is None or not verdict.valid or bound < (verdict.lower_bound or 0):
         return verdict
-    status: Status = "optimal" if bound == value else "feasible"
-    plan = verdict.plan and replace(verdict.plan, lower_bound=bound, bound_basis=basis, status=status)
-    return replace(verdict, plan=plan, optimal=bound == value or None, lower_bound=bound, gap=gap(value, bound))
+    return replace(verdict, optimal=bound == verdict.value or None, lower_bound=bound, bound_basis=basis)
+
+
+def _examine(instance: Instance, solution: Solution, given: Keywords) -> Verdict:
+    resolve(instance)  # which refuses anything but an instance
+    ruled = _with_its_rules(instance, solution, given)
+    question = resolve(ruled, given, solution.question)
+    check_question(ruled, question, given)
+    if given.get("max_moves") is not None:
+        insist_on_today(question)
+    stations = numbered(solution, question.today)
+    if not question.today and not has_other_names(stations):
+        stations = [replace(station, label=None) for station in stations]
+    line = judge(ruled, stations, question, solution.entry_tasks)
+    say_what_is_left_behind(ruled, {**given, **keywords_of(question)})
+    notes = [*_notes(solution, line), *edits.other_times(ruled, solution)]
+    if ruled is not instance:
+        notes.insert(0, "The plan records rules on its tasks that the task table lacks. It is held to those too.")
+    verdict = Verdict(**line_fields(line), notes=tuple(notes), changes=tuple(edits.changes(solution, line)))
+    if is_whole(line):
+        verdict = replace(
+            verdict,
+            stations=tuple(_in_working_order(ruled, station) for station in line.stations),
+            baseline=to_baseline(ruled, baseline_of(ruled, given), question),
+        )
+    if solution.document and solution.stations:
+        verdict = _with_its_claims(verdict, solution, given)
+    return verdict
+
+
+def _with_its_rules(instance: Instance, solution: Solution, given: Keywords) -> Instance:
+    """A fixed task follows its station by name, from the baseline that the plan records to one that is given now."""
+    renumbered = {}
+    if solution.task_rules and solution.question.get("baseline") and given.get("baseline") is not None:
+        old, new = solution.question["baseline"], to_today(given["baseline"], keeps_numbers=True)
+        renumbered = {at: new.number_of(name) for at, name in enumerate(old.names, 1) if new.number_of(name)}
+    return with_task_rules(instance, solution.task_rules, renumbered)
+
+
+def _with_its_claims(verdict: Verdict, solution: Solution, given: Keywords) -> Verdict:
+    """They are about the document's own question, whatever else the line is held against now."""
+    own: EvaluatedLine = verdict
+    if solution.question and any(value is not None for value in given.values()):
+        with suppress(InputError):
+            question = resolve(verdict.instance, solution.question)
+            own = judge(verdict.instance, solution.stations, question, solution.entry_tasks)
+    claims = claims_on(verdict.instance, solution.document)
+    faults = [Fault(sentence, "claim") for sentence in false_claims(claims, own)]
+    verdict = replace(verdict, violations=(*verdict.violations, *faults))
+    if bool(own.question.cycle_time) == bool(verdict.question.cycle_time):  # or else its bound is on something else
+        verdict = replace(verdict, claimed_bound=claimed_bound(claims, verdict.value or Fraction(0)))
+    return verdict
+
+
+def _notes(solution: Solution, line: EvaluatedLine) -> Iterator[str]:
+    """On a U: which legs were found, or that others would fit."""
+    if line.question.max_moves is not None and not line.question.today:
+        yield Fault("Its moves are not counted; for that, give today's line as ‹baseline›.")
+    if not line.question.layout:
+        return
+    if _keeps_the_precedence(line):
+        stated = {id for station in solution.stations for id in station.exit_tasks}
+        found = [id for station in line.stations for id in station.exit_tasks if id not in stated]
+        if found:
+            yield f"Legs were found for the tasks that had none: the way out has {named(found)}."
+        return
+    legless = [replace(station, exit_tasks=()) for station in solution.stations]
+    if _keeps_the_precedence(judge(line.instance, legless, line.question)):
+        yield "Other legs fit these stations. Leave the legs out of the plan, and they are found."
+
+
+def _keeps_the_precedence(line: EvaluatedLine) -> bool:
+    return not any(fault.kind == "precedence" for fault in line.violations)
+
+
+def _in_working_order(instance: Instance, station: EvaluatedStation) -> EvaluatedStation:
+    """On a U, the way in comes first."""
+    leaving = in_working_order(instance, tuple(filter(set(station.exit_tasks).__contains__, station.tasks)))
+    return replace(station, tasks=in_working_order(instance, station.entry_tasks) + leaving, exit_tasks=leaving)
+
+
+def in_working_order(instance: Instance, ids: tuple[str, ...]) -> tuple[str, ...]:
+    """The nearest to the listed order in which no task comes before its predecessor."""
+    place, tasks = {id: at for at, id in enumerate(ids)}, tasks_by_id(instance)
+    before = [[place[other] for other in tasks[id].predecessors if other in place] for id in ids]
+    return tuple(ids[at] for at in graph.topological_order(before))

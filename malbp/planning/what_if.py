@@ -2,231 +2,229 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from malbp.basics import clock
 from malbp.basics.errors import InputError
 from malbp.checking.verifier import judge
 from malbp.kernels import waiting
-from malbp.planning.teaching import best_lesson
-from malbp.schema.changes import count_moves
-from malbp.schema.features import has_rules, plain_line
+from malbp.results.result import CLOSE, Alternative, Result
+from malbp.schema.crews import taught
+from malbp.schema.features import has_rules, plain_line, wherever_people_are
 from malbp.schema.instance import Instance
-from malbp.schema.question import Question
-from malbp.schema.result import GIVEN, Lesson, Result, Status, lean_stations
-from malbp.schema.solution import Solution
+from malbp.schema.line import lean_stations, line_fields
+from malbp.schema.question import Question, present
+from malbp.schema.station import Station
 from malbp.schema.stock import Stock
-from malbp.schema.verdict import line_figures
 from malbp.solving import harness, registry
-from malbp.solving.lines import is_a_start, to_line
 from malbp.solving.settings import Settings
 from malbp.solving.solver import SolverError
 
-MOST_SECONDS = 5.0  # for each neighbour
+_MOST_SECONDS = 5.0  # for each neighbour
 _SECONDS_FOR_LESS = 1.0  # for fewer workers, and again for smaller crews
-_SECONDS_FOR_A_SKILL, _OVERTIME_FOR_A_SKILL = 2.0, 0.2
-_OVERTIME = 0.03  # the share of the time limit that a neighbour gets when none of that is left
-_SLIGHTLY_LONGER, CLOSE, _JUST_BELOW = Fraction(101, 100), Fraction(41, 40), 1 - Fraction(1, 10**30)
-_MOST_SHARES = 5  # into which the time that is left is split
+_SECONDS_FOR_A_SKILL = 2.0
+_OVERTIME, _OVERTIME_FOR_A_SKILL = 0.03, 0.2  # the shares of the time limit that they get when none of that is left
+_FOR_ALL_SKILLS, _FOR_ONE_SKILL = 0.2, 0.1  # shares of the time for a skill
+_SLIGHTLY_LONGER, _JUST_BELOW = Fraction(101, 100), 1 - Fraction(1, 10**30)
+_MOST_SHARES = 5  # into which the time for the stock is split
 
 
-def explain(result: Result, settings: Settings, choice: registry.Choice | None = None) -> Result:
-    """The result with its neighbours, `enough_workers` and `enough_per_station`.
+def explain(result: Result, choice: registry.Choice, settings: Settings, *, only_straight: bool = False) -> Result:
+    """The result with its alternatives, as far as those are found before any Ctrl-C.
 
-    The `choice` of solver comes with a result that nobody has seen yet. A U may then still give way to a straight line.
+    A U gives way to a straight line that is as good.
     """
-    if (
-        not result.stations
-        or result.lower_bound is None
-        or result.solver == GIVEN
-        or result.interrupted
-        or result.without_rules
-        or result.one_worker_fewer
-        or result.enough_workers
-    ):
+    if not result.stations or result.lower_bound is None or result.interrupted:
         return result
-    deadline = clock.now() + settings.time_limit - result.runtime
-
-    def what_is_left() -> Settings:
-        left = max(deadline - clock.now(), _OVERTIME * settings.time_limit)
-        return replace(settings, time_limit=min(MOST_SECONDS, left))
-
-    solver = (choice and choice.solver) or result.solver
-    result = beside_a_straight_line(result, solver, what_is_left(), may_give_way=bool(choice))
-    if result.straight_line and result.straight_line.interrupted:
-        return result
-    free = _without_rules(result, solver, what_is_left())
-    unlimited = None if free and free.interrupted else _without_max_overload(result, free, solver, what_is_left())
-    stopped = any(other and other.interrupted for other in (free, unlimited))
-    fewer = None if stopped else _one_worker_fewer(result, solver, what_is_left())
-    result = replace(result, without_rules=free, without_max_overload=unlimited, one_worker_fewer=fewer)
-    if stopped or (fewer and fewer.interrupted):
-        return result
-    brief = replace(settings, time_limit=min(_SECONDS_FOR_LESS, what_is_left().time_limit))
-    workers, crews = _enough_workers(result, solver, brief), _enough_per_station(result, solver, brief)
-    result = replace(result, enough_workers=workers, enough_per_station=crews)
-    result = replace(result, with_smaller_crews=tuple(_with_smaller_crews(result, solver, brief)))
-    result = replace(result, with_one_more=tuple(_with_one_more(result, solver, what_is_left())))
-    seconds = min(_SECONDS_FOR_A_SKILL, max(deadline - clock.now(), _OVERTIME_FOR_A_SKILL * settings.time_limit))
-    return replace(result, with_a_skill=_with_a_skill(result, solver, replace(settings, time_limit=seconds)))
+    neighbours = _Neighbours(result, choice, settings)
+    with suppress(KeyboardInterrupt):
+        neighbours.straighten()
+        if not only_straight:
+            neighbours.try_the_rest()
+    return neighbours.result
 
 
-def beside_a_straight_line(
-    result: Result, solver: registry.AnySolver, settings: Settings, *, may_give_way: bool
-) -> Result:
-    """A U's result with its `straight_line`."""
-    if not result.question.layout or not result.stations or result.interrupted:
-        return result
-    question = replace(result.question, layout=None, prefer=None)
-    is_straight = not any(station.exit_tasks for station in result.stations)
-    start = Solution(result.stations) if is_straight else None
-    found = solve_beside(result.instance, question, solver, settings, start=start)
-    if not found or not (found.stations or found.status == "infeasible"):
-        return result
-    return replace(_or_straight(result, found) if may_give_way else result, straight_line=found)
+class _Neighbours:
+    """Its `result` gains each alternative as that is found."""
 
+    def __init__(self, result: Result, choice: registry.Choice, settings: Settings) -> None:
+        self.result = result
+        self._choice = replace(choice, options={})
+        self._settings = settings
+        self._deadline = clock.now() + settings.time_limit - result.runtime
 
-def _or_straight(result: Result, straight: Result) -> Result:
-    """A straight line is a U too, and one in which no station works on both legs."""
-    if straight.value is None or result.value is None or straight.value > result.value:
-        return result
-    is_simpler = any(station.exit_tasks for station in result.stations) and not result.question.prefer
-    if straight.value == result.value and not is_simpler:
-        return result
-    verdict = judge(result.instance, straight.stations, result.question)
-    status: Status = "optimal" if straight.value == result.lower_bound else "feasible"
-    return replace(result, status=status, stations=verdict.stations, **line_figures(verdict))
-
-
-def _with_a_skill(result: Result, solver: registry.AnySolver, settings: Settings) -> Lesson | None:
-    def solve(instance: Instance, seconds: float, value: Fraction) -> Result | None:
-        own, start = replace(settings, time_limit=seconds), Solution(result.stations)
-        return solve_beside(instance, result.question, solver, own, start=start, worst=value * _JUST_BELOW)
-
-    with suppress(InputError):  # the new times may have too many digits
-        return best_lesson(result, solve, settings.time_limit)
-    return None
-
-
-def _with_smaller_crews(result: Result, solver: registry.AnySolver, settings: Settings) -> Iterator[Result]:
-    """Today's largest crew, and single workers, if they come close. Each is solved as `solve` would solve it."""
-    today, largest = result.baseline and result.baseline.result, max(station.workers for station in result.stations)
-    sizes = [max(station.workers for station in today.stations)] if today else []
-    worst = (result.value or 0) * CLOSE
-    for most in dict.fromkeys([*sizes, 1]):
-        if most >= largest or not worst or (not today and result.enough_per_station == 1):
-            continue
-        question = replace(result.question, max_per_station=most)
-        start = Solution(today.stations) if today and is_a_start(result.instance, question, today.stations) else None
-        found = solve_beside(result.instance, question, solver, settings, start=start, worst=worst)
-        if not found or found.value is None or found.value > worst:
+    def straighten(self) -> None:
+        """A straight line is a U too, and one in which no station works on both legs."""
+        result, question = self.result, self.result.question
+        if not question.layout:
             return
-        found = replace(found, baseline=result.baseline)
-        yield replace(found, moves=count_moves(found)) if today else found
-        if all(station.workers == 1 for station in found.stations):
+        straight = self._solve(replace(question, layout=None, prefer=None), self._seconds(), start=result.stations)
+        if not straight or not (straight.stations or straight.status == "infeasible"):
             return
+        ours, theirs = result.value or 0, straight.value
+        is_simpler = any(station.exit_tasks for station in result.stations) and not question.prefer
+        if theirs is not None and (theirs < ours or (theirs == ours and is_simpler)):
+            line = line_fields(judge(result.instance, straight.stations, question))
+            self.result = replace(result, **line, status="optimal" if theirs == result.lower_bound else "feasible")
+        self._add("straight_line", straight)
 
+    def try_the_rest(self) -> None:
+        self._lift_the_rules()
+        self._add("one_worker_fewer", self._one_worker_fewer())
+        seconds = self._seconds(_SECONDS_FOR_LESS)
+        self._add("enough_workers", self._enough_workers(seconds))
+        self._add("enough_per_station", self._enough_per_station(seconds))
+        for smaller in self._with_smaller_crews(seconds):
+            self._add("with_smaller_crews", smaller)
+        self._add_machines()
+        with suppress(InputError):  # the new times may have too many digits
+            self._teach()
 
-def _with_one_more(result: Result, solver: registry.AnySolver, settings: Settings) -> Iterator[tuple[str, Result]]:
-    """Of each machine in turn, those with the fewest to spare first. Each search ends once it can gain nothing."""
-    stock, value, free = result.question.stock or {}, result.value, result.without_rules
-    if not value or (free and free.status == "optimal" and free.value == value):
-        return
-    deadline, machines = clock.now() + settings.time_limit, sorted(stock, key=lambda m: stock[m] - result.machines[m])
-    for done, machine in enumerate(machines):
-        if (seconds := (deadline - clock.now()) / min(len(machines) - done, _MOST_SHARES)) <= 0:
+    def _add(self, kind: str, found: Result | None, **about: str) -> None:
+        if found:
+            alternative = Alternative(kind, found, **about)
+            self.result = replace(self.result, alternatives=(*self.result.alternatives, alternative))
+
+    def _seconds(self, most: float = _MOST_SECONDS, overtime: float = _OVERTIME) -> float:
+        return min(most, max(self._deadline - clock.now(), overtime * self._settings.time_limit))
+
+    def _solve(self, question: Question, seconds: float, instance: Instance | None = None, **how: Any) -> Result | None:
+        instance = instance or self.result.instance
+        found = solve_aside(instance, question, self._choice, replace(self._settings, time_limit=seconds), **how)
+        if found and found.interrupted:
+            raise KeyboardInterrupt
+        return found
+
+    def _lift_the_rules(self) -> None:
+        """All of them, and only the limit on the overload. The searches start from the line, so none is worse."""
+        instance, question, start = self.result.instance, self.result.question, self.result.stations
+        if not has_rules(instance, question):
             return
-        question = replace(result.question, stock=Stock({**stock, machine: stock[machine] + 1}), prefer=None)
-        start, own = Solution(result.stations), replace(settings, time_limit=seconds)
-        found = solve_beside(result.instance, question, solver, own, start=start, worst=value * _JUST_BELOW)
-        if not found or found.interrupted:
+        plain, free = plain_line(instance, question)
+        found = self._solve(free, self._seconds(), plain, start=start)
+        self._add("without_rules", found)
+        if question.max_overload is not None:
+            unlimited = replace(question, max_overload=None, prefer=None)
+            if has_rules(instance, unlimited):
+                found = self._solve(unlimited, self._seconds(), start=start)
+            self._add("without_max_overload", found)
+
+    def _one_worker_fewer(self) -> Result | None:
+        """Only if the cycle time was given, and a slightly longer one is enough."""
+        question, workers = self.result.question, (self.result.workers or 0) - 1
+        longest = (question.cycle_time or Fraction(0)) * _SLIGHTLY_LONGER
+        if self._is_too_little(workers * longest):
+            return None
+        fewer = self._solve(replace(question, workers=workers, cycle_time=None), self._seconds(), worst=longest)
+        return fewer if fewer and fewer.cycle_time and fewer.cycle_time <= longest else None
+
+    def _is_too_little(self, time: Fraction) -> bool:
+        """Whether the work is sure to take longer. People may be faster than the standard times."""
+        return not time or (not self.result.instance.people and self.result.instance.total_time > time)
+
+    def _enough_workers(self, seconds: float) -> Result:
+        """The search starts from the line, with each crew as small as it can be."""
+        result = self.result
+        if result.question.cycle_time or not result.cycle_time:
+            return replace(result, alternatives=())
+        question = replace(result.question, workers=None, cycle_time=result.cycle_time, prefer=None)
+        lean = judge(result.instance, lean_stations(result), question)
+        found = None
+        if not self._is_too_little(((lean.workers or 1) - 1) * result.cycle_time):
+            found = self._solve(question, seconds, start=lean.stations)
+        return found if found and found.stations else Result.of(lean, solver=result.solver, status="feasible")
+
+    def _enough_per_station(self, seconds: float) -> Result:
+        """Go down from the largest crew, for as long as smaller ones are as good."""
+        best, value = replace(self.result, alternatives=()), self.result.value
+        deadline = clock.now() + seconds
+        while value and _largest_crew(best.stations) > 1 and clock.now() < deadline:
+            question = replace(best.question, max_per_station=_largest_crew(best.stations) - 1, prefer=None)
+            found = self._solve(question, deadline - clock.now(), worst=value, enough=value)
+            if not found or found.value is None or found.value > value:
+                break
+            best = found
+        return replace(best, question=replace(best.question, max_per_station=_largest_crew(best.stations)))
+
+    def _with_smaller_crews(self, seconds: float) -> Iterator[Result]:
+        """Today's largest crew, and single workers, if they come close. Each is solved as `solve` would solve it."""
+        result = self.result
+        today = result.baseline.result.stations if result.baseline else ()
+        worst = (result.value or 0) * CLOSE
+        for most in dict.fromkeys([_largest_crew(today), 1]):
+            if most >= _largest_crew(result.stations) or not worst or (not today and result.enough_per_station == 1):
+                continue
+            found = self._solve(replace(result.question, max_per_station=most), seconds, start=today, worst=worst)
+            if not found or found.value is None or found.value > worst:
+                return
+            yield replace(found, moves=found.changes.moves) if today and found.changes else found
+            if _largest_crew(found.stations) == 1:
+                return
+
+    def _add_machines(self) -> None:
+        """One more of each in turn, those with the fewest to spare first. A search ends once it can gain nothing."""
+        result, free = self.result, self.result.without_rules
+        if not result.value or (free and free.status == "optimal" and free.value == result.value):
             return
-        yield machine, found
+        stock = result.question.stock or {}
+        deadline = clock.now() + self._seconds()
+        for done, machine in enumerate(sorted(stock, key=lambda name: stock[name] - result.machines[name])):
+            seconds = (deadline - clock.now()) / min(len(stock) - done, _MOST_SHARES)
+            if seconds <= 0:
+                return
+            question = replace(result.question, stock=Stock({**stock, machine: stock[machine] + 1}), prefer=None)
+            found = self._solve(question, seconds, start=result.stations, worst=result.value * _JUST_BELOW)
+            self._add("with_one_more", found, machine=machine)
+
+    def _teach(self) -> None:
+        """Skills are tried while the time lasts: first those that a line with every skill uses, and at a bottleneck."""
+        result, value = self.result, self.result.value
+        lacking = [(person.name, id) for person in present(result.instance, result.question) for id in person.cannot]
+        if not value or not lacking:
+            return
+        seconds = self._seconds(_SECONDS_FOR_A_SKILL, _OVERTIME_FOR_A_SKILL)
+        deadline = clock.now() + seconds
+
+        def with_skills(skills: list[tuple[str, str]], share: float, value: Fraction) -> Result | None:
+            instance, left = taught(result.instance, skills), min(deadline - clock.now(), share * seconds)
+            return self._solve(result.question, left, instance, start=result.stations, worst=value * _JUST_BELOW)
+
+        ideal = with_skills(lacking, _FOR_ALL_SKILLS, value)
+        if not ideal:
+            return
+        used = _skills_used(ideal.stations)
+        slowest = [station for station in result.stations if station.pace == result.cycle_time]
+        at_the_slowest = {entry for station in slowest for entry in (*station.tasks, *station.people)}
+        lacking.sort(key=lambda skill: (skill not in used, at_the_slowest.isdisjoint(skill)))
+        for name, id in lacking:
+            if clock.now() >= deadline or (ideal.lower_bound or 0) >= value:
+                return
+            found = with_skills([(name, id)], _FOR_ONE_SKILL, value)
+            if found and found.value is not None and found.value < value and (name, id) in _skills_used(found.stations):
+                value, self.result = found.value, result
+                self._add("with_a_skill", found, person=name, task=id)
 
 
-def _enough_workers(result: Result, solver: registry.AnySolver, settings: Settings) -> int | None:
-    """The search starts from the result's line, with each crew as small as it can be."""
-    cycle_time = result.cycle_time
-    if result.question.cycle_time or not cycle_time:
-        return result.workers
-    lean = result.stations if result.instance.people else lean_stations(result)
-    enough = sum(station.workers for station in lean)
-    if _is_too_much(result, (enough - 1) * cycle_time):
-        return enough
-    question = replace(result.question, workers=None, cycle_time=cycle_time, prefer=None)
-    found = solve_beside(result.instance, question, solver, settings, start=Solution(lean))
-    return min(enough, (found and found.workers) or enough)
+def _largest_crew(stations: Sequence[Station]) -> int:
+    return max((station.workers for station in stations), default=1)
 
 
-def _is_too_much(result: Result, time: Fraction) -> bool:
-    """Whether the work is sure to take longer. People may be faster than the standard times."""
-    return not time or (not result.instance.people and result.instance.total_time > time)
+def _skills_used(stations: Sequence[Station]) -> set[tuple[str, str]]:
+    return {(name, id) for station in stations for name in station.people for id in station.tasks}
 
 
-def _enough_per_station(result: Result, solver: registry.AnySolver, settings: Settings) -> int:
-    """Go down from the largest crew, for as long as smaller ones are as good."""
-    enough, value = max(station.workers for station in result.stations), result.value
-    deadline = clock.now() + settings.time_limit
-    while value and enough > 1 and (left := deadline - clock.now()) > 0:
-        question = replace(result.question, max_per_station=enough - 1, prefer=None)
-        found = solve_beside(
-            result.instance, question, solver, replace(settings, time_limit=left), worst=value, enough=value
-        )
-        if not found or found.value is None or found.value > value:
-            break
-        enough = max(station.workers for station in found.stations)
-    return enough
-
-
-def _without_rules(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
-    """The search starts from the result's line, so it is never worse."""
-    if not has_rules(result.instance, result.question):
-        return None
-    return solve_beside(
-        *plain_line(result.instance, result.question), solver, settings, start=Solution(result.stations)
-    )
-
-
-def _without_max_overload(
-    result: Result, free: Result | None, solver: registry.AnySolver, settings: Settings
+def solve_aside(
+    instance: Instance, question: Question, choice: registry.Choice, settings: Settings, **how: Any
 ) -> Result | None:
-    """`free` is without any rules."""
-    question = replace(result.question, max_overload=None, prefer=None)
-    if result.question.max_overload is None or not has_rules(result.instance, question):
-        return None if result.question.max_overload is None else free
-    return solve_beside(result.instance, question, solver, settings, start=Solution(result.stations))
-
-
-def _one_worker_fewer(result: Result, solver: registry.AnySolver, settings: Settings) -> Result | None:
-    """Only if the cycle time was given, and a slightly longer one is enough."""
-    given, workers = result.question.cycle_time, (result.workers or 0) - 1
-    if given is None or not workers or _is_too_much(result, workers * given * _SLIGHTLY_LONGER):
-        return None
-    longest = given * _SLIGHTLY_LONGER
-    question = replace(result.question, workers=workers, cycle_time=None)
-    fewer = solve_beside(result.instance, question, solver, settings, worst=longest)
-    return fewer if fewer and fewer.cycle_time and fewer.cycle_time <= longest else None
-
-
-def solve_beside(
-    instance: Instance,
-    question: Question,
-    solver: registry.AnySolver,
-    settings: Settings,
-    start: Solution | None = None,
-    worst: Fraction | None = None,
-    enough: Fraction | None = None,
-) -> Result | None:
-    """A solve that the user did not ask for, so it may fail in silence."""
+    """A solve that the user did not ask for, so it may fail in silence. `Referee.aim` says `how`."""
     try:
-        choice, question = replace(registry.choose(solver), options={}), replace(question, people_today=())
-        line = to_line(instance, question, start) if start else None
-        referee, loaded = harness.prepare(instance, question, choice, settings, start=line)
-        referee.stop_once_settled(worst, enough)
+        referee, solver = harness.prepare(instance, wherever_people_are(question), choice, settings)
+        referee.aim(**how)
         with waiting.as_an_extra():
-            return harness.execute(referee, loaded)
-    except (InputError, SolverError):  # such as a solver that is no longer installed
+            return harness.execute(referee, solver)
+    except (InputError, SolverError):
         return None

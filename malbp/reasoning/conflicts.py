@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
 
-from malbp.basics.errors import MOST_NAMED, counted, named, quote
+from malbp.basics.errors import MOST_NAMED, InputError, counted, named, quote
 from malbp.basics.quantities import show_time
 from malbp.reasoning.blocks import ties_of
 from malbp.reasoning.people_conflicts import people_conflicts
@@ -17,6 +17,16 @@ from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.overload import under_limit
 from malbp.schema.question import Question
+
+
+class Infeasible(InputError):
+    """A question that evidently has no line. The commands take it for an answer, and not a mistake."""
+
+
+def insist_on_a_line(instance: Instance, question: Question) -> None:
+    cause = infeasibility(instance, question)
+    if cause:
+        raise Infeasible(cause, source=instance.name)
 
 
 def infeasibility(instance: Instance, question: Question) -> str | None:

@@ -9,7 +9,7 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, groupby
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -78,11 +78,13 @@ def is_a_gap(problem: Problem, number: int) -> bool:
     return number % (problem.new_stations + 1) > 0
 
 
-def as_users_count(problem: Problem, numbers: Sequence[int]) -> tuple[list[int], list[int]]:
-    """Each station's number today, which is 0 for a new one; and its number once the unused gaps are closed."""
-    gaps, step = [is_a_gap(problem, number) for number in numbers], problem.new_stations + 1
-    homes = [0 if is_new else number // step for number, is_new in zip(numbers, gaps, strict=True)]
-    return homes, [number // step + opened for number, opened in zip(numbers, accumulate(gaps), strict=True)]
+def numbers_today(problem: Problem, numbers: Sequence[int], today: int) -> list[int]:
+    """Each station's number in a line of `today` stations. It is 0 in a gap, but goes on beyond the last one."""
+    homes = []
+    for number in numbers:
+        home, offset = divmod(number, problem.new_stations + 1)
+        homes.append(home + offset if home == today or not offset else 0)
+    return homes
 
 
 def crews_today(problem: Problem, numbers: Iterable[int]) -> list[int]:

@@ -12,13 +12,14 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from malbp.basics.derived import derived
+from malbp.basics.frozen import set_fields
 from malbp.reasoning.blocks import Blocks, blocks_of, merges, ties_of
 from malbp.schema import features
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.overload import under_limit
-from malbp.schema.parts import FEW_MACHINES, SMALL_CREWS
+from malbp.schema.parameter import FEW_MACHINES, SMALL_CREWS
 from malbp.schema.people import Person, time_of
-from malbp.schema.question import Question, fixed_stations, numbers_today, present
+from malbp.schema.question import Question, fixed_stations, present
 from malbp.schema.stock import is_by_hand
 
 # A solver's line: for each station in order, its crew and its tasks.
@@ -118,7 +119,7 @@ class Problem:
             features.PEOPLE: self.people,
         }
         others = frozenset(self.features).difference(*posed)
-        vars(self)["features"] = others.union(*(feature for feature, value in posed.items() if value))
+        set_fields(self, features=others.union(*(feature for feature, value in posed.items() if value)))
 
     @property
     def is_numbered(self) -> bool:
@@ -300,7 +301,7 @@ def _with_people(problem: Problem, instance: Instance, question: Question) -> Pr
             for block, tasks in enumerate(members)
         )
 
-    today = {name: number for number, crew in enumerate(question.people_today, 1) for name in crew}
+    today = question.today.number_of_person if question.today else {}
     return replace(
         problem,
         people=tuple(map(row, here)),
@@ -321,37 +322,43 @@ def _without_excess(problem: Problem, largest_crews: list[int]) -> Problem:
 
 def _with_numbers(problem: Problem, instance: Instance, question: Question) -> Problem:
     """Without a cap, the stations go as far as any line could need."""
-    block_of, count, cap = blocks_of(instance, question).of_task, len(problem.times), question.max_stations
-    today: list[list[int]] = [[] for _ in problem.times]
-    for id, number in numbers_today(question).items():
-        today[block_of[id]].append(number)
+    block_of, count = blocks_of(instance, question).of_task, len(problem.times)
+    cap, today = question.max_stations, question.moves_from
     fixed = [(block_of[task.id], *fixed_stations(task, question)) for task in instance.tasks if task.stations]
     most = min(count, problem.workers or count)
-    if not fixed and not question.today and (cap or most) >= most:
+    if not fixed and not today and (cap or most) >= most:
         return problem
-    furthest = most + max([len(question.today or ()), *problem.people_today, *(first - 1 for _, first, _ in fixed)])
-    stations = [(0 if question.today and question.new_stations else 1, min(cap or furthest, furthest))] * count
+    count_today = len(today.stations) if today else 0
+    last_before_a_fixed = max((first - 1 for _, first, _ in fixed), default=0)
+    furthest = most + max([count_today, last_before_a_fixed, *problem.people_today])
+    has_gaps = bool(today and question.new_stations)
+    stations = [(0 if has_gaps else 1, min(cap or furthest, furthest))] * count
     for task, first, last in fixed:
         stations[task] = max(stations[task][0], first), min(stations[task][1], last)
+    problem = replace(problem, max_stations=cap and min(cap, furthest), stations=tuple(stations))
+    if not today:
+        return problem
+    numbers: list[list[int]] = [[] for _ in problem.times]
+    for id, number in today.number_of_task.items():
+        numbers[block_of[id]].append(number)
     problem = replace(
         problem,
-        max_stations=cap and min(cap, furthest),
-        stations=tuple(stations),
-        today=tuple(map(tuple, today)) if question.today else (),
-        max_moves=min(question.max_moves or 0, len(numbers_today(question))) if question.today else None,
-        crews_today=question.crews_today if question.today else (),
+        today=tuple(map(tuple, numbers)),
+        max_moves=min(question.max_moves or 0, len(today.number_of_task)),
+        crews_today=tuple(station.workers for station in today.stations),
     )
-    return (
-        _with_gaps(problem, len(question.today), question.new_stations)
-        if question.today and question.new_stations
-        else problem
-    )
+    if has_gaps:
+        return _with_gaps(problem, count_today, question.new_stations or 0, max(0, last_before_a_fixed - count_today))
+    return problem
 
 
-def _with_gaps(problem: Problem, today: int, new_stations: int) -> Problem:
-    """A new station has a task that has moved, or is new itself. The numbers beyond `today` stand for the last gap."""
+def _with_gaps(problem: Problem, today: int, new_stations: int, passed_over: int) -> Problem:
+    """A new station has a task that has moved, or is new itself.
+
+    The numbers beyond `today` are those of the last gap, of which a fixed task may leave some `passed_over`.
+    """
     arriving = (problem.max_moves or 0) + sum(not own for own in problem.today)
-    step = 1 + max(1, min(new_stations, arriving, problem.workers or arriving))
+    step = 1 + max(1, min(new_stations, passed_over + min(arriving, problem.workers or arriving)))
     return replace(
         problem,
         new_stations=step - 1,
@@ -365,8 +372,8 @@ def _with_gaps(problem: Problem, today: int, new_stations: int) -> Problem:
 
 def with_gaps(numbers: tuple[int, int], today: int, gap: int) -> tuple[int, int]:
     """A range of today's numbers, once so many are kept free around each. It may start at 0, before them all."""
-    (first, last), step = numbers, gap + 1
-    return min(first * step, today * step + 1) or 1, last * step if last <= today else today * step + gap
+    first, last = (min(number, today) * (gap + 1) + max(0, number - today) for number in numbers)
+    return max(first, 1), min(last, today * (gap + 1) + gap)
 
 
 def _with_numbers_in_order(problem: Problem) -> Problem:

@@ -11,8 +11,7 @@ from malbp.reasoning.blocks import blocks_of
 from malbp.reasoning.problem import Problem, pose, with_gaps
 from malbp.schema.features import is_numbered
 from malbp.schema.instance import Instance
-from malbp.schema.labels import stretch
-from malbp.schema.question import Question, fixed_stations, numbers_today
+from malbp.schema.question import Question, fixed_stations, stretch
 from malbp.schema.task import Task
 
 _MOST_STRETCHES = 30  # ends of ranges that are paired up
@@ -36,7 +35,11 @@ def _no_number_left(instance: Instance, question: Question, problem: Problem) ->
 
     def range_of(task: Task) -> tuple[int, int]:
         own = fixed_stations(task, question)
-        return with_gaps(own, len(question.today or ()), problem.new_stations) if problem.new_stations else own
+        return (
+            with_gaps(own, len(question.today.stations), problem.new_stations)
+            if problem.new_stations and question.today
+            else own
+        )
 
     def culprit(block: int, end: int) -> Task | None:
         """The task that this end of the block's range comes from."""
@@ -48,8 +51,9 @@ def _no_number_left(instance: Instance, question: Question, problem: Problem) ->
 
     for block, (first, last) in enumerate(problem.stations):
         if first > last and (late := culprit(block, 0)):
-            if (early := culprit(block, 1)) is None:
-                there = f"there are only {counted(last, 'station')}"
+            early = culprit(block, 1)
+            if early is None or early is late:
+                there = f"there are only {counted(question.max_stations or last, 'station')}"
                 yield f"{_fixed(late, question)}, but {there}; allow more, or fix it elsewhere"
             else:
                 tied = blocks.of_task[late.id] == blocks.of_task[early.id]
@@ -93,8 +97,9 @@ def _too_much_work(instance: Instance, question: Question, problem: Problem) -> 
 
 def _too_many_moves(instance: Instance, question: Question, problem: Problem) -> Iterator[str]:
     block_of = blocks_of(instance, question).of_task
-    ranges = {id: problem.stations[block_of[id]] for id in numbers_today(question)}
-    forced = [id for id, at in numbers_today(question).items() if not ranges[id][0] <= at <= ranges[id][1]]
+    today = question.moves_from.number_of_task if question.moves_from else {}
+    ranges = {id: problem.stations[block_of[id]] for id in today}
+    forced = [id for id, at in today.items() if not ranges[id][0] <= at <= ranges[id][1]]
     if question.max_moves is not None and len(forced) > question.max_moves:
         yield (
             f"the rules do not let {named(forced)} stay where they are today, which takes "

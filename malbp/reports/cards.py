@@ -10,12 +10,12 @@ from malbp.basics.errors import counted
 from malbp.reports import u_lines, words
 from malbp.reports.colours import colouring_of
 from malbp.reports.tables import TextTable
+from malbp.results.result import Result
 from malbp.schema.crews import names_at, own_times
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
-from malbp.schema.labels import names_of
+from malbp.schema.line import to_set_up_at
 from malbp.schema.people import for_model
-from malbp.schema.result import Result, to_set_up_at
-from malbp.schema.solution import Station, pace_of
+from malbp.schema.station import Station, names_of
 
 _MOST_TIMED = 6  # columns of a card, above which the models' times give way to their mean
 _MOST_COLUMNS_OF_A_NARROW_CARD = 5
@@ -52,7 +52,7 @@ def cards(result: Result) -> list[Card]:
         if (cycle_time := result.cycle_time or takt) != takt:
             facts.append(("Line", f"can make one every {time(cycle_time)}"))
         facts.append(
-            ("This station", f"needs {time(pace_of(station, load))} a piece{' on average' * bool(instance.models)}")
+            ("This station", f"needs {time(load / station.workers)} a piece{' on average' * bool(instance.models)}")
         )
         legs = _legs(station, instance, time) if result.question.layout else {}
         if len(legs) > 1:

@@ -11,9 +11,9 @@ from malbp.reasoning import bounds
 from malbp.reasoning.blocks import blocks_of, ties_of
 from malbp.reasoning.problem import Problem, own_loads, pose
 from malbp.reports.words import Written, label
+from malbp.results.result import Result
 from malbp.schema.features import EQUAL_WORKERS, features_of
 from malbp.schema.instance import network_of
-from malbp.schema.result import Result
 
 
 def cause(result: Result, time: Written) -> str | None:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from malbp.basics.derived import derived
 from malbp.formats.study_words import known_category
+from malbp.results.result import Result
 from malbp.schema.crews import task_loads
 from malbp.schema.instance import Instance
-from malbp.schema.result import Result
 
 BLUES = ("#d3e4f3", "#b9d4ec")  # in turns, where colours mean nothing
 

@@ -10,16 +10,14 @@ from functools import partial
 
 from malbp.basics.errors import MOST_NAMED, counted
 from malbp.basics.quantities import show_time
-from malbp.planning.what_if import CLOSE
 from malbp.reasoning.bounds import SEARCH
 from malbp.reports import people, skills, u_lines
 from malbp.reports.causes import cause, rules_limit
 from malbp.reports.words import Written, duration, exactly, objective, percent, share
-from malbp.schema.changes import count_moves, machines_to_bring
+from malbp.results.result import CLOSE, GIVEN, Result
 from malbp.schema.features import has_rules, rules_in_force
 from malbp.schema.instance import varies
-from malbp.schema.parts import working_time
-from malbp.schema.result import GIVEN, Result, bottlenecks, worst_overload
+from malbp.schema.parameter import working_time
 
 RULES_IN_A_PROOF = "A proof leaves the rules out, so it cannot show what they cost."
 
@@ -94,28 +92,33 @@ def moves(result: Result) -> str | None:
     if result.baseline is None:
         return None
     tasks = counted(len(result.instance.tasks), "task")
-    return f"It moves {count_moves(result):,} of the {tasks} from today's stations."
+    return f"It moves {_moves(result):,} of the {tasks} from today's stations."
+
+
+def _moves(result: Result) -> int:
+    return result.changes.moves if result.changes else 0
 
 
 def machines(result: Result) -> str | None:
     if result.total_machines is None:
         return None
     found = f"It needs {counted(result.total_machines, 'machine')}"
-    if result.baseline is None:
+    if result.baseline is None or result.changes is None:
         return f"{found}."
-    to_find, to_move = (counts.total() for counts in machines_to_bring(result))
+    to_find, to_move = (counts.total() for counts in result.changes.machines)
     today = f"where today's line has {result.baseline.result.total_machines or 0:,}"
     return f"{found}, {today}: {to_find or 'none'} must be found, and {to_move or 'none'} moved to another station."
 
 
 def overload(result: Result, time: Written) -> str | None:
     """The worst, on a line with models."""
-    if (worst := worst_overload(result)) is None:
+    worst = result.worst_overload
+    if worst is None:
         return None
     if worst.share <= 0:
         return "Every model keeps the cycle time at every station."
     found = (
-        f"The worst overload is at station {worst.name}: {worst.model} has a pace of "
+        f"The worst overload is at station {worst.station.name}: {worst.model} has a pace of "
         f"{time(worst.pace)}, {share(float(worst.share))} over the cycle time"
     )
     return f"{found}{'' if result.question.max_overload is not None else ' (--max-overload limits that)'}."
@@ -128,7 +131,7 @@ def limit(result: Result, time: Written) -> str:
     if result.status == "optimal" and (free := result.without_rules) and rules_limit(result, free):
         rules = rules_in_force(result.instance, result.question)
         return f"The rules limit the line ({rules}): without them, {_would_be(result, free, time)}."
-    return slowest(bottlenecks(result))
+    return slowest(result.bottlenecks)
 
 
 def slowest(stations: Sequence[str]) -> str:
@@ -174,7 +177,7 @@ def what_if(result: Result) -> dict[str, str]:
         )
     if result.question.stock and result.with_one_more:
         sentences["one more machine"] = _one_more(result)
-    if result.question.today and result.question.new_stations is None and result.solver != GIVEN:
+    if result.question.moves_from and result.question.new_stations is None and result.solver != GIVEN:
         sentences["new stations"] = (
             "New stations come only at the end, as far as the most stations allow; to let one be put in between, add "
             "--new-stations 1."
@@ -240,12 +243,12 @@ def _gentle_plans(result: Result) -> dict[str, str]:
         is_todays = today and most == max(station.workers for station in today.stations)
         found = f"{crews}{', as today,' * bool(is_todays)} {against(other.value or value)}"
         if other.moves is not None:
-            found += f", and move {counted(other.moves, 'task')} where this plan moves {count_moves(result):,}"
+            found += f", and move {counted(other.moves, 'task')} where this plan moves {_moves(result):,}"
         sentences[f"crews of {most}"] = f"{found}; ask for them with --max-per-station {most}."
     if today and result.baseline and not result.baseline.violations and today.cycle_time and result.question.workers:
         is_close = value <= today.cycle_time <= value * CLOSE and (today.workers or 0) <= result.question.workers
         is_offered = any(other.moves == 0 for other in result.with_smaller_crews)
-        if is_close and not is_offered and result.moves is None and count_moves(result):
+        if is_close and not is_offered and result.moves is None and _moves(result):
             slower = (
                 f"only {percent(float(today.cycle_time / value - 1))} slower" if today.cycle_time > value else "as fast"
             )

@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import singledispatch
 
 from malbp.basics.errors import counted
-from malbp.planning.gaps import Bound, Bounds
-from malbp.planning.sweeps import Sweep
 from malbp.reports import explanations, html, people, simulated, tables, verdicts, words
+from malbp.results.bound import Bound, Bounds
+from malbp.results.result import Result
+from malbp.results.simulation import Simulation
+from malbp.results.sweep import Sweep
+from malbp.results.verdict import Verdict
 from malbp.schema.instance import Instance
-from malbp.schema.result import Result
-from malbp.schema.simulation import Simulation
-from malbp.schema.verdict import Verdict
 
 _MOST_ROWS = 30
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from malbp.schema.changes import moved_people
+from malbp.results.result import Result
 from malbp.schema.people import Names
-from malbp.schema.result import Result
 
 
 def sentences(result: Result) -> dict[str, str]:
@@ -23,11 +22,12 @@ def sentences(result: Result) -> dict[str, str]:
 
 def transfers(result: Result) -> list[tuple[str, str]]:
     """Each with the station at which the person is today, or else will be."""
-    question = result.question
-    absent = set(question.absent or ())
-    today = zip(question.labels_today, question.people_today, strict=False)
-    found = [(label, f"{name} is absent") for label, crew in today for name in crew if name in absent]
-    for name, old, new in moved_people(result):
+    if not result.changes:
+        return []
+    absent = set(result.question.absent or ())
+    today = result.changes.today
+    found = [(today.name_of(at), f"{name} is absent") for name, at in today.number_of_person.items() if name in absent]
+    for name, old, new in result.changes.people:
         if old and new:
             found.append((old, f"{name} goes to station {new}"))
         elif old:

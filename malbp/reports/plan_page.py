@@ -11,7 +11,7 @@ from malbp.basics.errors import counted
 from malbp.reports import cards, explanations, html, tables, u_lines, words
 from malbp.reports.colours import colouring_of
 from malbp.reports.drawing import canvas, precedence, yamazumi
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 _MOST_TASKS_IN_DETAIL = 2_000
 

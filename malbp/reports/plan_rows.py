@@ -9,14 +9,13 @@ from malbp.formats.plans import FORMAT, FORMER, FORMER_CREW, PACE_OF, PLACE, RUL
 from malbp.formats.spreadsheets import Rows, Value, from_records
 from malbp.formats.table.legs import LEG
 from malbp.reports import u_lines, words
+from malbp.results.result import Result
 from malbp.schema.crews import names_at, task_loads
 from malbp.schema.instance import machines_of, tasks_by_id
-from malbp.schema.labels import has_other_names
-from malbp.schema.parts import PARTS
+from malbp.schema.line import machines_at
 from malbp.schema.people import Names
-from malbp.schema.question import recorded
-from malbp.schema.result import Result, machines_at
-from malbp.schema.solution import pace_of
+from malbp.schema.question import PARAMETERS
+from malbp.schema.station import has_other_names
 from malbp.schema.stock import Stock
 from malbp.schema.task_rules import task_rules
 
@@ -52,7 +51,7 @@ def summary(result: Result) -> dict[str, Value]:
         "status": result.status,
         "lower bound": result.lower_bound,
         "gap": result.gap,
-        **{PARTS[name].saved_as: _as_saved(value) for name, value in recorded(question).items()},
+        **{PARAMETERS[name].saved_as: _as_saved(value) for name, value in question.recorded.items()},
         "format": FORMAT,
         "version": VERSION,
         "balance delay": result.balance_delay,
@@ -79,7 +78,7 @@ def station(result: Result, index: int) -> dict[str, Value]:
         **({"people": str(names_at(own, result.instance))} if result.instance.people else {}),
         words.with_unit("load", result.instance): load,
         words.with_unit("pace", result.instance): own.pace,
-        **{words.with_unit(PACE_OF + model, result.instance): pace_of(own, by_model[model]) for model in by_model},
+        **{words.with_unit(PACE_OF + model, result.instance): by_model[model] / own.workers for model in by_model},
         "utilization": result.utilizations[index],
         **(
             {"machines": ", ".join(machines_at(result.stations[index], result.instance))}

@@ -8,13 +8,11 @@ from pathlib import Path
 
 from malbp.basics import files
 from malbp.basics.errors import InputError
-from malbp.planning.sweeps import Sweep
-from malbp.planning.what_if import MOST_SECONDS, explain
+from malbp.results.result import Result
+from malbp.results.simulation import Simulation
+from malbp.results.sweep import Sweep
+from malbp.results.verdict import Verdict, to_plan
 from malbp.schema.instance import Instance
-from malbp.schema.result import Result
-from malbp.schema.simulation import Simulation
-from malbp.schema.verdict import Verdict, to_plan
-from malbp.solving.settings import to_settings
 
 SUFFIXES = (".json", ".html", ".xlsx", ".csv", ".svg", ".png", ".pdf")
 
@@ -23,20 +21,15 @@ def save(outcome: Result | Verdict | Sweep | Simulation | Instance, path: str | 
     """Write .json, .html, .xlsx or .csv, or the main chart as .svg, .png or .pdf.
 
     Of a verdict, its line is written, with any faults marked. An instance is written as .json, .csv, .xlsx or .alb.
+    Each format's libraries are imported only when it is asked for.
     """
     if isinstance(outcome, Instance):
         _save_instance(outcome, Path(path))
         return
-    files.check_output(path := Path(path), SUFFIXES)
+    path = Path(path)
+    files.check_name(path, SUFFIXES)
     if not isinstance(outcome, Sweep | Simulation):
         outcome = to_plan(outcome)
-        if path.suffix.lower() in (".json", ".html", ".xlsx"):
-            outcome = explain(outcome, to_settings(outcome.runtime + MOST_SECONDS, outcome.seed, None, None))
-    write(outcome, path)
-
-
-def write(outcome: Result | Sweep | Simulation, path: Path) -> None:
-    """Each format's libraries are imported only when it is asked for."""
     suffix = path.suffix.lower()
     if suffix == ".json":
         files.write_json(path, outcome.to_dict())

@@ -6,11 +6,10 @@ from malbp.basics.errors import counted
 from malbp.basics.quantities import show
 from malbp.reports import words
 from malbp.reports.tables import TextTable
+from malbp.results.simulation import Simulation
 from malbp.schema.crews import names_at
 from malbp.schema.instance import varies
-from malbp.schema.labels import names_of
-from malbp.schema.simulation import Simulation
-from malbp.schema.solution import numbers_of, pace_of
+from malbp.schema.station import names_of, numbers_of
 
 _DIGITS = 4  # enough to show an interval of 0.3%
 _ALMOST = 0.9  # of the bottleneck's share, from which on another station is named with it
@@ -143,7 +142,7 @@ def stations(run: Simulation) -> TextTable:
             name,
             str(station.workers),
             *[str(names_at(planned, plan.instance))] * bool(plan.instance.people),
-            words.rounded(pace_of(planned, load), digits=_DIGITS),
+            words.rounded(load / planned.workers, digits=_DIGITS),
             *map(words.share, (station.busy, station.blocked, station.starved, station.critical)),
         )
         for name, station, planned, load in zip(

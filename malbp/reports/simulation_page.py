@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from malbp.reports import html, simulated, tables, words
 from malbp.reports.drawing import canvas, shares
-from malbp.schema.simulation import Simulation
+from malbp.results.simulation import Simulation
 
 
 def render(run: Simulation, frame: str = "page.html", reword: Callable[[str], str] = str) -> str:

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from malbp.basics.errors import MOST_NAMED, counted
 from malbp.reports.words import Written, label, percent
+from malbp.results.result import Alternative, Result
 from malbp.schema.instance import people_by_name, tasks_by_id
 from malbp.schema.people import time_of
-from malbp.schema.result import Lesson, Result
 
 _MOST_TASKS = 100  # of a line in a sentence
 
@@ -39,10 +39,10 @@ def _listed(entries: list[str], separator: str) -> str:
     )
 
 
-def _gain(result: Result, lesson: Lesson, time: Written) -> str:
-    other, task = lesson.result, tasks_by_id(result.instance)[lesson.task]
+def _gain(result: Result, lesson: Alternative, time: Written) -> str:
+    other, task = lesson.result, tasks_by_id(result.instance)[str(lesson.task)]
     value, better = result.value or Fraction(0), other.value or Fraction(0)
-    own = time(time_of(people_by_name(other.instance)[lesson.person], task))
+    own = time(time_of(people_by_name(other.instance)[str(lesson.person)], task))
     if result.question.cycle_time:
         gain = f"the line would need {counted(int(better), 'worker')}"
     else:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from malbp.planning.sweeps import Sweep
 from malbp.reports import html, tables
 from malbp.reports.drawing import canvas, curves
+from malbp.results.sweep import Sweep
 
 
 def render(swept: Sweep, frame: str = "page.html") -> str:

@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 from malbp.basics.errors import counted
 from malbp.basics.quantities import show
-from malbp.planning.gaps import Bound
-from malbp.planning.sweeps import Sweep
 from malbp.reports import people, u_lines, words
 from malbp.reports.colours import colouring_of, shares_of
-from malbp.schema.changes import crews_at, machines_at_site, machines_to_bring, moved_tasks, sites_of
+from malbp.results.bound import Bound
+from malbp.results.result import Result
+from malbp.results.sweep import Sweep
 from malbp.schema.crews import names_at
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
-from malbp.schema.labels import names_of
-from malbp.schema.result import Result, machines_at
-from malbp.schema.solution import Station, pace_of
+from malbp.schema.line import machines_at
+from malbp.schema.station import Station, names_of
 from malbp.schema.stock import is_by_hand
 
 MOST_MODELS_BESIDE, _MODELS_A_TABLE = 6, 10
@@ -94,8 +93,8 @@ def stations(result: Result, figure: words.Written = figure, *, names: bool = Tr
             str(station.workers),
             *[str(names_at(station, instance))] * bool(instance.people),
             figure(result.loads[index]),
-            figure(pace_of(station, result.loads[index])),
-            *(figure(pace_of(station, result.model_loads[index][model])) for model in shown),
+            figure(result.loads[index] / station.workers),
+            *(figure(result.model_loads[index][model] / station.workers) for model in shown),
             *([_slowest_model(result, index, figure)] if result.model_loads and not shown else []),
             f"{result.utilizations[index]:.1%}",
             *([", ".join(machines_at(station, instance))] if machines_of(instance) else []),
@@ -121,7 +120,7 @@ def models(result: Result, figure: words.Written = figure) -> TextTable:
     instance, rows, names = result.instance, [], names_of(result.stations)
     for model, demand in instance.models.items():
         paces = [
-            pace_of(station, loads[model]) for loads, station in zip(result.model_loads, result.stations, strict=True)
+            loads[model] / station.workers for loads, station in zip(result.model_loads, result.stations, strict=True)
         ]
         over = f"{float(max(paces) / result.cycle_time - 1):+.1%}" if result.cycle_time else "-"
         work = sum((loads[model] for loads in result.model_loads), Fraction(0))
@@ -141,7 +140,7 @@ def model_paces(result: Result, figure: words.Written) -> list[TextTable]:
             [
                 (
                     at,
-                    *(figure(pace_of(s, load)) for load in (s.load or Fraction(0), *map(loads.__getitem__, group))),
+                    *(figure(load / s.workers) for load in (s.load or Fraction(0), *map(loads.__getitem__, group))),
                 )
                 for at, s, loads in placed
             ],
@@ -165,9 +164,9 @@ def machine_counts(result: Result) -> dict[str, Mapping[str, int]]:
         machine: count for machine, count in result.machines.items() if machine in stock or not is_by_hand(machine)
     }
     columns: dict[str, Mapping[str, int]] = {"Needed": needed} | ({"In stock": stock} if stock else {})
-    if today is None:
+    if today is None or not result.changes:
         return columns
-    return columns | dict(zip(("Today", "To find", "To move"), (today, *machines_to_bring(result)), strict=True))
+    return columns | dict(zip(("Today", "To find", "To move"), (today, *result.changes.machines), strict=True))
 
 
 def machines_short(result: Result) -> list[bool]:
@@ -202,22 +201,23 @@ def moves(result: Result) -> TextTable:
     """What to change, in the order of the stations."""
     tasks, changes = tasks_by_id(result.instance), defaultdict[str, list[str]](list)
     leaving = {id for station in result.stations for id in station.exit_tasks}
-    for move in moved_tasks(result) if result.question.today or result.baseline else ():
+    for move in result.changes.tasks if result.changes else ():
         task = words.label(tasks[move.task])
         change = f"Move {task} to station {move.new_name}" if move.old else f"Add {task}, which is new"
         changes[move.old_name or move.new_name].append(change + ", on the way out" * (move.task in leaving))
     for name, change in people.transfers(result):
         changes[name].append(change)
-    sites = sites_of(result) if result.baseline else []
+    sites = result.changes.sites if result.baseline and result.changes else []
     for before, site in zip([None, *sites], sites, strict=False):
-        old, new = crews_at(site)
+        old, new = site.old.workers, site.new.workers
         change = f"{'Add' if new > old else 'Take away'} {counted(abs(new - old), 'worker')}"
         if not old:
             where = f"after station {before.name}" if before else "at the head of the line"
             changes[site.name].insert(0, f"Open this station {where}, with {counted(new, 'worker')}")
         elif old != new:
             changes[site.name].append(f"{change}: from {old} to {new}" if new else f"{change}, and close the station")
-        had, has = machines_at_site(site, result)
+        assert result.changes
+        had, has = result.changes.machines_at(site)
         for verb, machines in (("Take away", had - has), ("Set up", has - had)):
             listed = ", ".join(f"{count} × {machine}" for machine, count in machines.items())
             changes[site.name] += [f"{verb} {listed}"] if machines else []

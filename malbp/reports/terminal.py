@@ -14,7 +14,7 @@ from rich.text import Text
 
 from malbp.reports import causes, explanations, tables, words
 from malbp.reports.tables import TextTable
-from malbp.schema.result import Result
+from malbp.results.result import Result
 
 _LEAST_FOR_WORDS = 36
 _MOST_ROWS_TO_FIT = 500  # fitting takes half a millisecond a row
@@ -95,7 +95,7 @@ def summary(result: Result) -> Group:
         parts += ["", table(tables.stations(result))]
         parts += ["", table(tables.models(result))] if result.model_loads else []
         parts += ["", table(machines)] if (machines := tables.machines(result)).rows else []
-        changes = tables.moves(result) if result.question.today else tables.transfers(result)
+        changes = tables.moves(result) if result.question.moves_from else tables.transfers(result)
         parts += ["", table(changes)] if changes.rows else []
     if result.stations and (baseline := result.baseline):
         parts += ["", table(tables.before_and_after(baseline.result, result))]

@@ -8,12 +8,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from malbp.basics.errors import named
+from malbp.checking.verifier import judge
 from malbp.reports import html, tables, words
+from malbp.results.result import Baseline, Result
 from malbp.schema.instance import Instance, people_by_name, tasks_by_id
-from malbp.schema.labels import names_of
-from malbp.schema.result import Baseline, Result
+from malbp.schema.rules import KINDS
 from malbp.schema.task import Task
-from malbp.schema.task_rules import KINDS
+from malbp.schema.today import Today
 
 
 class Named(NamedTuple):
@@ -41,19 +42,11 @@ def render(before: Named, after: Named, frame: str = "page.html") -> str:
 
 def _against(before: Result, after: Result) -> Result:
     """With the other as its baseline. Stations are matched by their names, or else by their places."""
-    old, new = names_of(before.stations), names_of(after.stations)
-    shared = [name for name in new if name in old]
-    by_name = bool(shared) and shared == [name for name in old if name in shared]
-    crews = tuple(station.people for station in before.stations)
-    question = replace(
-        after.question,
-        today=tuple(station.tasks for station in before.stations),
-        new_stations=len(new) if by_name else None,
-        labels_today=tuple(old),
-        people_today=crews if after.instance.people and any(crews) else (),
+    today = Today.of(before.stations, keeps_numbers=False)
+    line = judge(
+        after.instance, after.stations, replace(after.question, today=today, max_moves=None, new_stations=None)
     )
-    stations = tuple(replace(own, number=None, label=name) for own, name in zip(after.stations, new, strict=True))
-    return replace(after, question=question, stations=stations, baseline=Baseline(before, ()))
+    return replace(after, question=line.question, stations=line.stations, baseline=Baseline(before, ()))
 
 
 def task_changes(old: Instance, new: Instance) -> list[str]:

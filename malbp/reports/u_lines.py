@@ -8,10 +8,9 @@ from typing import NamedTuple
 from malbp.basics.errors import counted
 from malbp.formats.table.legs import IN, OUT
 from malbp.reports import words
+from malbp.results.result import Result
 from malbp.schema.instance import tasks_by_id
-from malbp.schema.labels import names_of
-from malbp.schema.result import Result
-from malbp.schema.solution import Station, crossings, entry_tasks_of
+from malbp.schema.station import Station, crossings, names_of
 
 WAYS = ("Way in", "Way out")
 
@@ -29,7 +28,7 @@ class Row(NamedTuple):
 
 
 def on_each_leg(station: Station) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    return entry_tasks_of(station), station.exit_tasks
+    return station.entry_tasks, station.exit_tasks
 
 
 def leg_of(id: str, station: Station) -> str:
@@ -47,7 +46,7 @@ def rows(result: Result, time: words.Written) -> list[Row]:
         Row(
             name,
             f"{counted(station.workers, 'worker')}, {time(station.pace or Fraction(0))}",
-            listed(entry_tasks_of(station)),
+            listed(station.entry_tasks),
             listed(station.exit_tasks),
             station.pace == result.cycle_time,
         )

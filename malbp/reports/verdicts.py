@@ -10,9 +10,9 @@ from malbp.basics.quantities import show_time
 from malbp.reasoning.bounds import CHECKED_PROOF
 from malbp.reports import explanations, words
 from malbp.reports.words import percent
+from malbp.results.verdict import Verdict
 from malbp.schema.features import has_rules
-from malbp.schema.result import gap
-from malbp.schema.verdict import Verdict, value_of
+from malbp.schema.line import gap
 
 
 def findings(verdict: Verdict, time_unit: str) -> list[str]:
@@ -48,7 +48,7 @@ def _by_proof(verdict: Verdict, time_unit: str) -> str | None:
         return (
             verdict.proof_fault and f"The proof does not hold for these tasks and this question: {verdict.proof_fault}."
         )
-    bound, value = _written(verdict.checked_bound, verdict, time_unit), value_of(verdict)
+    bound, value = _written(verdict.checked_bound, verdict, time_unit), verdict.value or Fraction(0)
     found = (
         f"The proof holds: no line has {'fewer than' if verdict.question.cycle_time else 'a cycle time under'} {bound}."
     )

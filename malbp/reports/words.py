@@ -13,12 +13,12 @@ from typing import TypeAlias
 from malbp.basics.errors import counted
 from malbp.basics.faults import to_fault
 from malbp.basics.quantities import is_decimal, show, show_time
+from malbp.results.result import GIVEN, Result
 from malbp.schema.crews import own_times
 from malbp.schema.instance import Instance
-from malbp.schema.labels import names_of
 from malbp.schema.question import Question, in_words
 from malbp.schema.reading import Reading
-from malbp.schema.result import GIVEN, Result
+from malbp.schema.station import names_of
 from malbp.schema.task import Task
 
 Written: TypeAlias = Callable[[Fraction], str]  # how a report writes a time

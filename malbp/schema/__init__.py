@@ -1,1 +1,1 @@
-"""Immutable values: instances, questions, solutions, verdicts and results."""
+"""Immutable values: the instance, the question, and a line as it is given and as it is evaluated."""

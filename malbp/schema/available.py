@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from malbp.basics.durations import amounts_in
 from malbp.basics.errors import InputError, quote
+from malbp.basics.faults import Fault
 from malbp.basics.quantities import show, show_time
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance
@@ -35,15 +36,15 @@ def question_the_unit(instance: Instance, typed: object, taken: Fraction, demand
     needed = max(task.time for task in instance.tasks) / most * (demand or 1)  # by the fastest line of all
     remedy = f"write {quote(in_hours)}"
     if not seconds_in(unit):
-        remedy += ", and name the tasks' unit with --time-unit"
+        remedy += ", and name the tasks' unit with ‹time_unit›"
     elif not could_be_a_shift and not clock and seconds_in(unit) == 1:
         remedy += f"; for minutes, write {quote(f'{show(taken, exact=False)} min')}"
-    doubt = f"--available {text} is taken as {show_time(taken, unit)}{'' if unit else ' in the unit of the tasks'}"
+    doubt = f"‹available {text}› is taken as {show_time(taken, unit)}{'' if unit else ' in the unit of the tasks'}"
     is_a_short_shift = could_be_a_shift and seconds_in(unit) is not None
     if needed > _FAR_SHORT * taken or (is_a_short_shift and max(needed, instance.total_time) > taken):
         raise InputError(f"{doubt}, which is too short for the work. Were hours meant? Then {remedy}")
     if is_a_short_shift:
-        logging.getLogger("malbp").warning("%s. Were hours meant? Then %s.", doubt, remedy)
+        logging.getLogger("malbp").warning(Fault(f"{doubt}. Were hours meant? Then {remedy}."))
 
 
 def _leaves_no_doubt(text: str, unit: str) -> bool:

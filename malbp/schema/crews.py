@@ -9,7 +9,7 @@ from fractions import Fraction
 from malbp.basics import limits
 from malbp.schema.instance import Instance, people_by_name, tasks_by_id
 from malbp.schema.people import Names, Person, time_of
-from malbp.schema.solution import Station
+from malbp.schema.station import Station
 
 _STANDARD = Person("anyone")  # as in the verifier, for a name that is not known
 

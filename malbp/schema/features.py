@@ -16,9 +16,10 @@ from typing import Any
 
 from malbp.basics.derived import derived
 from malbp.schema.instance import Instance
-from malbp.schema.parts import FEW_MACHINES, PARTS
-from malbp.schema.question import Question
+from malbp.schema.parameter import FEW_MACHINES
+from malbp.schema.question import PARAMETERS, Question
 from malbp.schema.rules import Rules
+from malbp.schema.today import Today
 
 TOGETHER = frozenset({"together"})
 APART = frozenset({"apart"})
@@ -46,11 +47,10 @@ EQUAL_WORKERS = RESTRICTIONS | LAYOUT
 
 # The fields that make a plain line, or do not bear on which line is best. Rules that are asked count in the question.
 _PLAIN_IN_A_TASK = {"id", "time", "predecessors", "name", "machine", "times", "std", "observations", "category"}
-_PLAIN_IN_THE_RULES = {"max_machine_types", "max_stations", "stock"}
-_PLAIN_IN_ANY = {"workers", "cycle_time", "max_per_station"}
-_PLAIN_IN_THE_INSTANCE = _PLAIN_IN_ANY | {"tasks", "name", "time_unit", "rules", "credit", "models", "reading"}
-_PLAIN_IN_THE_QUESTION = _PLAIN_IN_ANY | {"demand", "available", "performance", "allowance", "prefer"}
-_PLAIN_IN_THE_QUESTION |= {"today", "crews_today", "labels_today", "people_today", "absent"}
+_PLAIN_IN_A_TASK |= {"has_own_time", "was_rounded"}
+_PLAIN_IN_THE_RULES = set(PARAMETERS)
+_PLAIN_IN_THE_QUESTION = {"today", *(name for name, parameter in PARAMETERS.items() if parameter.plain)}
+_PLAIN_IN_THE_INSTANCE = _PLAIN_IN_THE_QUESTION | {"tasks", "name", "time_unit", "rules", "credit", "models", "reading"}
 
 _WORDS = {
     "together": "the rule 'together'",
@@ -77,9 +77,10 @@ def kinds_of(features: frozenset[str]) -> list[str]:
 
 def features_of(instance: Instance, question: Question) -> frozenset[str]:
     """A rule is none where the line lacks what it speaks of, such as machines."""
-    if not (asked := _asked(question)):
+    asked = _asked(question)
+    if not asked:
         return own_features(instance)
-    idle = {name for name in asked if name in PARTS and PARTS[name].objection(instance)}
+    idle = {name for name in asked if name in PARAMETERS and PARAMETERS[name].lack(instance)}
     return own_features(instance) | asked - idle
 
 
@@ -116,13 +117,15 @@ def is_numbered(instance: Instance, question: Question) -> bool:
 def rules_in_force(instance: Instance, question: Question) -> str:
     """Each kind, in words."""
     features = features_of(instance, question) - LAYOUT
-    asked = [PARTS[name].phrase(getattr(question, name), instance.time_unit) for name in PARTS if name in features]
+    asked = [
+        PARAMETERS[name].phrase(getattr(question, name), instance.time_unit) for name in PARAMETERS if name in features
+    ]
     return "; ".join(asked + [words for name, words in _WORDS.items() if name in features])
 
 
 def without_rules(question: Question) -> Question:
-    unset: dict[str, Any] = {name: None for name, part in PARTS.items() if part.rule}
-    return replace(question, **unset, today=None)
+    unset: dict[str, Any] = {name: None for name, parameter in PARAMETERS.items() if parameter.rule}
+    return replace(question, **unset)
 
 
 def plain_line(instance: Instance, question: Question) -> tuple[Instance, Question]:
@@ -130,4 +133,11 @@ def plain_line(instance: Instance, question: Question) -> tuple[Instance, Questi
     if own_features(instance):
         tasks = tuple(replace(task, max_workers=None, stations=None) for task in instance.tasks)
         instance = replace(instance, tasks=tasks, rules=Rules())
-    return instance, replace(without_rules(question), prefer=None, people_today=())
+    return instance, replace(without_rules(question), prefer=None, today=None)
+
+
+def wherever_people_are(question: Question) -> Question:
+    """Without the wish to keep people at today's stations."""
+    if not question.today:
+        return question
+    return replace(question, today=Today(tuple(replace(station, people=()) for station in question.today.stations)))

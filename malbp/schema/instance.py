@@ -10,29 +10,28 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from malbp.basics import documents
 from malbp.basics.derived import derived
-from malbp.basics.errors import InputError, named, quote, refuse, suggest, unsettled
-from malbp.basics.frozen import Frozen
-from malbp.basics.quantities import Number, is_decimal, plain, to_id, to_max_per_station, to_text, to_workers
-from malbp.basics.times import common_denominator, rounded, to_cycle_time, to_written
-from malbp.schema import people as staff
+from malbp.basics.errors import InputError, named, quote, refuse, suggest
+from malbp.basics.frozen import Frozen, set_fields
+from malbp.basics.quantities import Number, is_decimal, is_list, plain, to_id, to_max_per_station, to_text, to_workers
+from malbp.basics.times import to_cycle_time, to_written, total_of
+from malbp.documents import migrations, structs
+from malbp.documents.instance import FORMAT, InstanceDocument
+from malbp.documents.structs import arguments_in
 from malbp.schema.models import to_models, unknown_models, with_means
 from malbp.schema.network import Network, build_network
-from malbp.schema.people import Person, to_people
+from malbp.schema.people import Person, to_people, to_person_entry
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules, to_rules
 from malbp.schema.shown import Shown
-from malbp.schema.task import Task, to_document, to_tasks, with_times, within_the_digits
+from malbp.schema.task import Task, rounding_note, to_task_entry, to_tasks, with_times
 
-FORMAT = "malbp-instance"
-VERSION = 1
 DEFAULT_MAX_PER_STATION = 3
 
 # Notices of rounded times. The commands leave them out, since they print the whole reading.
 ROUNDING = logging.getLogger("malbp.rounding")
 
-SETTINGS = ("name", "time_unit", "workers", "cycle_time", "max_per_station", "credit")
+_HEADER = ("format", "version")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -73,28 +72,30 @@ class Instance(Shown):
         people: Iterable[Person | Mapping[str, Any]] | None = None,
     ) -> None:
         listed, demands = to_tasks(tasks), to_models(models)
-        if not demands:
-            refuse(unknown_models(listed, demands))
-        checked, rounding = with_means(listed, demands) if demands and listed else within_the_digits(listed)
-        vars(self).update(
+        refuse(unknown_models(listed, demands))
+        checked = with_means(listed, demands) if demands and listed else listed
+        ids = {task.id for task in checked}
+        set_fields(
+            self,
             tasks=checked,
             name=to_text(name, "the name"),
             time_unit=to_text(time_unit, "the time unit"),
             workers=None if workers is None else to_workers(workers),
+            cycle_time=None,
             max_per_station=to_max_per_station(max_per_station),
-            rules=to_rules(rules, {task.id for task in checked}),
+            rules=to_rules(rules, ids),
             credit=to_text(credit, "the credit"),
             models=demands,
             reading=reading,
-            people=to_people(people, {task.id for task in checked}),
+            people=to_people(people, ids),
         )
         network_of(self)  # which refuses tasks that form none
-        vars(self)["cycle_time"] = None
         if cycle_time is not None:
-            vars(self)["cycle_time"] = cycle_time_for(self, cycle_time, self.max_per_station)
+            set_fields(self, cycle_time=cycle_time_for(self, cycle_time, self.max_per_station))
         reading = reading or Reading(format="values")
+        rounding = rounding_note(listed)
         if rounding and rounding not in reading.notes:
-            vars(self)["reading"] = replace(reading, notes=(*reading.notes, rounding))
+            set_fields(self, reading=replace(reading, notes=(*reading.notes, rounding)))
             ROUNDING.warning("%s: %s.", self.name or "The line", rounding)
 
     def __repr__(self) -> str:
@@ -102,7 +103,7 @@ class Instance(Shown):
 
     @cached_property
     def total_time(self) -> Fraction:
-        return sum(network_of(self).times) * network_of(self).unit
+        return total_of(task.time for task in self.tasks)
 
     @cached_property
     def arcs(self) -> tuple[tuple[str, str], ...]:
@@ -121,9 +122,11 @@ class Instance(Shown):
         listed = [(to_id(id, "an id"), time) for id, time in numbered]
         predecessors: dict[str, list[str | int]] = {id: [] for id, _ in listed}
         for arc in arcs:
-            if isinstance(arc, str) or not isinstance(arc, Iterable) or len(pair := tuple(arc)) != 2:
+            pair = tuple(arc) if is_list(arc) else ()
+            if len(pair) != 2:
                 raise InputError(f"the arc {quote(arc)} is not a pair; give (before, after)")
-            if (after := to_id(pair[1], "the end of an arc")) not in predecessors:
+            after = to_id(pair[1], "the end of an arc")
+            if after not in predecessors:
                 raise InputError(f"the arc {quote(arc)} ends at {quote(after)}, which is no task; correct it")
             predecessors[after].append(pair[0])
         return cls([Task(id, time, predecessors[id]) for id, time in listed], **settings)
@@ -131,37 +134,43 @@ class Instance(Shown):
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Instance:
         """From an instance document; the inverse of `to_dict`."""
-        documents.check_header(document, FORMAT, VERSION)
-        documents.check_fields(
-            document, "the instance", ("tasks",), ("format", "version", "rules", "models", "people", *SETTINGS)
-        )
-        settings = {name: document[name] for name in (*SETTINGS, "people") if document.get(name) is not None}
-        return cls(document["tasks"], rules=document.get("rules"), models=document.get("models"), **settings)
+        fields = {name: value for name, value in migrations.upgraded(document, FORMAT).items() if name not in _HEADER}
+        return cls(**arguments_in(fields, "the instance", InstanceDocument, "tasks"))
 
     def to_rows(self) -> list[dict[str, Any]]:
         """A row for each task, for a DataFrame."""
         is_ruled = any(task.machine or task.max_workers or task.stations for task in self.tasks)
-        is_ruled |= bool(self.rules.together or self.rules.apart)
-        return [
-            {"id": task.id, "name": task.name, "time": plain(task.time), "predecessors": list(task.predecessors)}
-            | ({"std": None if task.std is None else plain(task.std)} if varies(self) else {})
-            | {f"time {model}": plain(time) for model, time in task.times.items()}
-            | ({"machine": task.machine, "max_workers": task.max_workers} if is_ruled else {})
-            | ({"fixed_stations": task.stations and "{}-{}".format(*task.stations)} if has_fixed_tasks(self) else {})
-            for task in self.tasks
-        ]
+        rows = []
+        for task in self.tasks:
+            row: dict[str, Any] = {
+                "id": task.id,
+                "name": task.name,
+                "time": plain(task.time),
+                "predecessors": list(task.predecessors),
+            }
+            if varies(self):
+                row["std"] = None if task.std is None else plain(task.std)
+            row |= {f"time {model}": plain(time) for model, time in task.times.items()}
+            if is_ruled or self.rules.together or self.rules.apart:
+                row |= {"machine": task.machine, "max_workers": task.max_workers}
+            if has_fixed_tasks(self):
+                row["fixed_stations"] = task.stations and "{}-{}".format(*task.stations)
+            rows.append(row)
+        return rows
 
     def to_dict(self) -> dict[str, Any]:
-        settings = {name: getattr(self, name) for name in SETTINGS if getattr(self, name)}
-        if self.cycle_time:
-            exact = self.cycle_time
-            settings["cycle_time"] = plain(exact) if is_decimal(exact) and exact < 10**6 else str(exact)
-        if self.models:
-            settings["models"] = {name: to_written(demand) for name, demand in self.models.items()}
-        tasks = list(map(to_document, self.tasks))
-        rules = {"rules": self.rules.to_dict()} if self.rules else {}
-        people = {"people": list(map(staff.to_document, self.people))} if self.people else {}
-        return {"format": FORMAT, "version": VERSION, **settings, "tasks": tasks, **rules, **people}
+        cycle_time = self.cycle_time
+        document = structs.filled(
+            InstanceDocument,
+            self,
+            cycle_time=cycle_time
+            and (plain(cycle_time) if is_decimal(cycle_time) and cycle_time < 10**6 else str(cycle_time)),
+            models={name: to_written(demand) for name, demand in self.models.items()} or None,
+            tasks=list(map(to_task_entry, self.tasks)),
+            rules=self.rules.to_dict() if self.rules else None,
+            people=list(map(to_person_entry, self.people)) or None,
+        )
+        return structs.to_document(FORMAT, document)
 
 
 @derived
@@ -195,20 +204,21 @@ def has_fixed_tasks(instance: Instance) -> bool:
 
 
 def cycle_time_for(instance: Instance, value: object, max_per_station: int) -> Fraction:
-    return to_cycle_time(value, instance.time_unit, network_of(instance).unit, max_per_station)
+    network = network_of(instance)
+    return to_cycle_time(value, instance.time_unit, network.unit if network.is_exact else None, max_per_station)
 
 
 def with_reading(instance: Instance, reading: Reading) -> Instance:
     """Like `dataclasses.replace`, but without checking the tasks again."""
     copied = copy.copy(instance)
-    vars(copied)["reading"] = reading
+    set_fields(copied, reading=reading)
     return copied
 
 
 def with_demands(instance: Instance, demands: Mapping[str, Number]) -> Instance:
     """The line with only these of its models."""
     if not instance.models:
-        raise unsettled("this line has no models to give a demand to; leave --model out", "--model")
+        raise InputError("this line has no models to give a demand to; leave ‹model› out")
     known = list(instance.models)
     refuse(
         f"there is no model {quote(name)}{suggest(name, known)}; the models are {named(known)}"
@@ -219,12 +229,3 @@ def with_demands(instance: Instance, demands: Mapping[str, Number]) -> Instance:
         with_times(task, task.time, Frozen((name, task.times[name]) for name in demands)) for task in instance.tasks
     )
     return replace(instance, tasks=tuple(tasks), models=to_models(demands))
-
-
-def with_rounded_fractions(instance: Instance) -> Instance | None:
-    """The line as the first release read it; None if that is the same."""
-    if instance.models or instance.people:  # it had none
-        return None
-    if is_decimal(network_of(instance).unit) or not common_denominator(rounded(task.time) for task in instance.tasks):
-        return None
-    return replace(instance, tasks=tuple(replace(task, time=rounded(task.time)) for task in instance.tasks))

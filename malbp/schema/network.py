@@ -10,21 +10,26 @@ from typing import NamedTuple
 from malbp.basics import graph, limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, suggest
 from malbp.basics.faults import Fault
-from malbp.basics.times import common_denominator
+from malbp.basics.times import common_denominator, in_units, total_of
 from malbp.schema.task import Task
 
 _MOST_SUGGESTIONS = 5  # each scans every id
 _MOST_SHOWN_OF_A_LOOP = 40
+_DIGITS_WHEN_ROUNDED = 12
 
 
 class Network(NamedTuple):
-    """Tasks numbered so that predecessors come first, with times as whole multiples of `unit`."""
+    """Tasks numbered so that predecessors come first, with times as whole multiples of `unit`.
+
+    Unless it `is_exact`, they are rounded down. A bound then still holds, but a line may be slower than it seems.
+    """
 
     ids: tuple[str, ...]
     times: tuple[int, ...]
     unit: Fraction
     predecessors: tuple[tuple[int, ...], ...]
     successors: tuple[tuple[int, ...], ...]
+    is_exact: bool
 
 
 def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) -> Network:
@@ -54,8 +59,10 @@ def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) ->
 
     renumbered = {position: number for number, position in enumerate(order)}
     ordered = tuple([tuple(sorted(map(renumbered.__getitem__, predecessors[position]))) for position in order])
-    times, unit = _scale([tasks[position].time for position in order])
-    return Network(tuple(tasks[p].id for p in order), times, unit, ordered, graph.reverse(ordered))
+    exact = [tasks[position].time for position in order]
+    times, unit = in_whole_numbers(exact)
+    is_exact = sum(times) * unit == total_of(exact)
+    return Network(tuple(tasks[p].id for p in order), times, unit, ordered, graph.reverse(ordered), is_exact)
 
 
 def check_size(tasks: int, arcs: int = 0) -> None:
@@ -73,14 +80,27 @@ def _describe_loop(ids: list[str]) -> str:
     return f"the precedence has a loop: {' -> '.join([*shown, shown[0]])}; remove one of these arcs"
 
 
-def _scale(times: list[Fraction]) -> tuple[tuple[int, ...], Fraction]:
-    """The times as whole multiples of the largest unit that divides them all."""
-    if (scale := common_denominator(times)) is None:
-        finest = max(times, key=lambda time: time.denominator)
-        raise InputError(
-            f"with times as fine as {quote(finest)} the total time has over {limits.MAX_DIGITS} digits, which is the "
-            "limit; round the times to fewer decimals"
-        )
-    whole = [time.numerator * (scale // time.denominator) for time in times]
+def in_whole_numbers(times: Sequence[Fraction], first: Sequence[Fraction] = ()) -> tuple[tuple[int, ...], Fraction]:
+    """The times as multiples of the largest unit that divides them all.
+
+    If that takes more digits than solvers can hold, they are rounded down to a unit that keeps some of them exact:
+    the `first` ones if it can, and then the simplest.
+    """
+    scale = common_denominator(times)
+    whole = in_units(times, scale)
+    if sum(whole) // (math.gcd(*whole) or 1) >= 10**limits.MAX_DIGITS:
+        total = Fraction(sum(whole), scale)
+        scale = _widened(1, [time.denominator for time in first], (10**limits.MAX_DIGITS - 1) // total)
+        scale = _widened(scale, sorted({time.denominator for time in times}), 10**_DIGITS_WHEN_ROUNDED // total)
+        scale *= max(1, 10**_DIGITS_WHEN_ROUNDED // (scale * total))
+        whole = in_units(times, scale)
     step = math.gcd(*whole) or 1
-    return tuple(time // step for time in whole), Fraction(step, scale)
+    return tuple([time // step for time in whole]), Fraction(step, scale)
+
+
+def _widened(scale: int, denominators: Sequence[int], most: int) -> int:
+    """The least multiple of it that has each of these denominators in turn, as far as there is room."""
+    for denominator in denominators:
+        if math.lcm(scale, denominator) <= most:
+            scale = math.lcm(scale, denominator)
+    return scale

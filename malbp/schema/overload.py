@@ -13,8 +13,8 @@ from typing import NamedTuple
 from malbp.basics import limits
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError
+from malbp.basics.times import common_denominator, in_units
 from malbp.schema.instance import Instance, network_of, tasks_by_id
-from malbp.schema.models import in_whole_numbers
 
 
 class Limited(NamedTuple):
@@ -27,10 +27,11 @@ class Limited(NamedTuple):
 
 def under_limit(instance: Instance, max_overload: Fraction | None) -> Limited:
     network, known = network_of(instance), _known(instance)
-    plain = Limited(network.unit, network.times, {})
-    if max_overload is not None and max_overload not in known:
-        known[max_overload] = _scaled(instance, max_overload) or plain
-    return plain if max_overload is None else known[max_overload]
+    if max_overload is None:
+        return Limited(network.unit, network.times, {})
+    if max_overload not in known:
+        known[max_overload] = _scaled(instance, max_overload)
+    return known[max_overload]
 
 
 @derived
@@ -38,22 +39,28 @@ def _known(instance: Instance) -> dict[Fraction, Limited]:
     return {}
 
 
-def _scaled(instance: Instance, max_overload: Fraction) -> Limited | None:
+def _scaled(instance: Instance, max_overload: Fraction) -> Limited:
     network = network_of(instance)
-    whole = in_whole_numbers([tasks_by_id(instance)[id] for id in network.ids], instance.models)
-    ratio = whole.unit / (1 + max_overload) / network.unit
+    tasks = [tasks_by_id(instance)[id] for id in network.ids]
+    if not network.is_exact:  # the models' times are then rounded down too
+        per_unit = 1 / ((1 + max_overload) * network.unit)
+        rows = {model: tuple(int(task.times[model] * per_unit) for task in tasks) for model in instance.models}
+        return Limited(network.unit, network.times, rows)
+    scale = common_denominator(time for task in tasks for time in task.times.values())
+    ratio = 1 / (scale * (1 + max_overload) * network.unit)
     means = [time * ratio.denominator for time in network.times]
-    scaled = ([time * ratio.numerator for time in times] for times in whole.times)
-    binding = {
-        name: times for name, times in zip(instance.models, scaled, strict=True) if any(map(operator.gt, times, means))
-    }
+    binding = {}
+    for model in instance.models:
+        times = [time * ratio.numerator for time in in_units((task.times[model] for task in tasks), scale)]
+        if any(map(operator.gt, times, means)):
+            binding[model] = times
     if not binding:
-        return None
+        return Limited(network.unit, network.times, {})
     step = math.gcd(*(math.gcd(*times) for times in (means, *binding.values())))
     if max(map(sum, (means, *binding.values()))) // step >= 10**limits.MAX_DIGITS:
         raise InputError(
             f"with this limit on the overload, the total time has over {limits.MAX_DIGITS} digits, which is the limit; "
-            "give --max-overload in whole percent, or round the demands or the times",
+            "give ‹max_overload› in whole percent, or round the demands or the times",
             source=instance.name,
         )
     return Limited(

@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from malbp.basics import documents, limits
+from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse, suggest
-from malbp.basics.frozen import Frozen
+from malbp.basics.frozen import Frozen, set_fields
 from malbp.basics.quantities import Number, is_list, to_fraction, to_id
 from malbp.basics.times import common_denominator, to_time, to_written
+from malbp.documents.instance import PersonEntry
+from malbp.documents.structs import arguments_in, filled
 from malbp.schema.task import Task
 
 SEPARATOR = ";"  # between the names in one cell
@@ -54,9 +56,8 @@ class Person:
         barred = tuple(dict.fromkeys(to_id(id, f"a task that {who} cannot do") for id in cannot))
         if both := next((id for id in barred if id in own), None):
             raise InputError(f"{who} has a time for task {quote(both)}, but cannot do it; keep one of the two")
-        if not common_denominator(own.values()):
-            raise InputError(f"the times of {who} have over {limits.MAX_DIGITS} digits in all; round them")
-        vars(self).update(name=name, efficiency=to_efficiency(efficiency, who), times=Frozen(own), cannot=barred)
+        common_denominator(own.values())  # which refuses too many digits
+        set_fields(self, name=name, efficiency=to_efficiency(efficiency, who), times=Frozen(own), cannot=barred)
 
 
 def to_efficiency(value: object, who: str) -> Fraction:
@@ -86,14 +87,9 @@ def to_people(people: Iterable[Person | Mapping[str, Any]] | None, ids: Collecti
         return ()
     if not is_list(people):
         raise InputError(f'the people are {quote(people)}; give a list: [{{"name": "P1", "efficiency": 0.9}}]')
-    listed = tuple(map(_to_person, people))
-    if len(listed) > limits.MAX_PEOPLE:
-        raise InputError(f"there are {len(listed):,} people, over the limit of {limits.MAX_PEOPLE:,}; leave some out")
-    if len(listed) * len(ids) > limits.MAX_OWN_TIMES:
-        raise InputError(
-            f"{len(listed):,} people and {len(ids):,} tasks make over {limits.MAX_OWN_TIMES:,} times, which is the "
-            "limit; balance the line in parts"
-        )
+    entries = list(people)
+    check_headcount(len(entries), len(ids))
+    listed = tuple(map(_to_person, entries))
     counts = Counter(person.name for person in listed)
     refuse(
         f"{count} people are called {quote(name)}; give each their own name"
@@ -108,23 +104,31 @@ def to_people(people: Iterable[Person | Mapping[str, Any]] | None, ids: Collecti
     return listed
 
 
+def check_headcount(people: int, tasks: int) -> None:
+    if people > limits.MAX_PEOPLE:
+        raise InputError(f"there are {people:,} people, over the limit of {limits.MAX_PEOPLE:,}; leave some out")
+    if people * tasks > limits.MAX_OWN_TIMES:
+        raise InputError(
+            f"{people:,} people and {tasks:,} tasks make over {limits.MAX_OWN_TIMES:,} times, which is the limit; "
+            "balance the line in parts"
+        )
+
+
 def _to_person(entry: object) -> Person:
     if isinstance(entry, Person):
         return entry
     if not isinstance(entry, Mapping):
         raise InputError(f'a person is {quote(entry)}; give {{"name": "P1", "efficiency": 0.9}}')
-    documents.check_fields(
-        entry, f"the person {quote(entry.get('name', ''))}", ("name",), ("efficiency", "times", "cannot")
-    )
-    return Person(**{field: value for field, value in entry.items() if value is not None or field == "name"})
+    return Person(**arguments_in(entry, f"the person {quote(entry.get('name', ''))}", PersonEntry, "name"))
 
 
-def to_document(person: Person) -> dict[str, Any]:
-    return (
-        {"name": person.name}
-        | ({"efficiency": to_written(person.efficiency)} if person.efficiency != 1 else {})
-        | ({"times": {id: to_written(time) for id, time in person.times.items()}} if person.times else {})
-        | ({"cannot": list(person.cannot)} if person.cannot else {})
+def to_person_entry(person: Person) -> PersonEntry:
+    return filled(
+        PersonEntry,
+        person,
+        efficiency=None if person.efficiency == 1 else to_written(person.efficiency),
+        times={id: to_written(time) for id, time in person.times.items()} or None,
+        cannot=person.cannot or None,
     )
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError, named, quote, suggest
 from malbp.schema.instance import Instance
-from malbp.schema.labels import names_of
-from malbp.schema.question import Given
-from malbp.schema.solution import Solution, Stated, Station, numbers_of
+from malbp.schema.question import Keywords
+from malbp.schema.solution import Solution
+from malbp.schema.station import Station, names_of, numbers_of
 
 FIRST_SCENARIO = "today"
 
@@ -57,9 +57,9 @@ class Project:
         return replace(self, scenarios=scenarios, current=scenario.name)
 
 
-def given_by(scenario: Scenario) -> Given:
+def given_by(scenario: Scenario) -> Keywords:
     """Its question, with today's line."""
-    today = Solution(scenario.baseline, Stated(may_lack_tasks=True)) if scenario.baseline else None
+    today = Solution(scenario.baseline, may_lack_tasks=True) if scenario.baseline else None
     return {**scenario.question, "baseline": today}
 
 

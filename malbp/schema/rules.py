@@ -6,12 +6,14 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from malbp.basics import documents
 from malbp.basics.errors import InputError, quote, refuse, suggest
+from malbp.basics.frozen import set_fields
 from malbp.basics.quantities import is_list, to_id, to_machine_types, to_max_stations
+from malbp.documents import structs
+from malbp.documents.instance import RulesEntry
 from malbp.schema.stock import to_stock
 
-_FIELDS = ("together", "apart", "max_machine_types", "max_stations", "stock")
+KINDS = ("together", "apart")  # of groups
 
 
 @dataclass(frozen=True, init=False)
@@ -37,7 +39,8 @@ class Rules:
         max_stations: int | None = None,
         stock: Mapping[str, int] | None = None,
     ) -> None:
-        vars(self).update(
+        set_fields(
+            self,
             together=_to_groups(together, "together"),
             apart=_to_groups(apart, "apart"),
             max_machine_types=None if max_machine_types is None else to_machine_types(max_machine_types),
@@ -49,20 +52,18 @@ class Rules:
         return bool(self.together or self.apart or self.max_machine_types or self.max_stations or self.stock)
 
     def to_dict(self) -> dict[str, Any]:
-        groups = {"together": list(map(list, self.together)), "apart": list(map(list, self.apart))}
-        limits = {name: getattr(self, name) for name in _FIELDS[2:] if getattr(self, name)}
-        return groups | limits | ({"stock": dict(self.stock)} if self.stock else {})
+        groups = {kind: list(map(list, getattr(self, kind))) for kind in KINDS}
+        return dict(structs.to_dict(structs.filled(RulesEntry, self, **groups)))
 
 
 def to_rules(rules: Rules | Mapping[str, Any] | None, ids: Collection[str]) -> Rules:
     """Checked against the tasks' ids."""
     if not isinstance(rules, Rules):
-        documents.check_fields({} if rules is None else rules, "the entry 'rules'", (), _FIELDS)
-        rules = Rules(**{name: value for name, value in (rules or {}).items() if value is not None})
+        rules = Rules(**structs.arguments_in({} if rules is None else rules, "the entry 'rules'", RulesEntry))
     unknown = (
         (kind, number, id)
-        for kind, groups in (("together", rules.together), ("apart", rules.apart))
-        for number, group in enumerate(groups, 1)
+        for kind in KINDS
+        for number, group in enumerate(getattr(rules, kind), 1)
         for id in group
         if id not in ids
     )

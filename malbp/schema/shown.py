@@ -4,9 +4,10 @@ from __future__ import annotations
 
 
 class Shown:
-    """The one place in which values reach up to the reports."""
+    """Values know nothing of reports. Each package names the function that shows its values as an entry point."""
 
     def _repr_html_(self) -> str:
-        from malbp.reports import notebook
+        from importlib.metadata import entry_points
 
-        return notebook.to_html(self)
+        package = type(self).__module__.partition(".")[0]
+        return str(entry_points(group="malbp.notebooks")[package].load()(self))

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, repeat
 from statistics import mean, variance
 from typing import Any
 
-from malbp.basics import documents, limits
+from msgspec import UNSET
+
+from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
-from malbp.basics.frozen import Frozen
+from malbp.basics.frozen import Frozen, set_fields
 from malbp.basics.quantities import Number, is_list, to_count, to_id, to_text
-from malbp.basics.times import common_denominator, root, rounded, to_time, to_written
+from malbp.basics.times import root, to_time, to_written
+from malbp.documents.instance import TaskEntry
+from malbp.documents.structs import arguments_in
 
 OPTIONAL = ("machine", "max_workers", "stations", "std", "observations", "category")
-_FIELDS = ("predecessors", "name", *OPTIONAL, "times")
 _NO_TIMES, _NONE = Frozen[Fraction](), ()
 
 
@@ -46,6 +49,8 @@ class Task:
     std: Fraction | None
     observations: tuple[Fraction, ...]
     category: str
+    has_own_time: bool = field(init=False, repr=False, compare=False)  # or else it is worked out from its `times`
+    was_rounded: bool = field(init=False, repr=False, compare=False)
 
     def __init__(
         self,
@@ -77,15 +82,16 @@ class Task:
             std = root(variance(observed) * (1 if by_model else exact / mean(observed)) ** 2)
         if max_workers is not None:
             max_workers = to_count(max_workers, f"max_workers {of_task}", limits.MAX_WORKERS)
-        vars(self).update(
+        set_fields(
+            self,
             id=id,
             time=exact,
             times=by_model,
             std=None if std is None else to_time(std, f"the standard deviation {of_task}")[0],
             observations=observed,
             category=to_text(category, f"the category {of_task}"),
-            _rounded=is_rounded or any_rounded,
-            _is_mean=is_mean,
+            was_rounded=is_rounded or any_rounded,
+            has_own_time=not is_mean,
             predecessors=tuple(dict.fromkeys(map(to_id, predecessors, repeat(f"a predecessor {of_task}")))),
             name=to_text(name, f"the name {of_task}"),
             machine=to_text(machine, f"the machine {of_task}"),
@@ -121,17 +127,8 @@ def _to_observations(observations: object, of_task: str) -> tuple[Fraction, ...]
 def with_times(task: Task, time: Fraction, times: Frozen[Fraction]) -> Task:
     """Like `dataclasses.replace`, but without checking them again."""
     copied = copy.copy(task)
-    vars(copied).update(time=time, times=times, _is_mean=True)
+    set_fields(copied, time=time, times=times, has_own_time=False, was_rounded=False)
     return copied
-
-
-def has_own_time(task: Task) -> bool:
-    """Whether its `time` was given, and not worked out from its `times`."""
-    return not vars(task)["_is_mean"]
-
-
-def was_rounded(task: Task) -> bool:
-    return bool(vars(task)["_rounded"])
 
 
 def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
@@ -142,15 +139,19 @@ def _to_range(stations: int | Iterable[int], what: str) -> tuple[int, int]:
     return numbers[0], numbers[1]
 
 
-def to_document(task: Task) -> dict[str, Any]:
-    optional = {name: getattr(task, name) for name in ("name", *OPTIONAL) if getattr(task, name)}
-    optional |= {"stations": list(task.stations)} if task.stations else {}
-    optional |= {} if task.std is None else {"std": to_written(task.std)}
-    optional |= {"observations": list(map(to_written, task.observations))} if task.observations else {}
-    timed: dict[str, Any] = {"time": to_written(task.time)}
+def to_task_entry(task: Task) -> TaskEntry:
+    entry = TaskEntry(id=task.id, predecessors=list(task.predecessors))
     if len(set(task.times.values())) > 1:
-        timed = {"times": {model: to_written(time) for model, time in task.times.items() if time}}
-    return {"id": task.id, **timed, **optional, "predecessors": list(task.predecessors)}
+        entry.times = {model: to_written(time) for model, time in task.times.items() if time}
+    else:
+        entry.time = to_written(task.time)
+    for name in ("name", "machine", "max_workers", "category"):
+        setattr(entry, name, getattr(task, name) or UNSET)
+    entry.stations = list(task.stations or ()) or UNSET
+    entry.observations = list(map(to_written, task.observations)) or UNSET
+    if task.std is not None:
+        entry.std = to_written(task.std)
+    return entry
 
 
 def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
@@ -160,14 +161,7 @@ def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
     problems: list[str] = []
     for number, entry in enumerate(entries, 1):
         try:
-            if not isinstance(entry, Task):
-                others = [name for name in ("times", "observations") if isinstance(entry, Mapping) and name in entry]
-                needed = ("id", *(others[:1] or ["time"]))
-                documents.check_fields(entry, "the task", needed, [n for n in ("time", *_FIELDS) if n not in needed])
-                entry = Task(
-                    entry["id"], entry.get("time"), **{n: entry[n] for n in _FIELDS if entry.get(n) is not None}
-                )
-            tasks.append(entry)
+            tasks.append(entry if isinstance(entry, Task) else _to_task(entry))
         except InputError as error:
             problems += [problem.at(f"entry {number} of the tasks") for problem in error.problems]
         if len(problems) >= MOST_SOUGHT:
@@ -178,21 +172,14 @@ def to_tasks(entries: Iterable[Task | Mapping[str, Any]]) -> tuple[Task, ...]:
     return tuple(tasks)
 
 
-def within_the_digits(tasks: tuple[Task, ...]) -> tuple[tuple[Task, ...], str | None]:
-    """Fractions stay exact, unless together they pass the limit on digits. The note tells of all rounded times."""
-    noisy = {task.id for task in tasks if was_rounded(task)}
-    ids = [task.id for task in tasks if task.id in noisy]
-    if common_denominator(task.time for task in tasks) is None:
-        times = [rounded(task.time) for task in tasks]
-        if ids and common_denominator(times) is None:  # among many floats, one may end early by chance
-            times = [round(time, limits.ROUNDED_DECIMALS) for time in times]
-        pairs = list(zip(tasks, times, strict=True))
-        ids = [task.id for task, time in pairs if task.id in noisy or task.time != time]
-        tasks = tuple(task if task.time == time else replace(task, time=time) for task, time in pairs)
-    return tasks, rounding_note(ids)
+def _to_task(entry: object) -> Task:
+    has_other_times = isinstance(entry, Mapping) and ("times" in entry or "observations" in entry)
+    needed = ["id"] if has_other_times else ["id", "time"]
+    return Task(**arguments_in(entry, "the task", TaskEntry, *needed))
 
 
-def rounding_note(ids: Sequence[str]) -> str | None:
+def rounding_note(tasks: Sequence[Task]) -> str | None:
+    ids = [task.id for task in tasks if task.was_rounded]
     if not ids:
         return None
     more = f" and {len(ids) - 1:,} more" if len(ids) > 1 else ""

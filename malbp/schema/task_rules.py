@@ -11,9 +11,8 @@ import msgspec
 
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError
-from malbp.schema.instance import Instance
-
-KINDS = ("together", "apart")
+from malbp.schema.instance import Instance, tasks_by_id
+from malbp.schema.rules import KINDS
 
 
 class _Recorded(msgspec.Struct):
@@ -39,26 +38,35 @@ def task_rules(instance: Instance) -> dict[str, dict[str, Any]]:
     return dict(found)
 
 
-def with_task_rules(instance: Instance, recorded: Mapping[str, Any]) -> Instance:
-    """They come on top of the instance's own. A task's rules may be JSON text, as in a table."""
+def with_task_rules(instance: Instance, recorded: Mapping[str, Any], renumbered: Mapping[int, int] = {}) -> Instance:
+    """They add to the instance's own, which count first. A task's rules may be JSON text, as in a table.
+
+    `renumbered` has the numbers that the plan's stations have now.
+    """
     try:
         parsed = {id: msgspec.json.decode(own) if isinstance(own, str) else own for id, own in dict(recorded).items()}
         rules = msgspec.convert(parsed, dict[str, _Recorded])
     except (msgspec.MsgspecError, TypeError, ValueError) as error:
         raise InputError(f"the rules that the plan records are damaged ({error}); save the plan again") from None
-    tasks, groups = [], {kind: defaultdict[int, list[str]](list) for kind in KINDS}
-    for task in instance.tasks:
-        if own := rules.get(task.id):
-            task = replace(
-                task, stations=own.stations or task.stations, max_workers=own.max_workers or task.max_workers
-            )
-        tasks.append(task)
-        for kind in KINDS if own else ():
+    tasks = dict(tasks_by_id(instance))
+    groups = {kind: defaultdict[int, list[str]](list) for kind in KINDS}
+    for id in filter(tasks.__contains__, rules):
+        own, task = rules[id], tasks[id]
+        if own.stations and not task.stations:
+            first, last = sorted(renumbered.get(end, end) for end in own.stations)
+            task = replace(task, stations=(first, last))
+        if own.max_workers and not task.max_workers:
+            task = replace(task, max_workers=own.max_workers)
+        tasks[id] = task
+        for kind in KINDS:
             for number in dict.fromkeys(getattr(own, kind)):
-                groups[kind][number].append(task.id)
+                groups[kind][number].append(id)
     joined: dict[str, Any] = {}
     for kind in KINDS:
         known = getattr(instance.rules, kind)
-        new = [ids for ids in groups[kind].values() if len(ids) > 1 and set(ids) not in list(map(set, known))]
-        joined[kind] = (*known, *new)
-    return replace(instance, tasks=tuple(tasks), rules=replace(instance.rules, **joined))
+        sets = set(map(frozenset, known))
+        joined[kind] = (*known, *(ids for ids in groups[kind].values() if len(ids) > 1 and frozenset(ids) not in sets))
+    all_rules = replace(instance.rules, **joined)
+    if all_rules == instance.rules and tasks == tasks_by_id(instance):
+        return instance
+    return replace(instance, tasks=tuple(tasks.values()), rules=all_rules)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from malbp.reasoning.problem import Line
 from malbp.schema.crews import own_times
 from malbp.schema.instance import Instance, tasks_by_id
-from malbp.schema.solution import Station
+from malbp.schema.station import Station
 from malbp.schema.task import Task
 
 

@@ -10,13 +10,11 @@ from fractions import Fraction
 from malbp.basics.errors import counted, named
 from malbp.basics.quantities import show_time
 from malbp.reasoning import bounds, splitting
-from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import no_line
+from malbp.results.result import Result
 from malbp.schema.features import FEWEST_MACHINES, rules_in_force
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question, in_words
-from malbp.schema.result import Result
-from malbp.schema.solution import Solution
 from malbp.schema.stock import Stock
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
@@ -35,10 +33,10 @@ def solve_without_times(referee: Referee, solver: Solver) -> None:
     """
     instance, question = referee.instance, referee.question
     tasks = [replace(task, time=Fraction(not at), times={}) for at, task in enumerate(instance.tasks)]
-    other = _solve_beside(referee, solver, replace(instance, tasks=tuple(tasks)), question.workers)
+    other = _with_single_workers(referee, solver, replace(instance, tasks=tuple(tasks)), question.workers)
     found = other.result()
     if found.stations:
-        referee.take_line(to_line(instance, question, Solution(found.stations)))
+        referee.take_line(to_line(instance, question, found.stations))
     if other.refuted:
         referee.take_bound(no_line(referee.problem), bounds.SEARCH)
     elif question.workers is None:
@@ -57,12 +55,12 @@ def _too_few_workers(referee: Referee, solver: Solver) -> str | None:
     """Find the fewest workers that the rules allow without the times."""
     instance, question, workers, run = referee.instance, referee.question, referee.question.workers, referee.run
     untimed = replace(instance, tasks=tuple(replace(task, time=Fraction(1), times={}) for task in instance.tasks))
-    fewest = _solve_beside(referee, solver, untimed, None)
+    fewest = _with_single_workers(referee, solver, untimed, None)
     found, rules = fewest.result(), rules_in_force(instance, question)
     if fewest.refuted:
         return f"no line keeps to the precedence and all the rules at once ({rules}); relax the rules"
     if found.stations and workers and len(found.stations) <= workers:
-        run.offer_line(to_line(instance, question, Solution(found.stations)))
+        run.offer_line(to_line(instance, question, found.stations))
     if question.cycle_time is not None and referee.refuted:
         return (
             f"no line keeps a cycle time of {show_time(question.cycle_time, instance.time_unit)} under the rules "
@@ -83,21 +81,17 @@ def _too_few_workers(referee: Referee, solver: Solver) -> str | None:
 
 def any_line(referee: Referee, solver: Solver, instance: Instance, question: Question) -> tuple[Result, bool]:
     """A brief run that ends at its first line. And whether it is proven that there is none."""
-    other = referee.beside(instance, question)
-    other.stop_once_settled(None, no_line(other.problem) * max(Fraction(1), other.problem.unit))
-    other.shorten(_SECONDS_FOR_A_CAUSE)
-    has_times = any(other.problem.times) or instance.people
-    if not (conflict := infeasibility(instance, question)) and other.time_left() and has_times:
-        with suppress(Skip):
-            solver.solve(other.problem, other.run)
-    return other.result(), bool(conflict) or other.refuted
+    side = referee.side_run(instance, question, _SECONDS_FOR_A_CAUSE)
+    side.aim(enough=no_line(side.problem) * max(Fraction(1), side.problem.unit))
+    return side.search(solver), side.refuted
 
 
 def start_from_a_straight_line(referee: Referee, solver: Solver) -> None:
     """No solver constructs a U around tasks that must be together. But any straight line is a U too."""
     straight = replace(referee.question, layout=None, prefer=None)
-    if stations := any_line(referee, solver, referee.instance, straight)[0].stations:
-        referee.run.start = to_line(referee.instance, referee.question, Solution(stations))
+    found, _ = any_line(referee, solver, referee.instance, straight)
+    if found.stations:
+        referee.run.start = to_line(referee.instance, referee.question, found.stations)
         referee.take_line(referee.run.start, start=True)
 
 
@@ -108,10 +102,12 @@ def short_machines(referee: Referee, solver: Solver) -> str | None:
     def attempt(counts: Mapping[str, int]) -> tuple[Result, bool]:
         return any_line(referee, solver, instance, replace(referee.question, stock=Stock(counts) or None, prefer=None))
 
-    if not (enough := attempt({})[0]).stations:
+    enough, _ = attempt({})
+    if not enough.stations:
         return None
     for machine in list(stock):
-        if len(stock) > 1 and attempt(others := {name: stock[name] for name in stock if name != machine})[1]:
+        others = {name: stock[name] for name in stock if name != machine}
+        if others and attempt(others)[1]:
             stock = others
     whole = dict(referee.question.stock or {})
     cures = (attempt(whole | {machine: count + 1})[0] for machine, count in stock.items())
@@ -125,15 +121,13 @@ def short_machines(referee: Referee, solver: Solver) -> str | None:
     )
 
 
-def _solve_beside(referee: Referee, solver: Solver, instance: Instance, workers: int | None) -> Referee:
+def _with_single_workers(referee: Referee, solver: Solver, instance: Instance, workers: int | None) -> Referee:
     """Under the same rules, with single workers. Without `workers`, the fewest who have all the time that they need."""
     cycle_time = None if workers else instance.total_time
     question = replace(referee.question, workers=workers, cycle_time=cycle_time, max_per_station=1, max_overload=None)
-    other = referee.beside(instance, question)
-    if other.time_left():
-        with suppress(Skip):
-            solver.solve(other.problem, other.run)
-    return other
+    side = referee.side_run(instance, question)
+    side.search(solver)
+    return side
 
 
 def make_crews_small(referee: Referee, solver: Solver) -> None:
@@ -146,7 +140,7 @@ def make_crews_small(referee: Referee, solver: Solver) -> None:
     smaller = (_with_crews_of(referee, solver, most) for most in range(1, min(largest, _MOST_SIZES + 1)))
     for result in filter(None, (best, next(filter(None, smaller), None))):
         assert result.cycle_time is not None
-        line = to_line(referee.instance, referee.question, Solution(result.stations))
+        line = to_line(referee.instance, referee.question, result.stations)
         cycle_time = problem.cycle_time or result.cycle_time / problem.unit
         referee.take_line(splitting.with_small_crews(problem, line, cycle_time))
 
@@ -167,7 +161,7 @@ def use_few_machines(referee: Referee, solver: Solver) -> None:
         cycle_time=problem.cycle_time or best.cycle_time / problem.unit,
         features=problem.features | FEWEST_MACHINES,
     )
-    referee.run.start = to_line(referee.instance, referee.question, Solution(best.stations))
+    referee.run.start = to_line(referee.instance, referee.question, best.stations)
     referee.shorten(_SECONDS_FOR_MACHINES)
     with suppress(Skip):
         solver.solve(settled, referee.run)
@@ -182,14 +176,8 @@ def _with_crews_of(referee: Referee, solver: Solver, most: int) -> Result | None
     """A line that is as good with such crews. The run ends once it has one, or cannot."""
     value, question = referee.value, replace(referee.question, max_per_station=most, prefer=None)
     assert value is not None
-    if not referee.time_left() or not value or infeasibility(referee.instance, question):
+    if not referee.time_left() or not value:
         return None
-    other = referee.beside(referee.instance, question)
-    other.stop_once_settled(value, value)
-    other.shorten(_SECONDS_FOR_SMALLER_CREWS)
-    other.take_bound(*bounds.simple_bound(other.problem))
-    if other.time_left() and any(other.problem.times):
-        with suppress(Skip):
-            solver.solve(other.problem, other.run)
-    found = other.result()
+    side = referee.side_run(referee.instance, question, _SECONDS_FOR_SMALLER_CREWS, worst=value, enough=value)
+    found = side.search(solver)
     return found if found.value is not None and found.value <= value and not found.false_claim else None

@@ -12,11 +12,12 @@ from malbp.basics.interrupts import on_interrupt
 from malbp.reasoning import bounds
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import Line, no_line, pose
+from malbp.results.result import Result
 from malbp.schema.features import EQUAL_WORKERS, PEOPLE, RESTRICTIONS
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, network_of
 from malbp.schema.question import Question
-from malbp.schema.result import Result
 from malbp.solving import registry
+from malbp.solving.fine_times import sharpen
 from malbp.solving.follow_ups import (
     make_crews_small,
     seconds_for_machines,
@@ -25,7 +26,7 @@ from malbp.solving.follow_ups import (
     use_few_machines,
     why_no_line,
 )
-from malbp.solving.referee import Listener, Referee
+from malbp.solving.referee import Referee
 from malbp.solving.settings import Settings
 from malbp.solving.solver import Skip, Solver, SolverError, failure, insist_on_features, traceback_of
 from malbp.solving.with_people import as_equals, common_factor, why_people_make_no_line
@@ -44,7 +45,6 @@ def prepare(
     *,
     start: Line | None = None,
     source: bytes | None = None,
-    listener: Listener | None = None,
     when_warm: Callable[[], object] | None = None,
 ) -> tuple[Referee, Solver]:
     """Import the solver and warm it up, and only then start the clock.
@@ -64,7 +64,7 @@ def prepare(
             raise failure(message, error, registry.is_ours(choice)) from error
     if when_warm:
         when_warm()
-    referee = Referee(instance, question, str(choice), settings, options, start, listener)
+    referee = Referee(instance, question, str(choice), settings, options, start)
     referee.is_plug_in = not registry.is_ours(choice)
     return referee, solver
 
@@ -79,7 +79,8 @@ def _needs_an_argument(function: Callable[..., None]) -> bool:
 
 
 def execute(referee: Referee, solver: Solver) -> Result:
-    if (limit := referee.settings.memory_limit) is None:
+    limit = referee.settings.memory_limit
+    if limit is None:
         return _execute(referee, solver)
     from malbp.basics.memory import MemoryWatch
 
@@ -94,7 +95,8 @@ def execute(referee: Referee, solver: Solver) -> Result:
 
 
 def _execute(referee: Referee, solver: Solver) -> Result:
-    if cause := infeasibility(referee.instance, referee.question):
+    cause = infeasibility(referee.instance, referee.question)
+    if cause:
         return referee.final_result("infeasible", cause)
     problem, run = referee.problem, referee.run
     cause_of_error: Exception | None = None
@@ -147,7 +149,8 @@ def _is_meant_as_a_line(returned: object, result: Result) -> bool:
 
 
 def _solve_with_people(referee: Referee, solver: Solver) -> None:
-    if (factor := common_factor(referee.problem)) is None:
+    factor = common_factor(referee.problem)
+    if factor is None:
         solver.solve(referee.problem, referee.run)
         return
     other = as_equals(referee, factor)
@@ -159,7 +162,8 @@ def _solve_with_people(referee: Referee, solver: Solver) -> None:
     referee.run.statistics = other.run.statistics
     if referee.problem.workers and "root_bound" in other.run.statistics:
         referee.run.statistics["root_bound"] *= float(factor)
-    if (found := other.result()).false_claim:
+    found = other.result()
+    if found.false_claim:
         raise SolverError(found.reason or "")
 
 
@@ -177,6 +181,9 @@ def _solve(referee: Referee, solver: Solver) -> str | None:
             start_from_a_straight_line(referee, solver)
         with referee.keeping_back(seconds_for_machines(referee)):
             solver.solve(problem, run)
+            cause = None if network_of(referee.instance).is_exact else sharpen(referee, solver)
+        if cause:
+            return cause
     elif problem.has_rules:  # no solver has to guard against dividing by zero
         solve_without_times(referee, solver)
     else:

@@ -14,9 +14,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
+import msgspec
+
 from malbp.basics import files, windows
 from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.interrupts import interrupt_deferred
+from malbp.documents.structs import in_words
 from malbp.reasoning.problem import Problem
 from malbp.solving.run import Run
 from malbp.solving.solver import Solver, SolverError, failure
@@ -166,22 +169,17 @@ def configure(choice: Choice, solver: Solver | None = None) -> Any:
                 f"{choice.name} has no option {quote(option)}{suggest(str(option), known)}; "
                 f"its options are: {', '.join(known) or 'none'}"
             )
-    import msgspec
-
     values = dict(choice.options)
     if is_ours(choice):  # as `malbp solvers` prints it; to a plug-in it may be a word
         values |= {option: None for option, value in values.items() if str(value).lower() == "none"}
     try:
         return msgspec.convert(values, kind, strict=False)
     except msgspec.ValidationError as error:
-        detail = str(error).replace("$.", "").replace(" - at ", " for ")
-        raise InputError(f"the options of {choice} are wrong: {detail}; see `malbp solvers`") from None
+        raise InputError(f"the options of {choice} are wrong: {in_words(error)}; see `malbp solvers`") from None
 
 
 def to_plain(options: Any) -> dict[str, Any]:
     """A solver's options by name, as JSON values."""
-    import msgspec
-
     return dict(msgspec.to_builtins(options, enc_hook=str)) if options else {}
 
 

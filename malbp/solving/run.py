@@ -5,9 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, Protocol
 
+from malbp.documents.solution import StoppedBy
 from malbp.reasoning.bounds import SEARCH
 from malbp.reasoning.problem import Line
-from malbp.schema.result import StoppedBy
 from malbp.solving.settings import Settings
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from malbp.basics.errors import named
 from malbp.reasoning.problem import Problem
-from malbp.schema.features import NUMBERS, OVERLOAD, STATION_RULES, kinds_of
-from malbp.schema.result import Result
+from malbp.results.result import Result
+from malbp.schema.features import kinds_of
 from malbp.solving.run import Run
 
 
@@ -53,17 +53,12 @@ class Solver:
     user's values. `warm_up` is called before the clock starts, with the problem if it needs an argument. `export`
     writes the solver's model to a file, in the format that the file's extension names.
 
-    A solver is skipped on a problem that has a feature which is not among its `features`. `honours_rules` adds the
-    rules on a station to those. With it, `honours_numbers` adds the rules on the stations' numbers, and
-    `honours_overload` the limit on the overload.
+    A solver is skipped on a problem that has a feature which is not among its `features`.
     """
 
     solve: Callable[[Problem, Run], None]
     _: KW_ONLY
     summary: str = ""
-    honours_rules: bool = False
-    honours_numbers: bool = False
-    honours_overload: bool = False
     options: type | None = None
     warm_up: Callable[..., None] | None = None
     export: Callable[[Problem, Any, Path], None] | None = None
@@ -73,13 +68,8 @@ class Solver:
 def insist_on_features(solver: Solver, problem: Problem) -> None:
     """Raise `Skip` unless the solver has opted into all that the problem has."""
     lacking = problem.features.difference(solver.features)
-    if solver.honours_rules:
-        lacking -= STATION_RULES
-    if solver.honours_rules and solver.honours_numbers:
-        lacking -= NUMBERS
-    if solver.honours_rules and solver.honours_overload:
-        lacking -= OVERLOAD
-    if kinds := kinds_of(lacking):
+    kinds = kinds_of(lacking)
+    if kinds:
         raise Skip(f"it does not honour {kinds[0]}; use native, cpsat or highs")
     if lacking:
         raise Skip(f"it does not honour {named(sorted(lacking))}")

@@ -8,16 +8,16 @@ from fractions import Fraction
 from itertools import accumulate
 
 from malbp.basics.errors import MOST_NAMED, counted, named, quote
+from malbp.basics.faults import Fault
 from malbp.basics.quantities import show_time
 from malbp.reasoning import bounds
 from malbp.reasoning.people_conflicts import able_at, tasks_named
 from malbp.reasoning.problem import Crew, Problem, no_line
-from malbp.schema.features import has_rules, plain_line, rules_in_force
+from malbp.results.result import Result
+from malbp.schema.features import has_rules, plain_line, rules_in_force, wherever_people_are
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.people import Person
 from malbp.schema.question import Question, present
-from malbp.schema.result import Result
-from malbp.schema.solution import Solution
 from malbp.solving.follow_ups import any_line, short_machines
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
@@ -39,13 +39,14 @@ def as_equals(referee: Referee, factor: Fraction) -> Referee:
     """For a run on the line without its people, which hands its lines and bounds on."""
     instance, question, problem = referee.instance, referee.question, referee.problem
     cycle_time = question.cycle_time and question.cycle_time / factor
-    other = referee.beside(
-        replace(instance, people=()), replace(question, workers=problem.workers, cycle_time=cycle_time, absent=None)
+    other = referee.side_run(
+        replace(instance, people=()),
+        replace(wherever_people_are(question), workers=problem.workers, cycle_time=cycle_time, absent=None),
     )
 
     def hand_on(found: Result, is_new: bool) -> None:
         if is_new and (found.workers or 0) <= len(problem.people):
-            line = to_line(other.instance, other.question, Solution(found.stations))
+            line = to_line(other.instance, other.question, found.stations)
             ends = accumulate(crew for crew, _ in line)
             staffed = [(Crew(range(end - crew, end)), tasks) for end, (crew, tasks) in zip(ends, line, strict=True)]
             referee.take_line(staffed, found.start_only)
@@ -55,7 +56,7 @@ def as_equals(referee: Referee, factor: Fraction) -> Referee:
             other.stop()
         referee.take_bound(bound, found.bound_basis or bounds.SEARCH)
 
-    other.tell(hand_on)
+    other.listener = hand_on
     other.run.start = referee.run.start and [(int(crew), tasks) for crew, tasks in referee.run.start]
     return other
 
@@ -70,9 +71,9 @@ def why_people_make_no_line(referee: Referee, solver: Solver) -> str:
     found, has_none = any_line(referee, solver, instance, everyone)
     if question.cycle_time and not has_none:
         wanted = show_time(question.cycle_time, instance.time_unit)
-        return (
+        return Fault(
             f"no line of the {counted(count, 'person')} present keeps a cycle time of {wanted}{rules}; ask for "
-            f"their fastest line with --workers {count}"
+            f"their fastest line with ‹workers {count}›"
         )
     if found.stations:
         return (
@@ -83,15 +84,16 @@ def why_people_make_no_line(referee: Referee, solver: Solver) -> str:
         instance, everyone = plain_line(instance, everyone)
         has_none = any_line(referee, solver, instance, everyone)[1]
     if not has_none:
-        remedy = "teach more skills" + ", or relax the rules" * bool(rules)
+        remedy = "teach more skills, or relax the rules" if rules else "teach more skills"
         of = f" of {counted(question.workers, 'person')}" if question.workers and question.workers < count else ""
         return f"no line{of} keeps to the precedence and the people's skills{rules}; {remedy}"
     ids, here = _out_of_reach(referee, solver, instance, everyone), present(instance, question)
     who = [f"{named([person.name for person in able_at([id], here)])} for {quote(id)}" for id in ids[:MOST_NAMED]]
-    more = "; and so on" * (len(ids) > len(who))
+    if len(ids) > len(who):
+        who.append("and so on")
     return (
         f"{tasks_named(ids)} cannot all be reached in the order of the precedence, as a person works at one station "
-        f"and must be able to do all of its tasks (these can be done by: {'; '.join(who)}{more}); teach one of them to "
+        f"and must be able to do all of its tasks (these can be done by: {'; '.join(who)}); teach one of them to "
         "someone else"
     )
 
@@ -99,7 +101,7 @@ def why_people_make_no_line(referee: Referee, solver: Solver) -> str:
 def _with_everyone(instance: Instance, question: Question) -> Question:
     """Single workers make a line wherever crews do."""
     count = len(present(instance, question))
-    return replace(question, workers=count, cycle_time=None, max_per_station=1, people_today=())
+    return replace(wherever_people_are(question), workers=count, cycle_time=None, max_per_station=1)
 
 
 def _out_of_reach(referee: Referee, solver: Solver, instance: Instance, question: Question) -> list[str]:

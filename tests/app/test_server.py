@@ -21,7 +21,7 @@ from malbp.app.store import Folder
 from malbp.basics import limits
 from malbp.formats import projects as project_files
 from malbp.formats.hints import Hints
-from malbp.schema.parts import PARTS
+from malbp.schema.question import PARAMETERS
 
 
 @pytest.mark.parametrize("path", ["/", "/view", "/do", "/static/app.js", "/download/plan/json", "/upload/tasks", "/x"])
@@ -80,7 +80,7 @@ def test_the_stated_limits_apply(page, monkeypatch):
 
 
 def test_all_that_the_commands_can_ask_has_a_field():
-    assert {*vars(Hints()), *PARTS} - {"today", "scenario"} <= set(fields.LABELS)
+    assert {*vars(Hints()), *PARAMETERS} - {"today", "scenario"} <= set(fields.LABELS)
 
 
 @pytest.mark.parametrize("folder", ["tables", "doubtful"])

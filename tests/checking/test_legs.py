@@ -12,7 +12,7 @@ from u_lines import legs_that_fit, on_both_legs, u_case
 
 import malbp
 from malbp import Instance, Solution, Station, Task
-from malbp.schema.solution import crossings
+from malbp.schema.station import crossings
 
 CHAIN = Instance([Task("A", 2), Task("B", 4, ["A"]), Task("C", 2, ["B"])])
 
@@ -75,7 +75,7 @@ def test_a_stored_u_opens_whole(cli):
     path = DATA / "solution-u-v1.json"
     stored = json.loads(path.read_text())
     result = malbp.Result.from_dict(stored, malbp.read("shirt"))
-    assert {name: value for name, value in result.to_dict().items() if name in stored} == stored
+    assert {name: value for name, value in result.to_dict().items() if name in stored} == stored | {"version": 2}
     found = json.loads(cli("malbp verify shirt --json", path)[1])["stations"]
     assert [station["exit_tasks"] for station in found] == [station["exit_tasks"] for station in stored["stations"]]
     assert "add --layout u" in cli("malbp verify shirt --layout straight", path)[1]

@@ -27,7 +27,7 @@ from malbp.kernels.arrays import to_graph, to_rows, to_rules
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import all_work
 from malbp.reasoning.sequences import OpenStation
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 from malbp.solving.referee import Referee
 from malbp.solving.settings import to_settings
 

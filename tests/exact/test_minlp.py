@@ -10,7 +10,7 @@ import malbp
 from exact.minlp.model import build
 from malbp import Instance
 from malbp.reasoning.problem import pose
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 pyscipopt = pytest.importorskip("pyscipopt")
 

@@ -18,7 +18,7 @@ from heuristics.construction import first_line
 from malbp import InputError, Instance
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.problem import pose
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 
 @pytest.mark.parametrize("numbering", ["workers", "stations"])

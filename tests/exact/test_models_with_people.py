@@ -12,7 +12,7 @@ import malbp
 from exact.own_times import own_times
 from malbp import InputError, Instance, Person, Solution, Station, Task
 from malbp.reasoning.problem import pose
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 from malbp.solving.with_people import common_factor
 
 SOLVERS = ["cpsat", "highs", "cpsat:start=false", "highs:start=false"]

@@ -27,7 +27,7 @@ from malbp.reasoning import candidates, numbering
 from malbp.reasoning.bounds import longest_task
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 PRUNINGS = (
     "maximal",

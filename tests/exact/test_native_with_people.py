@@ -20,16 +20,15 @@ from exact.native.people.repairs import Part
 from exact.native.people.staff import cycle_time_of
 from malbp import Instance, Person, Solution, Station, Task
 from malbp.reasoning.problem import pose
-from malbp.schema.changes import moved_people
+from malbp.schema.asking import ask
 from malbp.schema.crews import taught
-from malbp.schema.question import ask
 from malbp.solving.lines import to_line
 
 SEEDS = st.integers(0, 2**32)
 
 
 def stayers(result):
-    return sum(station.workers for station in result.stations) - sum(bool(move.new) for move in moved_people(result))
+    return sum(station.workers for station in result.stations) - sum(bool(move.new) for move in result.changes.people)
 
 
 def assert_is_the_best(instance, question, solver="native"):

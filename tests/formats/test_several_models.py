@@ -58,7 +58,6 @@ def test_the_stored_instance_with_models_opens_whole():
         ({"a": 1}, {"times": {"a": -2}}, "model 'a' of task 'T'.*negative"),
         ({"a": 1, "b": 1}, {"time": 9, "times": {"a": 2}}, "mean of its times is 1;"),
         ({f"m{n}": 1 for n in range(101)}, {"time": 1}, "limit of 100"),
-        ({"a": 999_999_937, "b": 10**9}, {"times": {"a": "1234.567891"}}, "round the demands"),
     ],
 )
 def test_bad_models(models, task, message):

@@ -211,12 +211,12 @@ def test_numbered_tasks_and_numbered_people():
         read(",1,2,3\n1,x,x,x\n2,,x,\n3,x,,", line)
 
 
-def test_many_efficiencies_are_rounded_to_the_limit_on_digits():
+def test_many_efficiencies_stay_exact():
     percents = [53, 59, 61, 67, 71, 73, 79, 83, 89, 97]
     skills = "task,Al\n" + "".join(f"{task},{percent}%\n" for task, percent in enumerate(percents, 1))
     line = read(skills, Instance.from_times([10] * len(percents)))
-    assert line.people[0].times["1"] == Fraction("18.867925")
-    assert "rounded some people's times" in str(line.reading)
+    assert line.people[0].times["1"] == Fraction(1000, 53)
+    assert malbp.solve(line).cycle_time == sum(line.people[0].times.values())
 
 
 def test_a_data_frame():

@@ -218,7 +218,7 @@ def test_ctrl_c_ends_the_wait_with_a_line(monkeypatch, line, calls):
 
 
 def test_a_timed_run_interprets_nothing(monkeypatch):
-    from malbp.schema.question import ask
+    from malbp.schema.asking import ask
     from malbp.solving import harness, registry
     from malbp.solving.settings import to_settings
 

@@ -10,7 +10,7 @@ import pytest
 
 import malbp
 from malbp import Instance, Solution, Station, Task
-from malbp.schema.labels import labels_for
+from malbp.schema.today import labels_for
 
 CHAIN = "id,name,time (s),machine,predecessors\nA,Cut,30,saw,\nB,Bend,30,press,A\n"
 CHAIN += "C,Weld,30,torch,B\nD,Wipe,30,Manual,C\nE,Pack,30,,D\n"

@@ -102,7 +102,7 @@ def test_what_each_further_move_buys(cli):
 
 
 def test_a_plug_in_from_before_these_rules_is_skipped():
-    solver = malbp.Solver(lambda problem, run: run.offer_line([(1, range(24))]), honours_rules=True)
+    solver = malbp.Solver(lambda problem, run: run.offer_line([(1, range(24))]), features={"apart"})
     assert [malbp.solve(KETTLE, 12, max_stations=4, solver=s).status for s in (solver, "hga")] == ["skipped"] * 2
 
 

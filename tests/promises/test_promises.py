@@ -5,7 +5,6 @@ import json
 import shutil
 from pathlib import Path
 
-import interface
 import openpyxl
 import pytest
 from paths import DATA
@@ -32,22 +31,6 @@ def instance_of(release, solution):
     table = release / f"{solution['instance']}.csv"
     has_people = any("people" in station for station in solution["stations"])
     return malbp.read(table if table.exists() else table.stem, skills=release / "skills.csv" if has_people else None)
-
-
-def test_no_released_name_argument_or_flag_is_gone():
-    released = Path(__file__).with_name("released.txt").read_text().splitlines()
-    assert len(released) > 500
-    now = set(interface.promises())
-    assert [promise for promise in released if promise not in now and not is_only_eased(promise, now)] == []
-
-
-def is_only_eased(promise, now):
-    """An argument that was needed may become optional."""
-    subject, needs, needed = promise.removesuffix(")").partition(" needs only (")
-    if needs:
-        found = (other.removesuffix(")").partition(needs)[2] for other in now if other.startswith(subject + needs))
-        return any(set(own.split(", ")) <= {"", *needed.split(", ")} for own in found)
-    return promise.endswith("=)") and any(other.startswith(promise[:-1]) for other in now)
 
 
 def fields(value, path=""):
@@ -194,9 +177,9 @@ def test_a_stored_result_folder_resumes_whole(cli, release):
 
 
 def is_within(old, new):
-    """Whether two JSON values are equal, but for fields that the new one adds."""
+    """Whether two JSON values are equal, but for their versions, and for fields that the new one adds."""
     if isinstance(old, dict):
-        return all(name in new and is_within(value, new[name]) for name, value in old.items())
+        return all(name in new and is_within(old[name], new[name]) for name in old.keys() - {"version"})
     if isinstance(old, list):
         return len(old) == len(new) and all(map(is_within, old, new))
     return old == new

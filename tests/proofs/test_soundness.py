@@ -14,7 +14,7 @@ from lines import KINDS, WHOLE, cases, optimum, random_case
 import malbp
 from malbp.planning import proving
 from malbp.proofs import checker, writing
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 seeds = st.integers(0, 2**32)
 often = settings(max_examples=settings().max_examples * 6)

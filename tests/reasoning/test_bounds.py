@@ -11,7 +11,7 @@ from malbp import Instance
 from malbp.reasoning import bounds, candidates
 from malbp.reasoning.problem import Problem, pose
 from malbp.reasoning.staffing import place_the_rest
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 
 @settings(max_examples=settings().max_examples * 3)

@@ -9,6 +9,7 @@ import malbp
 from malbp import Instance, Task
 from malbp.reports import cards, u_lines
 from malbp.reports.drawing import precedence
+from malbp.results.result import Alternative
 
 CHAIN = Instance([Task("A", 2, name="<i>"), Task("B", 4, ["A"]), Task("C", 2, ["B"])], max_per_station=1)
 
@@ -32,7 +33,9 @@ def plan():
 )
 def test_the_gain_claims_no_more_than_is_proven(plan, status, straight, said):
     other = replace(plan.straight_line, status=straight[0], cycle_time=straight[1] and Fraction(straight[1]))
-    assert said in u_lines.summary(replace(plan, status=status, straight_line=other), str)
+    assert said in u_lines.summary(
+        replace(plan, status=status, alternatives=(Alternative("straight_line", other),)), str
+    )
 
 
 def test_the_gain_in_workers():

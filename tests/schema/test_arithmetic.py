@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import random
 import shutil
 from fractions import Fraction
 from pathlib import Path
@@ -10,9 +11,10 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lines import cases
+from lines import cases, optimum
 from paths import DATA
 
+import compare
 import malbp
 from malbp import InputError, Instance, Task
 
@@ -51,8 +53,8 @@ def test_a_spreadsheets_quotient_is_exact(digits, scale, divisor):
     assert Task("a", digits / scale / divisor).time == exact
 
 
-@pytest.mark.parametrize("times", [[math.pi, 1 / 3], [Fraction(1, n) for n in range(3, 60)]])
-def test_rounding_is_said_once_in_python(times, caplog):
+def test_rounding_is_said_once_in_python(caplog):
+    times = [math.pi, 1 / 3]
     instance = Instance.from_times(times)
     assert instance.tasks[0].time == round(Fraction(times[0]), 6)
     assert "rounded the time of task '1'" in str(instance.reading)
@@ -138,21 +140,66 @@ def test_a_slightly_longer_cycle_time_is_pointed_out(cli):
 
 
 @pytest.mark.parametrize("name", ["solution.json", "plan.xlsx", "tight.json", "tight.csv"])
-def test_what_was_saved_with_rounded_times_still_verifies(name):
-    assert malbp.verify(malbp.read(ROUNDED / "thirds.csv"), malbp.read_solution(ROUNDED / name)).violations == ()
+def test_what_was_saved_with_rounded_times_is_judged_by_the_exact_ones(name):
+    verdict = malbp.verify(malbp.read(ROUNDED / "thirds.csv"), malbp.read_solution(ROUNDED / name))
+    assert (verdict.violations, verdict.claimed_bound) == ((), None)
 
 
-def test_rounded_times_excuse_only_what_was_saved_with_them():
-    instance, stations = Instance.from_times(["1/3"]), [{"workers": 1, "tasks": ["1"]}]
-    asked = {"stations": stations, "question": {"cycle_time": "0.333333"}}
-    saved = asked | {"cycle_time_exact": "333333/1000000"}
-    assert "rounded to 6 decimals" in malbp.verify(instance, saved).notes[0]
-    assert not malbp.verify(instance, asked)
-    assert not malbp.verify(instance, saved, cycle_time="0.333333")
-    assert not malbp.verify(instance, saved | {"workers": 2})
+def test_a_result_with_rounded_times_comes_back_without_its_bound():
+    document = json.loads((ROUNDED / "solution.json").read_text())
+    result = malbp.Result.from_dict(document, malbp.read(ROUNDED / "thirds.csv"))
+    assert (document["status"], result.status, result.lower_bound, result.workers) == ("optimal", "feasible", None, 3)
 
 
-def test_a_study_that_began_with_rounded_times_resumes_whole(cli):
+def test_a_pace_of_1_misses_a_cycle_time_just_below():
+    stations = [{"workers": 1, "tasks": ["1", "2", "3"]}]
+    saved = {"stations": stations, "question": {"cycle_time": "0.999999"}, "cycle_time_exact": "999999/1000000"}
+    verdict = malbp.verify(Instance.from_times(["1/3"] * 3), saved)
+    assert [fault.kind for fault in verdict.violations] == ["cycle_time", "claim"]
+
+
+def test_a_study_with_rounded_times_opens_whole_but_answers_no_exact_question(cli):
     shutil.copytree(ROUNDED / "results", "out")
-    status, _, errors = cli("compare --workers 3 --solvers native,hga --out out --instance", ROUNDED / "thirds.csv")
-    assert (status, "2 stored, 0 to make" in errors, "rounded to 6 decimals, so" in errors) == (0, True, True)
+    assert sorted(result.solver for result in compare.load("out").results) == ["hga", "native"]
+    status, _, errors = cli("compare --workers 3 --solvers hga --out out --instance", ROUNDED / "thirds.csv")
+    assert (status, "stored" in errors.replace("0 stored", "")) == (0, False)
+
+
+PRIMES = [7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53]
+
+
+@pytest.mark.parametrize("solver", ["native", "cpsat"])
+@pytest.mark.parametrize("most", [1, 3])
+def test_fractions_with_a_huge_common_denominator_stay_exact(solver, most):
+    times = [Fraction(2, 3)] * 3 + [Fraction(1, prime) for prime in PRIMES]
+    line = Instance.from_times(times, [(task, task + 1) for task in range(1, len(times))])
+    assert times_of(line) == times
+    result = malbp.solve(line, cycle_time="2/3", max_per_station=most, solver=solver)
+    assert (result.status, result.workers) == ("optimal", 4)
+
+
+def finely_timed(seed):
+    rng = random.Random(seed)
+    primes = rng.sample([1009, 1013, 1019, 1021, 1031, 1033, 1039, 1049], 7)
+    arcs = [(first, second) for second in range(2, 8) for first in range(1, second) if rng.random() < 0.3]
+    return Instance.from_times([Fraction(rng.randint(1, 2000), prime) for prime in primes], arcs), rng
+
+
+@given(st.integers(0, 10**6))
+def test_rounded_down_times_give_true_lines_and_bounds(seed):
+    line, rng = finely_timed(seed)
+    question = {"workers": rng.randint(3, 6), "max_per_station": rng.randint(1, 2)}
+    best, result = optimum(line, **question), malbp.solve(line, **question, threads=1)
+    assert result.lower_bound <= best == result.cycle_time
+    assert result.status == "optimal" or max(len(station.tasks) for station in result.stations) > 3
+    for cycle_time in (best, best - Fraction(1, 10**20)):
+        question = {"cycle_time": cycle_time, "max_per_station": question["max_per_station"]}
+        fewest, result = optimum(line, **question), malbp.solve(line, **question, threads=1)
+        assert result.status != "optimal" or result.workers == fewest
+        assert result.status != "infeasible" or fewest is None
+        assert cycle_time < best or result.status == "optimal"
+
+
+def test_a_common_denominator_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="over 1,000 digits"):
+        Instance.from_times([Fraction(1, n) for n in range(2, 5000)])

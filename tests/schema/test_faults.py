@@ -3,7 +3,7 @@
 import io
 import json
 import pickle
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import pytest
 
@@ -55,10 +55,11 @@ def test_a_fault_in_a_table(table, about):
     assert json.loads(json.dumps(fault)) == fault
 
 
-def test_a_changed_station_forgets_its_figures():
-    [station] = malbp.solve(Instance.from_times([9]), 3).stations
+def test_a_changed_station_is_evaluated_anew():
+    line = Instance.from_times([9])
+    [station] = malbp.solve(line, 3).stations
     assert (station.load, station.pace, station) == (9, 3, Station(3, [1]))
-    assert (replace(station, workers=1).pace, Station(**asdict(station))) == (None, station)
+    assert malbp.verify(line, Solution([replace(station, workers=1)])).stations[0].pace == 9
 
 
 def test_each_front_end_words_a_field_and_a_users_text_is_none():

@@ -57,7 +57,6 @@ def test_the_document_reads_back(case):
         ([("a", 10**5000)], "over the limit"),
         ([("a", 1, "bc")], "give a list"),
         ([("", 1)], "the id"),
-        ([("a", 10**9), ("b", 1e-9)], "15 digits"),
     ],
 )
 def test_bad_tasks(tasks, message):

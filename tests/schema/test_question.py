@@ -9,8 +9,7 @@ import pytest
 
 import compare
 import malbp
-from malbp.schema.keywords import Asked
-from malbp.schema.parts import PARTS
+from malbp.schema.question import PARAMETERS
 
 # A new part needs a value here, at which `shirt` or `bikes` has a line.
 VALUES = {
@@ -42,8 +41,7 @@ ASKING = [malbp.solve, malbp.verify, malbp.lower_bounds, malbp.sweep, malbp.simu
 
 @pytest.mark.parametrize("function", [*ASKING, compare.run_suite])
 def test_help_shows_each_part(function):
-    assert Asked.__optional_keys__ == {*PARTS, "baseline"}
-    assert [name for name in Asked.__optional_keys__ if f"{name}: " not in pydoc.render_doc(function)] == []
+    assert [name for name in (*PARAMETERS, "baseline") if f"{name}: " not in pydoc.render_doc(function)] == []
 
 
 @pytest.mark.parametrize("function", [*ASKING, malbp.read])
@@ -52,9 +50,9 @@ def test_a_mistyped_keyword_is_refused(function):
         function(malbp.read("jackson"), max_station=2)
 
 
-@pytest.mark.parametrize("name", PARTS)
+@pytest.mark.parametrize("name", PARAMETERS)
 def test_a_part_goes_from_flags_and_suites_to_documents_and_plans(cli, name):
-    given = ({} if PARTS[name].goal else {"workers": 20}) | {name: VALUES[name]} | NEEDS.get(name, {})
+    given = ({} if PARAMETERS[name].goal else {"workers": 20}) | {name: VALUES[name]} | NEEDS.get(name, {})
     line = "bikes" if name == "max_overload" else "shirt"
     malbp.save(malbp.solve(malbp.read(line), 20), "today.json")
     flags = " ".join(f"--{part.replace('_', '-')} {value}" for part, value in given.items())
@@ -67,4 +65,4 @@ def test_a_part_goes_from_flags_and_suites_to_documents_and_plans(cli, name):
     Path("suite.csv").write_text(f"instance,{','.join(given)}\n{line},{','.join(map(str, given.values()))}\n")
     [result] = compare.run_suite("suite.csv", "out", solvers="native" if name == "absent" else "hga").results
     assert result.question.to_dict()[name] == SAVED[name]
-    assert pd.read_csv("out/results.csv")[PARTS[name].saved_as.replace(" ", "_")].notna().all()
+    assert pd.read_csv("out/results.csv")[PARAMETERS[name].saved_as.replace(" ", "_")].notna().all()

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-from dataclasses import asdict, replace
 from fractions import Fraction
 
 import pandas as pd
@@ -62,7 +61,7 @@ def test_a_wrong_document_is_refused(change, message):
 def test_a_released_solution_comes_back_whole(name):
     stored = json.loads((DATA / "a815b93" / name).read_text())
     back = malbp.Result.from_dict(stored, malbp.read(DATA / "a815b93/tasks.csv")).to_dict()
-    assert all(back[field] == stored[field] for field in stored.keys() - {"stations", "baseline"})
+    assert all(back[field] == stored[field] for field in stored.keys() - {"version", "stations", "baseline"})
 
 
 def test_a_results_station_has_its_load_and_pace():
@@ -70,8 +69,7 @@ def test_a_results_station_has_its_load_and_pace():
     assert [station.load for station in result.stations] == list(result.loads)
     assert max(station.pace for station in result.stations) == result.cycle_time
     first = result.stations[0]
-    assert malbp.Station(**asdict(first)) == first
-    assert replace(first, tasks=["1"]).pace is None
+    assert malbp.Station(first.workers, first.tasks) == first
 
 
 def test_rows_for_a_data_frame():

@@ -8,14 +8,14 @@ import pytest
 import malbp
 from exact.native.options import Options, valid_for
 from malbp import Instance, Rules, Solver, Task
-from malbp.planning import gaps, simulating, what_if
+from malbp.planning import bounding, exporting, simulating
 from malbp.reasoning import bounds
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.problem import pose
 from malbp.reports import causes
-from malbp.schema.features import features_of
+from malbp.schema.features import RESTRICTIONS, features_of
 from malbp.schema.question import Question
-from malbp.solving import exporting, harness, registry
+from malbp.solving import harness, registry
 from malbp.solving.settings import to_settings
 
 SETTINGS = to_settings(10, 0, 1, None)
@@ -53,13 +53,14 @@ def test_a_new_field_is_a_feature(instance, question):
 
 
 @anywhere
-def test_no_solver_takes_it(instance, question, tmp_path):
-    released = Solver(lambda *_: None, honours_rules=True, honours_numbers=True, honours_overload=True)
-    for solver in (*registry.OUR_SOLVERS, released):
+def test_no_solver_takes_it(instance, question, tmp_path, monkeypatch):
+    for_rules = Solver(lambda *_: None, features=RESTRICTIONS)
+    for solver in (*registry.OUR_SOLVERS, for_rules):
         result = run(instance, question, solver)
         assert (result.status, result.reason, result.lower_bound) == ("skipped", "it does not honour 'robots'", None)
+    monkeypatch.setattr(exporting, "ask", lambda *_: question)
     with pytest.raises(malbp.InputError, match="robots"):
-        exporting.write_model(instance, question, "highs", tmp_path / "model.lp")
+        exporting.export(instance, tmp_path / "model.lp")
 
 
 @anywhere
@@ -67,7 +68,7 @@ def test_no_bound_or_pruning_claims_it(instance, question):
     problem = pose(instance, question)
     assert (list(bounds.named_bounds(problem)), bounds.common_bound(problem)[0]) == ([], 0)
     assert list(registry.compiled("bounds")(problem, Fraction(1))) == []
-    assert gaps._bounds_of(instance, question, None) == ()
+    assert bounding._bounds_of(instance, question, None) == []
     options = valid_for(problem, Options())
     assert [name for name in options.__struct_fields__ if getattr(options, name) is True] == []
 
@@ -93,27 +94,21 @@ def test_a_solver_that_opts_in_gets_only_the_bound_that_it_claims(instance, ques
     assert (result.lower_bound, result.status) == (2 * bound, "optimal" if bound == 3 else "feasible")
     assert causes.cause(replace(result, cycle_time=Fraction(4), status="optimal"), str) is None
     with pytest.raises(malbp.InputError, match="robots"):
-        simulating.run(result, simulating.to_conditions(instance, 0, 0, "gamma"), SETTINGS, improve=False)
+        simulating._run(result, simulating._to_conditions(instance, 0, 0, "gamma"), SETTINGS, False, None)
 
 
 def test_a_line_without_its_rules_keeps_all_else():
     line = Instance([Task("a", 2, max_workers=1, std=1, category="waste"), Task("b", 4)], credit="ours")
-    free = what_if.explain(malbp.solve(line, 3), SETTINGS).without_rules.instance
+    free = malbp.solve(line, 3, explain=True).without_rules.instance
     assert (free.tasks[0], free.credit) == (replace(line.tasks[0], max_workers=None), "ours")
 
 
 @pytest.mark.parametrize(
-    ("flags", "takes"),
-    [
-        ("", ""),
-        ("numbers overload", ""),
-        ("rules", "apart"),
-        ("rules numbers", "apart cap"),
-        ("rules overload", "apart x"),
-    ],
+    ("features", "takes"),
+    [("", ""), ("apart", "apart"), ("apart max_stations stations", "apart cap"), ("max_overload", "x")],
 )
-def test_the_released_flags(flags, takes):
-    solver = Solver(lambda *_: None, **{f"honours_{flag}": True for flag in flags.split()})
+def test_a_solver_gets_the_lines_whose_features_it_names(features, takes):
+    solver = Solver(lambda *_: None, features=set(features.split()))
     questions = {
         "apart": (replace(CHAIN, rules=Rules(apart=[["a", "b"]])), {}),
         "cap": (CHAIN, {"max_stations": 2}),

@@ -108,7 +108,7 @@ def test_the_others_skip():
     def plug_in(problem, run):
         run.offer_line([(1, range(len(problem.times)))])
 
-    for solver in ("hga", malbp.Solver(plug_in, honours_rules=True, honours_numbers=True)):
+    for solver in ("hga", malbp.Solver(plug_in, features={"apart", "max_stations"})):
         assert "overload" in malbp.solve(OPPOSITES, 2, max_overload=0, solver=solver).reason
 
 

@@ -135,7 +135,7 @@ def test_a_plug_in_never_returns_a_line_that_breaks_a_rule(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import malbp\n"
         "def plain(problem, run): run.offer_line([(1, range(len(problem.times)))])\n"
-        "boastful = malbp.Solver(plain, honours_rules=True)\n"
+        "boastful = malbp.Solver(plain, features={'apart', 'max_workers', 'max_machine_types'})\n"
     )
     instance = line(*CHAIN, apart=[["a", "d"]])
     assert malbp.solve(instance, 2, solver=f"{tmp_path}/mine.py:plain").status == "skipped"

@@ -23,8 +23,8 @@ from malbp.kernels import assignments
 from malbp.kernels.arrays import to_graph, to_rows, to_rules
 from malbp.reasoning import legs
 from malbp.reasoning.problem import pose
-from malbp.schema.question import ask
-from malbp.schema.solution import crossings
+from malbp.schema.asking import ask
+from malbp.schema.station import crossings
 
 CHAIN = Instance([Task("A", 2), Task("B", 4, ["A"]), Task("C", 2, ["B"])], max_per_station=1)
 SOLVERS = ["native", "cpsat", "highs", "cpsat:start=false:numbering=stations", "highs:start=false:numbering=workers"]

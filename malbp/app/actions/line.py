@@ -11,7 +11,7 @@ from malbp.app.line_edits import Edit, with_line
 from malbp.app.refitting import with_instance
 from malbp.app.state import AppState
 from malbp.basics.errors import InputError, counted
-from malbp.schema.simulation import Simulation
+from malbp.results.simulation import Simulation
 
 
 def on_ask(state: AppState, _: Action) -> None:

@@ -13,7 +13,7 @@ from malbp.app.refitting import with_instance
 from malbp.app.state import AppState
 from malbp.schema.instance import people_by_name
 from malbp.schema.people import Person
-from malbp.schema.task_rules import KINDS
+from malbp.schema.rules import KINDS
 
 _PASTED = "pasted rows"
 

@@ -10,7 +10,6 @@ from typing import TypeAlias
 from malbp.basics import limits
 from malbp.basics.errors import InputError, counted, named, quote
 from malbp.basics.faults import doubt
-from malbp.basics.times import common_denominator, rounded
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid
 from malbp.formats.hints import Hints
@@ -166,9 +165,6 @@ def _to_person(
         for task in instance.tasks
         if task.id in able and (scale.kind == "times" or able[task.id] != 1)
     }
-    if not common_denominator(times.values()):
-        times = {id: rounded(time) for id, time in times.items()}
-        draft.notes.append(f"rounded some people's times to {limits.ROUNDED_DECIMALS} decimals")
     return Person(name, times=times, cannot=cannot)
 
 

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from malbp.planning.sweeps import Sweep
 from malbp.reports import words
 from malbp.reports.drawing import canvas
-from malbp.schema.result import Result
+from malbp.results.result import Result
+from malbp.results.sweep import Sweep
 
 
 def draw(swept: Sweep, ax: Axes, figure: str) -> Axes:

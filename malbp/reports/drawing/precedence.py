@@ -13,11 +13,10 @@ from malbp.basics.derived import derived
 from malbp.basics.errors import counted
 from malbp.reports import words
 from malbp.reports.drawing import canvas
+from malbp.results.result import Result
 from malbp.schema.crews import names_at
 from malbp.schema.instance import network_of
-from malbp.schema.labels import names_of
-from malbp.schema.result import Result
-from malbp.schema.solution import entry_tasks_of
+from malbp.schema.station import names_of
 
 ROW = 0.44  # inches for each task of a column
 
@@ -42,7 +41,7 @@ def columns_of(result: Result) -> list[Column]:
             Column(name, str(names_at(station, result.instance)) or counted(station.workers, "worker"), station.tasks)
             for name, station in named
         ]
-    way_in = [Column(name, "way in", entry_tasks_of(station)) for name, station in named]
+    way_in = [Column(name, "way in", station.entry_tasks) for name, station in named]
     way_out = [Column(name, "way out", station.exit_tasks) for name, station in reversed(named)]
     return [column for column in way_in + way_out if column.tasks]
 

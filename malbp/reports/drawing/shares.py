@@ -10,9 +10,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from malbp.reports import simulated, words
 from malbp.reports.drawing import canvas
+from malbp.results.simulation import Simulation
 from malbp.schema.crews import names_at
-from malbp.schema.labels import names_of
-from malbp.schema.simulation import Simulation
+from malbp.schema.station import names_of
 
 _COLOURS = {"busy": "#8fbbe0", "blocked": "#e69f00", "starved": "#d9dee3"}
 _UNKNOWN, _UNKNOWN_COLOUR = "blocked or starved", "#ecd5a5"

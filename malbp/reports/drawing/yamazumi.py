@@ -13,10 +13,9 @@ from malbp.basics.errors import counted
 from malbp.reports import words
 from malbp.reports.colours import BLUES, colouring_of, shares_of
 from malbp.reports.drawing import canvas
+from malbp.results.result import Result
 from malbp.schema.crews import names_at, task_loads
-from malbp.schema.labels import names_of
-from malbp.schema.result import Result
-from malbp.schema.solution import pace_of
+from malbp.schema.station import names_of
 
 _SIZE = 7.5  # points
 _GAP = 0.07  # on each side of a bar, in workers
@@ -78,7 +77,7 @@ def draw(result: Result, ax: Axes, part: range, span: float | None = None, top: 
         gutters.append(right + beside / 2 + _GAP / 2)
         centres.append((left + right) / 2)
         for position, (id, load) in enumerate(zip(station.tasks, task_loads(station, result.instance), strict=True)):
-            rise = float(pace_of(station, load))
+            rise = float(load / station.workers)
             boxes.append([(left, y), (right, y), (right, y + rise), (left, y + rise)])
             plain = (_DARKER if station.pace == result.cycle_time else BLUES)[position % 2]
             colours.append(colouring.groups[colouring.of_task[id]].colour if colouring.by else plain)

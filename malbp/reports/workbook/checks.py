@@ -8,8 +8,7 @@ from malbp.formats.plans import CHECK, KEY
 from malbp.formats.spreadsheets import Cell, Sheet, Value
 from malbp.formats.table.legs import IN, LEG, OUT
 from malbp.reports.workbook.layout import OK, SLACK, WAY, Check, Columns, Layout, first_of, literal
-from malbp.schema.labels import stretch
-from malbp.schema.question import numbers_today
+from malbp.schema.question import stretch
 
 _TURN = 10**10  # beyond any station's number. The places on the way out count down from it.
 
@@ -18,8 +17,9 @@ def sheets(layout: Layout) -> dict[str, Sheet]:
     """Each check is a formula that gives 1 when a rule is broken, beside the words for that."""
     keys, tasks, stations, checks = layout.keys, layout.tasks, layout.stations, Columns("Checks", ("broken", "words"))
     rules, seen = _rules_of_each(layout), set[tuple[int, str]]()
-    numbers = list(map(layout.number_of, range(1, 1 + len(layout.question.today or ()))))
-    today = {id: numbers[home - 1] for id, home in numbers_today(layout.question).items()}
+    homes = layout.question.moves_from.number_of_task if layout.question.moves_from else {}
+    numbers = {home: layout.number_of(home) for home in set(homes.values())}
+    today = {id: numbers[home] for id, home in homes.items()}
     key_rows: list[list[Cell]] = []
     check_rows: list[list[Value | Cell]] = []
     for index, (task, at) in enumerate(layout.placed):
@@ -108,7 +108,7 @@ def _rules(layout: Layout) -> Iterator[tuple[int, Check]]:
     """A task's row, and a check of it."""
     row = {task.id: index for index, (task, _) in enumerate(layout.placed)}
     at = {id: layout.keys.cell("station", index) for id, index in row.items()}
-    now, today = {task.id: layout.numbers[place] for task, place in layout.placed}, layout.question.labels_today
+    now, today = {task.id: layout.numbers[place] for task, place in layout.placed}, layout.question.today
     way = {id: layout.keys.cell(WAY, index) for id, index in row.items()} if layout.question.layout else at
     way_now = {id: _place_along_the_way(layout, index) for id, index in row.items()}
     for index, (task, place) in enumerate(layout.placed):
@@ -121,7 +121,7 @@ def _rules(layout: Layout) -> Iterator[tuple[int, Check]]:
             yield index, Check(f"{layout.keys.cell('crew', index)}>{most}", f"its crew must not be over {most}", holds)
         if task.stations:
             first, last = map(layout.number_of, task.stations)
-            if layout.question.new_stations and task.stations[1] > len(today):
+            if layout.question.new_stations and today and task.stations[1] > len(today.stations):
                 last = layout.question.max_stations or last
             allowed = stretch(*task.stations, layout.question)
             condition = f"OR({at[task.id]}<{first},{at[task.id]}>{last})"

@@ -13,12 +13,10 @@ from malbp.formats.table.legs import LEG
 from malbp.reports import words
 from malbp.reports.colours import colouring_of
 from malbp.reports.plan_rows import OWN_TIME
+from malbp.results.result import Result
 from malbp.schema.crews import task_loads
 from malbp.schema.instance import machines_of, tasks_by_id
-from malbp.schema.labels import NEW, has_other_names, homes_of, names_of
-from malbp.schema.question import pace_kept
-from malbp.schema.result import Result
-from malbp.schema.solution import numbers_of
+from malbp.schema.station import has_other_names, names_of, numbers_of
 from malbp.schema.task_rules import task_rules
 
 OK = "ok"
@@ -72,7 +70,7 @@ class Layout:
         self.loads = [load for station in result.stations for load in task_loads(station, instance)]
         self.machines = {machine: number for number, machine in enumerate(machines_of(instance), 1)}
         self.time_format = f"#,##0.{'0' * max(words.decimals(result), 1)}"
-        needed = result.takt and result.takt * pace_kept(question)
+        needed = result.takt and result.takt * question.pace_kept
         self.limit = question.cycle_time or needed or result.cycle_time or Fraction(0)
 
         self.has_chart = count <= _MOST_LIVE_TASKS and count * len(instance.models) <= _MOST_LIVE_TIMES
@@ -125,11 +123,14 @@ class Layout:
 
     def number_of(self, home: int) -> int:
         """Of one of today's stations. New ones may have come before it."""
-        homes = homes_of(self.result.stations, self.question)
-        if home in homes:
-            return self.numbers[homes.index(home)]
-        following = next((at for at, other in enumerate(homes) if other > home), len(homes))
-        return home + homes[:following].count(NEW)
+        opened = 0
+        for station in self.result.stations if self.question.today else ():
+            if station.home == home:
+                return station.place
+            if (station.home or 0) > home:
+                return home + opened
+            opened += not station.home
+        return home
 
     def left_out(self) -> list[str]:
         if self.instance.people:

@@ -14,9 +14,9 @@ from malbp.reports import tables, u_lines, words
 from malbp.reports.plan_rows import OWN_TIME, saved_rules
 from malbp.reports.workbook import chart, checks, summary
 from malbp.reports.workbook.layout import OK, SLACK, Check, Columns, Layout, first_of, literal
+from malbp.results.result import Result
 from malbp.schema.crews import names_at
-from malbp.schema.result import Result, machines_at
-from malbp.schema.solution import pace_of
+from malbp.schema.line import machines_at
 
 _RED = {"font_color": "#9c0006", "bg_color": "#ffc7ce"}
 _AMBER = {"bg_color": "#ffe0b2"}
@@ -100,7 +100,7 @@ def _stations(layout: Layout) -> Sheet:
             )
 
         paces = {
-            PACE_OF + model: Cell(pace_of(station, load), f"{summed(TIME_OF + model)}/{crew}", timed)
+            PACE_OF + model: Cell(load / station.workers, f"{summed(TIME_OF + model)}/{crew}", timed)
             for model, load in (result.model_loads[at].items() if result.model_loads else ())
         }
         pace = f"{own['load']}/{crew}"

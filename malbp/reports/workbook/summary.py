@@ -14,8 +14,7 @@ from malbp.reports import explanations, plan_rows, words
 from malbp.reports.colours import shares_of
 from malbp.reports.workbook.layout import OK, SLACK, Check, Layout, first_of, literal
 from malbp.schema.features import may_spare
-from malbp.schema.parts import PARTS
-from malbp.schema.question import pace_kept, recorded
+from malbp.schema.question import PARAMETERS
 from malbp.schema.stock import is_by_hand
 
 _WORKERS = '[=1]0" worker";#,##0" workers"'
@@ -35,7 +34,7 @@ _MOST_FAULTS = 5
 def sheets(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> tuple[Sheet, Sheet]:
     """Summary, and the hidden sheet Saved, which keeps users' words out of the formulas."""
     result, instance, saved = layout.result, layout.instance, plan_rows.summary(layout.result)
-    asked = {name: value for name, value in recorded(layout.question).items() if value is not None}
+    asked = {name: value for name, value in layout.question.recorded.items() if value is not None}
     counts = {name: value for name, value in asked.items() if isinstance(value, int)}
     changes = [f"SUM({layout.keys.all('changed')})>0", f"placed<>{result.workers}"]
     changes += [f"ABS(cycle_time-saved_cycle_time)>cycle_time*{literal(SLACK)}"]
@@ -71,7 +70,7 @@ def sheets(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> tup
         **{name: until_edited(sentence) for name, sentence in explanations.what_if(result).items()},
         "lower bound": until_edited(result.lower_bound, number=bound_format),
         "gap": until_edited(result.gap, number="0.00%"),
-        **{PARTS[name].saved_as: Cell(saved[PARTS[name].saved_as], name=f"given_{name}") for name in asked},
+        **{PARAMETERS[name].saved_as: Cell(saved[PARAMETERS[name].saved_as], name=f"given_{name}") for name in asked},
         words.with_unit(SAVED_CYCLE_TIME, instance): Cell(
             result.cycle_time, "", layout.time_format, name="saved_cycle_time"
         ),
@@ -96,12 +95,12 @@ def sheets(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> tup
 def _figures(layout: Layout, check: Cell) -> dict[str, Cell]:
     result, instance, question, keys = layout.result, layout.instance, layout.question, layout.keys
     number, load, pace, crew, busy = map(layout.stations.all, ("station", "load", "pace", "workers", "utilization"))
-    kept, timed = pace_kept(question), layout.time_format
+    kept, timed = question.pace_kept, layout.time_format
 
     def per_cycle(amount: str) -> str:
         return f"IF(cycle_time>0,{amount}/cycle_time,0)"
 
-    slowest = layout.names[[station.pace for station in result.stations].index(result.cycle_time)]
+    slowest = layout.names[[station.pace == result.cycle_time for station in result.stations].index(True)]
     by_hand = [kind for machine, kind in layout.machines.items() if is_by_hand(machine)]
     machines = f"SUM({keys.all('needs')})" + "".join(
         f"-SUMIF({keys.all('machine')},{kind},{keys.all('needs')})" for kind in by_hand
@@ -161,7 +160,7 @@ def _check(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> Cel
     if question.workers:
         unlike = "placed and given workers differ: change one"
         checks.append(Check(f"OR(placed>given_workers,placed<{fewest})", unlike, "workers" in broken))
-    if question.today:
+    if question.moves_from:
         moved = f"SUM({layout.keys.all('moved')})>given_max_moves"
         checks.append(Check(moved, "too many tasks are moved", "max_moves" in broken))
     if question.stock:

@@ -7,13 +7,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from malbp.basics.quantities import plain
-from malbp.basics.units import seconds_in
-from malbp.schema.question import pace_kept
-from malbp.schema.result import Result
+from malbp.documents import structs
+from malbp.documents.simulation import FORMAT, Figures, SimulationDocument
+from malbp.results.result import Result
 from malbp.schema.shown import Shown
-
-FORMAT = "malbp-simulation"
-VERSION = 1
 
 
 class SimulatedStation(NamedTuple):
@@ -69,15 +66,14 @@ class Simulation(Shown):
     @property
     def output_per_hour(self) -> float | None:
         """None when the time unit is not known."""
-        return per_hour(self.plan, self.cycle_time)
+        return self.plan.per_hour(self.cycle_time)
 
     @property
     def output(self) -> int | None:
         """The whole pieces that are made in the time available, on average."""
-        available, kept = self.plan.question.available, pace_kept(self.plan.question)
         if self.precise and not self.pieces:  # nothing varies, so the plan's exact figure holds
             return self.plan.output
-        return int(float(available * kept) / self.cycle_time) if available and self.cycle_time else None
+        return self.plan.pieces_made(self.cycle_time)
 
     def __repr__(self) -> str:
         if self.cycle_time_interval is None:
@@ -99,39 +95,29 @@ class Simulation(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """The simulation document."""
-        return {
-            "format": FORMAT,
-            "version": VERSION,
-            "instance": self.plan.instance.name,
-            "time_unit": self.plan.instance.time_unit or None,
-            "cv": None if self.cv is None else plain(self.cv),
-            "distribution": self.distribution,
-            "seed": self.seed,
-            **_figures(self),
-            "buffers": list(map(_figures, self.buffers)),
-            "given": self.given and _figures(self.given),
-            "improved": self.improved,
-            "undecided": self.undecided,
-            "interrupted": self.interrupted,
-            "plan": self.plan.to_dict(),
-        }
+        document = structs.filled(
+            SimulationDocument,
+            self,
+            instance=self.plan.instance.name,
+            time_unit=self.plan.instance.time_unit or None,
+            cv=None if self.cv is None else plain(self.cv),
+            buffers=list(map(_to_figures, self.buffers)),
+            given=self.given and _to_figures(self.given),
+            plan=self.plan.to_dict(),
+            **_derived(self),
+        )
+        return structs.to_document(FORMAT, document)
 
 
-def per_hour(plan: Result, cycle_time: float | None) -> float | None:
-    seconds = seconds_in(plan.instance.time_unit)
-    return float(3600 * pace_kept(plan.question) / seconds) / cycle_time if seconds and cycle_time else None
+def _to_figures(run: Simulation) -> Figures:
+    return structs.filled(Figures, run, **_derived(run))
 
 
-def _figures(run: Simulation) -> dict[str, Any]:
-    interval = run.cycle_time_interval
-    rates = [per_hour(run.plan, time) for time in reversed(interval or (None, None))]
+def _derived(run: Simulation) -> dict[str, Any]:
+    """The fields of the `Figures` that are not its attributes as they are."""
+    rates = [run.plan.per_hour(time) for time in reversed(run.cycle_time_interval or (None, None))]
     return {
-        "buffer": run.buffer,
-        "cycle_time": run.cycle_time,
-        "cycle_time_interval": list(interval) if interval else None,
-        "nominal_cycle_time": float(run.plan.cycle_time or 0),
-        "output_per_hour": run.output_per_hour,
+        "nominal_cycle_time": run.plan.cycle_time,
         "output_per_hour_interval": None if None in rates else rates,
-        **{name: getattr(run, name) for name in ("output", "bottleneck", "pieces", "precise", "reason")},
         "stations": [station._asdict() | {"tasks": list(station.tasks)} for station in run.stations],
     }

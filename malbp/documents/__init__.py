@@ -1,0 +1,1 @@
+"""The JSON documents: the fields of each, and the migrations from their earlier versions."""

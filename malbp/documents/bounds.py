@@ -1,0 +1,24 @@
+"""The fields of what `malbp bounds --json` prints."""
+
+from typing import Any
+
+from msgspec import Struct
+
+
+class BoundEntry(Struct):
+    name: str
+    value: float
+    value_exact: str
+    binding: bool
+    gap: float | None
+
+
+class BoundsDocument(Struct):
+    instance: str
+    time_unit: str | None
+    question: dict[str, Any]
+    lower_bound: float
+    lower_bound_exact: str
+    binding: str
+    gap: float | None
+    bounds: list[BoundEntry]

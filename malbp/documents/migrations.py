@@ -1,0 +1,80 @@
+"""The version of each format, and the steps that bring an earlier document up to it.
+
+Nothing else knows what earlier releases wrote. When a document's meaning changes, raise its version here, add the step,
+and keep a file of the old version in tests/data/.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from malbp.basics.errors import InputError, quote
+
+Document: TypeAlias = Mapping[str, Any]
+
+VERSIONS = {
+    "malbp-instance": 1,
+    "malbp-solution": 2,
+    "malbp-plan": 1,
+    "malbp-project": 1,
+    "malbp-sweep": 1,
+    "malbp-simulation": 1,
+    "malbp-comparison": 1,
+    "malbp-study": 1,
+    "malbp-run": 1,
+    "malbp-results": 1,
+}
+
+_ROUNDED_FROM = "rounded_from"  # a field that only a migration sets
+_FIGURES = {"load", "pace", "utilization", "model_loads", "model_paces"}  # of a station
+
+
+def header(format: str) -> dict[str, Any]:
+    return {"format": format, "version": VERSIONS[format]}
+
+
+def upgraded(document: object, format: str) -> Document:
+    """A document written by hand may leave out its format and version, but may not give others."""
+    newest = VERSIONS[format]
+    if not isinstance(document, Mapping):
+        raise InputError(f"this is not a {format} document, which is one JSON object: {{...}}")
+    if document.get("format", format) != format:
+        raise InputError(f"the format is {quote(document['format'])}, where a {format} file is needed")
+    version = document.get("version", 1)
+    if type(version) is not int or version < 1:
+        raise InputError(f"the version is {quote(version)}; give a whole number, such as {newest}")
+    if version > newest:
+        raise InputError(f"this is version {quote(version)} of {format}, newer than {newest}; upgrade malbp")
+    for earlier in range(version, newest):
+        document = _STEPS[format, earlier](document)
+    return document
+
+
+def _solution_1(document: Document) -> Document:
+    """Times that are fractions were rounded to 6 decimals: always by release a815b93, and later past 15 digits in all.
+
+    That release also wrote no `false_claim`.
+    """
+    if "history" not in document:  # then no release wrote it
+        return document
+    if "false_claim" in document:
+        return {**document, _ROUNDED_FROM: 10**15}
+    return {**document, _ROUNDED_FROM: 1, "false_claim": str(document.get("reason")).startswith("false claim: ")}
+
+
+def for_exact_fractions(document: Document, size: Fraction) -> Document:
+    """For times that are not all decimals, and add up to this `size` in whole numbers.
+
+    Figures and bounds for rounded times say nothing of those.
+    """
+    if size < document.get(_ROUNDED_FROM, math.inf) or not document["stations"]:
+        return document
+    kept = {name: document.get(name) for name in ("question", "solver", "seed", "runtime", "baseline")}
+    stations = [{name: entry[name] for name in entry.keys() - _FIGURES} for entry in document["stations"]]
+    return kept | {"stations": stations}
+
+
+_STEPS: dict[tuple[str, int], Callable[[Document], Document]] = {("malbp-solution", 1): _solution_1}

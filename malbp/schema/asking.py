@@ -1,0 +1,210 @@
+"""From what a user says to a question that fits the instance."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from malbp.basics import limits
+from malbp.basics.errors import InputError, named, quote
+from malbp.schema.available import question_the_unit
+from malbp.schema.instance import Instance, cycle_time_for, has_fixed_tasks, machines_of, tasks_by_id
+from malbp.schema.overload import under_limit
+from malbp.schema.parameter import FEW_MACHINES, lack_of_machines, to_available
+from malbp.schema.people import among
+from malbp.schema.question import PARAMETERS, Keywords, Question, has_goal, present
+from malbp.schema.solution import AnySolution, numbered, to_solution
+from malbp.schema.stock import Stock, matched, to_stock
+from malbp.schema.today import Today
+
+
+def ask(instance: Instance, *sources: Keywords) -> Question:
+    """A question that can be solved, with exactly one goal."""
+    question = resolve(instance, *sources)
+    if question.workers is not None and question.cycle_time is not None:
+        raise InputError("give the workers or the cycle time, not both: the other is what gets minimised")
+    check_question(instance, question, *sources)
+    if question.max_moves is not None:
+        insist_on_today(question)
+    if question.prefer == FEW_MACHINES:
+        _refuse_lack(lack_of_machines(instance), "prefer", instance)
+    if min(question.max_per_station, len(present(instance, question))) > limits.MAX_NAMED_CREW:
+        sentence = f"a crew of named people has {limits.MAX_NAMED_CREW} members at most"
+        raise InputError(f"{sentence}; give a smaller ‹max_per_station›", source=instance.name)
+    under_limit(instance, question.max_overload)  # which refuses too many digits
+    if question.workers is None and question.cycle_time is None:
+        raise InputError(
+            "the number of workers is not given; pass ‹workers W› for the shortest cycle time, or ‹cycle_time C› for "
+            "the fewest workers (in Python: workers=W or cycle_time=C)",
+            source=instance.name,
+        )
+    return question
+
+
+def check_question(instance: Instance, question: Question, *typed: Keywords) -> None:
+    """Refuse what does not go together. What a user has just `typed` must also be of use."""
+    for name, parameter in PARAMETERS.items():
+        if _first(name, typed) is not None:
+            _refuse_lack(parameter.lack(instance), name, instance)
+    if question.layout:
+        _refuse_what_a_u_rules_out(instance, question)
+    for name in ("max_overload", "prefer"):
+        if instance.people and getattr(question, name) is not None:
+            raise InputError(f"‹{name}› is not supported on a line with people; leave it out", source=instance.name)
+    for stock in filter(None, (instance.rules.stock, *(source.get("stock") for source in typed))):
+        _, unknown = matched(to_stock(stock), machines_of(instance))
+        if unknown:
+            logging.getLogger("malbp").warning("No task needs %s of the stock.", named(unknown))
+    available = _first("available", typed)  # a saved plan records it as a bare number
+    if available is not None and question.available is not None:
+        question_the_unit(instance, available, question.available, question.demand, question.max_per_station)
+
+
+def _refuse_lack(lack: str | None, name: str, instance: Instance) -> None:
+    if lack:
+        raise InputError(f"{lack}, or leave ‹{name}› out", source=instance.name)
+
+
+def _refuse_what_a_u_rules_out(instance: Instance, question: Question) -> None:
+    for is_there, what, remedy in (
+        (instance.people, "people with their own skills are", "leave the people out"),
+        (question.max_moves is not None, "‹max_moves› is", "leave it out"),
+        (question.max_stations, "‹max_stations› is", "leave it out"),
+        (has_fixed_tasks(instance), "tasks that are fixed to stations are", "free those tasks"),
+    ):
+        if is_there:
+            sentence = f"{what} not supported on a U-line (‹layout u›); {remedy}, or ask for a straight line"
+            raise InputError(sentence, source=instance.name)
+
+
+def insist_on_today(question: Question) -> None:
+    if not question.today:
+        raise InputError("‹max_moves› counts the moves from today's line; give that with ‹baseline›")
+
+
+def resolve(instance: Instance, *sources: Keywords) -> Question:
+    """Each parameter from the first source that gives it, or else from the instance. The goals come from one source.
+
+    The question of the project that the instance is from counts as the last source.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"the instance is a {type(instance).__name__}; get one from malbp.read(...) first")
+    own = defaults_of(instance)
+    if instance.workers:
+        own["cycle_time"] = None
+    sources = (*sources, asked_by_project(instance), own)
+    goals = next(filter(has_goal, sources), own)
+    values: dict[str, Any] = {}
+    for name, parameter in PARAMETERS.items():
+        value = goals.get(name) if parameter.goal else _first(name, sources)
+        if value is not None:
+            values[name] = _converted(name, value, instance, sources)
+    question = Question(**values)
+    if instance.people and not present(instance, question):
+        raise InputError("all the people are absent; leave some names out of ‹absent›")
+    if instance.people and not has_goal(goals):
+        question = replace(question, workers=len(present(instance, question)))
+    if question.demand:
+        question = _with_demand(instance, question, is_goal=goals.get("demand") is not None)
+    return _with_today(instance, question, _first("baseline", sources))
+
+
+def _first(name: str, sources: Iterable[Keywords]) -> Any:
+    return next((source[name] for source in sources if source.get(name) is not None), None)
+
+
+def _converted(name: str, value: Any, instance: Instance, sources: Sequence[Keywords]) -> Any:
+    """Times are read in the light of the line's unit and crews, and names in that of its machines and people."""
+    match name:
+        case "cycle_time":
+            most = PARAMETERS["max_per_station"].convert(_first("max_per_station", sources))
+            return cycle_time_for(instance, value, most)
+        case "available":
+            return to_available(value, instance.time_unit)
+        case "stock":
+            return _stock_of(instance, reversed(sources))
+    value = PARAMETERS[name].convert(value)
+    if name == "absent" and value:
+        return among(value, instance.people, "‹absent›") if instance.people else None
+    return value
+
+
+def defaults_of(instance: Instance) -> dict[str, Any]:
+    holders = {True: instance.rules, False: instance}
+    return {name: getattr(holders[parameter.rule], name, None) for name, parameter in PARAMETERS.items()}
+
+
+def asked_by_project(instance: Instance) -> Keywords:
+    return instance.reading.project.given if instance.reading and instance.reading.project else {}
+
+
+def baseline_of(instance: Instance, *sources: Keywords) -> Any:
+    """Today's line, as it is given, or else as the instance's project has it."""
+    return _first("baseline", (*sources, asked_by_project(instance)))
+
+
+def _stock_of(instance: Instance, sources: Iterable[Keywords]) -> Stock | None:
+    """A later source changes only the counts that it names."""
+    counts: dict[str, int] = {}
+    for stock in filter(None, (source.get("stock") for source in sources)):
+        counts |= matched(to_stock(stock), machines_of(instance))[0]
+    return Stock((machine, counts[machine]) for machine in machines_of(instance) if machine in counts) or None
+
+
+def _with_demand(instance: Instance, question: Question, *, is_goal: bool) -> Question:
+    if question.available is None or question.demand is None:
+        raise InputError("‹demand› needs the time in which to meet it; add ‹available›, such as '7.5 h'")
+    if question.workers or not is_goal:
+        return question
+    needed = question.available * question.pace_kept / question.demand
+    if question.cycle_time not in (None, needed):
+        raise InputError("give the demand or the cycle time, not both: the one sets the other")
+    return replace(question, cycle_time=cycle_time_for(instance, needed, question.max_per_station))
+
+
+def _with_today(instance: Instance, question: Question, baseline: AnySolution | Today | None) -> Question:
+    """With a limit on moves, today's line also caps the stations."""
+    if question.max_moves is None and question.new_stations is not None:
+        raise InputError("‹new_stations› eases a limit on moves; add ‹max_moves› and ‹baseline›, or leave it out")
+    if question.max_moves is not None and question.prefer:
+        raise InputError("with ‹max_moves›, the second objective is the fewest moves; leave ‹prefer› out")
+    if baseline is None:
+        return question
+    today = _within(instance, to_today(baseline, keeps_numbers=has_fixed_tasks(instance)))
+    if question.max_moves is None:
+        return replace(question, today=today)
+    counts = Counter(id for station in today.stations for id in station.tasks)
+    if not counts:
+        raise InputError("today's line has none of the line's tasks; correct the baseline")
+    if max(counts.values()) > 1:
+        raise InputError(f"today's line has task {quote(counts.most_common(1)[0][0])} twice; correct the baseline")
+    count = len(today.stations)
+    new = question.new_stations
+    cap = question.max_stations or count + (new or 0)
+    if new is not None:  # today's stations keep their room, even if they are closed
+        new = min(new, max(0, cap - count))
+        cap = min(cap, count + new)
+    return replace(question, today=today, max_stations=cap, new_stations=new)
+
+
+def to_today(baseline: AnySolution | Today, *, keeps_numbers: bool) -> Today:
+    """Digits in a plan that malbp saved are numbers. In any other table they are names."""
+    if isinstance(baseline, Today):
+        return baseline
+    solution = to_solution(baseline)
+    if not solution.stations:
+        raise InputError("today's line has no stations; correct the baseline", source=solution.source)
+    return Today.of(numbered(solution) if solution.question else solution.stations, keeps_numbers=keeps_numbers)
+
+
+def _within(instance: Instance, today: Today) -> Today:
+    """A task that has been dropped since is left out, but its station stays. Names count only on a line with people."""
+    known = tasks_by_id(instance)
+    stations = []
+    for station in today.stations:
+        tasks = tuple(filter(known.__contains__, station.tasks))
+        stations.append(replace(station, tasks=tasks, people=station.people if instance.people else ()))
+    return Today(tuple(stations))

@@ -1,0 +1,214 @@
+"""A line as the verifier has evaluated it. Results and verdicts are such lines, with more."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from malbp.basics import limits
+from malbp.basics.faults import Fault
+from malbp.basics.units import seconds_in
+from malbp.schema.instance import Instance, machines_of, tasks_by_id
+from malbp.schema.question import Question, present
+from malbp.schema.station import EvaluatedStation, Station
+from malbp.schema.stock import is_by_hand
+
+INCOMPLETE = {"unknown", "missing", "repeated", "no crew"}  # the kinds of fault with which stations are no line at all
+
+
+class Overload(NamedTuple):
+    share: Fraction  # of the cycle time, by which the `pace` is above it
+    model: str
+    station: EvaluatedStation
+    pace: Fraction
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class EvaluatedLine:
+    """Without any `stations`, the figures are None. `work` is the sum of their loads."""
+
+    instance: Instance
+    question: Question
+    stations: tuple[EvaluatedStation, ...] = ()
+    cycle_time: Fraction | None = None
+    workers: int | None = None
+    spare_workers: int | None = None
+    work: Fraction = Fraction(0)
+    utilization_std: float | None = None
+    moves: int | None = None
+    violations: tuple[Fault, ...] = ()
+
+    @property
+    def value(self) -> Fraction | None:
+        """What is minimised: the cycle time, or the workers when the cycle time is given."""
+        if self.question.cycle_time is None or self.workers is None:
+            return self.cycle_time
+        return Fraction(self.workers)
+
+    @cached_property
+    def loads(self) -> tuple[Fraction, ...]:
+        return tuple(station.load for station in self.stations)
+
+    @cached_property
+    def utilizations(self) -> tuple[float, ...]:
+        return tuple(station.utilization for station in self.stations)
+
+    @cached_property
+    def model_loads(self) -> tuple[Mapping[str, Fraction], ...]:
+        return tuple(station.model_loads for station in self.stations if station.model_loads)
+
+    @property
+    def bottlenecks(self) -> tuple[str, ...]:
+        """The names of the stations that set the pace."""
+        return tuple(station.name for station in self.stations if station.pace == self.cycle_time)
+
+    @property
+    def efficiency(self) -> float | None:
+        """The share of the placed workers' time that is work."""
+        if not self.cycle_time or not self.workers or self.workers < 0:
+            return None
+        return float(self.work / self.cycle_time) / self.workers
+
+    @property
+    def balance_delay(self) -> float | None:
+        """The share of the placed workers' time that is idle."""
+        return self.efficiency and max(0.0, 1 - self.efficiency)
+
+    @property
+    def smoothness_index(self) -> float | None:
+        """The root of the summed squares of what each station's pace falls short of the cycle time."""
+        if not self.stations or self.cycle_time is None:
+            return None
+        return float(self.cycle_time) * math.hypot(*(1 - utilization for utilization in self.utilizations))
+
+    @property
+    def output_per_hour(self) -> float | None:
+        """None when the time unit is not known."""
+        return self.per_hour(self.cycle_time)
+
+    def per_hour(self, cycle_time: Fraction | float | None) -> float | None:
+        """What it makes at this cycle time."""
+        seconds = seconds_in(self.instance.time_unit)
+        if not seconds or not cycle_time:
+            return None
+        return float(3600 * self.question.pace_kept / seconds / cycle_time)
+
+    @property
+    def takt(self) -> Fraction | None:
+        """The time available for each piece of the demand."""
+        if not self.question.available or not self.question.demand:
+            return None
+        return self.question.available / self.question.demand
+
+    @property
+    def output(self) -> int | None:
+        """The whole pieces that are made in the time available."""
+        return self.pieces_made(self.cycle_time)
+
+    def pieces_made(self, cycle_time: Fraction | float | None) -> int | None:
+        """At this cycle time."""
+        if not self.question.available or not cycle_time:
+            return None
+        return int(self.question.available * self.question.pace_kept / cycle_time)
+
+    @property
+    def meets_demand(self) -> bool | None:
+        if self.question.demand is None or self.cycle_time is None:
+            return None
+        return self.output is None or self.output >= self.question.demand
+
+    @cached_property
+    def worst_overload(self) -> Overload | None:
+        """The slowest model at any station, and the first such station."""
+        paces = [(pace, model, station) for station in self.stations for model, pace in station.model_paces.items()]
+        if not paces:
+            return None
+        pace, model, station = max(paces, key=lambda entry: entry[0])
+        share = pace / self.cycle_time - 1 if self.cycle_time else Fraction(0)
+        return Overload(share, model, station, pace)
+
+    @property
+    def overload(self) -> float | None:
+        """The most by which a model passes the cycle time at a station, as a share of it. None without models."""
+        return self.worst_overload and float(self.worst_overload.share)
+
+    @property
+    def machines(self) -> dict[str, int]:
+        """How many of each machine the line needs: one for each worker of each station that uses it."""
+        if not self.stations or not machines_of(self.instance):
+            return {}
+        needed = dict.fromkeys(machines_of(self.instance), 0)
+        for station in self.stations:
+            for machine in machines_at(station, self.instance):
+                needed[machine] += station.workers
+        return needed
+
+    @property
+    def total_machines(self) -> int | None:
+        """All that must be set up, which work by hand is not. None if no task has a machine."""
+        needed = self.machines
+        return sum(count for machine, count in needed.items() if not is_by_hand(machine)) if needed else None
+
+    @property
+    def spare_people(self) -> tuple[str, ...]:
+        """Those who are present, and at no station."""
+        placed = {name for station in self.stations for name in station.people}
+        here = present(self.instance, self.question)
+        return tuple(person.name for person in here if placed and person.name not in placed)
+
+    @property
+    def tasks_on_one_person(self) -> dict[str, str]:
+        """Those that only one of the people present can do, with that person's name."""
+        here = [(person.name, set(person.cannot)) for person in present(self.instance, self.question)]
+        if len(here) < 2:
+            return {}
+        able = {task.id: [name for name, barred in here if task.id not in barred] for task in self.instance.tasks}
+        return {id: names[0] for id, names in able.items() if len(names) == 1}
+
+
+_FIELDS = [field.name for field in fields(EvaluatedLine)]
+
+
+def line_fields(line: EvaluatedLine) -> dict[str, Any]:
+    """To make a result or a verdict of it."""
+    return {name: getattr(line, name) for name in _FIELDS}
+
+
+def is_whole(line: EvaluatedLine) -> bool:
+    """Whether it is a line at all, if perhaps one that breaks rules."""
+    return not any(fault.kind in INCOMPLETE for fault in line.violations) and (line.workers or 0) <= limits.MAX_WORKERS
+
+
+def question_answered_by(line: EvaluatedLine) -> Question:
+    """With exactly one goal. Without any, it is for the workers that the line has."""
+    if line.question.cycle_time:
+        return replace(line.question, workers=None)
+    return replace(line.question, workers=line.question.workers or line.workers)
+
+
+def lean_stations(line: EvaluatedLine) -> tuple[Station, ...]:
+    """Each with the smallest crew that keeps the line's cycle time. Named people stay."""
+    if line.instance.people:
+        return line.stations
+    return tuple(
+        replace(station, workers=max(1, math.ceil(station.workers * station.pace / (line.cycle_time or 1))))
+        for station in line.stations
+    )
+
+
+def machines_at(station: Station, instance: Instance) -> list[str]:
+    return list(dict.fromkeys(filter(None, (tasks_by_id(instance)[id].machine for id in station.tasks))))
+
+
+def to_set_up_at(station: Station, instance: Instance) -> list[str]:
+    return [machine for machine in machines_at(station, instance) if not is_by_hand(machine)]
+
+
+def gap(value: Fraction | None, bound: Fraction | None) -> float | None:
+    if value is None or bound is None or (value and not bound):
+        return None
+    return float((value - bound) / (bound or 1))

@@ -1,0 +1,125 @@
+"""A station, as it is given and as the verifier has evaluated it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
+from malbp.basics.frozen import set_fields
+from malbp.basics.quantities import is_list, to_count, to_id
+
+MAX_NUMBER = 10**9
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Station:
+    """A crew of `workers`, each of whom does all of `tasks`. Without a `number`, its number is its position.
+
+    `label` is what its table calls it, or today's line. `people` names its crew, on a line that has people.
+    `exit_tasks` are those of its tasks that are done on the way out, on a U-line.
+    """
+
+    workers: int
+    tasks: tuple[str, ...]
+    number: int | None
+    label: str | None = field(repr=False)
+    people: tuple[str, ...] = field(repr=False)
+    exit_tasks: tuple[str, ...] = field(repr=False)
+
+    def __init__(
+        self,
+        workers: int,
+        tasks: Iterable[str | int],
+        number: int | None = None,
+        *,
+        label: str | None = None,
+        people: Iterable[str] = (),
+        exit_tasks: Iterable[str | int] = (),
+    ) -> None:
+        set_fields(
+            self,
+            tasks=_to_ids(tasks, "the tasks"),
+            # A crew that is too small or too large is for the verifier to report.
+            workers=to_count(workers, "the crew", limits.MAX_WORKERS, least=-limits.MAX_WORKERS),
+            number=None if number is None else to_count(number, "the number", MAX_NUMBER),
+            label=label,
+            people=_to_ids(people or (), "the people"),
+            exit_tasks=_to_ids(exit_tasks or (), "the exit tasks"),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        """Whatever they are called, and whether or not they are evaluated."""
+        return isinstance(other, Station) and _essence(self) == _essence(other)
+
+    def __hash__(self) -> int:
+        return hash(_essence(self))
+
+    @property
+    def entry_tasks(self) -> tuple[str, ...]:
+        """Those that are done on the way in, which on a straight line are all."""
+        leaving = set(self.exit_tasks)
+        return tuple([id for id in self.tasks if id not in leaving])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EvaluatedStation(Station):
+    """A station of a result or a verdict.
+
+    Its `load` is the time of its tasks, or with several models its mean. With people it is the time that they spend on
+    a piece, on the mean over the pieces that they make. Its `pace` is the time between two pieces: the load over the
+    crew, or more if a limit on the overload holds it up.
+    """
+
+    name: str  # what people call it: its label, or else its place
+    place: int  # its number, or else its position
+    home: int | None  # its number in today's line, if that has it
+    load: Fraction
+    pace: Fraction
+    utilization: float
+    model_loads: Mapping[str, Fraction]
+
+    @property
+    def model_paces(self) -> dict[str, Fraction]:
+        return {model: load / max(self.workers, 1) for model, load in self.model_loads.items()}
+
+
+def _essence(station: Station) -> tuple[object, ...]:
+    return station.workers, station.tasks, station.number, station.people, station.exit_tasks
+
+
+def _to_ids(ids: Iterable[str | int], what: str) -> tuple[str, ...]:
+    if not is_list(ids):
+        raise InputError(f'{what} are {quote(ids)}; give a list of ids: ["A", "B"]')
+    return tuple([id if type(id) is str else to_id(id, "a task") for id in ids])
+
+
+def crossings(stations: Sequence[Station]) -> int:
+    """How many stations work on both legs of a U."""
+    return sum(0 < len(station.exit_tasks) < len(station.tasks) for station in stations)
+
+
+def numbers_of(stations: Sequence[Station]) -> list[int]:
+    return [station.number or position for position, station in enumerate(stations, 1)]
+
+
+def labels_of(stations: Sequence[Station]) -> list[str]:
+    """If each has its own."""
+    labels = [station.label for station in stations if station.label is not None]
+    return labels if len(set(labels)) == len(stations) else []
+
+
+def names_of(stations: Sequence[Station]) -> list[str]:
+    """What people call them."""
+    return [station.label or str(number) for station, number in zip(stations, numbers_of(stations), strict=True)]
+
+
+def has_other_names(stations: Sequence[Station]) -> bool:
+    """Than their numbers."""
+    return names_of(stations) != list(map(str, numbers_of(stations)))
+
+
+def are_rising(numbers: Sequence[int]) -> bool:
+    return list(numbers) == sorted(set(numbers))
