@@ -26,13 +26,16 @@ def amounts_in(cell: str) -> tuple[tuple[str, str | None], ...] | None:
     if len(cell) > 60:
         return None
     text = unicodedata.normalize("NFKC", cell.replace("″", '"')).replace("’", "'").replace("′", "'").replace("−", "-")
-    if clock := _CLOCK.fullmatch(text):
+    clock = _CLOCK.fullmatch(text)
+    if clock:
         return (clock[1] or "0", "h"), (clock[2], "min"), (clock[3].replace(",", ".") + "e0", "s")
-    if minutes := re.fullmatch(r"(\d+)' ?(\d+)(?:\"|'')", text):
+    minutes = re.fullmatch(r"(\d+)' ?(\d+)(?:\"|'')", text)
+    if minutes:
         return (minutes[1], "min"), (minutes[2], "s")
     amounts, position = [], 0
     while position < len(text):
-        if not (amount := _AMOUNT.match(text, position)):
+        amount = _AMOUNT.match(text, position)
+        if not amount:
             return None
         unit = amount[2] and ({"'": "min", '"': "s", "m": "min"}.get(amount[2]) or unit_named(amount[2]))
         if amount[2] and not unit:
@@ -88,5 +91,5 @@ def to_duration(text: str, unit: str, what: str) -> Number:
     total = add_up(numbers, unit, what)
     if total is None:
         theirs = f"the tasks' unit {quote(unit)} cannot be converted" if unit else "the tasks' times have no unit"
-        raise InputError(f"{what} is {quote(text)}, but {theirs}; give a bare number, or name theirs with --time-unit")
+        raise InputError(f"{what} is {quote(text)}, but {theirs}; give a bare number, or name theirs with ‹time_unit›")
     return total

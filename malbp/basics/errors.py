@@ -39,7 +39,9 @@ class InputError(ValueError):
         prefix = f"{self.source}: " if self.source else ""
         if len(self.problems) == 1:
             return "\n".join(filter(None, (prefix + self.problems[0], self.advice)))
-        lines = [f"{prefix}{'at least ' * (len(self.problems) >= MOST_SOUGHT)}{len(self.problems)} problems"]
+        if len(self.problems) >= MOST_SOUGHT:
+            prefix += "at least "
+        lines = [f"{prefix}{len(self.problems)} problems"]
         lines += [f"  - {problem}" for problem in self.problems[:MOST_LISTED]]
         if len(self.problems) > MOST_LISTED:
             lines.append(f"  ... and {len(self.problems) - MOST_LISTED} more")
@@ -53,7 +55,8 @@ def unsettled(sentence: str, *flags: str, **about: Any) -> InputError:
 
 def refuse(problems: Iterable[str]) -> None:
     """Raise an input error if there are any. Given a generator, a huge bad file is refused as fast as a small one."""
-    if found := list(islice(problems, MOST_SOUGHT)):
+    found = list(islice(problems, MOST_SOUGHT))
+    if found:
         raise InputError(*found)
 
 
@@ -111,5 +114,7 @@ def counted(count: int, noun: str) -> str:
 
 def named(ids: Sequence[str]) -> str:
     """'A', 'B' and 'C'."""
-    shown = [*map(quote, ids[:MOST_NAMED]), *[f"{len(ids) - MOST_NAMED} more"] * (len(ids) > MOST_NAMED)]
+    shown = list(map(quote, ids[:MOST_NAMED]))
+    if ids[MOST_NAMED:]:
+        shown.append(f"{len(ids) - MOST_NAMED} more")
     return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))

@@ -72,7 +72,8 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
         raise _unwritable(path, error) from None
     try:
         # These change nothing, but on Windows they fail on a file that another program holds.
-        if os.access(target := path.resolve(), os.W_OK):
+        target = path.resolve()
+        if os.access(target, os.W_OK):
             _patiently(lambda: target.open("rb+").close())
         if target.exists():
             _patiently(lambda: target.replace(target))

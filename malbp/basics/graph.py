@@ -85,7 +85,8 @@ def components(neighbours: Neighbours) -> list[list[int]]:
     for root in reversed(finished):
         if root in seen:
             seen.remove(root)
-            found.append(component := [root])
+            component = [root]
+            found.append(component)
             for task in component:
                 fresh = seen.intersection(reversed_[task])
                 seen -= fresh

@@ -32,7 +32,8 @@ def describe_host() -> dict[str, str | int]:
 
     processor = platform.machine()
     with suppress(OSError):
-        if model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+        model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+        if model:
             processor = model[1]
     return {
         "host": platform.node(),

@@ -72,7 +72,8 @@ def on_interrupt(stop: Callable[[], object], *, insist: bool = False) -> Iterato
 
     A program that has its own handler keeps it. Other threads get no signals, but may have a `StopButton`.
     """
-    if button := _BUTTON.get():
+    button = _BUTTON.get()
+    if button:
         with button.calling(stop):
             yield
         return

@@ -28,11 +28,12 @@ def taking(keywords: type | Mapping[str, Any], *, refuses_others: bool = True) -
 
         @functools.wraps(function)
         def checked(*arguments: Any, **given: Any) -> Any:
-            if refuses_others and (others := given.keys() - known):
+            others = given.keys() - known
+            if refuses_others and others:
                 raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(others)!r}")
             return function(*arguments, **given)
 
-        vars(checked)["__signature__"] = signature.replace(parameters=parameters)
+        checked.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
         return cast(_Function, checked)
 
     return decorate

@@ -35,7 +35,8 @@ def simple_fraction(number: Fraction, noise: Fraction) -> Fraction | None:
     Fractions with denominators up to q lie about 1/q² apart, so one is taken only if q² times the noise is tiny.
     """
     for scale in (1, 10**3, 10**limits.ROUNDED_DECIMALS):
-        if largest := math.isqrt(_BY_CHANCE // (noise * scale)):
+        largest = math.isqrt(_BY_CHANCE // (noise * scale))
+        if largest:
             nearest = (number * scale).limit_denominator(largest) / scale
             if abs(nearest - number) < noise:
                 return nearest

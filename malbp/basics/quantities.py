@@ -32,7 +32,8 @@ def to_fraction(value: object, what: str) -> Fraction:
     if type(value) is str and value.isascii() and value.isdigit() and len(value) < 40:
         return ratio(int(value), 1)
     text = str(value).strip() if isinstance(value, str | Decimal | numbers.Real) else ""
-    if (parts := _FRACTION.fullmatch(text)) and int(parts[2]) and abs(len(parts[1]) - len(parts[2])) < 40:
+    parts = _FRACTION.fullmatch(text)
+    if parts and int(parts[2]) and abs(len(parts[1]) - len(parts[2])) < 40:
         return ratio(int(parts[1]), int(parts[2]))
     if len(text) > 400 or not _DECIMAL.fullmatch(text):
         raise InputError(f"{what} is {quote(value)}, which is not a number; write it like 12 or 12.5")
@@ -75,12 +76,18 @@ to_machine_types = partial(to_count, what="the most machine types at a station",
 to_max_stations = partial(to_count, what="the most stations", most=limits.MAX_TASKS)
 
 
+def to_ratio(value: object, what: str) -> Fraction:
+    """From '85%' or 0.85."""
+    if not isinstance(value, str):
+        return to_fraction(value, what)
+    text = value.strip().replace(",", ".")
+    return to_fraction(text[:-1], what) / 100 if text.endswith("%") else to_fraction(text, what)
+
+
 def to_share(value: object, what: str) -> Fraction:
-    """From '85%' or 0.85. A bare 85 is refused, and not taken for either."""
-    in_percent = isinstance(value, str) and value.strip().endswith("%")
-    text = value.strip().removesuffix("%").replace(",", ".") if isinstance(value, str) else value
-    share = to_fraction(text, what) / (100 if in_percent else 1)
-    if not 0 <= share <= (10 if in_percent else 2):
+    """A bare 85 is refused, and taken neither for 85% nor for 8500%."""
+    share = to_ratio(value, what)
+    if not 0 <= share <= (10 if "%" in str(value) else 2):
         raise InputError(f"{what} is {quote(value)}; give a share such as 85% or 0.85")
     return share
 

@@ -23,7 +23,10 @@ def to_time(value: object, what: str) -> tuple[Fraction, bool]:
         raise InputError(f"{what} is {quote(value)}, which is negative; a time is zero or more")
     if numerator > limits.MAX_TIME * denominator:
         raise InputError(f"{what} is {quote(value)}, over the limit of {limits.MAX_TIME:,}; use a larger unit")
-    if denominator == 1 or is_exact(value) or not (noise := noise_in(time)):
+    if denominator == 1 or is_exact(value):
+        return time, False
+    noise = noise_in(time)
+    if not noise:
         return time, False
     simple = simple_fraction(time, noise)
     # Noise never adds a seventh decimal, which would make all the line's times finer.

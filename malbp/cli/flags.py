@@ -195,7 +195,7 @@ def taking(**groups: Group) -> Callable[[_Command], _Command]:
             built = {name: _build(group, values) for name, group in groups.items()}
             command(**built, **values)
 
-        vars(wrapped)["__signature__"] = signature.replace(parameters=parameters)
+        wrapped.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
         wrapped.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return wrapped
 
@@ -221,4 +221,4 @@ def _parameters(group: Group) -> list[inspect.Parameter]:
             how = Argument(metavar=metavar, help=help)
         declared = Annotated[kind, how]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=declared))
-    return parameters + [parameter for inner in group.inner.values() for parameter in _parameters(inner)]
+    return [parameter for inner in group.inner.values() for parameter in _parameters(inner)] + parameters

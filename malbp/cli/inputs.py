@@ -29,7 +29,8 @@ def announce(instance: Instance, *, with_doubts: bool = True) -> None:
 
 
 def _say(name: str, reading: Reading, more: str = "", with_doubts: bool = True) -> None:
-    if certain := str(replace(reading, notes=tuple(note for note in reading.notes if note not in reading.doubts))):
+    certain = str(replace(reading, notes=tuple(note for note in reading.notes if note not in reading.doubts)))
+    if certain:
         console.warn(words.printable(f"Read {name}: {certain}{more}."))
     for sentence in words.doubts(name, reading) if with_doubts else ():
         console.warn(words.printable(sentence), "yellow")

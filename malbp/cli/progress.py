@@ -116,11 +116,15 @@ class Progress:
         label, self._label, self._result = self._label, "", result
         figures = result.reason if result.status in ("skipped", "infeasible") else self._figures()
         line = f"{label}: {result.status}, {figures}, {words.seconds(result.runtime)}"
-        line += " (ended at the proven optimum)" * result.stopped_at_optimum + " (cut short)" * result.interrupted
+        if result.stopped_at_optimum:
+            line += " (ended at the proven optimum)"
+        if result.interrupted:
+            line += " (cut short)"
         self._console.print(text(line), soft_wrap=not self._console.is_terminal)
 
     def _figures(self) -> str:
-        if (result := self._result) is None:
+        result = self._result
+        if result is None:
             return "starting"
         incumbent, bound = (
             "none" if value is None else words.objective(value, result.instance, result.question, exact=False)

@@ -90,6 +90,9 @@ def _show(run: Simulation) -> None:
         *simulated.sentences(run),
         simulated.method(run),
     )
-    for table in (simulated.stations(run), simulated.buffers(run), *[tables.stations(run.plan)] * run.improved):
+    shown = [simulated.stations(run), simulated.buffers(run)]
+    if run.improved:
+        shown.append(tables.stations(run.plan))
+    for table in shown:
         if table.rows:
             console.show("", terminal.table(table))

@@ -81,7 +81,8 @@ def _differing(instance: Instance, solution: Solution) -> Iterator[tuple[str, st
     saved, unit = solution.saved, instance.time_unit
     theirs, ours = seconds_in(saved.time_unit), seconds_in(unit)
     for (id, model), cell in saved.times.items():
-        if (task := tasks_by_id(instance).get(id)) is None or (model and model not in task.times):
+        task = tasks_by_id(instance).get(id)
+        if task is None or (model and model not in task.times):
             continue
         own, time = task.times[model] if model else task.time, _number(cell or "0", saved.time_unit or unit)
         time = time * theirs / ours if time is not None and theirs and ours else time

@@ -181,7 +181,8 @@ class _Prover:
             attempt, chain = self._attempt(self._ids, bound, tick), bounds.chain_of(self._problem)
             proof = attempt.by_weight() or attempt.by_weight(self._weightings_for(bound))
             proof = proof or self._attempt([self._ids[task] for task in reversed(chain)], bound, tick).by_steps()
-            if proof := proof or (attempt.by_steps() if searches else None):
+            proof = proof or (attempt.by_steps() if searches else None)
+            if proof:
                 self._shown, self._best = bound, proof
         return self._shown >= bound
 

@@ -16,7 +16,7 @@ from malbp.basics.errors import InputError, named, quote
 from malbp.basics.faults import Fault
 from malbp.basics.interrupts import on_interrupt
 from malbp.basics.keywords import taking
-from malbp.basics.quantities import Number, to_count, to_fraction
+from malbp.basics.quantities import Number, to_count, to_ratio
 from malbp.kernels import waiting
 from malbp.planning.verifying import verify
 from malbp.reasoning.blocks import blocks_of
@@ -140,9 +140,7 @@ def _to_conditions(instance: Instance, cv: Number | None, buffer: int | Iterable
 
 
 def _to_cv(cv: Number) -> Fraction:
-    in_percent = isinstance(cv, str) and cv.strip().endswith("%")
-    text = cv.strip().removesuffix("%").replace(",", ".") if isinstance(cv, str) else cv
-    share = to_fraction(text, "the cv") / (100 if in_percent else 1)
+    share = to_ratio(cv, "the cv")
     if not 0 <= share <= limits.MAX_CV:
         fault = "negative" if share < 0 else f"over the limit of {limits.MAX_CV}"
         raise InputError(f"the cv is {quote(cv)}, which is {fault}; give a share of the time, such as 0.3 or 30%")

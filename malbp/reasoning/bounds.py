@@ -61,7 +61,8 @@ def common_bound(problem: Problem) -> tuple[Fraction, str]:
     """The best of all the bounds, in the problem's unit, and what it rests on."""
     best, basis = simple_bound(problem)
     for bound in _valid_for(problem, _COUNTS):
-        if (value := _apply(problem, bound.function, best)) > best:
+        value = _apply(problem, bound.function, best)
+        if value > best:
             best, basis = value, bound.basis
     return best, basis
 

@@ -35,7 +35,8 @@ def below(value: Fraction, most: int) -> Fraction:
 def _least(load: Callable[[int], int], most: int) -> Fraction:
     best_load, best_crew = load(most), most
     for crew in range(most // 2 + 1, most):  # a smaller crew has a multiple in this range
-        if (this_load := load(crew)) * best_crew < best_load * crew:
+        this_load = load(crew)
+        if this_load * best_crew < best_load * crew:
             best_load, best_crew = this_load, crew
     return Fraction(best_load, best_crew)
 

@@ -6,17 +6,20 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from malbp.basics.errors import MOST_NAMED, InputError, counted, named, quote
 from malbp.basics.quantities import show_time
+from malbp.basics.times import total_of
 from malbp.reasoning.blocks import ties_of
 from malbp.reasoning.people_conflicts import people_conflicts
 from malbp.reasoning.station_conflicts import station_conflicts
 from malbp.reasoning.stock_conflicts import stock_conflicts
 from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
-from malbp.schema.instance import Instance, machines_of
+from malbp.schema.instance import Instance, machines_of, network_of
 from malbp.schema.overload import under_limit
 from malbp.schema.question import Question
+from malbp.schema.task import Task
 
 
 class Infeasible(InputError):
@@ -34,11 +37,10 @@ def infeasibility(instance: Instance, question: Question) -> str | None:
     features = features_of(instance, question)
     if not features <= EQUAL_WORKERS | PEOPLE or (question.cycle_time is None and not features):
         return None
-    checks = (_tied_but_apart, _too_many_machines, _too_long, _too_few_workers, stock_conflicts, station_conflicts)
-    with_people = (_tied_but_apart, _too_many_machines, people_conflicts, _too_few_workers)  # the others rest on times
-    return next(
-        (cause for check in (with_people if instance.people else checks) for cause in check(instance, question)), None
-    )
+    checks = [_tied_but_apart, _too_many_machines, _too_long, _too_few_workers, stock_conflicts, station_conflicts]
+    if instance.people:  # the others rest on the standard times
+        checks = [_tied_but_apart, _too_many_machines, people_conflicts, _too_few_workers]
+    return next((cause for check in checks for cause in check(instance, question)), None)
 
 
 def _tied_but_apart(instance: Instance, question: Question) -> Iterator[str]:
@@ -46,7 +48,8 @@ def _tied_but_apart(instance: Instance, question: Question) -> Iterator[str]:
     for group in instance.rules.apart:
         first_in: dict[int, str] = {}
         for id in group:
-            if (other := first_in.setdefault(blocks.of_task[id], id)) != id:
+            other = first_in.setdefault(blocks.of_task[id], id)
+            if other != id:
                 yield (
                     f"the rule 'apart' keeps tasks {named([other, id])} at different stations, but they must share "
                     "one: "
@@ -69,42 +72,57 @@ def _too_many_machines(instance: Instance, question: Question) -> Iterator[str]:
 
 
 def _too_long(instance: Instance, question: Question) -> Iterator[str]:
-    if (cycle_time := question.cycle_time) is None:
+    """Of several, the slowest is named, so that the cycle time which it asks for is enough for all."""
+    cycle_time = question.cycle_time
+    if cycle_time is None:
         return
     unit, means, by_model = under_limit(instance, question.max_overload)
     blocks = ties_of(instance, question)
-    rows = {model: blocks.add_up(times) for model, times in {"": means, **by_model}.items()}
-    times = list(map(max, zip(*rows.values(), strict=True)))
-    for_one = math.floor(cycle_time / unit)
-    crews = {}
-    for block in (block for block, time in enumerate(times) if time > for_one):
-        own_limits = [task.max_workers for task in blocks.tasks_in(block, instance) if task.max_workers]
-        crews[block] = min([question.max_per_station, *own_limits])
-    # The slowest comes first, so that the cycle time which it asks for is enough for all.
-    for block in sorted(crews, key=lambda block: -Fraction(times[block], crews[block])):
-        tasks, time, crew = blocks.tasks_in(block, instance), times[block] * unit, crews[block]
-        if time <= crew * cycle_time:
-            continue
-        tightest = min(tasks, key=lambda task: task.max_workers or math.inf)
-        ids = [task.id for task in tasks]
-        subject = (
-            f"task {named(ids)} takes" if len(ids) == 1 else f"tasks {named(ids)}, which the rule 'together' ties, take"
-        )
-        limited = crew < question.max_per_station
-        whose = (
-            f"the crew of {crew} that max_workers allows task {quote(tightest.id)}"
-            if limited
-            else f"a full crew of {crew}"
-        )
-        taken, given, needed = (show_time(value, instance.time_unit) for value in (time, cycle_time, time / crew))
-        if model := max(rows, key=lambda model: rows[model][block]):
-            own = sum((task.times[model] for task in tasks), Fraction(0))
-            taken = f"{show_time(own, instance.time_unit)} for model {quote(model)}"
-            given += " with the overload allowed" if question.max_overload else ""
-        yield (
-            f"{subject} {taken}, longer than {whose} can do in cycles of {given}; allow a cycle time of "
-            f"{needed} or a crew of {math.ceil(time / cycle_time)}, or split the work"
-        )
+    slack = 0 if network_of(instance).is_exact else len(means)  # by which the times may have been rounded down
+    for_one = math.floor(cycle_time / unit) - slack
+    rows = map(blocks.add_up, (means, *by_model.values()))
+    long = [block for block, times in enumerate(zip(*rows, strict=True)) if max(times) > for_one]
+    needs = [_Need.of(blocks.tasks_in(block, instance), question) for block in long]
+    need = max(needs, key=lambda own: own.carried / own.crew, default=None)
+    if not need or need.carried <= need.crew * cycle_time:
+        return
+    ids = [task.id for task in need.tasks]
+    subject = f"tasks {named(ids)}, which the rule 'together' ties, take" if ids[1:] else f"task {named(ids)} takes"
+    whose = f"a full crew of {need.crew}"
+    if need.crew < question.max_per_station:
+        tightest = next(task for task in need.tasks if task.max_workers == need.crew)
+        whose = f"the crew of {need.crew} that max_workers allows task {quote(tightest.id)}"
+    taken, given, needed = (
+        show_time(time, instance.time_unit) for time in (need.time, cycle_time, need.carried / need.crew)
+    )
+    if need.model:
+        taken += f" for model {quote(need.model)}"
+    if need.model and question.max_overload:
+        given += " with the overload allowed"
+    yield (
+        f"{subject} {taken}, longer than {whose} can do in cycles of {given}; allow a cycle time of "
+        f"{needed} or a crew of {math.ceil(need.carried / cycle_time)}, or split the work"
+    )
+
+
+class _Need(NamedTuple):
+    """Of tasks that share a station. What must be `carried` is their `time`, less any overload of its `model`."""
+
+    carried: Fraction
+    time: Fraction
+    model: str
+    tasks: list[Task]
+    crew: int  # the largest
+
+    @classmethod
+    def of(cls, tasks: list[Task], question: Question) -> _Need:
+        crew = min(task.max_workers or question.max_per_station for task in tasks)
+        mean = total_of(task.time for task in tasks)
+        needs = [cls(mean, mean, "", tasks, min(crew, question.max_per_station))]
+        for model in tasks[0].times if question.max_overload is not None else ():
+            time = total_of(task.times[model] for task in tasks)
+            needs.append(needs[0]._replace(carried=time / (1 + (question.max_overload or 0)), time=time, model=model))
+        return max(needs, key=lambda need: need.carried)
 
 
 def _too_few_workers(instance: Instance, question: Question) -> Iterator[str]:
@@ -144,7 +162,8 @@ def _why_tied(instance: Instance, question: Question, ids: list[str]) -> str:
     for start, end in zip(ids, [*ids[1:], ids[0]], strict=True):
         came_from, queue = {start: (start, "")}, deque([start])
         while end not in came_from:
-            for other, reason in steps[current := queue.popleft()]:
+            current = queue.popleft()
+            for other, reason in steps[current]:
                 if other not in came_from:
                     came_from[other] = current, reason
                     queue.append(other)
@@ -154,4 +173,6 @@ def _why_tied(instance: Instance, question: Question, ids: list[str]) -> str:
             path.append(reason)
         reasons += reversed(path)
     distinct = list(dict.fromkeys(reasons))
-    return ", ".join(distinct[:MOST_NAMED]) + ", and so on" * (len(distinct) > MOST_NAMED)
+    if distinct[MOST_NAMED:]:
+        distinct[MOST_NAMED:] = ["and so on"]
+    return ", ".join(distinct)

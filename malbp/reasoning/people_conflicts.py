@@ -18,29 +18,34 @@ def able_at(ids: Sequence[str], people: Sequence[Person]) -> list[Person]:
 
 
 def tasks_named(ids: Sequence[str]) -> str:
-    return f"task{'s' * (len(ids) > 1)} {named(ids)}"
+    return f"tasks {named(ids)}" if ids[1:] else f"task {named(ids)}"
 
 
 def people_conflicts(instance: Instance, question: Question) -> Iterator[str]:
     here, blocks = present(instance, question), blocks_of(instance, question)
     barred = set(here[0].cannot).intersection(*(person.cannot for person in here))
-    if ids := [task.id for task in instance.tasks if task.id in barred]:
-        yield f"nobody {'present ' * bool(question.absent)}can do {tasks_named(ids)}{_remedy(instance, ids)}"
+    ids = [task.id for task in instance.tasks if task.id in barred]
+    if ids:
+        nobody = "nobody present" if question.absent else "nobody"
+        yield f"{nobody} can do {tasks_named(ids)}{_remedy(instance, ids)}"
     for block in range(len(blocks.members)):
         tasks = blocks.tasks_in(block, instance)
         ids = [task.id for task in tasks]
         if len(ids) == 1 and question.cycle_time is None:
             continue
-        subject = tasks_named(ids) + ", which the rule 'together' ties" * (len(ids) > 1)
-        if not (able := able_at(ids, here)):
+        subject = tasks_named(ids)
+        if ids[1:]:
+            subject += ", which the rule 'together' ties"
+        able = able_at(ids, here)
+        if not able:
             yield f"nobody present can do all of {subject}; teach someone the others, or drop the rule"
+            return
         most = min([question.max_per_station, *(task.max_workers for task in tasks if task.max_workers)])
         loads = sorted(sum((time_of(person, task) for task in tasks), Fraction(0)) for person in able)[:most]
-        if (
-            question.cycle_time
-            and all(loads)
-            and (pace := Fraction(1) / sum(1 / load for load in loads)) > question.cycle_time
-        ):
+        if not question.cycle_time or not all(loads):
+            continue
+        pace = Fraction(1) / sum(1 / load for load in loads)
+        if pace > question.cycle_time:
             found, given = (show_time(time, instance.time_unit) for time in (pace, question.cycle_time))
             who = "the fastest person" if len(loads) == 1 else f"the fastest crew, of {len(loads)},"
             yield f"at {subject}, {who} has a pace of {found}, slower than {given}; allow that, or split the work"

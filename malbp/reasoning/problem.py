@@ -270,7 +270,8 @@ def _largest_crews(
 
 def _stock(instance: Instance, question: Question) -> tuple[tuple[int, tuple[int, ...]], ...]:
     """Without the counts that no line could pass."""
-    if not (stock := question.stock):
+    stock = question.stock
+    if not stock:
         return ()
     users = Counter(task.machine for task in instance.tasks)
     return tuple(

@@ -70,7 +70,8 @@ class _Splitter:
         """If a station splits into several at all, it splits into two. A part of it keeps every rule that it keeps."""
         load, capacities = sum(self._problem.times[task] for task in tasks), self._capacities
         for first in sorted(range(1, crew if len(tasks) > 1 else 0), key=lambda first: abs(2 * first - crew))[:16]:
-            if chosen := self._first_part(tasks, load, capacities[first], capacities[crew - first]):
+            chosen = self._first_part(tasks, load, capacities[first], capacities[crew - first])
+            if chosen:
                 return [self.staffed([task for task in tasks if (task in chosen) == early]) for early in (True, False)]
         return []
 

@@ -31,11 +31,8 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
         shelf = stock.Shelf(problem, line)
         for crew, tasks in legs.in_order(problem, line):
             halves = _halves(problem, tasks, pace) if left and len(tasks) > 1 else []
-            if (
-                halves
-                and (more := sum(size for size, _ in halves) - crew) <= left
-                and shelf.swap([(crew, tasks)], halves)
-            ):
+            more = sum(size for size, _ in halves) - crew
+            if halves and more <= left and shelf.swap([(crew, tasks)], halves):
                 cut += halves
                 left -= more
             else:
@@ -52,13 +49,15 @@ def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
     loads = [problem.load(tasks) for _, tasks in line]
     shelf = stock.Shelf(problem, line)
 
-    def equips(index: int) -> bool:
+    def from_the_shelf(index: int) -> bool:
         return shelf.swap([], [(1, line[index][1])])
 
-    if problem.crews_today and (found := numbering.number(problem, line)):
+    equips = from_the_shelf if problem.stock else None
+    found = problem.crews_today and numbering.number(problem, line)
+    if found:
         today = list(map(min, most, numbering.crews_today(problem, found.numbers)))
-        crews, left = _raise_crews(loads, crews, list(map(max, crews, today)), left, equips if problem.stock else None)
-    crews, left = _raise_crews(loads, crews, most, left, equips if problem.stock else None)
+        crews, left = _raise_crews(loads, crews, list(map(max, crews, today)), left, equips)
+    crews, left = _raise_crews(loads, crews, most, left, equips)
     return [(crew, tasks) for crew, (_, tasks) in zip(crews, line, strict=True)], left
 
 

@@ -19,9 +19,13 @@ _MOST_STRETCHES = 30  # ends of ranges that are paired up
 
 def station_conflicts(instance: Instance, question: Question) -> Iterator[str]:
     """With gaps for new stations, only the first of these is looked for, and the search finds the others."""
-    if is_numbered(instance, question) and (problem := pose(instance, question)).is_numbered:
-        checks = (_no_number_left, _apart_without_room, _too_much_work, _too_many_moves)
-        for check in checks[: 1 if problem.new_stations else None]:
+    if not is_numbered(instance, question):
+        return
+    problem = pose(instance, question)
+    if problem.is_numbered:
+        yield from _no_number_left(instance, question, problem)
+    if problem.is_numbered and not problem.new_stations:
+        for check in (_apart_without_room, _too_much_work, _too_many_moves):
             yield from check(instance, question, problem)
 
 
@@ -45,12 +49,14 @@ def _no_number_left(instance: Instance, question: Question, problem: Problem) ->
         """The task that this end of the block's range comes from."""
         number, others = problem.stations[block][end], (problem.predecessors, problem.successors)[end]
         while not (own := [t for t in blocks.tasks_in(block, instance) if t.stations and range_of(t)[end] == number]):
-            if (block := next((other for other in others[block] if problem.stations[other][end] == number), -1)) < 0:
+            block = next((other for other in others[block] if problem.stations[other][end] == number), -1)
+            if block < 0:
                 return None
         return own[0]
 
     for block, (first, last) in enumerate(problem.stations):
-        if first > last and (late := culprit(block, 0)):
+        late = first > last and culprit(block, 0)
+        if late:
             early = culprit(block, 1)
             if early is None or early is late:
                 there = f"there are only {counted(question.max_stations or last, 'station')}"
@@ -66,7 +72,8 @@ def _apart_without_room(instance: Instance, question: Question, problem: Problem
     for group in filter(None, instance.rules.apart):
         ranges = {id: problem.stations[block_of[id]] for id in group}
         for first, last in _stretches(set(ranges.values())):
-            if len(within := [id for id, (a, b) in ranges.items() if first <= a and b <= last]) > last - first + 1:
+            within = [id for id, (a, b) in ranges.items() if first <= a and b <= last]
+            if len(within) > last - first + 1:
                 yield (
                     f"the rule 'apart' puts tasks {named(within)} at different stations, but they can only be at "
                     f"{stretch(first, last, question)}; allow more stations, free a task, or drop the rule"
@@ -81,7 +88,8 @@ def _too_much_work(instance: Instance, question: Question, problem: Problem) -> 
         work[numbers] += time
     for first, last in _stretches(set(work)):
         load, count = sum(time for (a, b), time in work.items() if first <= a and b <= last), last - first + 1
-        if load > count * (full := most * problem.cycle_time):
+        full = most * problem.cycle_time
+        if load > count * full:
             taken, given = (show_time(time, instance.time_unit) for time in (load * problem.unit, question.cycle_time))
             whole = load == sum(problem.times)
             subject = (

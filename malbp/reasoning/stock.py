@@ -37,7 +37,8 @@ class Shelf:
         left = [
             left + back - taken for left, back, taken in zip(self._left, *map(self._drawn, (old, new)), strict=True)
         ]
-        if is_enough := min(left, default=0) >= 0:
+        is_enough = min(left, default=0) >= 0
+        if is_enough:
             self._left = left
         return is_enough
 

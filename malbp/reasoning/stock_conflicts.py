@@ -43,7 +43,8 @@ def _needs(
     ids = {task.id for task in users}
     yield 1, f"task {quote(users[0].id)} needs it"
     for group in instance.rules.apart:
-        if len(apart := [id for id in group if id in ids]) > 1:
+        apart = [id for id in group if id in ids]
+        if len(apart) > 1:
             yield len(apart), f"the rule 'apart' puts its tasks {named(apart)} at different stations"
     if question.cycle_time:
         work = sum((task.time for task in users), Fraction(0))

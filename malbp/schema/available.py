@@ -23,7 +23,8 @@ def question_the_unit(instance: Instance, typed: object, taken: Fraction, demand
     `most` is the largest crew.
     """
     unit, text = instance.time_unit, str(typed).strip()
-    if clock := re.fullmatch(r"(\d{1,3}):(\d\d)", text):
+    clock = re.fullmatch(r"(\d{1,3}):(\d\d)", text)
+    if clock:
         number, in_hours = Fraction(clock[1]), f"{int(clock[1])} h {int(clock[2])} min"
     elif _leaves_no_doubt(text, unit):
         return

@@ -39,7 +39,8 @@ def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) ->
     index: dict[str, int] = {}
     problems = []
     for position, task in enumerate(tasks):
-        if (first := index.setdefault(task.id, position)) != position:
+        first = index.setdefault(task.id, position)
+        if first != position:
             sentence = f"the id {quote(task.id)} is repeated from {places[first]}; give each task its own id"
             problems.append(Fault(sentence, places=[places[first]]).at(places[position]))
     predecessors = [[index[before] for before in task.predecessors if before in index] for task in tasks]

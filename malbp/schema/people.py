@@ -11,7 +11,7 @@ from typing import Any
 from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse, suggest
 from malbp.basics.frozen import Frozen, set_fields
-from malbp.basics.quantities import Number, is_list, to_fraction, to_id
+from malbp.basics.quantities import Number, is_list, to_fraction, to_id, to_ratio
 from malbp.basics.times import common_denominator, to_time, to_written
 from malbp.documents.instance import PersonEntry
 from malbp.documents.structs import arguments_in, filled
@@ -54,7 +54,8 @@ class Person:
             for id, time in (times or {}).items()
         }
         barred = tuple(dict.fromkeys(to_id(id, f"a task that {who} cannot do") for id in cannot))
-        if both := next((id for id in barred if id in own), None):
+        both = next((id for id in barred if id in own), None)
+        if both:
             raise InputError(f"{who} has a time for task {quote(both)}, but cannot do it; keep one of the two")
         common_denominator(own.values())  # which refuses too many digits
         set_fields(self, name=name, efficiency=to_efficiency(efficiency, who), times=Frozen(own), cannot=barred)
@@ -62,8 +63,8 @@ class Person:
 
 def to_efficiency(value: object, who: str) -> Fraction:
     what = f"the efficiency of {who}"
-    if isinstance(value, str) and value.strip().endswith("%"):
-        value = to_fraction(value.strip()[:-1], what) / 100
+    if str(value).strip().endswith("%"):
+        value = to_ratio(value, what)
     efficiency = to_fraction(value, what)
     if not _SLOWEST <= efficiency <= _FASTEST:
         raise InputError(f"{what} is {float(efficiency):g}; give a factor from 0.01 to 10, such as 0.85 for 85%")
@@ -73,13 +74,16 @@ def to_efficiency(value: object, who: str) -> Fraction:
 
 def time_of(person: Person, task: Task) -> Fraction:
     """Whether or not they can do it."""
-    own = person.times.get(task.id)
-    return own if own is not None else task.time if person.efficiency == 1 else task.time / person.efficiency
+    if task.id in person.times:
+        return person.times[task.id]
+    return task.time if person.efficiency == 1 else task.time / person.efficiency
 
 
 def for_model(time: Fraction, task: Task, model: str) -> Fraction:
     """Someone's time for a task, for one model. Their times keep the proportions of the task's."""
-    return task.times[model] if time == task.time else time * task.times[model] / task.time if task.time else time
+    if time == task.time:
+        return task.times[model]
+    return time * task.times[model] / task.time if task.time else time
 
 
 def to_people(people: Iterable[Person | Mapping[str, Any]] | None, ids: Collection[str]) -> tuple[Person, ...]:

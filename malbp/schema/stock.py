@@ -44,7 +44,8 @@ def to_stock(given: object) -> Stock:
 def _entries(given: object) -> Iterator[tuple[str, str]]:
     text, position = given if isinstance(given, str) and len(given) < 10**6 else "?", 0
     while position < len(text):
-        if not (entry := _ENTRY.match(text, position)):
+        entry = _ENTRY.match(text, position)
+        if not entry:
             raise InputError(
                 f"the stock is {quote(given)}; give each machine with its count, as in press=2,oven=1 (in Python, a "
                 "file goes to malbp.read(..., stock=FILE))"

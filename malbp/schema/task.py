@@ -118,7 +118,8 @@ def _to_times(times: object, of_task: str) -> tuple[Frozen[Fraction], bool]:
 def _to_observations(observations: object, of_task: str) -> tuple[Fraction, ...]:
     if not is_list(observations):
         raise InputError(f"the observations {of_task} are {quote(observations)}; give a list: [12, 13.5]")
-    if len(listed := list(islice(observations, limits.MAX_OBSERVATIONS + 1))) > limits.MAX_OBSERVATIONS:
+    listed = list(islice(observations, limits.MAX_OBSERVATIONS + 1))
+    if len(listed) > limits.MAX_OBSERVATIONS:
         raise InputError(f"the observations {of_task} are over the limit of {limits.MAX_OBSERVATIONS:,}; keep fewer")
     what = f"an observation {of_task}"
     return tuple([to_time(time, what)[0] for time in listed])

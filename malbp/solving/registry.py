@@ -62,10 +62,12 @@ def choose(text: AnySolver, options: Mapping[str, Any] | None = None) -> Choice:
         if given.setdefault(option.strip().replace("-", "_"), value.strip()) != value.strip():
             raise InputError(f"the solver {quote(text)} has two values for {quote(option)}; keep one")
     name = ":".join(parts)
-    if (path := file_of(name)) is not None:
+    path = file_of(name)
+    if path is not None:
         if not path.is_file():
             raise InputError("there is no such file; give a solver as path/to/file.py:name", source=str(path))
-        if not (wanted := name.rpartition(":")[2]).isidentifier() or wanted.encode() not in files.read_bytes(path):
+        wanted = name.rpartition(":")[2]
+        if not wanted.isidentifier() or wanted.encode() not in files.read_bytes(path):
             raise InputError(f"it has no solver {quote(wanted)}; give path/to/file.py:name", source=str(path))
     elif name.endswith(".py"):
         raise InputError(f"name the solver in this file too: {name}:name")
@@ -130,7 +132,8 @@ def _load(name: str, source: bytes | None) -> Solver:
     helpfully = windows.naming_a_missing_runtime() if name in OUR_SOLVERS else nullcontext()
     try:
         with interrupt_deferred(), helpfully:  # an import that is cut short can print a traceback, or crash
-            loaded = _import(path, name, source or b"") if (path := file_of(name)) else _entry_points()[name].load()
+            path = file_of(name)
+            loaded = _import(path, name, source or b"") if path else _entry_points()[name].load()
     except Exception as error:
         if name in OUR_SOLVERS and isinstance(error, InputError):
             raise

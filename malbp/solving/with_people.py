@@ -66,7 +66,8 @@ def why_people_make_no_line(referee: Referee, solver: Solver) -> str:
     instance, question = referee.instance, referee.question
     count, everyone = len(present(instance, question)), _with_everyone(instance, question)
     rules = f" under the rules ({rules_in_force(instance, question)})" if has_rules(instance, question) else ""
-    if referee.problem.stock and (cause := short_machines(referee, solver)):
+    cause = referee.problem.stock and short_machines(referee, solver)
+    if cause:
         return cause
     found, has_none = any_line(referee, solver, instance, everyone)
     if question.cycle_time and not has_none:
@@ -116,6 +117,7 @@ def _out_of_reach(referee: Referee, solver: Solver, instance: Instance, question
     size = len(ids)
     while size := size // 2:
         for start in reversed(range(0, len(ids), size)):
-            if referee.time_left() > max(until, 0) and leave_no_line(fewer := ids[:start] + ids[start + size :]):
+            fewer = ids[:start] + ids[start + size :]
+            if referee.time_left() > max(until, 0) and leave_no_line(fewer):
                 ids = fewer
     return ids
