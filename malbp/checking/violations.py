@@ -35,26 +35,23 @@ def misplaced_tasks(instance: Instance, stations: Stations, question: Question) 
         yield Fault("the solution has no stations", "missing")
         return
     known = tasks_by_id(instance)
-    first: dict[str, int] = {}
-    last: dict[str, int] = {}
-    again = defaultdict[str, list[str]](list)
-    for position, station in enumerate(stations):
-        for id in station.tasks:
-            if id in last:
-                again[id].append(station.name)
-            else:
-                first[id] = position
-            last[id] = position
+    listed = [(id, position) for position, station in enumerate(stations) for id in station.tasks]
+    first, last = dict(reversed(listed)), dict(listed)
+    places = defaultdict[str, list[str]](list)
+    if len(listed) > len(known) or last.keys() != known.keys():
+        for id, position in listed:
+            places[id].append(stations[position].name)
             if id not in known:
-                yield at_station("unknown", station, f"has task {quote(id)}, which is not in the instance", id)
+                yield at_station(
+                    "unknown", stations[position], f"has task {quote(id)}, which is not in the instance", id
+                )
     for id, task in known.items():
         if id not in first:
             yield of_task("missing", id, "is missing: it is at no station")
             continue
         position = first[id]
-        if id in again:
-            names = [stations[position].name, *again[id]]
-            yield of_task("repeated", id, f"is assigned {len(names)} times, at stations {', '.join(names)}")
+        if places and places[id][1:]:
+            yield of_task("repeated", id, f"is assigned {len(places[id])} times, at stations {', '.join(places[id])}")
         for before in task.predecessors:
             if last.get(before, -1) > position and not question.layout:
                 here, there = stations[position].name, stations[last[before]].name

@@ -14,7 +14,7 @@ from malbp.planning import proving, what_if
 from malbp.planning.baseline import say_what_is_left_behind, to_baseline
 from malbp.reasoning.problem import Line
 from malbp.results.result import Baseline, Result
-from malbp.schema.asking import ask, baseline_of, resolve
+from malbp.schema.asking import ask, baseline_of, merged, resolve
 from malbp.schema.instance import Instance
 from malbp.schema.question import KEYWORDS, Keywords, Question, has_goal, keywords_of
 from malbp.schema.solution import AnySolution, numbered, to_solution
@@ -75,10 +75,12 @@ def solve(
     if on_improvement or on_progress:
         referee.listener = listener
     try:
-        result = replace(harness.execute(referee, loaded), baseline=request.baseline)
+        result = harness.execute(referee, loaded)
     except SolverError as error:
         error.result = error.result and replace(error.result, baseline=request.baseline)
         raise
+    if request.baseline:
+        result = replace(result, baseline=request.baseline)
     if explain:
         result = what_if.explain(result, choice, settings, only_straight=explain == "straight_line")
     if proof is None:
@@ -104,12 +106,14 @@ def to_request(
     instance: Instance, given: Keywords, start: AnySolution | None = None, defaults: Keywords = _NOTHING
 ) -> Request:
     """The `defaults`, such as a suite's row, count where nothing is `given`."""
-    asked = resolve(instance, given, defaults)
-    stated = {name: value for source in (defaults, given) for name, value in source.items() if value is not None}
+    stated = merged(given, defaults)
+    baseline, today = baseline_of(instance, stated), None
+    if baseline is not None:
+        asked = resolve(instance, given, defaults)
+        today = to_baseline(instance, baseline, asked)
+        if today and not has_goal(keywords_of(asked)):
+            given = {**given, "workers": today.result.workers}
     say_what_is_left_behind(instance, stated, start)
-    today = to_baseline(instance, baseline_of(instance, stated), asked)
-    if today and not has_goal(keywords_of(asked)):
-        given = {**given, "workers": today.result.workers}
     question = ask(instance, given, defaults)
     if start is None:  # the answer is then no worse than today's line
         return Request(question, today and to_start(instance, question, today.result.stations), today)

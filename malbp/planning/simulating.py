@@ -23,7 +23,7 @@ from malbp.reasoning.blocks import blocks_of
 from malbp.results.result import Result
 from malbp.results.simulation import SimulatedStation, Simulation
 from malbp.results.verdict import InvalidPlan, Verdict, to_plan
-from malbp.schema.asking import resolve
+from malbp.schema.asking import insist_on_an_instance
 from malbp.schema.features import PEOPLE, RESTRICTIONS, features_of
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.line import is_whole
@@ -114,7 +114,7 @@ class Conditions:
 
 
 def _to_conditions(instance: Instance, cv: Number | None, buffer: int | Iterable[int], distribution: str) -> Conditions:
-    resolve(instance)  # which refuses anything but an instance
+    insist_on_an_instance(instance)
     if instance.reading and instance.reading.variation_faults:
         raise InputError(*instance.reading.variation_faults, source=instance.name)
     if distribution not in DISTRIBUTIONS:

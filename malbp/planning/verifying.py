@@ -20,12 +20,20 @@ from malbp.proofs.checker import DoesNotHold
 from malbp.reasoning.bounds import CHECKED_PROOF
 from malbp.results.result import Result
 from malbp.results.verdict import Verdict
-from malbp.schema.asking import ask, baseline_of, check_question, insist_on_today, resolve, to_today
+from malbp.schema.asking import (
+    ask,
+    baseline_of,
+    check_question,
+    insist_on_an_instance,
+    insist_on_today,
+    resolve,
+    to_today,
+)
 from malbp.schema.instance import Instance, tasks_by_id
 from malbp.schema.line import EvaluatedLine, is_whole, line_fields, question_answered_by
 from malbp.schema.question import KEYWORDS, Keywords, has_goal, keywords_of
 from malbp.schema.solution import AnySolution, Solution, numbered, to_solution
-from malbp.schema.station import EvaluatedStation, has_other_names
+from malbp.schema.station import EvaluatedStation, has_other_names, labels_of
 from malbp.schema.task_rules import with_task_rules
 from malbp.solving import harness, registry
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
@@ -105,27 +113,25 @@ def with_bound(verdict: Verdict, bound: Fraction | None, basis: str | None) -> V
 
 
 def _examine(instance: Instance, solution: Solution, given: Keywords) -> Verdict:
-    resolve(instance)  # which refuses anything but an instance
+    insist_on_an_instance(instance)
     ruled = _with_its_rules(instance, solution, given)
     question = resolve(ruled, given, solution.question)
     check_question(ruled, question, given)
     if given.get("max_moves") is not None:
         insist_on_today(question)
     stations = numbered(solution, question.today)
-    if not question.today and not has_other_names(stations):
+    if not question.today and labels_of(stations) and not has_other_names(stations):
         stations = [replace(station, label=None) for station in stations]
     line = judge(ruled, stations, question, solution.entry_tasks)
     say_what_is_left_behind(ruled, {**given, **keywords_of(question)})
     notes = [*_notes(solution, line), *edits.other_times(ruled, solution)]
     if ruled is not instance:
         notes.insert(0, "The plan records rules on its tasks that the task table lacks. It is held to those too.")
-    verdict = Verdict(**line_fields(line), notes=tuple(notes), changes=tuple(edits.changes(solution, line)))
+    fields = line_fields(line)
     if is_whole(line):
-        verdict = replace(
-            verdict,
-            stations=tuple(_in_working_order(ruled, station) for station in line.stations),
-            baseline=to_baseline(ruled, baseline_of(ruled, given), question),
-        )
+        fields["stations"] = tuple(_in_working_order(ruled, station) for station in line.stations)
+        fields["baseline"] = to_baseline(ruled, baseline_of(ruled, given), question)
+    verdict = Verdict(**fields, notes=tuple(notes), changes=tuple(edits.changes(solution, line)))
     if solution.document and solution.stations:
         verdict = _with_its_claims(verdict, solution, given)
     return verdict
@@ -179,11 +185,14 @@ def _keeps_the_precedence(line: EvaluatedLine) -> bool:
 def _in_working_order(instance: Instance, station: EvaluatedStation) -> EvaluatedStation:
     """On a U, the way in comes first."""
     leaving = in_working_order(instance, tuple(filter(set(station.exit_tasks).__contains__, station.tasks)))
-    return replace(station, tasks=in_working_order(instance, station.entry_tasks) + leaving, exit_tasks=leaving)
+    tasks = in_working_order(instance, station.entry_tasks) + leaving
+    return station if tasks == station.tasks else replace(station, tasks=tasks, exit_tasks=leaving)
 
 
 def in_working_order(instance: Instance, ids: tuple[str, ...]) -> tuple[str, ...]:
     """The nearest to the listed order in which no task comes before its predecessor."""
+    if len(ids) < 2:
+        return ids
     place, tasks = {id: at for at, id in enumerate(ids)}, tasks_by_id(instance)
     before = [[place[other] for other in tasks[id].predecessors if other in place] for id in ids]
     return tuple(ids[at] for at in graph.topological_order(before))

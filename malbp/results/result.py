@@ -241,8 +241,8 @@ def _station_entries(line: EvaluatedLine) -> list[StationEntry]:
             load=plain(station.load),
             pace=plain(station.pace),
             utilization=station.utilization,
-            model_loads=station.model_loads or None,
-            model_paces=station.model_paces or None,
+            model_loads=station.model_loads or UNSET,
+            model_paces=station.model_paces or UNSET,
         )
         for station in line.stations
     ]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from malbp.basics import limits
+from malbp.basics.derived import derived
 from malbp.basics.errors import InputError, named, quote
 from malbp.schema.available import question_the_unit
 from malbp.schema.instance import Instance, cycle_time_for, has_fixed_tasks, machines_of, tasks_by_id
@@ -46,9 +47,9 @@ def ask(instance: Instance, *sources: Keywords) -> Question:
 
 def check_question(instance: Instance, question: Question, *typed: Keywords) -> None:
     """Refuse what does not go together. What a user has just `typed` must also be of use."""
-    for name, parameter in PARAMETERS.items():
-        if _first(name, typed) is not None:
-            _refuse_lack(parameter.lack(instance), name, instance)
+    given = merged(*typed)
+    for name in filter(PARAMETERS.__contains__, given):
+        _refuse_lack(PARAMETERS[name].lack(instance), name, instance)
     if question.layout:
         _refuse_what_a_u_rules_out(instance, question)
     for name in ("max_overload", "prefer"):
@@ -58,7 +59,7 @@ def check_question(instance: Instance, question: Question, *typed: Keywords) -> 
         _, unknown = matched(to_stock(stock), machines_of(instance))
         if unknown:
             logging.getLogger("malbp").warning("No task needs %s of the stock.", named(unknown))
-    available = _first("available", typed)  # a saved plan records it as a bare number
+    available = given.get("available")  # a saved plan records it as a bare number
     if available is not None and question.available is not None:
         question_the_unit(instance, available, question.available, question.demand, question.max_per_station)
 
@@ -90,18 +91,14 @@ def resolve(instance: Instance, *sources: Keywords) -> Question:
 
     The question of the project that the instance is from counts as the last source.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"the instance is a {type(instance).__name__}; get one from malbp.read(...) first")
-    own = defaults_of(instance)
+    project = asked_by_project(instance)
+    own = dict(defaults_of(instance))
     if instance.workers:
         own["cycle_time"] = None
-    sources = (*sources, asked_by_project(instance), own)
+    sources = (*sources, project, own)
     goals = next(filter(has_goal, sources), own)
-    values: dict[str, Any] = {}
-    for name, parameter in PARAMETERS.items():
-        value = goals.get(name) if parameter.goal else _first(name, sources)
-        if value is not None:
-            values[name] = _converted(name, value, instance, sources)
+    given = merged(*sources) | {name: goals.get(name) for name in ("workers", "cycle_time")}
+    values = {name: _converted(name, given, instance, sources) for name in PARAMETERS if given.get(name) is not None}
     question = Question(**values)
     if instance.people and not present(instance, question):
         raise InputError("all the people are absent; leave some names out of ‹absent›")
@@ -109,18 +106,20 @@ def resolve(instance: Instance, *sources: Keywords) -> Question:
         question = replace(question, workers=len(present(instance, question)))
     if question.demand:
         question = _with_demand(instance, question, is_goal=goals.get("demand") is not None)
-    return _with_today(instance, question, _first("baseline", sources))
+    return _with_today(instance, question, given.get("baseline"))
 
 
-def _first(name: str, sources: Iterable[Keywords]) -> Any:
-    return next((source[name] for source in sources if source.get(name) is not None), None)
+def merged(*sources: Keywords) -> dict[str, Any]:
+    """Each keyword from the first source that gives it."""
+    return {name: value for source in reversed(sources) for name, value in source.items() if value is not None}
 
 
-def _converted(name: str, value: Any, instance: Instance, sources: Sequence[Keywords]) -> Any:
+def _converted(name: str, given: Keywords, instance: Instance, sources: Sequence[Keywords]) -> Any:
     """Times are read in the light of the line's unit and crews, and names in that of its machines and people."""
+    value = given[name]
     match name:
         case "cycle_time":
-            most = PARAMETERS["max_per_station"].convert(_first("max_per_station", sources))
+            most = PARAMETERS["max_per_station"].convert(given["max_per_station"])
             return cycle_time_for(instance, value, most)
         case "available":
             return to_available(value, instance.time_unit)
@@ -132,18 +131,25 @@ def _converted(name: str, value: Any, instance: Instance, sources: Sequence[Keyw
     return value
 
 
-def defaults_of(instance: Instance) -> dict[str, Any]:
+@derived
+def defaults_of(instance: Instance) -> Keywords:
     holders = {True: instance.rules, False: instance}
     return {name: getattr(holders[parameter.rule], name, None) for name, parameter in PARAMETERS.items()}
 
 
+def insist_on_an_instance(instance: object) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"the instance is a {type(instance).__name__}; get one from malbp.read(...) first")
+
+
 def asked_by_project(instance: Instance) -> Keywords:
+    insist_on_an_instance(instance)
     return instance.reading.project.given if instance.reading and instance.reading.project else {}
 
 
-def baseline_of(instance: Instance, *sources: Keywords) -> Any:
+def baseline_of(instance: Instance, given: Keywords) -> Any:
     """Today's line, as it is given, or else as the instance's project has it."""
-    return _first("baseline", (*sources, asked_by_project(instance)))
+    return merged(given, asked_by_project(instance)).get("baseline")
 
 
 def _stock_of(instance: Instance, sources: Iterable[Keywords]) -> Stock | None:

@@ -6,13 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeAlias
 
+from msgspec import UNSET
+
 from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse
 from malbp.basics.frozen import set_fields
 from malbp.basics.quantities import is_list, to_id
 from malbp.documents import migrations
 from malbp.documents.solution import FORMAT, StationEntry
-from malbp.documents.structs import filled, to_dict
+from malbp.documents.structs import to_dict
 from malbp.schema.question import PARAMETERS, Keywords
 from malbp.schema.reading import Reading
 from malbp.schema.station import MAX_NUMBER, Station, labels_of
@@ -99,9 +101,13 @@ def to_solution(solution: AnySolution) -> Solution:
 
 
 def to_entry(station: Station, has_legs: bool = False, **figures: Any) -> StationEntry:
-    legs = station.exit_tasks if has_legs else station.exit_tasks or None
-    given = {name: getattr(station, name) for name in ("number", "label", "workers", "tasks")}
-    return filled(StationEntry, None, **given, people=station.people or None, exit_tasks=legs, **figures)
+    entry = StationEntry(workers=station.workers, tasks=list(station.tasks), **figures)
+    entry.number = station.number or UNSET
+    entry.label = station.label or UNSET
+    entry.people = list(station.people) or UNSET
+    if has_legs or station.exit_tasks:
+        entry.exit_tasks = list(station.exit_tasks)
+    return entry
 
 
 def to_stations(entries: object) -> tuple[Station, ...]:

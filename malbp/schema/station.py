@@ -46,8 +46,8 @@ class Station:
             workers=to_count(workers, "the crew", limits.MAX_WORKERS, least=-limits.MAX_WORKERS),
             number=None if number is None else to_count(number, "the number", MAX_NUMBER),
             label=label,
-            people=_to_ids(people or (), "the people"),
-            exit_tasks=_to_ids(exit_tasks or (), "the exit tasks"),
+            people=_to_ids(people, "the people") if people else (),
+            exit_tasks=_to_ids(exit_tasks, "the exit tasks") if exit_tasks else (),
         )
 
     def __eq__(self, other: object) -> bool:
@@ -64,7 +64,7 @@ class Station:
         return tuple([id for id in self.tasks if id not in leaving])
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class EvaluatedStation(Station):
     """A station of a result or a verdict.
 
@@ -80,6 +80,10 @@ class EvaluatedStation(Station):
     pace: Fraction
     utilization: float
     model_loads: Mapping[str, Fraction]
+
+    def __init__(self, **fields: object) -> None:
+        """Each line that a solver offers gets new ones, so they are neither checked nor set one by one."""
+        set_fields(self, **fields)
 
     @property
     def model_paces(self) -> dict[str, Fraction]:

@@ -43,6 +43,8 @@ def with_task_rules(instance: Instance, recorded: Mapping[str, Any], renumbered:
 
     `renumbered` has the numbers that the plan's stations have now.
     """
+    if not recorded:
+        return instance
     try:
         parsed = {id: msgspec.json.decode(own) if isinstance(own, str) else own for id, own in dict(recorded).items()}
         rules = msgspec.convert(parsed, dict[str, _Recorded])
