@@ -29,7 +29,7 @@ from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.figures import cycle_time_of
 from malbp.reasoning.problem import no_line, pose
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 from malbp.simulation import flow, sampling
 from malbp.simulation.variation import Variation
 

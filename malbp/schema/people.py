@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from malbp.basics import documents, limits
+from malbp.basics import limits
 from malbp.basics.errors import MOST_SOUGHT, InputError, quote, refuse, suggest
-from malbp.basics.frozen import Frozen
-from malbp.basics.quantities import Number, is_list, to_fraction, to_id
+from malbp.basics.frozen import Frozen, set_fields
+from malbp.basics.quantities import Number, is_list, to_fraction, to_id, to_ratio
 from malbp.basics.times import common_denominator, to_time, to_written
+from malbp.documents.instance import PersonEntry
+from malbp.documents.structs import arguments_in, filled
 from malbp.schema.task import Task
 
 SEPARATOR = ";"  # between the names in one cell
@@ -52,17 +54,17 @@ class Person:
             for id, time in (times or {}).items()
         }
         barred = tuple(dict.fromkeys(to_id(id, f"a task that {who} cannot do") for id in cannot))
-        if both := next((id for id in barred if id in own), None):
+        both = next((id for id in barred if id in own), None)
+        if both:
             raise InputError(f"{who} has a time for task {quote(both)}, but cannot do it; keep one of the two")
-        if not common_denominator(own.values()):
-            raise InputError(f"the times of {who} have over {limits.MAX_DIGITS} digits in all; round them")
-        vars(self).update(name=name, efficiency=to_efficiency(efficiency, who), times=Frozen(own), cannot=barred)
+        common_denominator(own.values())  # which refuses too many digits
+        set_fields(self, name=name, efficiency=to_efficiency(efficiency, who), times=Frozen(own), cannot=barred)
 
 
 def to_efficiency(value: object, who: str) -> Fraction:
     what = f"the efficiency of {who}"
-    if isinstance(value, str) and value.strip().endswith("%"):
-        value = to_fraction(value.strip()[:-1], what) / 100
+    if str(value).strip().endswith("%"):
+        value = to_ratio(value, what)
     efficiency = to_fraction(value, what)
     if not _SLOWEST <= efficiency <= _FASTEST:
         raise InputError(f"{what} is {float(efficiency):g}; give a factor from 0.01 to 10, such as 0.85 for 85%")
@@ -72,13 +74,16 @@ def to_efficiency(value: object, who: str) -> Fraction:
 
 def time_of(person: Person, task: Task) -> Fraction:
     """Whether or not they can do it."""
-    own = person.times.get(task.id)
-    return own if own is not None else task.time if person.efficiency == 1 else task.time / person.efficiency
+    if task.id in person.times:
+        return person.times[task.id]
+    return task.time if person.efficiency == 1 else task.time / person.efficiency
 
 
 def for_model(time: Fraction, task: Task, model: str) -> Fraction:
     """Someone's time for a task, for one model. Their times keep the proportions of the task's."""
-    return task.times[model] if time == task.time else time * task.times[model] / task.time if task.time else time
+    if time == task.time:
+        return task.times[model]
+    return time * task.times[model] / task.time if task.time else time
 
 
 def to_people(people: Iterable[Person | Mapping[str, Any]] | None, ids: Collection[str]) -> tuple[Person, ...]:
@@ -86,14 +91,9 @@ def to_people(people: Iterable[Person | Mapping[str, Any]] | None, ids: Collecti
         return ()
     if not is_list(people):
         raise InputError(f'the people are {quote(people)}; give a list: [{{"name": "P1", "efficiency": 0.9}}]')
-    listed = tuple(map(_to_person, people))
-    if len(listed) > limits.MAX_PEOPLE:
-        raise InputError(f"there are {len(listed):,} people, over the limit of {limits.MAX_PEOPLE:,}; leave some out")
-    if len(listed) * len(ids) > limits.MAX_OWN_TIMES:
-        raise InputError(
-            f"{len(listed):,} people and {len(ids):,} tasks make over {limits.MAX_OWN_TIMES:,} times, which is the "
-            "limit; balance the line in parts"
-        )
+    entries = list(people)
+    check_headcount(len(entries), len(ids))
+    listed = tuple(map(_to_person, entries))
     counts = Counter(person.name for person in listed)
     refuse(
         f"{count} people are called {quote(name)}; give each their own name"
@@ -108,23 +108,31 @@ def to_people(people: Iterable[Person | Mapping[str, Any]] | None, ids: Collecti
     return listed
 
 
+def check_headcount(people: int, tasks: int) -> None:
+    if people > limits.MAX_PEOPLE:
+        raise InputError(f"there are {people:,} people, over the limit of {limits.MAX_PEOPLE:,}; leave some out")
+    if people * tasks > limits.MAX_OWN_TIMES:
+        raise InputError(
+            f"{people:,} people and {tasks:,} tasks make over {limits.MAX_OWN_TIMES:,} times, which is the limit; "
+            "balance the line in parts"
+        )
+
+
 def _to_person(entry: object) -> Person:
     if isinstance(entry, Person):
         return entry
     if not isinstance(entry, Mapping):
         raise InputError(f'a person is {quote(entry)}; give {{"name": "P1", "efficiency": 0.9}}')
-    documents.check_fields(
-        entry, f"the person {quote(entry.get('name', ''))}", ("name",), ("efficiency", "times", "cannot")
-    )
-    return Person(**{field: value for field, value in entry.items() if value is not None or field == "name"})
+    return Person(**arguments_in(entry, f"the person {quote(entry.get('name', ''))}", PersonEntry, "name"))
 
 
-def to_document(person: Person) -> dict[str, Any]:
-    return (
-        {"name": person.name}
-        | ({"efficiency": to_written(person.efficiency)} if person.efficiency != 1 else {})
-        | ({"times": {id: to_written(time) for id, time in person.times.items()}} if person.times else {})
-        | ({"cannot": list(person.cannot)} if person.cannot else {})
+def to_person_entry(person: Person) -> PersonEntry:
+    return filled(
+        PersonEntry,
+        person,
+        efficiency=None if person.efficiency == 1 else to_written(person.efficiency),
+        times={id: to_written(time) for id, time in person.times.items()} or None,
+        cannot=person.cannot or None,
     )
 
 

@@ -14,9 +14,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
+import msgspec
+
 from malbp.basics import files, windows
 from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.interrupts import interrupt_deferred
+from malbp.documents.structs import in_words
 from malbp.reasoning.problem import Problem
 from malbp.solving.run import Run
 from malbp.solving.solver import Solver, SolverError, failure
@@ -59,10 +62,12 @@ def choose(text: AnySolver, options: Mapping[str, Any] | None = None) -> Choice:
         if given.setdefault(option.strip().replace("-", "_"), value.strip()) != value.strip():
             raise InputError(f"the solver {quote(text)} has two values for {quote(option)}; keep one")
     name = ":".join(parts)
-    if (path := file_of(name)) is not None:
+    path = file_of(name)
+    if path is not None:
         if not path.is_file():
             raise InputError("there is no such file; give a solver as path/to/file.py:name", source=str(path))
-        if not (wanted := name.rpartition(":")[2]).isidentifier() or wanted.encode() not in files.read_bytes(path):
+        wanted = name.rpartition(":")[2]
+        if not wanted.isidentifier() or wanted.encode() not in files.read_bytes(path):
             raise InputError(f"it has no solver {quote(wanted)}; give path/to/file.py:name", source=str(path))
     elif name.endswith(".py"):
         raise InputError(f"name the solver in this file too: {name}:name")
@@ -127,7 +132,8 @@ def _load(name: str, source: bytes | None) -> Solver:
     helpfully = windows.naming_a_missing_runtime() if name in OUR_SOLVERS else nullcontext()
     try:
         with interrupt_deferred(), helpfully:  # an import that is cut short can print a traceback, or crash
-            loaded = _import(path, name, source or b"") if (path := file_of(name)) else _entry_points()[name].load()
+            path = file_of(name)
+            loaded = _import(path, name, source or b"") if path else _entry_points()[name].load()
     except Exception as error:
         if name in OUR_SOLVERS and isinstance(error, InputError):
             raise
@@ -166,22 +172,17 @@ def configure(choice: Choice, solver: Solver | None = None) -> Any:
                 f"{choice.name} has no option {quote(option)}{suggest(str(option), known)}; "
                 f"its options are: {', '.join(known) or 'none'}"
             )
-    import msgspec
-
     values = dict(choice.options)
     if is_ours(choice):  # as `malbp solvers` prints it; to a plug-in it may be a word
         values |= {option: None for option, value in values.items() if str(value).lower() == "none"}
     try:
         return msgspec.convert(values, kind, strict=False)
     except msgspec.ValidationError as error:
-        detail = str(error).replace("$.", "").replace(" - at ", " for ")
-        raise InputError(f"the options of {choice} are wrong: {detail}; see `malbp solvers`") from None
+        raise InputError(f"the options of {choice} are wrong: {in_words(error)}; see `malbp solvers`") from None
 
 
 def to_plain(options: Any) -> dict[str, Any]:
     """A solver's options by name, as JSON values."""
-    import msgspec
-
     return dict(msgspec.to_builtins(options, enc_hook=str)) if options else {}
 
 

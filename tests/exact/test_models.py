@@ -19,7 +19,7 @@ from malbp import InputError, Instance
 from malbp.reasoning.bounds import common_bound
 from malbp.reasoning.problem import pose
 from malbp.reasoning.staffing import place_the_rest
-from malbp.schema.question import ask
+from malbp.schema.asking import ask
 
 
 @pytest.mark.parametrize("numbering", ["workers", "stations"])
