@@ -15,6 +15,8 @@ from malbp.basics.derived import derived
 from malbp.basics.errors import InputError
 from malbp.basics.times import common_denominator, in_units
 from malbp.schema.instance import Instance, network_of, tasks_by_id
+from malbp.schema.network import in_whole_numbers
+from malbp.schema.task import Task
 
 
 class Limited(NamedTuple):
@@ -42,10 +44,8 @@ def _known(instance: Instance) -> dict[Fraction, Limited]:
 def _scaled(instance: Instance, max_overload: Fraction) -> Limited:
     network = network_of(instance)
     tasks = [tasks_by_id(instance)[id] for id in network.ids]
-    if not network.is_exact:  # the models' times are then rounded down too
-        per_unit = 1 / ((1 + max_overload) * network.unit)
-        rows = {model: tuple(int(task.times[model] * per_unit) for task in tasks) for model in instance.models}
-        return Limited(network.unit, network.times, rows)
+    if not network.is_exact:
+        return _rounded_down(tasks, list(instance.models), max_overload)
     scale = common_denominator(time for task in tasks for time in task.times.values())
     ratio = 1 / (scale * (1 + max_overload) * network.unit)
     means = [time * ratio.denominator for time in network.times]
@@ -68,3 +68,11 @@ def _scaled(instance: Instance, max_overload: Fraction) -> Limited:
         tuple(time // step for time in means),
         {name: tuple(time // step for time in times) for name, times in binding.items()},
     )
+
+
+def _rounded_down(tasks: list[Task], models: list[str], max_overload: Fraction) -> Limited:
+    """The means have too many digits. The models' own times seldom have, and stay exact if they can."""
+    own = [task.times[model] / (1 + max_overload) for model in models for task in tasks]
+    whole, unit = in_whole_numbers([*(task.time for task in tasks), *own], first=own)
+    means, *rows = (whole[at : at + len(tasks)] for at in range(0, len(whole), len(tasks)))
+    return Limited(unit, means, dict(zip(models, rows, strict=True)))

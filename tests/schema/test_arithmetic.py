@@ -17,6 +17,7 @@ from paths import DATA
 import compare
 import malbp
 from malbp import InputError, Instance, Task
+from malbp.schema.instance import network_of
 
 ROUNDED = DATA / "rounded-v1"
 
@@ -198,6 +199,17 @@ def test_rounded_down_times_give_true_lines_and_bounds(seed):
         assert result.status != "optimal" or result.workers == fewest
         assert result.status != "infeasible" or fewest is None
         assert cycle_time < best or result.status == "optimal"
+
+
+@given(st.integers(0, 10**6))
+def test_models_that_may_not_overload_are_proven_though_their_means_are_rounded_down(seed):
+    rng = random.Random(seed)
+    tasks = [Task(id, times={model: Fraction(rng.randint(1, 10**12), 10**6) for model in "ab"}) for id in range(6)]
+    line = Instance(tasks, models={"a": 10_007, "b": 2})
+    question = {"workers": rng.randint(2, 5), "max_per_station": 2, "max_overload": 0}
+    result = malbp.solve(line, **question, threads=1)
+    assert not network_of(line).is_exact
+    assert (result.status, result.cycle_time) == ("optimal", optimum(line, **question))
 
 
 def test_a_common_denominator_past_the_limit_is_refused():
