@@ -13,7 +13,6 @@ from common import duration, print_table
 import malbp
 from compare.describing.cases import Case
 from compare.describing.suites import read_suite
-from malbp.formats.hints import Hints
 from malbp.proofs import checker
 
 _SECONDS = 60  # to solve and write, and again to check
@@ -37,7 +36,7 @@ def confirmed(folder: Path) -> None:
 
     def row(name: str, suite: Path) -> list[object]:
         with tempfile.TemporaryDirectory() as scratch:
-            cases = read_suite(suite, Hints(), {}).cases
+            cases = read_suite(suite, {}, {}).cases
             measured = [(case.name, *_measure(case, Path(scratch, "proof.json"))) for case in cases]
         steps, sizes, *times = zip(*(figures for _, is_confirmed, *figures in measured if is_confirmed), strict=True)
         size = f"{statistics.median(sizes) / 1000:.1f} kB, {max(sizes) / 1000:,.0f} kB"

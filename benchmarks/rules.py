@@ -18,7 +18,6 @@ from models import with_models
 import compare
 import malbp
 from compare.describing.suites import read_suite
-from malbp.formats.hints import Hints
 from malbp.reasoning.conflicts import infeasibility
 from malbp.schema.asking import ask
 
@@ -91,7 +90,7 @@ _KINDS: dict[str, Callable[[malbp.Instance, int], _Asked]] = {
 
 
 def ladder(folder: Path) -> None:
-    cases = read_suite(own_suite(folder, "ladder"), Hints(), {}).cases
+    cases = read_suite(own_suite(folder, "ladder"), {}, {}).cases
 
     def row(kind: str) -> list[object]:
         lines = (replace(case.instance, workers=case.question.workers) for case in cases)

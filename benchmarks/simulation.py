@@ -12,7 +12,6 @@ from generated import generate
 
 import malbp
 from compare.describing.suites import read_suite
-from malbp.formats.hints import Hints
 
 _CV = 0.3
 _MOST_SEEDS, _SECONDS_A_ROW, _SECONDS_A_RUN = 400, 90, 3
@@ -93,8 +92,6 @@ def improvement(folder: Path) -> None:
         return [name, *(f"{float(time):.5g}" for time in times), f"{run.given.cycle_time / run.cycle_time - 1:.1%}"]
 
     cases = [("kettle W=12 K=3", malbp.read("kettle"), 12)]
-    cases += [
-        (c.name, c.instance, c.question.workers) for c in read_suite(own_suite(folder, "ladder"), Hints(), {}).cases
-    ]
+    cases += [(c.name, c.instance, c.question.workers) for c in read_suite(own_suite(folder, "ladder"), {}, {}).cases]
     headings = ("Case", "Optimal plan", "Simulated", "Improved plan", "Simulated", "More output")
     print_table(headings, (row(*case) for case in cases))

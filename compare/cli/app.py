@@ -25,7 +25,7 @@ from malbp.basics.host import cores
 from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.flags import Flag, Group
-from malbp.formats.hints import Hints
+from malbp.formats.options import Options, files_in
 from malbp.reports import words
 from malbp.schema.question import Keywords
 from malbp.solving.settings import Settings, to_settings
@@ -64,7 +64,7 @@ def make_app(_: Sequence[str] = ()) -> typer.Typer:
 def compare(
     given: Keywords,
     settings: Settings,
-    hints: Hints,
+    hints: Options,
     today: Path | None,
     table: Any,
     execution: runner.Execution,
@@ -99,7 +99,7 @@ def compare(
     instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
-    read, given = [*hints.files(), *filter(None, [today])], {**given, "baseline": today}
+    read, given = [*files_in(hints), *filter(None, [today])], {**given, "baseline": today}
     if suite:
         read.append(path := suites.locate_suite(suite))
         cases, reading = suites.read_suite(path, hints, given, suite_sheet, _to_columns(suite_column or []))

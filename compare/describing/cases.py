@@ -13,9 +13,9 @@ from typing import Any, Literal, TypeAlias, get_args
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import show
 from malbp.basics.shipped import shipped
-from malbp.formats.hints import Hints
-from malbp.formats.read import read_solution, today_in
-from malbp.formats.sources import locate, read_with
+from malbp.formats.options import Options
+from malbp.formats.read import read_solution, read_with
+from malbp.formats.sources import locate
 from malbp.planning.balancing import to_request
 from malbp.reasoning.problem import Line
 from malbp.schema.instance import Instance
@@ -44,12 +44,12 @@ class Case:
     starts: str | None = None
 
 
-def from_instances(sources: Iterable[Any], hints: Hints, overrides: Keywords) -> list[Case]:
+def from_instances(sources: Iterable[Any], hints: Options, overrides: Keywords) -> list[Case]:
     """A folder stands for the instance files in it."""
     cases, errors = [], []
     for source in [file for entry in sources for file in _expand(entry)]:
         try:
-            instance = read_with(source, replace(hints, today=today_in(overrides.get("baseline"))))
+            instance = read_with(source, {**hints, "baseline": overrides.get("baseline")})
             path = locate(source) if isinstance(source, str | os.PathLike) else None
             cases.append(replace(to_case(instance, with_today(instance, overrides)), path=path))
         except InputError as error:

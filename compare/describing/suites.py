@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
@@ -14,20 +15,19 @@ from compare.describing.cases import Case, named_apart, to_case, to_starts, with
 from compare.describing.entrants import Solvers
 from malbp.basics import files
 from malbp.basics.errors import InputError, blaming, quote, suggest
+from malbp.basics.faults import choice
 from malbp.basics.quantities import show, to_fraction
 from malbp.basics.shipped import shipped, shipped_suites
 from malbp.basics.spelling import fold
-from malbp.formats import vocabulary
-from malbp.formats.draft import Draft
-from malbp.formats.grids.cells import Grid
-from malbp.formats.hints import FILES, Hints
-from malbp.formats.other_problems import refuse_our_report
-from malbp.formats.read import today_in
-from malbp.formats.sources import locate, read_with, to_grids
-from malbp.formats.table.layout import Table, find_table
-from malbp.formats.table.rows import describe
-from malbp.formats.table.sheets import pick_sheet
-from malbp.formats.table.times import TimeColumn, is_time
+from malbp.formats.findings import Findings
+from malbp.formats.grids.cells import Row
+from malbp.formats.options import FILES, READING, Options, checked
+from malbp.formats.read import read_with
+from malbp.formats.sources import Source, choose_sheet, exists, locate, refuse_our_report
+from malbp.formats.table.numbers import Numbers
+from malbp.formats.table.shapes import plain_table
+from malbp.formats.table.table import Table
+from malbp.formats.words import says_only
 from malbp.schema.asking import resolve
 from malbp.schema.instance import Instance
 from malbp.schema.question import PARAMETERS, Keywords, has_goal
@@ -43,10 +43,10 @@ _PAPER_SOLVERS = (
 )
 _PAPER_RUNS = 10
 
-_HINTS = tuple(field.name for field in fields(Hints) if field.name != "today")
-_NUMBERS = (*(name for name in PARAMETERS if name not in (*_HINTS, "absent")), "lower", "upper")
+_NUMBERS = (*(name for name in PARAMETERS if name not in (*READING, "absent")), "lower", "upper")
 _LOOK_ALIKES = ("instance", "workers", "cycle_time", "max_per_station", "max_machine_types", "lower", "upper")
-_COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", "starts", *(name for name in _HINTS if name != "scenario"))
+_COLUMNS = ("instance", *_NUMBERS, "baseline", "absent", "starts", *READING)
+_BY_ROLE = {"max_workers": "max_per_station", "crew": "workers"}
 _PLAIN_FORM = "a suite needs a header such as instance,workers,lower,upper, and a case on each row under it"
 
 
@@ -75,58 +75,47 @@ def protocol(path: Path, solvers: Solvers | None, runs: int | None) -> tuple[Sol
 
 
 def read_suite(
-    source: Any,
-    hints: Hints,
-    overrides: Keywords,
-    sheet: str | int | None = None,
-    named: Mapping[str, Any] | None = None,
+    source: Any, options: Options, overrides: Keywords, sheet: str | int | None = None, named: Options | None = None
 ) -> Suite:
     """Every row is checked, and all faults are reported together.
 
     `source` is a path, or a DataFrame, whose cells may hold the instances themselves.
     `overrides` replace a row's question, and `named` has the user's columns for some of our names.
     """
-    draft, cases = Draft("table"), list[Case]()
-    instances: dict[tuple[Path, Hints], Instance] = {}
-    is_a_file = isinstance(source, Path)
-    folder, held = source.parent if is_a_file else Path(), dict[str, Instance]()
-    with blaming(str(source) if is_a_file else "the suite"):
-        if is_a_file:
-            grids = to_grids(source, files.read_bytes(source), None, draft)
-        else:
-            grids = to_grids(source.map(lambda cell: _set_aside(cell, held)), None, None, draft)
+    findings = Findings()
+    held: dict[str, Instance] = {}  # those in a DataFrame, and those that have been read
+    file = Source(source if isinstance(source, Path) else source.map(lambda cell: _set_aside(cell, held)), findings)
+    folder = file.path.parent
+    cases = []
+    with blaming(file.label or "the suite"):
+        grids = file.grids()
         refuse_our_report(grids, "suite")
-        table = _find_table(grids, sheet, draft)
-        columns = _find_columns(table, named or {})
-        headers, paths = list(map(_name, table.headers)), (folder / own[columns["instance"]] for _, own in table.body)
-        if "scenario" in headers and any(map(files.is_a_project, paths)):  # beside other instances, it is only a label
-            columns["scenario"] = headers.index("scenario")
-        numbers = [cells[columns[name]] for _, cells in table.body for name in _NUMBERS if name in columns]
-        reader = TimeColumn("", [cell for cell in numbers if _is_bare(cell)], Hints(), table.grid.separator)
-        draft.skipped += [*table.unused(set(columns.values())), *(describe(*title) for title in table.titles)]
-        for number, cells in table.body:
-            row: dict[str, Any] = {name: cells[column] for name, column in columns.items() if cells[column]}
-            if cells == table.headers or _is_aside(row, cells, folder):
-                draft.skipped.append(describe(number, cells))
-                continue
-            with draft.at(table.grid.place(number)):
-                if table.overflows(cells):
-                    raise InputError("there are more cells than headers; check the separators")
-                row |= {name: reader.value(row[name], name) for name in _NUMBERS if _is_bare(row.get(name, ""))}
-                instance, path = held.get(row.get("instance", "")), None
-                today = overrides.get("baseline") or (folder / row["baseline"] if "baseline" in row else None)
-                own = replace(_own_hints(row, folder, hints), today=today_in(today))
-                if instance is None:
-                    instance, path = _read_instance(row, folder, own, instances)
-                else:
-                    instance = read_with(instance, own)
-                cases.append(_case_in(row, folder, overrides, instance, path))
-        draft.refuse_faults()
+        chosen = checked({"suite_sheet": sheet})
+        grid = choose_sheet(grids, "suite_sheet", chosen, lambda own: "instance" in map(_name, own.top))
+        table = plain_table(grid, findings)
+        _match(table, named or {}, folder)
+        numbers = Numbers((row[own] for own in table.all(*_NUMBERS) for row in table.rows), None, grid.separator)
+        table.skip([row for row in table.rows if _is_aside(row, row[table["instance"]], folder)])
+        for row in table.rows:
+            with findings.at(grid.place(row.number)):
+                cells: dict[str, Any] = {name: str(row[table[name]]) for name in table.uses if row[table[name]]}
+                for name in _NUMBERS:
+                    if re.fullmatch(r"[\d.,' ]+", cells.get(name, "")):
+                        cells[name] = numbers.time(row[table[name]], name)
+                own = {name: cells.pop(name) for name in READING if name in cells}
+                own |= {name: folder / own[name] for name in FILES if name in own and exists(folder / own[name])}
+                own["baseline"] = (
+                    overrides.get("baseline") or ("baseline" in cells and folder / cells["baseline"]) or None
+                )
+                instance, path = _read_instance(cells.get("instance"), folder, own | checked(options), held)
+                cases.append(_case_in(cells, folder, overrides, instance, path))
+        findings.refuse()
         if not cases:
             raise InputError(_PLAIN_FORM)
-    used = (repr(table.label(c)) + f" as {name}" * (_name(table.headers[c]) != name) for name, c in columns.items())
-    draft.reading |= {"sheet": table.grid.sheet, "columns": ", ".join(used)}
-    return Suite(named_apart(cases), draft.to_reading())
+    table.report()
+    findings.skipped += [str(other) for other in grids if other.rows and other is not grid]
+    findings.facts |= {"sheet": grid.sheet, "columns": ", ".join(map(str, table.all(*table.uses)))}
+    return Suite(named_apart(cases), findings.added_to(None))
 
 
 def _set_aside(cell: object, held: dict[str, Instance]) -> object:
@@ -141,112 +130,61 @@ def _name(header: str) -> str:
     return fold(header).replace(" ", "_")
 
 
-def _is_bare(cell: str) -> bool:
-    return (
-        is_time(cell)
-        and cell[-1].isdigit()
-        and not any(mark in cell for mark in ":/")
-        and not any(map(str.isalpha, cell))
-    )
-
-
-def _find_table(grids: list[Grid], sheet: str | int | None, draft: Draft) -> Table:
-    kinds = (lambda header: _name(header) == "instance", lambda header: _name(header) in _NUMBERS, bool)
-    visible = [pick_sheet(grids, sheet)] if sheet is not None else [g for g in grids if g.rows and not g.hidden]
-    tables = [find_table(grid, kinds) for grid in visible]
-    tables = [table for table in tables if "instance" in map(_name, table.headers)] or tables
-    if len(tables) > 1:
-        names = ", ".join(quote(table.grid.sheet) for table in tables[:30])
-        raise InputError(f"{len(tables)} sheets could hold the cases; choose one with --suite-sheet: {names}")
-    if not tables:
-        raise InputError(_PLAIN_FORM)
-    draft.skipped += [f"sheet {grid.sheet!r}" for grid in grids if grid.rows and grid is not tables[0].grid]
-    return tables[0]
-
-
-def _find_columns(table: Table, named: Mapping[str, Any]) -> dict[str, int]:
+def _match(table: Table, named: Options, folder: Path) -> None:
     """Only our own names count. A header that looks like one of them may change the question, so it is asked about."""
-    for name in named.keys() - _COLUMNS:
-        raise InputError(
-            f"--suite-column has {quote(name)}{suggest(str(name), _COLUMNS)}; give one of instance, "
-            f"{', '.join(_NUMBERS)}, as in workers=Operators"
-        )
-    columns = {name: table.find(wanted, "--suite-column") for name, wanted in named.items() if wanted != "none"}
-    free = [column for column in range(len(table.headers)) if column not in columns.values()]
-    for name in (name for name in _COLUMNS if name not in named):
-        exact = [column for column in free if _name(table.headers[column]) == name]
-        if len(exact) > 1:
-            raise table.ambiguous(exact, name, f"--suite-column {name}=COLUMN")
-        columns |= {name: exact[0]} if exact else {}
-    problems = []
-    for column in (column for column in free if _name(table.headers[column]) not in _COLUMNS):
-        header = table.headers[column]
-        if (meant := _meant_by(header)) and meant not in named and (meant not in columns or _is_misspelt(header)):
-            problems.append(
-                f"the column {quote(header)} is unknown (did you mean {meant!r}?); rename it, or pass --suite-column "
-                f"{quote(f'{meant}={header}')}, or --suite-column {meant}={meant if meant in columns else 'none'}"
-            )
-    if "instance" not in columns and not problems:
-        problems.append(f"{_PLAIN_FORM}; or name yours with --suite-column instance=COLUMN, one of {table.listing()}")
-    if problems:
-        raise InputError(*problems)
-    return columns
-
-
-def _is_misspelt(header: str) -> bool:
-    return bool(suggest(_name(header), _LOOK_ALIKES))
-
-
-def _meant_by(header: str) -> str | None:
+    for name, wanted in named.items():
+        if name not in _COLUMNS:
+            raise InputError(f"‹suite_column› has {quote(name)}{suggest(str(name), _COLUMNS)}; write it like workers=W")
+        table.take(name, table.named(wanted, "suite_column"))
+    for name in _COLUMNS:
+        found = [own for own in table.columns if _name(own.header) == name and not own.use]
+        if found[1:]:
+            table.ask(f"two columns are headed {found[0]}; pass ‹suite_column {name}={found[0].letter}›, or another")
+        # Beside instances that are no projects, a scenario is only a label.
+        if found and (name != "scenario" or any(files.is_a_project(folder / own) for own in table["instance"].cells)):
+            table.take(name, found)
     symbols = {part.symbol: name for name, part in PARAMETERS.items() if not part.optional}
-    misspelt = get_close_matches(_name(header), _COLUMNS, n=1, cutoff=0.85) or get_close_matches(
-        _name(header), _LOOK_ALIKES, n=1
-    )
-    if vocabulary.rule_in(header) == "max_workers":
-        return "max_per_station"
-    if vocabulary.workers_in(header) == "count":
-        return "workers"
-    return symbols.get(header) or next(iter(misspelt), None)
+    for column in table.free():
+        near = get_close_matches(_name(column.header), _COLUMNS, 1, 0.85)
+        near += get_close_matches(_name(column.header), _LOOK_ALIKES, 1)
+        meant = _BY_ROLE.get(column.role) or symbols.get(column.header) or "".join(near[:1])
+        if meant and meant not in named and _name(column.header) not in _COLUMNS and (near or not table[meant]):
+            choices = f"{choice('suite_column', f'{meant}={column.header}')}, or ‹suite_column {meant}=none›"
+            table.ask(f"the column {column} is unknown (did you mean {meant!r}?); rename it, or pass {choices}")
+    table.findings.refuse()
+    if not table["instance"]:
+        raise InputError(f"{_PLAIN_FORM}; or name yours with ‹suite_column instance=COLUMN›")
 
 
-def _is_aside(row: Mapping[str, str], cells: list[str], folder: Path) -> bool:
+def _is_aside(row: Row, name: str, folder: Path) -> bool:
     """A total, a mean or a heading. A row that may name an instance stays, and at worst gives an error."""
-    name = row.get("instance", "")
-    if name and (name.lower() in shipped() or os.path.exists(folder / name) or "." in name.rstrip(".")):  # noqa: PTH110
+    if name and (name.lower() in shipped() or exists(folder / name) or "." in name.rstrip(".")):
         return False
-    first = next(cell for cell in cells if cell)
-    return vocabulary.is_total(first) or vocabulary.is_summary(first) or (sum(map(bool, cells)) == 1 and " " in first)
-
-
-def _own_hints(row: Mapping[str, Any], folder: Path, hints: Hints) -> Hints:
-    own: dict[str, Any] = {
-        name: str(row[name]) for name in _HINTS if name in row and getattr(hints, name) in (None, ())
-    }
-    own |= {
-        name: folder / own[name]
-        for name in FILES
-        if name in own and (name == "precedence" or (folder / own[name]).exists())
-    }
-    return replace(hints, **own)
+    first, *others = row.filled
+    return says_only(first, "total|setting") or (" " in first and not others)
 
 
 def _read_instance(
-    row: Mapping[str, Any], folder: Path, hints: Hints, instances: dict[tuple[Path, Hints], Instance]
-) -> tuple[Instance, Path]:
-    if "instance" not in row:
+    name: str | None, folder: Path, options: Options, held: dict[str, Instance]
+) -> tuple[Instance, Path | None]:
+    if not name:
         raise InputError("there is no instance; give a path from the suite's folder, or a shipped name")
-    beside, name = folder / row["instance"], row["instance"].lower()
-    path = shipped()[name] if name in shipped() and not beside.is_file() else locate(beside)
-    if (path, hints) not in instances:
+    if name in held:
+        return read_with(held[name], options), None
+    path = shipped().get(name.lower(), folder / name)
+    if (folder / name).is_file() or name.lower() not in shipped():
+        path = locate(folder / name)
+    key = repr((path, options))
+    if key not in held:
         try:
-            instances[path, hints] = read_with(path, hints)
+            held[key] = read_with(path, options)
         except InputError as error:
-            raise InputError(*(f"{error.source}: {problem}" for problem in error.problems[:5])) from None
-    return instances[path, hints], path
+            raise InputError(*(problem.at(str(path)) for problem in error.problems[:5])) from None
+    return held[key], path
 
 
 def _case_in(row: Mapping[str, Any], folder: Path, overrides: Keywords, instance: Instance, path: Path | None) -> Case:
-    row = with_today(instance, {name: cell for name, cell in row.items() if name not in _HINTS}, folder)
+    row = with_today(instance, row, folder)
     case = to_case(instance, with_today(instance, overrides), row)
     lower: Fraction | None
     lower, upper = (to_fraction(row[name], name) if name in row else None for name in ("lower", "upper"))

@@ -18,13 +18,12 @@ from compare.running.progress import to_observer
 from compare.running.runner import Execution, conduct
 from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.keywords import taking
-from malbp.formats.hints import Hints, ReadingKeywords
-from malbp.formats.read import log_doubts
+from malbp.formats.options import ReadingOptions
 from malbp.schema.instance import Instance
 from malbp.schema.question import KEYWORDS
 from malbp.solving.settings import DEFAULT_TIME_LIMIT, to_settings
 
-_SUITE_KEYWORDS = KEYWORDS | get_type_hints(ReadingKeywords)
+_SUITE_KEYWORDS = KEYWORDS | get_type_hints(ReadingOptions)
 
 
 @taking(KEYWORDS)
@@ -97,17 +96,14 @@ def run_suite(
         hint = suggest(name, sorted(_SUITE_KEYWORDS.keys()))
         raise InputError(f"run_suite has no argument {quote(name)}{hint}; see help(compare.run_suite)")
     keywords: dict[str, Any] = dict(reading)
-    given = {name: keywords.pop(name, None) for name in KEYWORDS.keys() - ReadingKeywords.__optional_keys__}
-    hints = Hints(**keywords)
+    given = {name: keywords.pop(name, None) for name in KEYWORDS.keys() - ReadingOptions.__optional_keys__}
     if isinstance(suite, str | os.PathLike):
-        cases = suites.read_suite(path := suites.locate_suite(suite), hints, given, suite_sheet, suite_column).cases
+        cases = suites.read_suite(path := suites.locate_suite(suite), keywords, given, suite_sheet, suite_column).cases
         solvers, runs = suites.protocol(path, solvers, runs)
     elif hasattr(suite, "itertuples"):
-        cases = suites.read_suite(suite, hints, given, suite_sheet, suite_column).cases
+        cases = suites.read_suite(suite, keywords, given, suite_sheet, suite_column).cases
     else:
-        cases = sources.from_instances([suite] if isinstance(suite, Instance) else suite, hints, given)
-    for instance in {id(case.instance): case.instance for case in cases if case.path}.values():
-        log_doubts(instance.name, instance.reading)
+        cases = sources.from_instances([suite] if isinstance(suite, Instance) else suite, keywords, given)
     settings = to_settings(time_limit, seed, threads, memory_limit)
     folder = None if out is None else Path(out)
     execution = Execution(jobs, scheduler, folder, retry_errors, stop_at_optimum, proofs, starts)

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from malbp.basics.faults import Fault, flag_for, to_fault
+from malbp.basics.faults import Fault, flag_for
+from malbp.formats import options
+from malbp.formats.options import Option
+from malbp.formats.text import ENCODINGS
 
 COLUMN, SHEET = "column", "sheet"
 TEXT, CHOICE, TICK = "text", "choice", "tick"
@@ -22,61 +25,23 @@ def _choice(label: str, *choices: tuple[str, str]) -> Field:
     return Field(label, CHOICE, choices=choices)
 
 
-_CODE_PAGES = {
-    "utf-8": "Unicode",
-    "cp1252": "Western",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "gb18030": "Simplified Chinese",
-    "big5": "Traditional Chinese",
-    "cp932": "Japanese",
-    "cp949": "Korean",
-}
-_AS_FOUND = ("", "as found")
+def _field_for(option: Option) -> Field:
+    if option.choices:
+        return Field(option.label, CHOICE, option.help, (_AS_FOUND, *zip(option.choices, option.choices, strict=True)))
+    return Field(option.label, {"COLUMN": COLUMN, "SHEET": SHEET}.get(option.value, TEXT), option.value)
 
-USUAL_READING = {
-    "sheet": Field("Sheet", SHEET),
-    "id_column": Field("Ids", COLUMN),
-    "name_column": Field("Names", COLUMN),
-    "time_column": Field("Times", COLUMN),
-    "predecessor_column": Field("Predecessors", COLUMN),
+
+_AS_FOUND = ("", "as found")
+_OPTIONS = {name: _field_for(option) for name, option in options.READING.items()} | {
     "time_unit": _choice("Unit of the times", _AS_FOUND, ("s", "seconds"), ("min", "minutes"), ("h", "hours")),
+    "encoding": _choice("Text encoding", _AS_FOUND, *ENCODINGS.items()),
+    "skills_sheet": Field(options.READING["skills_sheet"].label),
 }
-READING = USUAL_READING | {
-    "order": _choice(
-        "Order", ("", "from the predecessors"), ("listed", "listed: as in the table"), ("free", "free: any")
-    ),
-    "cells": Field("Range of the table", example="A4:G11"),
-    "where": Field("Only the rows with", example="style=Vest"),
-    "quantity_column": Field("Quantities", COLUMN),
-    "repeated_rows": _choice(
-        "Rows of the same task", _AS_FOUND, ("mean", "mean: readings"), ("tasks", "tasks: each one")
-    ),
-    "dashes": _choice("A dash, as in 3-6", _AS_FOUND, ("range", "range: all from 3 to 6"), ("list", "list: 3 and 6")),
-    "successor_column": Field("Successors", COLUMN),
-    "precedence_sheet": Field("Sheet of the precedence", SHEET),
-    "machine_column": Field("Machines", COLUMN),
-    "max_workers_column": Field("Largest crews", COLUMN),
-    "together_column": Field("Together", COLUMN),
-    "apart_column": Field("Apart", COLUMN),
-    "stations_column": Field("Fixed stations", COLUMN),
-    "category_column": Field("Categories", COLUMN),
-    "std_column": Field("Standard deviations", COLUMN),
-    "variance_column": Field("Variances", COLUMN),
-    "cv_column": Field("Cvs", COLUMN),
-    "observations": Field("Observations", example="columns, as C:G"),
-    "decimal": _choice("Decimal mark", _AS_FOUND, (".", "point: 1.5"), (",", "comma: 1,5")),
-    "encoding": _choice("Text encoding", _AS_FOUND, *_CODE_PAGES.items()),
-}
-SKILLS = {
-    "skill_values": Field("What its cells are", example="percent, times, marks, or 1=50%,2=100%"),
-    "other_skills": _choice("Work that this line lacks", ("", "ask"), ("skip", "skip: pass it over")),
-    "unlisted_tasks": _choice(
-        "Tasks that it lacks", ("", "ask"), ("anyone", "anyone can do them"), ("nobody", "nobody can")
-    ),
-}
+# A file is opened, and a rule or a model is edited, in a place of its own.
+_ELSEWHERE = (*options.FILES, *options.FOR_SKILLS, "scenario", "fix", "model")
+USUAL_READING = ("sheet", "id_column", "name_column", "time_column", "predecessor_column", "time_unit")
+READING = {name: field for name, field in _OPTIONS.items() if name not in _ELSEWHERE}
+SKILLS = {name: _OPTIONS[name] for name in options.FOR_SKILLS}
 GOALS = {
     "workers": {"workers": Field("Workers", example="12")},
     "cycle_time": {"cycle_time": Field("Cycle time", example="45 s")},
@@ -125,23 +90,13 @@ FIELDS = {
     "after": Field("After", CHOICE),
 }
 DEFAULTS = {"solver": "native", "time_limit": "10", "buffer": "0", "distribution": "gamma"}
-LABELS = {name: field.label for name, field in FIELDS.items()} | {
-    "model": "Models",
-    "precedence": "Precedence file",
-    "together": "Keep together",
-    "apart": "Keep apart",
-    "fix": "Fixed to",
-    "skills": "Open a skill matrix",
-    "baseline": "Open a plan",
-}
-
+LABELS = {name: field.label for name, field in (_OPTIONS | FIELDS).items()} | {"baseline": "Open a plan"}
 _BY_FLAG = {flag_for(name): name for name in LABELS}
 
 # The page's word for each word of the commands. The longer ones come first, as some flags begin with another.
 _GLOSSARY = {
     "pass --": "set --",
     "add --": "set --",
-    "--precedence FILE": "--precedence",
     "`malbp template tasks.xlsx` writes an empty one": "“Empty workbook” on the left gives you one",
     "as --baseline or to `malbp verify`": "with “Open a plan”",
     " (--layout u)": "",
@@ -153,12 +108,11 @@ _GLOSSARY = {
 
 def asked_in(fault: Fault) -> list[str]:
     """The fields that would settle it. A fault that stands in a field is settled there."""
-    flags = (*fault.places, *fault.flags, *map(flag_for, fault.fields))
+    flags = (*fault.places, *map(flag_for, fault.fields))
     return [_BY_FLAG[flag] for flag in flags if flag in _BY_FLAG]
 
 
 def without_flags(message: str) -> str:
-    message = message.replace(to_fault(message).aside, "")
     for theirs, ours in _GLOSSARY.items():
         message = message.replace(theirs, ours)
     return message

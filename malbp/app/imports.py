@@ -40,8 +40,7 @@ def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
         max_per_station=DEFAULT_MAX_PER_STATION,
         rules=Rules(read.rules.together, read.rules.apart),
     )
-    doubts = read.reading.doubts if read.reading else ()
-    instance = with_reading(bare, Reading(format="project", notes=doubts))
+    instance = with_reading(bare, Reading(format="project"))
     said = [f"Read {counted(len(read.tasks), 'task')} from {name}."]
     if old := scenario.instance:
         instance, kept = _keeping(old, instance)

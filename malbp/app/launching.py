@@ -14,7 +14,8 @@ from malbp.app.store import Document, opened
 from malbp.basics import files
 from malbp.basics.errors import InputError
 from malbp.formats import projects
-from malbp.formats.sources import STANDARD_INPUT, fetch, locate
+from malbp.formats.findings import Findings
+from malbp.formats.sources import STANDARD_INPUT, Source, locate
 
 _LOG = logging.getLogger("malbp")
 
@@ -25,7 +26,7 @@ def open_at_start(state: AppState, source: str | None, path: Path | None, scenar
     if source and is_there:
         _LOG.warning("%s is there already, so it is opened. To read %s into it, drop that on the page.", path, source)
     elif source:
-        file = Upload(PurePath(source).name, fetch(source)[1] or b"")
+        file = Upload(PurePath(source).name, Source(source, Findings()).data or b"")
     if path and not is_there:
         files.check_output(path, [".json"])
     elif source and file and source != STANDARD_INPUT and projects.looks_like_one(file.data):

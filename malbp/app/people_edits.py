@@ -11,8 +11,7 @@ from malbp.app.preview import Upload
 from malbp.app.refitting import with_instance
 from malbp.app.task_edits import ids_in
 from malbp.basics.errors import counted
-from malbp.formats.hints import Hints
-from malbp.formats.sources import read_with
+from malbp.formats.read import read
 from malbp.formats.table.references import Ids
 from malbp.schema.instance import Instance, tasks_by_id, with_reading
 from malbp.schema.people import Names, Person, among, to_names
@@ -50,11 +49,9 @@ def changing(scenario: Scenario, instance: Instance, person: Person, column: str
 
 def from_matrix(scenario: Scenario, instance: Instance, matrix: Upload, choices: Mapping[str, Any]) -> Edit:
     """They take the place of the people so far."""
-    earlier = instance.reading.doubts if instance.reading else ()
     nobody = with_reading(replace(instance, people=()), Reading(format="project"))
-    staffed = read_with(nobody, Hints(skills=matrix.opened(), **choices))
+    staffed = read(nobody, skills=matrix.opened(), **choices)
     assert staffed.reading
-    notes = [f"Note: {note}." for note in staffed.reading.notes if note not in staffed.reading.doubts]
+    notes = [f"Note: {note}." for note in staffed.reading.notes]
     said = " ".join([f"Read {counted(len(staffed.people), 'person')} from {matrix.name}.", *notes])
-    doubts = tuple(dict.fromkeys((*earlier, *staffed.reading.doubts)))
-    return with_instance(scenario, with_reading(staffed, Reading(format="project", notes=doubts)), said)
+    return with_instance(scenario, with_reading(staffed, instance.reading or Reading(format="project")), said)

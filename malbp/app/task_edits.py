@@ -17,11 +17,10 @@ from malbp.basics import limits
 from malbp.basics.durations import amounts_in, to_duration
 from malbp.basics.errors import InputError, counted, named, quote, refuse, suggest
 from malbp.basics.quantities import to_id
-from malbp.formats import vocabulary
-from malbp.formats.draft import stations_in
 from malbp.formats.grids import delimited
+from malbp.formats.stations import stations_in
 from malbp.formats.table.references import Ids
-from malbp.formats.vocabulary import Role
+from malbp.formats.words import role_of, unit_in
 from malbp.reports import words
 from malbp.schema.instance import Instance, tasks_by_id, with_demands
 from malbp.schema.project import Scenario
@@ -36,7 +35,7 @@ _HEADINGS = {
     "max_workers": "Largest crew",
     "stations": "Fixed to",
 }
-_BY_ROLE = {Role.ID: "id", Role.NUMBER: "id", Role.NAME: "name", Role.TIME: "time", Role.PREDECESSORS: "predecessors"}
+_BY_ROLE = {"number": "id", "predecessor": "predecessors"}
 
 
 class Row(NamedTuple):
@@ -150,7 +149,7 @@ def _said(scenario: Scenario, rows: Sequence[Row], added: Sequence[str]) -> str:
 
 def has_a_header(text: str) -> bool:
     first = next(iter(_grid(text)), [])
-    return not any(map(amounts_in, first)) and any(vocabulary.role_of(cell) is not Role.UNKNOWN for cell in first)
+    return not any(map(amounts_in, first)) and any(map(role_of, first))
 
 
 def pasted(scenario: Scenario, text: str, at: tuple[str, str] | None = None) -> Edit:
@@ -166,7 +165,7 @@ def pasted(scenario: Scenario, text: str, at: tuple[str, str] | None = None) -> 
     if has_a_header(text) and len(grid[0]) > 1:
         header, grid, at = grid[0], grid[1:], None
         names = _columns_of(header, scenario.instance)
-        units = {name: vocabulary.unit_in(cell) or "" for name, cell in zip(names, header, strict=True)}
+        units = {name: unit_in(cell) or "" for name, cell in zip(names, header, strict=True)}
     elif at:
         names = names[names.index(at[1]) :]
     elif all(amounts_in("".join(cells[1:2])) for cells in grid):
@@ -194,7 +193,7 @@ def _grid(text: str, is_of_cells: bool = False) -> list[list[str]]:
     if text.count("\n") > limits.MAX_TASKS:
         raise InputError(f"there are more rows than the limit of {limits.MAX_TASKS:,} tasks; split the line")
     if "\t" not in text and not is_of_cells:
-        return [list(map(str, cells)) for _, cells in delimited.read_grid(text).rows] if text.strip() else []
+        return [list(map(str, cells)) for cells in delimited.read_grid(text).rows] if text.strip() else []
     try:
         rows = [[cell.strip() for cell in cells] or [""] for cells in csv.reader(io.StringIO(text), delimiter="\t")]
     except csv.Error as error:
@@ -207,9 +206,9 @@ def _columns_of(header: Sequence[str], instance: Instance | None) -> list[str]:
     own |= {model.casefold(): MODEL + model for model in (instance.models if instance else ())}
     found: list[str] = []
     for cell in header:
-        role = vocabulary.role_of(cell)
-        guess = ("name" if "id" in found else "id") if role is Role.TASK else _BY_ROLE.get(role)
-        column = own.get(cell.casefold()) or vocabulary.rule_in(cell) or guess
+        role = role_of(cell)
+        guess = ("name" if "id" in found else "id") if role == "task" else _BY_ROLE.get(role, role)
+        column = own.get(cell.casefold()) or guess
         if column not in columns(instance) or column in found:
             raise InputError(
                 f"the column {quote(cell)} is none of {named(list(columns(instance).values()))}; copy only those, or "

@@ -10,9 +10,8 @@ from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any
 
-from malbp.basics.faults import doubt, to_fault
+from malbp.basics.faults import to_fault
 
 MOST_LISTED, MOST_NAMED = 100, 8
 MOST_SOUGHT = 1_000  # problems, after which the search for more ends
@@ -25,7 +24,7 @@ _NO_MEMORY = ("failed to map segment", "allocate", "bad_alloc", "out of memory",
 class InputError(ValueError):
     """Input that cannot be used. `problems` holds one sentence for each fault, and `source` the file.
 
-    For a table, its text goes on with `advice`: how the table is seen, and what would read it.
+    For a table, its text goes on with `advice`: how the table is seen.
     """
 
     advice = ""
@@ -46,11 +45,6 @@ class InputError(ValueError):
         if len(self.problems) > MOST_LISTED:
             lines.append(f"  ... and {len(self.problems) - MOST_LISTED} more")
         return "\n".join(filter(None, (*lines, self.advice)))
-
-
-def unsettled(sentence: str, *flags: str, **about: Any) -> InputError:
-    """The error for one `doubt`."""
-    return InputError(doubt(sentence, *flags, **about))
 
 
 def refuse(problems: Iterable[str]) -> None:

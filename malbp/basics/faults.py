@@ -7,8 +7,11 @@ has its own words for that: the commands a flag, and the app a label.
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Callable
 from typing import Any
+
+from malbp.basics import shell
 
 _FIELD = re.compile("‹([a-z_]+)( [^›]*)?›")
 
@@ -16,9 +19,7 @@ _FIELD = re.compile("‹([a-z_]+)( [^›]*)?›")
 class Fault(str):
     """It is also its own sentence, with flags for its fields, as users' programs get faults as text.
 
-    `places` are where it stands in a file, such as 'row 3', and `tasks` and `stations` where in a line. `flags` would
-    settle it, `columns` are the ones in doubt, and `offers` has flags with values to try. An `aside` is a part of the
-    sentence that helps only with a command or in Python.
+    `places` are where it stands in a file, such as 'row 3', and `tasks` and `stations` where in a line.
     """
 
     template: str
@@ -26,17 +27,12 @@ class Fault(str):
     places: tuple[str, ...]
     tasks: tuple[str, ...]
     stations: tuple[str, ...]
-    flags: tuple[str, ...]
-    columns: tuple[int, ...]
-    offers: tuple[tuple[str, str], ...]
-    aside: str
 
-    def __new__(cls, template: str, kind: str = "input", aside: str = "", **about: Any) -> Fault:
+    def __new__(cls, template: str, kind: str = "input", **about: Any) -> Fault:
         fault = super().__new__(cls, _worded(template, flag_for))
         fault.template = getattr(template, "template", template)
         fault.kind = kind
-        fault.aside = aside
-        for name in ("places", "tasks", "stations", "flags", "columns", "offers"):
+        for name in ("places", "tasks", "stations"):
             setattr(fault, name, tuple(about.pop(name, ())))
         assert not about
         return fault
@@ -44,6 +40,11 @@ class Fault(str):
     @property
     def fields(self) -> list[str]:
         return [name for name, _ in _FIELD.findall(self.template)]
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        """Each field that it names with a value, which would settle it."""
+        return [(name, "".join(shlex.split(value))) for name, value in _FIELD.findall(self.template) if value]
 
     def worded(self, words_for: Callable[[str], str]) -> str:
         return _worded(self.template, words_for)
@@ -61,14 +62,11 @@ def to_fault(problem: str) -> Fault:
     return problem if isinstance(problem, Fault) else Fault(problem)
 
 
-def doubt(sentence: str, *flags: str, **about: Any) -> Fault:
-    """A fault that one of these flags would settle. As a note, it says that another reading would change the answer."""
-    return Fault(sentence, "doubt", flags=flags, **about)
+def choice(field: str, value: object) -> str:
+    """A field with a value from a user's file, which can be pasted into a shell."""
+    text = "".join(letter for letter in " ".join(str(value).split()) if letter.isprintable() and letter not in "‹›")
+    return f"‹{field} {shell.join([text[:200]])}›"
 
 
 def flag_for(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
-
-
-def keyword_for(flag: str) -> str:
-    return flag.removeprefix("--").replace("-", "_")

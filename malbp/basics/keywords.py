@@ -37,8 +37,3 @@ def taking(keywords: type | Mapping[str, Any], *, refuses_others: bool = True) -
         return cast(_Function, checked)
 
     return decorate
-
-
-def notes_on(keywords: type) -> dict[str, Any]:
-    """What each keyword is `Annotated` with."""
-    return {name: kind.__metadata__[0] for name, kind in get_type_hints(keywords, include_extras=True).items()}

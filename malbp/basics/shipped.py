@@ -19,3 +19,7 @@ def shipped_skills() -> dict[str, Path]:
 
 def shipped_suites() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_FOLDER.glob("suites/*.csv"))}
+
+
+def is_shipped(path: Path) -> bool:
+    return _FOLDER in path.parents

@@ -14,9 +14,8 @@ from typer.core import TyperCommand
 
 from malbp.basics.errors import InputError, named
 from malbp.basics.faults import Fault, flag_for
-from malbp.basics.keywords import notes_on
 from malbp.cli.inputs import Case
-from malbp.formats.hints import FILES, Hints, PlanHints, ReadingKeywords, Several
+from malbp.formats.options import FILES, PLAN, READING, Options, Several
 from malbp.schema.question import PARAMETERS
 from malbp.solving.settings import DEFAULT_TIME_LIMIT
 
@@ -40,6 +39,13 @@ Outputs: TypeAlias = list[Path] | None
 
 _SEVERAL_FILES = tuple(name for name in FILES if name != "skills")
 _LISTS = ("fix", "observations", "model", "where", *_SEVERAL_FILES)  # the flags for reading that add up
+_PANELS = {  # by the first of their flags
+    "sheet": "Reading the tasks",
+    "order": "Reading the precedence",
+    "fix": "Reading the rules",
+    "skills": "Reading who can do what",
+    "std_column": "Reading how the times vary",
+}
 
 
 class Command(TyperCommand):
@@ -113,20 +119,22 @@ def plan_argument(metavar: str) -> Flag:
 
 
 def reading() -> Group:
-    """Builds `Hints`."""
-    flags = [
-        Flag(name, metavar, f"{help} Can be repeated.", list[str] | None)
-        if name in _LISTS
-        else Flag(name, metavar, help)
-        for name, (metavar, help) in notes_on(ReadingKeywords).items()
-    ]
-    return Group("Reading a table", flags, _to_hints)
+    """Builds the `Options` for reading a line."""
+    flags = []
+    panel = None
+    for name, (_, value, help) in READING.items():
+        panel = _PANELS.get(name, panel)
+        if name in _LISTS:
+            flags.append(Flag(name, value, f"{help} Can be repeated.", list[str] | None, panel=panel))
+        else:
+            flags.append(Flag(name, value, help, panel=panel))
+    return Group(None, flags, _to_hints)
 
 
-def _to_hints(**values: Any) -> Hints:
+def _to_hints(**values: Any) -> Options:
     lists: dict[str, Any] = {name: joined(values[name]) for name in ("fix", "observations")}
     files: dict[str, Any] = {name: Several(dict.fromkeys(values[name])) for name in _SEVERAL_FILES if values[name]}
-    return Hints(**values | lists | files)
+    return values | lists | files
 
 
 def joined(texts: list[str] | None) -> str | None:
@@ -135,8 +143,8 @@ def joined(texts: list[str] | None) -> str | None:
 
 
 def plan() -> Group:
-    """Builds `PlanHints`."""
-    return Group("Reading a plan", [Flag(name, *words) for name, words in notes_on(PlanHints).items()], PlanHints)
+    """Builds the `Options` for reading a plan."""
+    return Group("Reading a plan", [Flag(name, own.value, own.help) for name, own in PLAN.items()], dict)
 
 
 def question(panel: str = _QUESTION, **wording: str | None) -> Group:

@@ -109,7 +109,7 @@ def _show(instance: Instance) -> None:
         ("Today's line", reading.station_column and f"{reading.station_column}; {_ITS_OWN_BASELINE}"),
         *(("Skipped", skipped) for skipped in reading.skipped[:_MOST_SKIPPED]),
         ("Skipped", unlisted and f"... and {unlisted:,} more, which --json lists"),
-        *(("Doubt" if note in reading.doubts else "Note", note) for note in reading.notes),
+        *(("Note", note) for note in reading.notes),
         ("Models", ", ".join(f"{model} (demand {show(demand)})" for model, demand in instance.models.items())),
         ("Tasks", f"{len(instance.tasks):,}"),
         ("Arcs", f"{len(instance.arcs):,}"),

@@ -58,7 +58,7 @@ def solve(
         if proof.resolve() in [output.resolve() for output in outputs or ()]:
             raise InputError("this is also an output, which would be lost; name another file", source=str(proof))
         keywords["proof"] = evidence
-    announce = functools.cache(lambda: inputs.announce(instance, with_doubts=as_json))  # once the question holds
+    announce = functools.cache(lambda: inputs.announce(instance))  # once the question holds
 
     with searching(solver) as progress:
 

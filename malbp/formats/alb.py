@@ -11,7 +11,7 @@ from malbp.basics.errors import InputError, counted, quote, suggest
 from malbp.basics.quantities import to_count, to_max_per_station, to_workers
 from malbp.basics.times import to_cycle_time
 from malbp.formats.draft import Draft
-from malbp.formats.other_problems import PLAIN_FORM, SEVERAL_TIMES, TWO_SIDED
+from malbp.formats.findings import PLAIN_FORM
 from malbp.formats.text import numbered_lines
 from malbp.schema.instance import Instance
 
@@ -33,35 +33,35 @@ _TIME = re.compile(r"([^\s:]+)[\s:]+(\S+)")
 _PAIR = re.compile(r"([^\s,]+)(?:\s*,\s*|\s+)([^\s,]+)")
 
 
-def parse(text: str, name: str) -> Instance:
-    draft = Draft("alb")
+def parse(text: str, name: str, draft: Draft) -> Instance:
+    draft.findings.facts["format"] = "alb"
     sections = _sections(text, draft)
     settings: dict[str, Any] = {}
     for heading, (setting, convert) in _SETTINGS.items():
         for place, line in sections.get(heading, []):
-            with draft.at(place):
+            with draft.findings.at(place):
                 if setting in settings:
                     raise InputError(f"<{heading}> has a second value, {quote(line)}; keep one")
                 settings[setting] = convert(line)
     if "workers" in settings:
-        draft.notes.append("took <number of stations> as the number of workers")
+        draft.findings.notes.append("took <number of stations> as the number of workers")
 
     times = sections.get("task times")
     if not times:
         raise InputError("there are no <task times>; add that section, with a task and its time on each line")
     if (count := settings.pop("count", len(times))) != len(times):
-        draft.fault(
+        draft.findings.fault(
             sections["number of tasks"][0][0],
             f"the file announces {counted(count, 'task')} but has {counted(len(times), 'time')}; correct one",
         )
-    for place, task, time in _pairs(times, _TIME, "a task and its time, such as 3 12.5", draft):
-        draft.add_task(place, task, _with_point(time))
+    for place, task, time in _pairs(times, _TIME, "a task and its one time, such as 3 12.5", draft):
+        draft.add_task(place, task, time=_with_point(time))
     for place, before, after in _pairs(sections.get("precedence relations", []), _PAIR, "an arc: i,j", draft):
         draft.add_arc(place, before, after)
     for kind, heading in RULE_SECTIONS.items():
         for place, line in sections.get(heading, []):
             if len(set(ids := re.split(r"[\s,]+", line))) < 2:
-                draft.fault(place, f"{quote(line)} is not two or more tasks; write them as i,j")
+                draft.findings.fault(place, f"{quote(line)} is not two or more tasks; write them as i,j")
             draft.add_group(place, kind, ids)
     return draft.finish(name=name, **settings)
 
@@ -84,15 +84,15 @@ def _sections(text: str, draft: Draft) -> dict[str, _Lines]:
             sections[heading].append((place, line))
     for name, lines in sections.items():
         if lines and "direction" in name:
-            raise InputError(f"{lines[0][0]}: <{name}> is for {TWO_SIDED}; remove it to balance one side. {PLAIN_FORM}")
+            raise InputError(f"{lines[0][0]}: <{name}> is for a two-sided line; remove it for one side. {PLAIN_FORM}")
         if lines and name not in _KNOWN:
-            draft.fault(
+            draft.findings.fault(
                 lines[0][0],
                 f"the section {quote(f'<{name}>')} is not supported{suggest(name, _KNOWN)}, and may hold a "
                 "constraint; remove it to balance the line without it",
             )
     if heading != "end":
-        draft.fault("the end", "there is no <end>, so the file may be cut short; add that line if it is whole")
+        draft.findings.fault("the end", "there is no <end>, so the file may be cut short; add that line if it is whole")
     return sections
 
 
@@ -100,10 +100,8 @@ def _pairs(lines: _Lines, pattern: re.Pattern[str], what: str, draft: Draft) -> 
     for place, line in lines:
         if match := pattern.fullmatch(line):
             yield place, match[1], match[2]
-        elif pattern is _TIME and re.fullmatch(r"\S+(\s+([\d.,]+|inf)){2,}", line, re.IGNORECASE):
-            raise InputError(f"{place}: {SEVERAL_TIMES}")
         else:
-            draft.fault(place, f"{quote(line)} is not {what}; correct it")
+            draft.findings.fault(place, f"{quote(line)} is not {what}; correct it")
 
 
 def _with_point(number: str) -> str:

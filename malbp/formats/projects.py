@@ -13,7 +13,6 @@ import msgspec
 from malbp.basics import limits
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError, quote, refuse, suggest
-from malbp.basics.faults import doubt
 from malbp.basics.quantities import to_id, to_text
 from malbp.documents import migrations, structs
 from malbp.documents.project import FORMAT, ProjectDocument, ScenarioEntry
@@ -52,7 +51,7 @@ def to_bytes(project: Project) -> bytes:
             baseline=list(map(to_entry, scenario.baseline)),
             pins=sorted(scenario.pins),
             read_with=dict(scenario.read_with),
-            doubts=list(map(str, instance.reading.doubts)) if instance and instance.reading else [],
+            doubts=list(instance.reading.doubts) if instance and instance.reading else [],
         )
         entries.append(entry)
     document = ProjectDocument(
@@ -108,8 +107,8 @@ def _to_scenario(entry: ScenarioEntry, instances: list[Instance]) -> Scenario:
     if number is not None:
         if not 0 <= number < len(instances):
             raise InputError(f"there is no instance {quote(number)}; give its place among the instances, from 0")
-        doubts = tuple(doubt(to_text(sentence, "a doubt")) for sentence in entry.doubts)
-        instance = with_reading(instances[number], Reading(format="project", notes=doubts))
+        doubts = tuple(to_text(sentence, "a doubt") for sentence in entry.doubts)
+        instance = with_reading(instances[number], Reading(format="project", notes=doubts, doubts=doubts))
     known = tasks_by_id(instance) if instance else {}
     stations, baseline = (_to_line(entry, name, known) for name in ("stations", "baseline"))
     placed = {id for station in stations for id in station.tasks}

@@ -1,46 +1,52 @@
-"""From bytes to text. Only Unicode says what it is; a code page has to be told from the words."""
+"""From bytes to text."""
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from malbp.basics.errors import InputError, quote, unsettled
+from malbp.basics.errors import InputError, quote
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Those in which spreadsheets and editors save a table.
+ENCODINGS = {
+    "utf-8": "Unicode",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_POSSIBLE = (*ENCODINGS, "ascii", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 
 
 class Decoded(NamedTuple):
     text: str  # with plain line ends, and without DOS's end-of-file mark
     encoding: str
-    guessed: bool
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
-    chosen, guessed = (encoding, False) if encoding else _detect(data)
+    if not encoding:
+        import chardet
+
+        found = chardet.detect(data.rstrip(b"\x1a"), max_bytes=len(data) + 1, include_encodings=_POSSIBLE)
+        encoding = (found["encoding"] or "utf-8").lower().replace("ascii", "utf-8")
     try:
-        text = data.decode(chosen, "malbp-cp1252" if guessed else "strict")
+        text = data.decode(encoding)
     except LookupError:
-        raise InputError(f"there is no encoding {quote(chosen)}; give one such as utf-8, cp1252 or gbk") from None
-    except UnicodeError as error:
-        place = f"byte {getattr(error, 'start', 0):,}"
-        raise unsettled(
-            f"{place}: this is not valid {chosen}; name another --encoding, or save it again", "--encoding"
-        ) from None
+        raise InputError(f"there is no encoding {quote(encoding)}; give one such as utf-8, cp1252 or gbk") from None
+    except UnicodeError:
+        raise InputError(f"this is no text in {encoding}; name its ‹encoding›, or save it as CSV or xlsx") from None
     if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"line {line} has a NUL byte, so this is neither text nor a workbook; save it as CSV or xlsx")
+        raise InputError("it has a NUL byte, so it is neither text nor a workbook; save it as CSV or xlsx")
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n")
     if not text.strip():
         raise InputError("the file is empty; check that it was saved")
-    return Decoded(text + "\n", chosen, guessed)
+    return Decoded(text + "\n", encoding)
 
 
 def numbered_lines(text: str) -> Iterator[tuple[str, str]]:
@@ -50,28 +56,3 @@ def numbered_lines(text: str) -> Iterator[tuple[str, str]]:
         number += text.count("\n", position, match.start())
         position = match.start()
         yield f"line {number}", match[0].rstrip()
-
-
-def _detect(data: bytes) -> tuple[str, bool]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding, False
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > len(data[:4096]) / 8 + 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le", False
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        from malbp.formats.code_pages import guess
-
-        return guess(data), True
-    return "utf-8", False
-
-
-def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
-    """A stray byte is most often a Western letter."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.start + 1].decode("cp1252", "replace"), error.start + 1
-
-
-codecs.register_error("malbp-cp1252", _as_cp1252)

@@ -15,9 +15,7 @@ from malbp.basics.quantities import is_decimal, show
 from malbp.basics.times import to_written
 from malbp.formats import spreadsheets
 from malbp.formats.alb import PARALLELISM, RULE_SECTIONS
-from malbp.formats.hints import Hints
-from malbp.formats.sources import read_with
-from malbp.formats.table.model_columns import header_for
+from malbp.formats.read import read
 from malbp.schema.asking import defaults_of
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, machines_of
 from malbp.schema.question import PARAMETERS
@@ -36,7 +34,7 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
         return _write_alb(instance, path) + _lost_parts(instance, "workers", "cycle_time", "max_per_station")
 
     unit = f" ({instance.time_unit})" if instance.time_unit else ""
-    timed = [header_for(model, instance.time_unit, _text(demand)) for model, demand in instance.models.items()]
+    timed = [f"{model} time{unit}, demand {_text(demand)}" for model, demand in instance.models.items()]
     rows: list[list[spreadsheets.Value]] = [["id", "name", *(timed or [f"time{unit}"]), "predecessors"]]
     rows += [
         [task.id, task.name, *map(_cell, task.times.values() or [task.time]), _listing(task)] for task in instance.tasks
@@ -46,7 +44,7 @@ def write_instance(instance: Instance, path: Path) -> list[str]:
             row.append(cell)
     data = spreadsheets.to_bytes(suffix, {"Tasks": rows})
     try:
-        copy = read_with(io.BytesIO(data), Hints())
+        copy = read(io.BytesIO(data))
     except InputError:
         copy = None
     if not copy or [_essence(task) for task in copy.tasks] != [_essence(task) for task in instance.tasks]:

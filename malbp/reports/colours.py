@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from malbp.basics.derived import derived
-from malbp.formats.study_words import known_category
+from malbp.formats.words import known_category
 from malbp.results.result import Result
 from malbp.schema.crews import task_loads
 from malbp.schema.instance import Instance

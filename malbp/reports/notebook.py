@@ -29,9 +29,7 @@ def _result(result: Result) -> str:
         f"{words.headline(result)}. {words.performance(result)}",
         *(words.faults(result) or [explanations.verdict(result)]),
     )
-    return html.fragment(
-        tables.stations(result), *said, *people.sentences(result).values(), *words.doubts_on(result.instance)
-    )
+    return html.fragment(tables.stations(result), *said, *people.sentences(result).values())
 
 
 @to_html.register
@@ -50,7 +48,7 @@ def _simulation(run: Simulation) -> str:
 def _instance(instance: Instance) -> str:
     shown = f" The first {_MOST_ROWS} are shown; `to_rows()` has all." * (len(instance.tasks) > _MOST_ROWS)
     overview = f"{words.overview(instance)}, {counted(len(instance.arcs), 'arc')}.{shown}"
-    return html.fragment(tables.tasks(instance, _MOST_ROWS), overview, *words.doubts_on(instance))
+    return html.fragment(tables.tasks(instance, _MOST_ROWS), overview)
 
 
 @to_html.register

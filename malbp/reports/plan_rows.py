@@ -1,13 +1,12 @@
-"""A plan as one rectangular table, for a CSV file. `malbp/formats/plans.py` reads it back."""
+"""A plan as one rectangular table, for a CSV file. `malbp/formats/plans/` reads it back."""
 
 from __future__ import annotations
 
 import json
 from fractions import Fraction
 
-from malbp.formats.plans import FORMAT, FORMER, FORMER_CREW, PACE_OF, PLACE, RULES, VERSION
+from malbp.formats.plans.saved import FORMAT, FORMER, FORMER_CREW, LEG, PACE_OF, PLACE, RULES, VERSION
 from malbp.formats.spreadsheets import Rows, Value, from_records
-from malbp.formats.table.legs import LEG
 from malbp.reports import u_lines, words
 from malbp.results.result import Result
 from malbp.schema.crews import names_at, task_loads

@@ -90,7 +90,6 @@ def summary(result: Result) -> Group:
         proven = filter(None, (explanations.verdict(result), causes.cause(result, time)))
         parts += [text(" ".join(made)), text(" ".join(proven))]
         parts += [text(on_the_output.pop("u-line"))] if result.question.layout else []
-    parts += [text(sentence, "yellow") for sentence in words.doubts_on(result.instance)]
     if result.stations:
         parts += ["", table(tables.stations(result))]
         parts += ["", table(tables.models(result))] if result.model_loads else []

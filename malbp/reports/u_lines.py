@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from malbp.basics.errors import counted
-from malbp.formats.table.legs import IN, OUT
+from malbp.formats.plans.saved import IN, OUT
 from malbp.reports import words
 from malbp.results.result import Result
 from malbp.schema.instance import tasks_by_id

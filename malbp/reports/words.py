@@ -17,7 +17,6 @@ from malbp.results.result import GIVEN, Result
 from malbp.schema.crews import own_times
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question, in_words
-from malbp.schema.reading import Reading
 from malbp.schema.station import names_of
 from malbp.schema.task import Task
 
@@ -214,12 +213,3 @@ def on_paper(sentence: str) -> str:
     clauses = re.sub(rf" ?\((?:[^()]*[ `])?{_A_FLAG}[^()]*\)", "", sentence).removesuffix(".").split("; ")
     kept = "; ".join(clause for clause in clauses if not re.search(rf"(?<![\w'-]){_A_FLAG}", clause))
     return kept + "." * (sentence.endswith(".") and bool(kept))
-
-
-def doubts(name: str, reading: Reading | None) -> list[str]:
-    """Where another reading of a file would change the answer."""
-    return [f"Check how {name or 'the table'} was read: {doubt}." for doubt in (reading.doubts if reading else ())]
-
-
-def doubts_on(instance: Instance) -> list[str]:
-    return doubts(instance.name, instance.reading)

@@ -32,10 +32,10 @@ class Network(NamedTuple):
     is_exact: bool
 
 
-def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) -> Network:
-    """Raise an input error that lists every fault. `places` says where each task stands in its file."""
+def build_network(tasks: Sequence[Task]) -> Network:
+    """Raise an input error that lists every fault."""
     check_size(len(tasks), sum(len(task.predecessors) for task in tasks))
-    places = places or [f"entry {number} of the tasks" for number in range(1, len(tasks) + 1)]
+    places = [f"entry {number} of the tasks" for number in range(1, len(tasks) + 1)]
     index: dict[str, int] = {}
     problems = []
     for position, task in enumerate(tasks):
@@ -54,7 +54,7 @@ def build_network(tasks: Sequence[Task], places: Sequence[str] | None = None) ->
     if len(order) < len(tasks):
         loop = graph.find_loop(predecessors, order)
         ids = [tasks[position].id for position in loop]
-        problems.append(Fault(_describe_loop(ids), "loop", tasks=ids).at(places[loop[0]]))
+        problems.append(loop_fault(ids).at(places[loop[0]]))
     if problems:
         raise InputError(*problems)
 
@@ -74,11 +74,12 @@ def check_size(tasks: int, arcs: int = 0) -> None:
             raise InputError(f"there are {count:,} {what}, over the limit of {most:,}; split the line")
 
 
-def _describe_loop(ids: list[str]) -> str:
+def loop_fault(ids: list[str]) -> Fault:
     shown = [id if id.isprintable() and len(id) <= 80 else quote(id) for id in ids]
     if len(shown) > _MOST_SHOWN_OF_A_LOOP:
         shown[_MOST_SHOWN_OF_A_LOOP - 5 : -5] = [f"({len(shown) - _MOST_SHOWN_OF_A_LOOP} more)"]
-    return f"the precedence has a loop: {' -> '.join([*shown, shown[0]])}; remove one of these arcs"
+    chain = " -> ".join([*shown, shown[0]])
+    return Fault(f"the precedence has a loop: {chain}; remove one of these arcs", "loop", tasks=ids)
 
 
 def in_whole_numbers(times: Sequence[Fraction], first: Sequence[Fraction] = ()) -> tuple[tuple[int, ...], Fraction]:

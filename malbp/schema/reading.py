@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from malbp.basics.faults import Fault
-
 _MOST_IN_A_LINE = 6
 
 
@@ -39,14 +37,10 @@ class Reading:
     category_column: str | None = None
     quantity_column: str | None = None
     notes: tuple[str, ...] = ()  # choices that deserve a look
+    doubts: tuple[str, ...] = ()  # the notes of a project that say what is still to check in its table
     skipped: tuple[str, ...] = ()
     variation_faults: tuple[str, ...] = ()  # why the variation was left out; they stop only a simulation
     project: FromProject | None = field(default=None, repr=False, compare=False)
-
-    @property
-    def doubts(self) -> tuple[Fault, ...]:
-        """The notes on choices with which another reading would change the answer."""
-        return tuple(note for note in self.notes if isinstance(note, Fault))
 
     def __str__(self) -> str:
         """The choices in one line; empty when there were none to make."""

@@ -20,7 +20,7 @@ from malbp.app.state import AppState
 from malbp.app.store import Folder
 from malbp.basics import limits
 from malbp.formats import projects as project_files
-from malbp.formats.hints import Hints
+from malbp.formats.options import READING
 from malbp.schema.question import PARAMETERS
 
 
@@ -80,7 +80,7 @@ def test_the_stated_limits_apply(page, monkeypatch):
 
 
 def test_all_that_the_commands_can_ask_has_a_field():
-    assert {*vars(Hints()), *PARAMETERS} - {"today", "scenario"} <= set(fields.LABELS)
+    assert {*READING, *PARAMETERS} <= set(fields.LABELS)
 
 
 @pytest.mark.parametrize("folder", ["tables", "doubtful"])

@@ -11,7 +11,6 @@ import malbp
 from compare.describing.cases import from_instances
 from compare.running.records import fingerprint
 from malbp import Instance, Person, Task
-from malbp.formats.hints import Hints
 
 PLAIN = Instance([Task("a", 4), Task("b", 6, ["a"]), Task("c", 5, ["b"])], name="line", max_per_station=1)
 LINE = replace(PLAIN, people=[Person("1", 2), Person("2", "0.83", cannot=["c"]), Person("3", times={"b": 5})])
@@ -70,5 +69,5 @@ def test_the_published_cases_run_as_a_suite(shared, tmp_path):
 def test_a_folder_may_hold_numbered_files_in_the_published_form(tmp_path):
     for name in ("10", "2"):
         (tmp_path / name).write_text(f"3\n{name} 3\n4 Inf\n5 6\n1 2\n2 3\n-1 -1\n")
-    cases = from_instances([tmp_path], Hints(), {})
+    cases = from_instances([tmp_path], {}, {})
     assert [(case.path.name, case.question.workers) for case in cases] == [("2", 2), ("10", 2)]

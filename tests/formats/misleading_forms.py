@@ -21,7 +21,7 @@ def extras(rng, count, before):
 
 
 def write_misleading(rng, kind):
-    """Returns the times, the arcs as pairs of positions, and the file's bytes."""
+    """Returns the times, the arcs as pairs of positions, the file's bytes, and no options."""
     count, make_id = rng.randint(6, 12), rng.choice(IDS)
     times = rng.sample(range(15, 95), count)
     before = [rng.sample(range(max(0, t - 3), t), rng.randint(1, min(t, 2))) if t else [] for t in range(count)]
@@ -47,4 +47,4 @@ def write_misleading(rng, kind):
     table = [[header, *cells] for header, cells in zip(headers, columns, strict=True)]
     rng.shuffle(table)
     csv.writer(text := io.StringIO(), delimiter=rng.choice(",\t")).writerows(zip(*table, strict=True))
-    return times, {(a, b) for b, own in enumerate(before) for a in own}, text.getvalue().encode()
+    return times, {(a, b) for b, own in enumerate(before) for a in own}, text.getvalue().encode(), {}

@@ -22,7 +22,7 @@ LANGUAGES = [
     ("番号", "作業名", "作業時間", "先行作業", "部品を 取り付ける", "cp932"),
     ("번호", "내용", "작업시간", "선행작업", "부품 조립", "cp949"),
     ("Kazi", "Maelezo", "Muda", "Iliyotangulia", "Weka sehemu", "cp1252"),
-    ("Verk", "Lýsing", "Lengd", "Undanfari", "Setja búnað", "cp1252"),
+    ("Verk", "Lýsing", "Lengd", "Undanfari", "Setja búnað", "utf-8"),
     ("Стъпка", "Какво", "Колко", "След", "Поставете частта", "cp1251"),
     ("Zeregina", "Azalpena", "Iraupena", "Aurrekoak", "Pieza jarri", "cp1252"),
 ]

@@ -58,7 +58,7 @@ TWO = [["task", "station"], [1, 1], [2, 1], [3, 2], [4, 2]]
         ),
         (
             "task,station,worker\n1,1,1\n2,1,1\n3,2,2\n4,2,2",
-            "--crew-column 'worker'",
+            "--crew-column C for 'worker'",
             {"crew_column": "worker"},
             "1:12 2:34",
         ),
@@ -78,7 +78,7 @@ TWO = [["task", "station"], [1, 1], [2, 1], [3, 2], [4, 2]]
         ("Kazi,Kituo\n1,1\n2,1\n3,2\n4,2", "--station-column", {"station_column": "Kituo"}, "1:12 1:34"),
         (
             workbook({"Old": [TWO[0], ["1-4", 1]], "New": TWO}),
-            "--plan-sheet: 'Old', 'New'",
+            "--plan-sheet Old or --plan-sheet New",
             {"plan_sheet": "New"},
             "1:12 1:34",
         ),
@@ -116,13 +116,13 @@ def test_forms_of_a_suite(cli):
     assert cases(text) == [(Fraction(41, 2), 3), (4, Fraction(23, 2))]
     sheets = {"Notes": [["by", "us"]], "Cases": [["Cases"], ["instance", "workers"], ["jackson", 5]]}
     assert cases(workbook(sheets)) == [(5, None)]
-    assert "used 'instance', 'workers'; skipped sheet 'Notes'" in cli("compare --suite suite --solvers native")[2]
+    assert "'workers'; skipped row 1 ('Cases'), sheet 'Notes'" in cli("compare --suite suite --solvers native")[2]
 
 
 @pytest.mark.parametrize(
     ("content", "message", "hints", "workers"),
     [
-        ("instance,W\njackson,5", "--suite-column 'workers=W'", {"suite_column": {"workers": "W"}}, 5),
+        ("instance,W\njackson,5", "--suite-column workers=W", {"suite_column": {"workers": "W"}}, 5),
         ("instance,Operators\njackson,5", "workers=none", {"suite_column": {"workers": "none"}}, 3),
         ("file,workers\njackson,5", "instance=COLUMN", {"suite_column": {"instance": "file"}}, 5),
         (

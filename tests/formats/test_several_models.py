@@ -103,7 +103,7 @@ def test_a_models_name_goes_before_a_columns_letter():
         ({"model": "basic=1", "time_column": "deluxe"}, "leave --time-column out"),
         (
             {"model": "basic=1,deluxe=1"},
-            "(?s)row 3: the time of task 'B' for 'deluxe' is 'x'.*row 4: task 'C' has no time",
+            "row 3: the time for 'deluxe' of task 'B' is 'x'",
         ),
     ],
 )
@@ -134,11 +134,11 @@ def test_the_sheets_can_share_one_of_precedence(tmp_path):
     [
         (
             "id|time|pred\nA|1|B\nB|2|",
-            "together they do: 'B' comes before 'A' in 'deluxe', 'A' comes before 'B' in 'basic'",
+            "sheet 'basic', row 3; sheet 'deluxe', row 2: the precedence has a loop",
         ),
         ("id|time|pred\nA|1|C\nC|2|A", "has a loop: A -> C -> A"),
         ("id|time|pred\nA|1|\nA|2|", "sheet 'deluxe', row 3: the id 'A' is repeated"),
-        ("id|time|pred|machine\nA|1||saw\nB|2||", "'saw' as its machine here, but 'press' before"),
+        ("id|time|pred|machine\nA|1||saw\nB|2||", "'saw' here, but 'press' before"),
         ("time|pred\n5|\n7|1\n9|2", "ids to match its tasks by"),
     ],
 )

@@ -32,13 +32,12 @@ DIAMOND = "1=5 2=6<1 3=7<1 4=8<2+3"
         ("Op,Time,Op,Time\n1,5,3,7\n2,6,,", "1=5 2=6<1 3=7<2"),
         ("Task ID Task Time\nA 5\nB 6\nC 7", "A=5 B=6<A C=7<B"),
         ("id,time,next station\n1,5,2\n2,6,3\n3,7,", "1=5 2=6<1 3=7<2"),
-        ("id,Machine (s),time\n1,2.5,5\n2,1.5,6", "1=5 2=6<1"),
         ('{"names": ["a", "b"], "durations": [5, 6], "takt": 9}', "a=5 b=6<a"),
         ('{"line": {"jobs": {"a": {"dur": 5}, "b": {"dur": 6}}}}', "a=5 b=6<a"),
         (merged_workbook([["No", "Time", ""], ["", "(s)", ""], [1, 5], [2, 6]], [(1, 1, 2, 1)]), "1=5 2=6<1"),
         (merged_workbook([["id", "time"], [1, 5], [], [2, 6], []], [(2, 1, 3, 1), (2, 2, 3, 2)]), "1=5 2=6<1"),
     ],
-    ids=range(14),
+    ids=range(13),
 )
 def test_shapes(content, expected):
     line = read(content, order="listed")
@@ -118,7 +117,7 @@ def test_a_formula_counts_if_its_writer_has_stored_values():
         "1 -> 2 -> 4\n1 -> 3 -> 4",
         "digraph { 1 -> {2 3} -> 4 }",
         'strict digraph "a b" {\n rankdir=LR; node [shape=box]\n 1 [label="x -> ]"] // 4 -> 1\n'
-        ' "1" -> 2, 3\n 2->4 3->4 }',
+        ' "1" -> {2 3}\n 2->4 3->4 }',
         "/* made */ digraph g {\n subgraph cluster_0 { label=2; 1 -> 2; 1 -> 3 }\n 2:e -> 4:w [color=red];\n"
         " 4 -> 3 [dir=back]; 2 -> 3 [style=invis]\n}",
     ],
@@ -130,10 +129,9 @@ def test_arcs(links):
 @pytest.mark.parametrize(
     ("links", "message"),
     [
-        ("1->2, 3->4", "two arcs, or a chain"),
-        ("graph { 1 -- 2 }", "without a direction"),
-        ("digraph { 1 -> 2", "cut short"),
-        ("0,1\n0,2\n1,3", "count the tasks from 0"),
+        ("graph { 1 -- 2 }", "with a direction"),
+        ("digraph { 1 -> 2", "no whole"),
+        ("0,1\n0,2\n1,3", "'0', which is an unknown task"),
         ("Incompatible tasks\n1,2", "pass it as --apart"),
     ],
 )
@@ -177,22 +175,22 @@ def test_a_mistyped_task_to_keep_apart_is_refused():
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("id,time,qty\n1,5,1\n2,6,4", "did not apply 'qty'"),
-        ("id,time,setup time\n1,5,1\n2,6,4", "left out the times under 'setup time'"),
+        ("id,time,setup time\n1,5,1\n2,6,4", "skipped 'setup time'"),
+        ("id,time,operators\n1,5,1\n2,6,2", "today's workers"),
         ("id,time,side\n1,5,L\n2,6,R\n3,1,E", "two-sided"),
     ],
 )
-def test_a_column_that_would_change_the_answer_is_mentioned(content, said):
+def test_a_column_that_is_not_used_is_mentioned(content, said):
     assert said in str(read(content, order="free").reading)
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("task,Worker 1,Worker 2\na,5,6\nb,7,9\nc,4,3", "A time for each worker"),
+        ("task,Worker 1,Worker 2\na,5,6\nb,7,9\nc,4,3", "a time for each worker"),
         ("<task times>\n1 5\n<task directions>\n1 L\n<end>", "two-sided"),
         ("n = 3;\ntimes = [5, 6, 7];", "no table"),
-        ('{"cost": [3, 4], "arcs": [[1, 2]]}', "no list of tasks"),
+        ('{"cost": [3, 4], "arcs": [[1, 2]]}', "not certain"),
         ("digraph { a -> b }", "--precedence"),
         ("%PDF-1.4\n\0", "no table"),
         ("Dear colleague,\nplease find the times attached.\nRegards", "no column holds times"),
@@ -208,7 +206,8 @@ def test_what_is_no_task_table_is_told_with_the_plain_form(content, message):
     ("content", "message", "hints", "expected"),
     [
         ("id,Manual time,Walk time\n1,5,1\n2,6,2", r"--time-column B\+C", {"time_column": "B+C"}, "1=6 2=8"),
-        ("Op,Time,Op,Time\ncut,5,cut,6\nsew,1,sew,2", "side by side", {"time_column": "D"}, "cut=6 sew=2"),
+        ("Op,Time,Op,Time\ncut,5,cut,6\nsew,1,sew,2", "--time-column D", {"time_column": "D"}, "cut=6 sew=2"),
+        ("id,Machine (s),time\n1,2.5,5\n2,1.5,6", "--time-column C", {"time_column": "C"}, "1=5 2=6"),
         (
             "id,time,Sous-ensemble\n1,5,2\n2,6,2\n3,7,1",
             "--together-column none",

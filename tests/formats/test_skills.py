@@ -1,10 +1,7 @@
 """Skill matrices as people write them down."""
 
-import csv
 import io
-import json
 import random
-import shlex
 from fractions import Fraction
 from pathlib import Path
 
@@ -19,7 +16,6 @@ import malbp
 from compare.describing.suites import read_suite
 from malbp import InputError, Instance, Task
 from malbp.basics.shipped import shipped
-from malbp.formats.hints import Hints
 
 TASKS = "id,name,time (s),machine,predecessors\nT1,Fold,10,press,\nT2,Set zip,20,oven,T1\nT3,Pack,30,press,T2\n"
 LINE = malbp.read(io.StringIO(TASKS))
@@ -62,7 +58,9 @@ def test_a_random_matrix_is_read_as_it_was_meant(seed):
         (HEAD + "Al,0:20,20 s,0.4 min\nBo,,25,", None, TIMED),
         (HEAD + "Al,1/3,1/3,0.4\nBo,,5/12,", "min", TIMED),
         ("name;Fold;Set zip;Pack\nAl;0,5;1;1,25\nBo;;0,8;", "factor", TIMED),
-        ("Efficiency in %\n" + HEAD + "Al,50,100,125\nBo,,80,", None, TIMED),
+        ("Efficiency in %\n" + HEAD + "Al,50,100,125\nBo,,80,", "percent", TIMED),
+        (HEAD + "Al,x,x,x\nJob,,x,", None, "Al 10 20 30, Job - 20 -"),
+        ("name,T1,T2,T3,Rating\nAl,x,x,x,50%", None, "Al 20 40 60"),
         ("name,Fold (s),Set zip (s),Pack (min)\nAl,20,20,0.4\nBo,,25,", None, TIMED),
         ("task,Al (%),Bo (%)\nT1,50,\nT2,100,80\nT3,125,", None, TIMED),
         ("task,Al\nT1,x\nT2,\nT3,x", None, "Al 10 - 30"),
@@ -127,29 +125,27 @@ def test_the_shapes_of_a_matrix(skills, values, expected):
         ("name,press,oven,lathe\nAl,x,x,x", None, "'lathe' is no task or machine.*--other-skills skip"),
         ("name,lathe,mill\nAl,x,x", None, "no row or column names the work of the line"),
         (HEAD + "Al,1,2,3", None, "levels, which are never guessed; pass --skill-values"),
-        (
-            "name,task,status\nAl,T1,qualified\nAl,T2,expired\nBo,T2,qualified",
-            None,
-            "'expired' and 'qualified' look like",
-        ),
+        ("name,task,status\nAl,T1,qualified\nAl,T2,expired\nBo,T2,qualified", None, "'expired' and 'qualified' may"),
         ("task,efficiency\nT1,80\nT1,90\nT2,80\nT2,90", None, "no row or column has the people's names"),
-        ('task,Al,Bo\n"T1\nsecond line",x,\nT2,x,x\nT3,x,', None, "row 2: 'T1.*second line' is no task"),
         (HEAD + "Al,I,L,U", None, "never guessed"),
         (HEAD + "Al,○,●,●", None, "never guessed"),
         ("Efficiency\n" + HEAD + "Al,1,2,3", None, "never guessed"),
         (HEAD + "Al,50,75,100", None, "may be efficiencies, times or levels"),
         ("Takt time 45 s\n" + HEAD + "Al,50,75,100", None, "may be efficiencies, times or levels"),
-        (HEAD + "Al,0.5,0.75,1", "percent", "no percentages"),
+        (HEAD + "Al,0.5,0.75,1", "percent", "may be a factor"),
         (HEAD + "Al,50,75,100", "factor", "row 2, column B.*from 0.01 to 10"),
         (HEAD + "Al,50%,1,100%", None, "column C: '1' may be a factor"),
-        (HEAD + "Al,50%,x,100%", None, "column C: 'x' is no efficiency"),
+        (HEAD + "Al,50%,x,100%", None, "column C: the efficiency is 'x'"),
         (HEAD + "Al,50%,#REF!,100%", None, "column C.*mend its formula"),
         (HEAD + "Al,0.2,0.3,0.5", "times", "name their unit"),
         (HEAD + "Al,1,2,3", "1=50%,2=75%", "column D: '3' is none of the levels"),
-        (HEAD + "Al,1,2,3", "1=50,2=75", "level '1'.*0.85 for 85%"),
+        (HEAD + "Al,1,2,3", "1=50,2=75", "level '1'.*85% or 0.85"),
         (HEAD + "Al,1,2,3", "percnt", "did you mean 'percent'"),
         (HEAD + "Al,✓,x,", None, "may mean 'can' or 'cannot'"),
-        (HEAD + "Al,x,x,x\nAl,x,,x", None, "row 3, column C: 'Al' has nothing for task 'T2' here, but 'x' in row 2"),
+        (HEAD + "Al,x,x,x\nAl,x,,x", None, "'Al' comes 2 times"),
+        ("name,task,time\nAl,T1,9\nAl,T1,8\nAl,T2,9\nAl,T3,9", None, "row 3, column C: 'Al' has '8' here"),
+        ("name,skills,efficiency\nAl,press / oven,\nBo,oven,90%", None, "row 2: 'Al' has no efficiency"),
+        ("Times in seconds\n" + HEAD + "Al,12,22,33", None, "--skill-values times"),
         (HEAD + "Al,x,x,x\n,x,,x\nBo,x,x,x", None, "row 3: these skills have no name"),
         (HEAD + "Al,x,x,x\nname,Pack,Fold,Set zip\nBo,x,,", None, "row 3: other headers start here"),
         (HEAD + '"Al; Bo",x,x,x', None, "row 2: the name 'Al; Bo'"),
@@ -164,30 +160,17 @@ def test_a_matrix_that_is_refused(skills, values, message):
 
 def test_tasks_that_the_matrix_does_not_mention():
     skills = "name,Fold,Pack\nAl,x,x"
-    assert brief(read(skills)) == "Al 10 - 30"
-    assert "nobody can do 'T2'" in read(skills).reading.doubts[0]
-    assert brief(free := read(skills, unlisted_tasks="anyone")) == "Al 10 20 30"
-    assert not free.reading.doubts
+    with pytest.raises(InputError, match="do not mention 'T2'; pass --unlisted-tasks anyone"):
+        read(skills)
+    assert brief(read(skills, unlisted_tasks="nobody")) == "Al 10 - 30"
+    assert brief(read(skills, unlisted_tasks="anyone")) == "Al 10 20 30"
     line = Instance([Task("a", 1, machine="press"), Task("b", 2), Task("c", 3, machine="oven")])
-    by_machines = read("name,press,oven\nAl,x,", line)
-    assert (brief(by_machines), by_machines.reading.doubts[0].flags) == ("Al 1 2 -", ("--unlisted-tasks",))
+    assert brief(read("name,press,oven\nAl,x,", line)) == "Al 1 2 -"
     assert brief(read("name,press,oven,Manual\nAl,x,x,", line)) == "Al 1 - 3"
 
 
-@pytest.mark.parametrize(
-    ("skills", "doubt"),
-    [
-        ("name,task\nMariana,T1\nMariana,T2\nMarianna,T3", "'Marianna', who has one skill"),
-        (HEAD + "Al,x,x,x\nJob,x,,", "'Job' in the skills for no person's name"),
-        (HEAD + "Al,x,x,x\nAl,x,x,x", "comes 2 times"),
-        ("name,T1,T2,T3,Rating\nAl,x,x,x,80%", "'Rating' for the efficiencies"),
-        ("name,skills,efficiency\nAl,press / oven,\nBo,oven,90%", "100% for 'Al'"),
-        ("Times in seconds\n" + HEAD + "Al,12,22,33", "from 'Times in seconds'"),
-    ],
-)
-def test_a_doubt_is_said(skills, doubt):
-    [said] = read(skills).reading.doubts
-    assert doubt in said
+def test_a_person_who_comes_twice_counts_once_when_asked():
+    assert brief(read(HEAD + "Al,x,x,x\nAl,x,x,x", doubtful_rows="skip")) == "Al 10 20 30"
 
 
 def test_an_id_tells_tasks_of_one_name_apart():
@@ -245,11 +228,11 @@ def test_the_shipped_matrix_and_what_is_said_of_it(cli):
     status, output, _ = cli("malbp inspect shirt --skills shirt-skills -o a.json -o a.csv -o a.alb")
     assert status == 0
     assert "P15: 6 of 24 tasks" in output
-    assert "with a row for each person: efficiencies for 8 machine types" in " ".join(output.split())
+    assert "with the cells as percent" in " ".join(output.split())
     line = malbp.read("shirt", skills="shirt-skills")
     assert malbp.read("a.json") == line
     able = [sum(task.id not in person.cannot for person in line.people) for task in line.tasks]
-    assert (min(able), able.count(1), line.reading.doubts) == (1, 2, ())
+    assert (min(able), able.count(1)) == (1, 2)
     assert "shirt-skills" not in shipped()
 
 
@@ -258,17 +241,5 @@ def test_a_suite_names_its_matrix(cli):
     Path("folder/tasks.csv").write_text(TASKS)
     Path("folder/skills.csv").write_text(HEAD + "Al,1,2,2\nBo,,1,\nCy,2,2,2")
     Path("folder/suite.csv").write_text("instance,skills,skill_values,absent\ntasks.csv,skills.csv,1=50%;2=100%,Cy")
-    [case] = read_suite(Path("folder/suite.csv"), Hints(), {}).cases
+    [case] = read_suite(Path("folder/suite.csv"), {}, {}).cases
     assert (brief(case.instance), case.question.absent) == ("Al 20 20 30, Bo - 40 -, Cy 10 20 30", ("Cy",))
-
-
-@pytest.mark.long
-def test_the_shared_cases(cli, shared, monkeypatch):
-    monkeypatch.chdir(shared / "inputs" / "skills")
-    for case in csv.DictReader(Path("cases.csv").read_text().splitlines()):
-        status, output, errors = cli("malbp", *shlex.split(case["command"])[1:], "--json")
-        if case["gives"]:
-            field, _, value = case["gives"].partition("=")
-            assert json.loads(output)[field] == json.loads(value)
-        else:
-            assert (status, case["or_names"] in output + errors) == (2, True)

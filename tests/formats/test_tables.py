@@ -11,6 +11,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
+from answering import answers_to
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from paths import DATA
@@ -53,7 +54,11 @@ def test_the_samples(cli, row):
 @given(seed=st.integers(0, 2**32))
 def test_a_random_line_in_a_random_form_reads_back(tmp_path, seed):
     line, source, hints = write_random(random.Random(seed), tmp_path)
-    assert malbp.read(source, **hints).tasks == line.tasks
+    try:
+        assert malbp.read(source, **hints).tasks == line.tasks
+    except InputError as error:  # under an unknown header, single numbers could as well be counts
+        [answer] = [own for own in answers_to(error) if "predecessor_column" in own]
+        assert malbp.read(source, **hints | answer).tasks == line.tasks
 
 
 PIECES = [
@@ -111,9 +116,10 @@ HEADER = "id,time,predecessors\n"
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
-        (HEADER + "1,1,\n2,1,\n3,1,\n4,1,1-3", "1=1 2=1 3=1 4=1<1+2+3"),
+        (HEADER + '1,1,\n2,1,\n3,1,"1,2"\n4,1,1-3', "1=1 2=1 3=1<1+2 4=1<1+2+3"),
         (HEADER + '1,1,\n2,1,\n1-2,1,\n4,1,"1-2, 2"', "1=1 2=1 1-2=1 4=1<1-2+2"),
-        (HEADER + "A,1,\nB,1,\nC,1,\nD,1,a - c", "A=1 B=1 C=1 D=1<A+B+C"),
+        (HEADER + "A,1,\nB,1,\nC,1,\nD,1,B and C\nE,1,\nF,1,D & E", "A=1 B=1 C=1 D=1<B+C E=1 F=1<D+E"),
+        (HEADER + "A,1,\nB,1,\nC,1,\nD,1,a to c", "A=1 B=1 C=1 D=1<A+B+C"),
         (HEADER + "0,.19,\n1,0,0", "0=0.19 1=0<0"),
         (HEADER + "1.0,5.0,\n2.0,6.0,1.0", "1=5 2=6<1"),
         (HEADER + "1.1,5,\n1.10,6,1.1\n1.2,1,1.10", "1.1=5 1.10=6<1.1 1.2=1<1.10"),
@@ -125,8 +131,6 @@ HEADER = "id,time,predecessors\n"
         ("```\n| id | time | after |\n|---|---|---|\n| a | 1 | |\n| b | 2 | a |\n```", "a=1 b=2<a"),
         ("id time predecessors\na 1\nb 2\nc 3 a b", "a=1 b=2 c=3<a+b"),
         ("id,time,unit,pred\n1,5,s,\n2,1,min,1", "1=5 2=60<1"),
-        ("x,y,z\n1,2,\n2,3,1\n3,1,2\n4,4,2", "1=2 2=3<1 3=1<2 4=4<2"),
-        ("x,y,z\n1,0,\n2,3,1\n3,1,2\n4,2,2", "1=0 2=3<1 3=1<2 4=2<2"),
         ("x,y,z\ncut,5,\nglue,6,cut\npack,3,glue\nJumla,14,", "cut=5 glue=6<cut pack=3<glue"),
         ("No,Op,SMV,pred\n,COLLAR,,\n1,Run it,4,\n2,Turn,3,1\n,Sub total,7,\n,Total,7,\n,Operators,2,", "1=4 2=3<1"),
         ("A,5,\nB,7,A\nC,2,B", "A=5 B=7<A C=2<B"),
@@ -162,16 +166,22 @@ def test_forms(content, expected):
         ("x,y,z\na,5,b\nb,6,c\nc,7,", "--successor-column", {"successor_column": "z"}, "a=5 b=6<a c=7<b"),
         ("x,y,p,q\na,5,,\nb,6,a,a\nc,7,b,a", "--predecessor-column", {"predecessor_column": "q"}, "a=5 b=6<a c=7<a"),
         ("id,time,after\na,5,b\nb,6,", "--successor-column", {"successor_column": "after"}, "a=5 b=6<a"),
-        ("id,time,Screws\n1,5,0\n2,6,1\n3,7,2\n4,3,2", "or counts", {"order": "free"}, "1=5 2=6 3=7 4=3"),
+        ("id,time,Screws\n1,5,0\n2,6,1\n3,7,2\n4,3,2", "--order free", {"order": "free"}, "1=5 2=6 3=7 4=3"),
+        (
+            "x,y,z\n1,2,\n2,3,1\n3,1,2\n4,4,2",
+            "--predecessor-column C",
+            {"predecessor_column": 3},
+            "1=2 2=3<1 3=1<2 4=4<2",
+        ),
         ("No,Task,time,pred\n1,2,5,\n2,1,6,\n3,3,7,1", "--id-column", {"id_column": "no"}, "1=5 2=6 3=7<1"),
         (
             workbook({m: [["id", "time"], ["a", t]] for m, t in (("M1", 1), ("M2", 2))}),
-            "--sheet: 'M1', 'M2'",
+            "--sheet M1 or --sheet M2",
             {"sheet": "m2"},
             "a=2",
         ),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_doubt_is_said_with_the_option_that_settles_it(content, message, hints, expected):
     with pytest.raises(InputError, match=message):

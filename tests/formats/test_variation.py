@@ -72,7 +72,7 @@ def test_a_like_word_is_no_variation(table):
 @pytest.mark.parametrize(
     ("header", "cell", "message"),
     [
-        ("std", "-1", "row 2: the standard deviation of task 'A' is '-1', which is negative"),
+        ("std", "-1", "row 2: the deviation of task 'A' is -1, which is negative"),
         ("cv", "-0.1", "negative"),
         ("cv", "15", "0.3 or 30%"),
         ("sd", "high", "not a number"),
@@ -135,7 +135,7 @@ def test_few_numbered_columns_are_asked_about(cli):
     [
         ("A,1,x,3\nB,1,2,3", "row 2.*'x'"),
         ("A,1,-2,3\nB,1,2,3", "row 2: an observation of task 'A' is -2, which is negative"),
-        ("A,1,2,3\nB,,,", "task 'B' has no time"),
+        ("A,1,2,3\nB,,,", "'B' has no time"),
         ("A,5,25,46\nB,12,33,53\nC,20,41,60", "running clock"),
     ],
 )

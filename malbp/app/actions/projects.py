@@ -145,12 +145,14 @@ def on_demands(state: AppState, _: Action) -> None:
     _read_with(state, own | {name: text for name, text in state.values.items() if name.startswith(MODEL)})
 
 
-def on_way(state: AppState, action: Action) -> None:
-    """`name` is its place among those that the preview offers."""
+def on_choose(state: AppState, action: Action) -> None:
+    """`name` is its place among the choices that the preview offers."""
     preview = _preview(state)
-    for way in (way for at, way in enumerate(preview.ways) if str(at) == action.name):
-        where = "; ".join(filter(None, (preview.chosen.get("where"), way.form.get("where"))))
-        _read_with(state, way.form | {"where": where})
+    for at, (name, value) in enumerate(preview.offered):
+        if str(at) == action.name and name == "where":  # whose conditions add up
+            _read_with(state, {name: f"{preview.chosen.get(name, '')}; {value}".removeprefix("; ")})
+        elif str(at) == action.name:
+            _read_with(state, {name: value})
 
 
 def on_drop_precedence(state: AppState, _: Action) -> None:

@@ -1,125 +1,121 @@
-"""Cells are text. One that a spreadsheet had typed keeps that as its class."""
+"""A grid of cells. Each is text, as a CSV file would have it: 30%, 0:01:30, #N/A. So all formats are read alike."""
 
 from __future__ import annotations
 
 import datetime
 import json
 import numbers
+import re
 import unicodedata
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError
 
-_STRAY = " \t\n\r\xa0\u2007\u202f\u3000\u200b\ufeff\u200e\u200f"
+STRAY = " \t\n\r\xa0\u2007\u202f\u3000\u200b\ufeff\u200e\u200f"  # around a cell
+UNCALCULATED = "#UNCALCULATED!"
+_ERROR = re.compile(r"#(?:[^\sa-z]{2,30}[!?]|N/?[AVDB]|Н/Д|YOK)|Err:\d{3}")  # each language has its own
 
 
-class NumberCell(str):
-    """Written with a decimal point, whatever the spreadsheet showed."""
+class Number(str):
+    """A cell that held a number. It has a decimal point, whatever the spreadsheet showed."""
 
 
-class PercentCell(NumberCell):
-    """The spreadsheet showed 0.85 as 85%."""
+class Row(list[str]):
+    """Two rows with the same cells are still two."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__  # type: ignore[assignment]
+    copied: frozenset[int] = frozenset()  # the columns that a merged cell above has filled
+    id = ""  # of its task or its person, once that is known
+    task: dict[str, Any]  # the arguments of its task
+
+    def __init__(self, number: int, cells: Iterable[str]) -> None:
+        super().__init__(cells)
+        self.number = number
+
+    @property
+    def filled(self) -> list[str]:
+        return list(filter(None, self))
 
 
-class ClockCell(str):
-    """A duration, written as its seconds followed by ' s'."""
+Rows = list[Row]
 
 
-class DateCell(str):
-    """In a task table, usually something else that the spreadsheet took for a date."""
-
-
-_ERRORS = ("#REF!", "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#VALUE!", "#SPILL!", "#CALC!", "#ERROR!", "Err:5")
-UNCALCULATED = "#UNCALCULATED FORMULA"
-
-
-def why_broken(cell: str) -> str | None:
-    """For a cell in which a spreadsheet shows no value."""
-    if cell == UNCALCULATED:
-        return "a formula that was never calculated; recalculate the workbook in a spreadsheet program, and save it"
-    return f"the error {cell}; mend its formula" if cell.startswith(_ERRORS) and len(cell) < 9 else None
-
-
-@dataclass
+@dataclass(eq=False)
 class Grid:
-    rows: list[tuple[int, list[str]]] = field(default_factory=list)  # (number, cells) of those that are not empty
+    rows: Rows  # those that are not empty
     sheet: str | None = None
     hidden: bool = False
     separator: str | None = None
     has_header: bool = False  # its first row is known to be the header
-    across: bool = False  # its rows are the file's columns
-    merged: list[tuple[int, int, int, int]] = field(default_factory=list)  # first row's number and column, and last
-    copied: set[tuple[int, int]] = field(default_factory=set)  # the cells that a merged one above has filled
+    is_turned: bool = False  # its rows are the file's columns
+    file: str | None = None  # unless it is the one that a message is about
+
+    def __str__(self) -> str:
+        return self.file or f"sheet {self.sheet!r}"
+
+    @property
+    def top(self) -> list[str]:
+        """The cells in which it says what it is."""
+        return [cell for row in self.rows[:5] for cell in row[:30] if cell]
+
+    def line(self, number: int, across: bool = False) -> str:
+        """A row of the grid as the file has it; or else the column `across`, from 1."""
+        return f"column {column_letter(number - 1)}" if self.is_turned != across else f"row {number}"
 
     def place(self, number: int) -> str:
-        line = f"column {column_letter(number - 1)}" if self.across else f"row {number}"
-        return f"sheet {self.sheet!r}, {line}" if self.sheet else line
+        return ", ".join(filter(None, (self.file, self.sheet and f"sheet {self.sheet!r}", self.line(number))))
+
+    def turned(self) -> Grid:
+        by_number = {row.number: row for row in self.rows}
+        lines = [by_number.get(number, []) for number in range(min(1, *by_number), max(by_number) + 1)]
+        rows = to_rows(zip_longest(*lines, fillvalue=""))
+        return replace(self, rows=rows, is_turned=True, has_header=False)
 
 
-def fill_down(grid: Grid) -> Grid:
-    """A merged cell stands in each of its rows that has anything else. Sideways it is a title, and stays one cell."""
-    numbers, steps = [number for number, _ in grid.rows], 0
-    for top, column, bottom, _ in grid.merged:
-        first, end = bisect_left(numbers, top), bisect_right(numbers, bottom)
-        check_extent(steps := steps + end - first)
-        if first < end and numbers[first] == top and any(grid.rows[first][1][column : column + 1]):
-            for number, cells in grid.rows[first + 1 : end]:
-                if column < len(cells):
-                    cells[column] = grid.rows[first][1][column]
-                    grid.copied.add((number, column))
-    return grid
-
-
-def to_rows(values: Iterable[Iterable[Any]], first: int = 1) -> list[tuple[int, list[str]]]:
-    rows, count = [], 0
-    for number, row in enumerate(values, first):
-        cells = list(map(to_cell, row))
-        count += len(cells)
-        if count > limits.MAX_CELLS or len(cells) > limits.MAX_COLUMNS:
-            check_extent(count, len(cells) if any(cells[limits.MAX_COLUMNS :]) else 0)
-        if any(cells):
-            rows.append((number, cells[: limits.MAX_COLUMNS]))
+def to_rows(lines: Iterable[Iterable[str]], first: int = 1) -> Rows:
+    rows = []
+    count = 0
+    for number, cells in enumerate(lines, first):
+        row = Row(number, cells)
+        count += len(row)
+        check_extent(count)
+        if any(row):
+            rows.append(row)
     return rows
 
 
-def check_extent(cells: int, columns: int = 0) -> None:
-    for count, most, what in ((cells, limits.MAX_CELLS, "cells"), (columns, limits.MAX_COLUMNS, "columns")):
-        if count > most:
-            raise InputError(f"there are more than the limit of {most:,} {what}; keep only the task table")
+def check_extent(cells: int) -> None:
+    if cells > limits.MAX_CELLS:
+        raise InputError(f"there are more than the limit of {limits.MAX_CELLS:,} cells; keep only the table")
 
 
 def to_cell(value: Any) -> str:
     if isinstance(value, str):
-        text = value.strip(_STRAY)
-        return text if text.isascii() else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+        return unicodedata.normalize("NFC", value.encode(errors="replace").decode()).strip(STRAY)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
-    if isinstance(value, bool):
-        return str(value)
-    if isinstance(value, int) and abs(value) > 10**60:
-        return NumberCell("1e60")
-    if isinstance(value, numbers.Real | Decimal):
-        return "" if str(value).lower() == "nan" else NumberCell(str(value).removesuffix(".0"))
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        return Number(str(value).removesuffix(".0").replace("nan", ""))
     if isinstance(value, datetime.timedelta):
-        return ClockCell(f"{Decimal(value // datetime.timedelta(microseconds=1)) / 10**6:f} s")
-    if isinstance(value, datetime.date):
-        return DateCell(value)
+        hours, seconds = divmod(value.total_seconds(), 3600)
+        return f"{hours:.0f}{str(datetime.timedelta(seconds=seconds))[1:]}"
     if isinstance(value, Iterable) and not isinstance(value, bytes):
-        members = [str(member) if isinstance(member, list | dict) else to_cell(member) for member in value]
-        return json.dumps(members, ensure_ascii=False) if members else ""
+        return json.dumps([str(member).removesuffix(".0") for member in value], ensure_ascii=False)
     return str(value)
 
 
-def column_number(letters: str) -> int:
-    """The inverse of `column_letter`."""
-    return sum(26**power * (ord(letter) - ord("A") + 1) for power, letter in enumerate(reversed(letters))) - 1
+def check_cell(cell: str, what: str) -> str:
+    """Refuse one in which a spreadsheet shows no value."""
+    if cell == UNCALCULATED:
+        raise InputError(f"{what} is a formula that was never calculated; open and save it in a spreadsheet program")
+    if _ERROR.fullmatch(cell):
+        raise InputError(f"{what} is the error {cell}; mend its formula")
+    return cell
 
 
 def column_letter(index: int) -> str:

@@ -1,45 +1,59 @@
-"""Another tool's JSON: each list of objects or of pairs is a grid, and so are the lists beside one of times."""
+"""Python values, and another tool's JSON. pandas itself is never imported."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
 from typing import Any
 
-from malbp.basics.errors import quote
-from malbp.formats.grids import values
-from malbp.formats.grids.cells import Grid
-from malbp.formats.vocabulary import TIMES, role_of
+from malbp.basics import limits
+from malbp.basics.errors import InputError, quote
+from malbp.basics.quantities import is_list
+from malbp.formats.grids.cells import Grid, to_cell, to_rows
+from malbp.formats.words import role_of
 
 
-def read_grids(document: Any, skipped: list[str]) -> list[Grid]:
-    return [values.read_grid(document)] if isinstance(document, list) else list(_within(document, "", skipped))
+def read_grid(source: Any, sheet: str | None = None) -> Grid:
+    """Of a DataFrame, a list of dicts or a list of rows. Rows count from 1, after the header."""
+    if hasattr(source, "itertuples"):
+        is_labelled = any(source.index.names) or source.index.dtype.kind not in "iu"
+        header = [*source.index.names[:is_labelled], *source.columns]
+        return _grid(header, source.itertuples(index=is_labelled, name=None), sheet)
+    if not is_list(source):
+        raise InputError(f"{quote(source)} cannot be read; give a name, a path, a DataFrame or a list of dicts")
+    records = list(islice(source, limits.MAX_CELLS))
+    if all(isinstance(record, Mapping) for record in records):
+        keys = list(dict.fromkeys(chain.from_iterable(records)))
+        return _grid(keys, (map(record.get, keys) for record in records), sheet)
+    if not all(map(is_list, records)):
+        raise InputError("these are no rows; give a dict for every row, or a list for every row")
+    return _grid([], records, sheet)
 
 
-def _within(entry: dict[str, Any], path: str, skipped: list[str]) -> Iterator[Grid]:
-    columns = {name: value for name, value in entry.items() if _is_column(value)}
-    if length := next((len(value) for name, value in columns.items() if role_of(name) in TIMES), 0):
-        columns = {name: value for name, value in columns.items() if len(value) == length}
-        grid = values.read_grid(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-        yield replace(grid, sheet=path + ", ".join(columns))
-    for name, value in entry.items():
-        if length and name in columns:
-            continue
-        inner = list(value.values()) if isinstance(value, dict) else value if isinstance(value, list) else []
-        objects = all(isinstance(member, dict) for member in inner)
-        if isinstance(value, dict) and len(inner) > 1 and objects and _are_alike(inner):  # objects by their ids
-            yield replace(values.read_grid({"id": id} | member for id, member in value.items()), sheet=path + name)
+def _grid(header: list[Any], rows: Iterable[Iterable[Any]], sheet: str | None) -> Grid:
+    if header == list(range(len(header))):  # as pandas numbers columns that have no header
+        header = []
+    lines = (map(to_cell, row) for row in chain([header], rows))
+    return Grid(to_rows(lines, first=0), sheet, has_header=bool(header))
+
+
+def read_grids(document: dict[str, Any], skipped: list[str], path: str = "") -> Iterator[Grid]:
+    """Each list of objects or of pairs is a sheet. So are the lists that run beside one of times."""
+    columns = {name: value for name, value in document.items() if isinstance(value, list) and not _holds(value, dict)}
+    lengths = [len(value) for name, value in columns.items() if role_of(name) in ("time", "cycle")]
+    columns = {name: value for name, value in columns.items() if [len(value)] == lengths[:1]}
+    if columns:
+        yield _grid(list(columns), zip(*columns.values(), strict=True), path + ", ".join(columns))
+    for name, value in document.items():
+        if isinstance(value, dict) and len(value) > 1 and _holds(value.values(), dict):  # objects by their ids
+            yield read_grid(({"id": id} | member for id, member in value.items()), path + name)
         elif isinstance(value, dict):
-            yield from _within(value, f"{path}{name}.", skipped)
-        elif inner and (objects or all(isinstance(member, list) for member in inner)):
-            yield replace(values.read_grid(value), sheet=path + name)
-        else:
+            yield from read_grids(value, skipped, f"{path}{name}.")
+        elif name not in columns and isinstance(value, list) and (_holds(value, dict) or _holds(value, list)):
+            yield read_grid(value, path + name)
+        elif name not in columns:
             skipped.append(f"the field {quote(path + name)}")
 
 
-def _is_column(value: Any) -> bool:
-    return isinstance(value, list) and not any(isinstance(member, list | dict) for member in value)
-
-
-def _are_alike(objects: list[dict[str, Any]]) -> bool:
-    return any(all(name in other for other in objects) for name in list(objects[0])[:10])
+def _holds(members: Iterable[Any], kind: type) -> bool:
+    return set(map(type, members)) == {kind}

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import io
 import pickle
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError
-from malbp.formats.grids.cells import Grid, NumberCell, PercentCell, fill_down, to_rows
+from malbp.formats.grids.cells import UNCALCULATED, Grid, to_cell, to_rows
 
 _SECONDS = 60
-_REMEDY = "open it in a spreadsheet program, and save just the task table as xlsx or CSV"
+_REMEDY = "open it in a spreadsheet program, and save just the table as xlsx or CSV"
 
 
 def read_grids(data: bytes) -> list[Grid]:
@@ -23,40 +21,23 @@ def read_grids(data: bytes) -> list[Grid]:
     calamine allocates a sheet's whole rectangle, and ends the process when that fails. A tiny file can ask for
     gigabytes that way, so it is opened in a process of its own, with a cap on memory.
     """
-    if data.startswith(b"PK"):
-        _check_archive(data)
-    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
+    script = Path(__file__).with_name("workbook_process.py")
+    command = [sys.executable, "-P", *map(str, (script, limits.MAX_CELLS, limits.MAX_UNPACKED_BYTES, UNCALCULATED))]
     try:
-        ran = subprocess.run([*command, str(limits.MAX_CELLS)], input=data, capture_output=True, timeout=_SECONDS)
-    except subprocess.TimeoutExpired:
-        raise InputError(f"the workbook did not open within {_SECONDS} s; {_REMEDY}") from None
-    if ran.returncode:
-        raise InputError(
-            f"the workbook is damaged, or spans more than the limit of {limits.MAX_CELLS:,} cells; {_REMEDY}"
-        )
-    sheets = pickle.loads(ran.stdout)
+        sheets = pickle.loads(subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS).stdout)
+    except (subprocess.TimeoutExpired, EOFError, pickle.UnpicklingError):
+        sheets = f"the workbook is damaged, or spans more than the limit of {limits.MAX_CELLS:,} cells"
     if isinstance(sheets, str):
         raise InputError(f"{sheets}; {_REMEDY}")
-    return [
-        fill_down(Grid(_with_percents(to_rows(rows), percents), name, hidden, merged=merged))
-        for name, hidden, rows, merged, percents in sheets
-    ]
-
-
-def _with_percents(rows: list[tuple[int, list[str]]], places: list[tuple[int, int]]) -> list[tuple[int, list[str]]]:
-    by_number = dict(rows) if places else {}
-    for row, column in places:
-        cells = by_number.get(row + 1, [])
-        if column < len(cells) and isinstance(cells[column], NumberCell):
-            cells[column] = PercentCell(cells[column])
-    return rows
-
-
-def _check_archive(data: bytes) -> None:
-    try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-    except Exception:  # zipfile has no one exception for a damaged archive
-        raise InputError(f"the workbook is damaged or cut short; {_REMEDY}") from None
-    if unpacked > limits.MAX_UNPACKED_BYTES:
-        limit = limits.MAX_UNPACKED_BYTES // 10**6
-        raise InputError(f"the workbook unpacks to {unpacked // 10**6:,} MB, over the limit of {limit} MB; {_REMEDY}")
+    grids = []
+    for name, hidden, values, merged in sheets:
+        rows = to_rows(map(to_cell, line) for line in values)
+        by_number = {row.number - 1: row for row in rows}
+        # A merged cell stands in each of its rows that has anything else. Sideways it is a title, and stays one cell.
+        for (top, column), (bottom, _) in merged:
+            for below in range(top + 1, min(bottom + 1, len(values))):
+                if below in by_number and any(by_number.get(top, [])[column : column + 1]):
+                    by_number[below][column] = by_number[top][column]
+                    by_number[below].copied |= {column}
+        grids.append(Grid(rows, name, hidden))
+    return grids

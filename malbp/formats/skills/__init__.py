@@ -1,1 +1,1 @@
-"""A skill matrix. Whatever its shape, it becomes a list of skills: a person, some work and a cell."""
+"""Skill matrices: who can do what, and how fast."""

@@ -1,131 +1,147 @@
-"""Tell the shape of a skill matrix from where the line's work is named in it."""
+"""Find who and what in a skill matrix. Every shape comes down to entries: a person's row, some work, and a cell."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import pairwise
 
-from malbp.basics.errors import quote
-from malbp.formats.grids.cells import Grid
-from malbp.formats.skills import words
-from malbp.formats.skills.lists import Listing
-from malbp.formats.skills.matrix import Matrix
-from malbp.formats.skills.sheet import Found, Row, Sheet, labelled, share
-from malbp.formats.skills.values import Scale
-from malbp.formats.skills.work import Repertoire, Work
+from malbp.basics.errors import InputError, quote, suggest
+from malbp.formats.findings import Findings
+from malbp.formats.grids.cells import Grid, Row
+from malbp.formats.options import Options
+from malbp.formats.skills.people import heads_people, name_the_rows
+from malbp.formats.skills.values import is_no, is_value
+from malbp.formats.skills.work import Work, value_in
+from malbp.formats.table.shapes import plain_table
+from malbp.formats.table.table import NONE, Column, Table
+from malbp.formats.words import says, says_only, without_digits
 
-_FORM = "give a row for each person, and a column for each task or machine type"
-_MOST_TITLES = 40
-_MOSTLY = 0.7
+_TOP = 30  # rows and columns, among which the work is named
+_NO_WORK = "about|figure|total|level|efficiency|staff_number|skill|worker|crew|personal_name|part_of_a_name"
 
-
-def find_skills(grid: Grid, prefix: str, line: Repertoire, scale: Scale) -> Found:
-    end = _end_of_the_table(grid.rows, line)
-    found = _read(Sheet(replace(grid, rows=grid.rows[:end]), prefix), line, scale)
-    found.skipped += [labelled(f"row {number}", cells) for number, cells in grid.rows[end:]]
-    found.titles = [cell for _, cells in grid.rows if sum(map(bool, cells)) == 1 for cell in cells if cell]
-    return found
+Entries = list[tuple[Row, Column, str, str]]  # the work is as it is written
 
 
-def _end_of_the_table(rows: Sequence[Row], line: Repertoire) -> int:
-    """A legend or notes may follow it. With more of the table below them, they are only skipped."""
-    end, widths = len(rows), [sum(map(bool, cells)) for _, cells in rows]
-    for at in range(len(rows) - 1, widths.index(max(widths)) + 1 if rows else 0, -1):
-        number, cells = rows[at][0], list(filter(None, rows[at][1]))
-        values = sum(map(words.is_value, cells))
-        if words.starts_the_foot(cells[0]) and (number > rows[at - 1][0] + 1 or (at == end - 1 and not values)):
-            end = at
-        elif values > 2 or any(map(line.find, filter(line.is_clear, cells))):
-            break
-    return end
+def naming(cells: list[str], work: Work) -> float:
+    """How much work they name. A bare number or letter may as well be a level."""
+    found = {work.find(cell): cell for cell in cells[:1000] if work.find(cell)}
+    return len(found) - 0.4 * sum(map(is_value, found.values()))
 
 
-def _read(sheet: Sheet, line: Repertoire, scale: Scale) -> Found:
-    if (top := _row_of_work(sheet, line)) is not None:
-        return Matrix(sheet, top, line).read()
-    if (listing := Listing(sheet, line)).work:
-        if not listing.has_a_column_for_each_person():
-            return listing.read(scale)
-        turned = sheet.turned()
-        return Matrix(turned, [number for number, _ in turned.rows].index(listing.work[0] + 1), line).read()
-    for top, (_, cells) in enumerate(sheet.rows[:_MOST_TITLES]):  # efficiencies alone
-        is_headed = any(map(words.heads_people, cells)) and any(map(words.is_efficiency, cells))
-        if is_headed and all(words.is_no_work(cell) and not words.heads_work(cell) for cell in cells):
-            return Matrix(sheet, top, line).read()
-    cells = [cell for _, cells in sheet.rows[:_MOST_TITLES] for cell in cells[:50] if not words.is_value(cell)]
-    slips = (
-        f"; {quote(cell)} is none of them{hint}" for cell in filter(None, cells[:200]) if (hint := line.nearest(cell))
-    )
-    raise sheet.error(
-        f"no row or column names the work of the line, which has {line.examples()}{next(slips, '')}; {_FORM}"
-    )
+def find_entries(grid: Grid, work: Work, findings: Findings, options: Options) -> tuple[Table, Entries]:
+    """The work is named across a row, or down a column. Then the people are in another column, or across."""
+    grid = _without_legend(grid, work)
+    top = plain_table(replace(grid, rows=grid.rows[:100]), Findings())
+    scores = _work_columns(top, work)
+    down = max(scores, key=scores.__getitem__, default=NONE)
+    across = max(grid.rows[:_TOP], key=lambda row: naming(row, work))
+    lead = naming(across, work) - scores.get(down, 0)
+    has_people = any(heads_people(own.header) and own not in scores for own in top.columns)
+    if down.numbers and not lead and not has_people:
+        raise InputError("both the rows and the columns could be the tasks; head the first column 'person' or 'task'")
+    is_headed_as_a_list = has_people and says(down.header, "skill|task|machine")
+    if naming(across, work) and lead + has_people / 10 > 0 and not is_headed_as_a_list:
+        return _matrix(grid, across, work, findings, options)
+    has_lists = any(len(list(filter(work.find, work.listed_in(cell)))) > 1 for cell in down.cells)
+    if has_people or has_lists or down.variety < 0.7 or not any(top.header):
+        return _lists(plain_table(grid, findings), work, down)
+    turned = grid.turned()
+    turned.rows.sort(key=lambda row: row.number != down.index + 1)
+    return _matrix(turned, turned.rows[0], work, findings, options)
 
 
-def _row_of_work(sheet: Sheet, line: Repertoire) -> int | None:
-    """The row of headers, if each column is about one piece of work. Rows of ids, names and machines may be stacked."""
-    clear = [{at: cell for at, cell in enumerate(cells) if cell and line.is_clear(cell)} for _, cells in sheet.rows]
-    headed = [at for at, (_, cells) in enumerate(sheet.rows) if clear[at] and any(map(words.heads_people, cells))]
-    for at in headed[1:]:  # the headers once more
-        clear[at] = {}
-    own = {column for column in sheet.columns if _agree(line.find(row[column]) for row in clear if column in row)}
-    named = [{line.find(cell) for at, cell in row.items() if at in own} for row in clear[:_MOST_TITLES]]
-    best = max(range(len(named)), key=lambda at: len(named[at]), default=None)
-    if best is None:
-        return None
-    most = len(named[best])
-    if all(work and work.is_machine for work in named[best]) or most < 2:
-        widest = max(sum(map(bool, cells)) for _, cells in sheet.rows)
-        wide = (at for at, (_, cells) in enumerate(sheet.rows) if 2 * sum(map(bool, cells)) > widest)
-        for at in islice((at for at in wide if at < len(named) and len(named[at]) < 2), 1):
-            if _count_of_ids(sheet, at, line) > max(most, 1):
-                return at
-    is_alone = most == 1 == sum(map(len, clear)) and any(
-        words.is_value(cells[column]) for column in clear[best] for _, cells in sheet.rows[best + 1 :]
-    )
-    return best if (most > 1 or is_alone) and not _is_a_persons(sheet, best) else None
+def _without_legend(grid: Grid, work: Work) -> Grid:
+    """It stands after a gap. It says that it is one, or else explains a sign that was used above."""
+    for at, (above, row) in enumerate(pairwise(grid.rows[1:]), 2):
+        if row.number > above.number + 1 and at > 2:
+            sign, *words = row.filled
+            explains = len(words) == 1 and not work.find(words[0]) and any(sign in own[2:] for own in grid.rows[:at])
+            if (explains and is_value(sign)) or says_only(sign.partition(":")[0], "legend", "skill"):
+                return replace(grid, rows=grid.rows[:at])
+    return grid
 
 
-def _is_a_persons(sheet: Sheet, at: int) -> bool:
-    """Whether this row has a name, under a header for names."""
-    above = (cells for _, cells in sheet.rows[:at] if sum(map(bool, cells)) > 2)
-    under = [
-        own
-        for cells in above
-        for header, own in zip(cells, sheet.rows[at][1], strict=True)
-        if words.heads_people(header)
+def _work_columns(table: Table, work: Work) -> dict[Column, float]:
+    """Each with how much work it names."""
+    scores = {}
+    for column in table.saying("-to_learn -cannot -predecessor -successor -how_many")[:_TOP]:
+        is_about_others = says(column.header, "about|figure|level|efficiency|time|worker -machine -skill")
+        if work.find(column.header) or (is_about_others and not says_only(column.header, "task")):
+            continue
+        score = naming([part for row in table.rows for part in work.listed_in(row[column])], work)
+        if score:
+            scores[column] = score + (column.role in ("task", "id"))
+    return scores
+
+
+def _matrix(grid: Grid, header: Row, work: Work, findings: Findings, options: Options) -> tuple[Table, Entries]:
+    at = grid.rows.index(header)
+    named = [index for index, cell in enumerate(header) if work.find(cell)]
+    # A header of several rows has its other words in any of them.
+    others = [
+        row
+        for row in grid.rows[at + 1 :]
+        if 2 * sum(not is_value(cell) and bool(work.find(cell)) for cell in row[named[0] :][:9]) > min(len(named), 9)
     ]
-    return any(own and not (words.heads_people(own) or words.is_no_name(own)) for own in under)
+    for row in grid.rows[:at][-1:] + others[:1]:
+        header[:] = [own or other for own, other in zip(header, row + [""] * len(header), strict=False)]
+    table = Table(grid, findings, options, header, [row for row in grid.rows[at + 1 :] if row not in others])
+    for row in others:
+        if row[named[0]] != header[named[0]] and row[named[0]] in header:
+            table.fault(row, "other headers start here; keep the columns in one order")
+    table.skipped += grid.rows[:at] + others
+    table.judge_by(table.rows)
+    table.take("work", [table.columns[index] for index in named])
+    name_the_rows(table, len(work.instance.tasks), is_a_list=False)
+    table.take("efficiency", [own for own in table.saying("efficiency -figure") if own.form == "number"][:1])
+    # Other headers among the work, or near to some, are work too. They will be refused.
+    table.uses["work"] += [
+        own
+        for own in table.free()
+        if own.header and not says(own.header, _NO_WORK) and (own.index > named[0] or suggest(own.header, work.tasks))
+        if any(is_value(row[own]) and not is_no(row[own]) for row in table.rows)
+    ]
+    entries = []
+    for row in table.rows:
+        for column in table.all("work"):
+            cell = row[column.index]
+            unit = cell[-1:].isdigit() and (value_in(column.header) or value_in(row[table["person"]]))
+            entries.append((row, column, column.header, f"{cell} {unit}" if unit and not unit[-1].isdigit() else cell))
+    return table, entries
 
 
-def _agree(named: Iterable[Work | None]) -> bool:
-    distinct = set(named)
-    return bool(distinct) and None not in distinct and bool(frozenset.intersection(*(w.tasks for w in distinct if w)))
-
-
-def _count_of_ids(sheet: Sheet, top: int, line: Repertoire) -> int:
-    """Of the tasks that head the columns by ids such as 3 or C; or 0, if those are more likely people or levels."""
-    cells = sheet.rows[top][1]
-    ids = [cell for cell in cells if line.find(cell)]
-    if len(set(ids)) < max(len(ids), 1) or share(filter(words.is_value, cells), line.find) < 0.5:
-        return 0
-    corner = cells[: cells.index(ids[0])]
-    if not corner or any(
-        words.is_standard(cell) or words.is_figure(cell) for cell in corner if not words.heads_people(cell)
+def _lists(table: Table, work: Work, down: Column) -> tuple[Table, Entries]:
+    """A row has people, their work in one or more columns, and perhaps what they are at it."""
+    table.judge_by(table.rows)
+    stem = without_digits(down.header)
+    table.take(
+        "work", [own for own in table.free() if own.index == down.index or "#" in stem == without_digits(own.header)]
+    )
+    table.take("cannot", table.saying("cannot"))
+    values = [
+        own
+        for lists in ("efficiency", "time|unit", "level", "skill -crew -to_learn")
+        for own in table.saying(f"{lists} -figure")
+    ]
+    values = values or [own for own in table.free("")[1:] if not own.header]
+    table.take("value", values[: len(table.all("work")) or 1])
+    for above, row in pairwise(table.rows):  # work that is the same as above may be left out
+        if down.index == 0 and row[table["value"]]:
+            row[0] = row[0] or above[0]
+    name_the_rows(table, len(work.instance.tasks), is_a_list=True)
+    if (
+        not table.all("value")[1:]
+        and says(table["value"].header, "efficiency")
+        and len({row.id for row in table.rows}) == len(table.rows)
     ):
-        return 0
-    if any(map(words.mentions_people, corner)):
-        return len(ids)
-    for column, header in enumerate(corner):
-        down = [row[column] for _, row in sheet.rows[top + 1 :]]
-        if share(down, line.find) >= _MOSTLY and (words.heads_work(header) or column == len(corner) - 1):
-            if _count(down, line) == len(ids) and not words.heads_work(header):
-                raise sheet.error(
-                    "both the rows and the columns could be the tasks; head the first column 'person' or 'task'"
-                )
-            return 0 if words.heads_work(header) or _count(down, line) > len(ids) else len(ids)
-    return len(ids)
-
-
-def _count(cells: Collection[str], line: Repertoire) -> int:
-    return len(set(map(line.find, cells)) - {None})
+        table.uses["efficiency"] = table.uses.pop("value")
+    if not table.all("work", "efficiency"):
+        example = work.instance.tasks[0]
+        raise InputError(f"no row or column names the work of the line, such as {quote(example.name or example.id)}")
+    entries = []
+    for row in table.rows:
+        for column, value in zip(table.all("work"), table.all("value") * 30 or [NONE] * 30, strict=False):
+            cell = row[value] if value else "yes"
+            entries += [(row, value or column, part, value_in(part) or cell) for part in work.listed_in(row[column])]
+        entries += [(row, own, part, "no") for own in table.all("cannot") for part in work.listed_in(row[own])]
+    return table, entries

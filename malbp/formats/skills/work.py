@@ -4,115 +4,64 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from difflib import get_close_matches
 from functools import cache
-from typing import NamedTuple
 
-from malbp.basics.errors import named, quote, suggest
-from malbp.basics.faults import Fault, doubt
 from malbp.basics.spelling import fold
-from malbp.formats.skills import words
-from malbp.formats.table.references import loosely
-from malbp.schema.instance import Instance, machines_of
+from malbp.formats.table.references import Ids, loosely
+from malbp.formats.words import says_only
+from malbp.schema.instance import Instance
 from malbp.schema.stock import is_by_hand
 
-_SEPARATORS = [re.compile(marks) for marks in (r"[;\n|；]", r"[,、，](?![^(]*\))", r"[/&+]| (?:and|und|et|y) ")]
-_WITH_A_CELL = re.compile(r"(.+?) ?(?:\(([^()]+)\)|[:=] ?(.+)|[- ]+(\S+ ?%))")
-_WITH_A_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]\d]+)[)\]]|(%))")
-_LONGEST = 5_000
-_A_SLIP = 0.75  # how alike it is to what was meant
+BY_HAND = "manual"
+_WITH_A_VALUE = re.compile(r"(.+?) ?(?:[(\[:=] ?|[- ]+(?=[\d.,]+ ?%)|(?=%))([^;/()\[\]]+?)[)\]]?$")
 
 
-class Work(NamedTuple):
-    tasks: frozenset[str]
-    is_machine: bool
+class Work:
+    """`tasks` has the ids that each piece of work stands for, by its key. `machines` are the keys of machine types."""
 
-
-class Repertoire:
-    """All the work of a line. Where a task and a machine have one name, the matrix's other `cells` decide."""
-
-    def __init__(self, instance: Instance, cells: Iterable[str]) -> None:
-        ids, names, machines = (defaultdict[str, set[str]](set) for _ in range(3))
+    def __init__(self, instance: Instance) -> None:
+        machines = defaultdict[str, list[str]](list, {BY_HAND: []})
+        names = defaultdict(list)
         for task in instance.tasks:
-            ids[task.id].add(task.id)
-            for name in (task.name, f"{task.id} {task.name}", f"{task.name} {task.id}") if task.name else ():
-                names[name].add(task.id)
-            for name in filter(None, (task.id, task.name) if task.machine else ()):
-                names[f"{name} ({task.machine})"].add(task.id)
-            machines[task.machine if task.machine and not is_by_hand(task.machine) else ""].add(task.id)
-        self.by_hand = Work(frozenset(machines.pop("", ())), True)
-        self._instance, self._ids = instance, ids
-        of_tasks, of_machines = _by_key(names, False) | _by_key(ids, False), _by_key(machines, True)
-        keys = {_key(cell) for cell in cells}
-        is_by_machines = len(keys & of_machines.keys()) > len(keys & of_tasks.keys())
-        self._known = of_tasks | of_machines if is_by_machines else of_machines | of_tasks
-        self.find, self.listed_in = cache(self._find), cache(self._listed_in)
+            machines[_key(task.machine) or BY_HAND].append(task.id)
+            for key in {_key(text) for text in (task.name, f"{task.id} {task.name}", f"{task.name} {task.id}")} - {""}:
+                names[key].append(task.id)
+        self.instance = instance
+        self.tasks = machines | names | {_key(task.id): [task.id] for task in instance.tasks}
+        self.machines = machines.keys() - names.keys()
+        self._ids = Ids(self.tasks, key=_key, dashes="list")
+        self.find = cache(self._find)
 
-    def _find(self, cell: str) -> Work | None:
-        work = self._known.get(_key(cell))
-        if cell in self._ids and not (work and work.is_machine):
-            return Work(frozenset([cell]), False)
-        if work or not cell or len(cell) > _LONGEST:
-            return work
-        if is_by_hand(cell):
-            return self.by_hand
-        if (parts := _WITH_A_UNIT.fullmatch(cell[:200])) and words.kind_in(parts[2] or parts[3]):
-            return self.find(parts[1])
-        numbered = re.fullmatch(r"([^\W\d]{1,20}(?: no)?)[ .#-]*(\d+| \w)", cell)  # as in 'Task 3'
-        return self._known.get(_key(numbered[2])) if numbered and words.heads_work(numbered[1]) else None
+    def _find(self, cell: str) -> str:
+        """Its key, or nothing. It may have something in brackets or after a colon, or be like 'Task 3'."""
+        word, _, rest = cell.partition(" ")
+        texts = (
+            cell,
+            _WITH_A_VALUE.sub(r"\1", cell[:200], count=1) if value_in(cell) else "",
+            rest if says_only(word, "task") else "",
+        )
+        return next((key for key in map(_key, texts) if key in self.tasks), "")
 
-    def is_clear(self, cell: str) -> bool:
-        """Whether it surely names work. An id such as 3 or X may as well be a level or a mark."""
-        return not words.is_value(cell) and any(self.find(part) for part, _ in self.listed_in(cell))
-
-    def _listed_in(self, cell: str, depth: int = 0) -> list[tuple[str, str]]:
-        """Each part of a list, with what it has in brackets: 'press (80%) / oven'."""
-        if self.find(cell) or len(cell) > _LONGEST:
-            return [(cell, "")]
-        for parts in ([part.strip() for part in marks.split(cell)] for marks in _SEPARATORS[depth:]):
-            if all(map(self.find, parts)):  # whose names may have the other marks
-                return [(part, "") for part in parts]
-        if depth < len(_SEPARATORS):
-            parts = [part.strip() for part in _SEPARATORS[depth].split(cell)]
-            return [entry for part in parts if part for entry in self.listed_in(part, depth + 1)]
-        if (parts_of := _WITH_A_CELL.fullmatch(cell[:200])) and self.find(parts_of[1]):
-            return [(parts_of[1], parts_of[2] or parts_of[3] or parts_of[4])]
-        return [(word, "") for word in cell.split()] if all(map(self.find, cell.split())) else [(cell, "")]
-
-    def _spellings(self, covered: Collection[str] = ()) -> list[str]:
-        tasks = [task for task in self._instance.tasks if task.id not in covered]
-        return [text for task in tasks for text in (task.id, task.name, task.machine) if text]
-
-    def nearest(self, cell: str) -> str:
-        return suggest(cell, self._spellings())
-
-    def is_near(self, cell: str, covered: Collection[str]) -> bool:
-        """To work that is not `covered`, so that it may be a slip for that."""
-        return bool(get_close_matches(cell[:80].casefold(), map(str.casefold, self._spellings(covered)), 1, _A_SLIP))
-
-    def unknown(self, cell: str) -> Fault:
-        what = "task or machine" if machines_of(self._instance) else "task"
-        hint = self.nearest(cell) or f", which has {self.examples()}"
-        remedy = "correct it, or pass --other-skills skip if it is for another line"
-        return doubt(f"{quote(cell)} is no {what} of the line{hint}; {remedy}", "--other-skills")
-
-    def examples(self) -> str:
-        machines = machines_of(self._instance)
-        tasks = named([task.name or task.id for task in self._instance.tasks])
-        return f"the tasks {tasks}" + (f", and the machines {named(machines)}" if machines else "")
+    def listed_in(self, cell: str) -> list[str]:
+        """The parts of a list, each for `find`. A name may have a comma or a slash in it."""
+        found = []
+        for part in filter(None, re.split(r" *(?:[;\n|；]| / ) *", cell)):
+            if re.search("[%:=(]", part) and _key(part) not in self.tasks:
+                found += re.split(r" *(?:/|,(?!\d)) *", part)
+            else:
+                found += [part] if self.find(part) else self._ids.listed_in(part)
+        return found
 
 
-def _by_key(spellings: dict[str, set[str]], is_machine: bool) -> dict[str, Work]:
-    found = defaultdict[str, set[str]](set)
-    for text, ids in spellings.items():
-        found[_key(text)] |= ids
-    return {key: Work(frozenset(ids), is_machine) for key, ids in found.items() if key}
+def value_in(cell: str) -> str:
+    """The '80%' of 'press (80%)', or the 's' of 'Set zip (s)'."""
+    parts = _WITH_A_VALUE.fullmatch(cell[:200])
+    return parts[2] if parts and re.search(r"\d|^(%|s|min)$", parts[2]) else ""
 
 
 def _key(text: str) -> str:
     """Punctuation counts only between digits, where 1.1 is not 11."""
-    plain = loosely(text[:_LONGEST])
+    plain = BY_HAND if is_by_hand(text) else loosely(text[:1000])
     if not any(map(str.isalpha, plain)) or len(plain) > 100:
         return plain
     return re.sub(r"(?<!\d) | (?!\d)", "", fold(plain.replace("&", " and ")))

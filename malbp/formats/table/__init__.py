@@ -1,1 +1,1 @@
-"""From grids of cells to an instance: find the table, its columns and its precedence."""
+"""What all tables share: finding the block in a grid, matching columns to fields, and reading their cells."""

@@ -1,1 +1,1 @@
-"""A plan as a workbook whose formulas follow an engineer's changes. `malbp/formats/plans.py` reads it back."""
+"""A plan as a workbook whose formulas follow an engineer's changes. `malbp/formats/plans/` reads it back."""

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from malbp.formats.plans import CHECK, KEY
+from malbp.formats.plans.saved import CHECK, IN, KEY, LEG, OUT
 from malbp.formats.spreadsheets import Cell, Sheet, Value
-from malbp.formats.table.legs import IN, LEG, OUT
 from malbp.reports.workbook.layout import OK, SLACK, WAY, Check, Columns, Layout, first_of, literal
 from malbp.schema.question import stretch
 

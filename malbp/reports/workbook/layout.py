@@ -7,9 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from malbp.formats.grids.cells import column_letter
-from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, RULES, TIME_OF
+from malbp.formats.plans.saved import CHECK, FORMER, FORMER_CREW, KEY, LEG, PACE_OF, PLACE, RULES, TIME_OF
 from malbp.formats.spreadsheets import Cell
-from malbp.formats.table.legs import LEG
 from malbp.reports import words
 from malbp.reports.colours import colouring_of
 from malbp.reports.plan_rows import OWN_TIME

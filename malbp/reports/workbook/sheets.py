@@ -7,9 +7,8 @@ from typing import Any
 
 from malbp.basics.quantities import is_decimal
 from malbp.formats.grids.cells import column_letter
-from malbp.formats.plans import CHECK, FORMER, FORMER_CREW, KEY, PACE_OF, PLACE, RULES, TIME_OF
+from malbp.formats.plans.saved import CHECK, FORMER, FORMER_CREW, IN, KEY, LEG, OUT, PACE_OF, PLACE, RULES, TIME_OF
 from malbp.formats.spreadsheets import SHARE, Cell, Sheet
-from malbp.formats.table.legs import IN, LEG, OUT
 from malbp.reports import tables, u_lines, words
 from malbp.reports.plan_rows import OWN_TIME, saved_rules
 from malbp.reports.workbook import chart, checks, summary

@@ -8,7 +8,7 @@ from typing import Any
 
 from malbp.basics.faults import to_fault
 from malbp.basics.units import seconds_in
-from malbp.formats.plans import CHECK, PLACE, SAVED_CYCLE_TIME, SAVED_WORKERS
+from malbp.formats.plans.saved import CHECK, PLACE, SAVED_CYCLE_TIME, SAVED_WORKERS
 from malbp.formats.spreadsheets import SHARE, Cell, Sheet, Value
 from malbp.reports import explanations, plan_rows, words
 from malbp.reports.colours import shares_of
@@ -56,7 +56,6 @@ def sheets(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> tup
         "proof": until_edited(explanations.proof(result, time), _EDITED),
         **{name: until_edited(sentence, look="wrong" * (name == "faults")) for name, sentence in sentences.items()},
         **{name: Cell(sentence) for name, sentence in lasting.items()},
-        "doubts": Cell(" ".join(words.doubts_on(instance)) or None, look="bold"),
         "editing": Cell(
             _ADVICE.format(", leg" * bool(layout.question.layout), _ITS_PLACE * layout.is_named)
             if layout.is_live

@@ -1,0 +1,1 @@
+"""Task tables: their fields, and how their rows become tasks."""
