@@ -38,6 +38,7 @@ TABLES = {
     "evenness": native.evenness,
     "paper": peers.paper,
     "app": app.edits,
+    "tables": reading.generated_tables,
     "start-up": first_use.commands,
 }
 FOR_DEVELOPMENT = {

@@ -39,7 +39,7 @@ Outputs: TypeAlias = list[Path] | None
 
 _SEVERAL_FILES = tuple(name for name in FILES if name != "skills")
 _LISTS = ("fix", "observations", "model", "where", *_SEVERAL_FILES)  # the flags for reading that add up
-_PANELS = {  # by the first of their flags
+_READING_PANELS = {  # by the first of their flags
     "sheet": "Reading the tasks",
     "order": "Reading the precedence",
     "fix": "Reading the rules",
@@ -123,7 +123,7 @@ def reading() -> Group:
     flags = []
     panel = None
     for name, (_, value, help) in READING.items():
-        panel = _PANELS.get(name, panel)
+        panel = _READING_PANELS.get(name, panel)
         if name in _LISTS:
             flags.append(Flag(name, value, f"{help} Can be repeated.", list[str] | None, panel=panel))
         else:

@@ -166,7 +166,9 @@ def _amended(instance: Instance, draft: Draft, options: Options) -> Instance:
     beside.read(draft, options, beside.named_arcs(options, []), [])
     draft.findings.refuse()
     tasks = (replace(task, predecessors=tuple(draft.predecessors[task.id])) for task in instance.tasks)
-    groups = {kind: (*getattr(instance.rules, kind), *own.values()) for kind, own in draft.groups.items()}
+    groups: dict[str, Any] = {
+        kind: (*getattr(instance.rules, kind), *own.values()) for kind, own in draft.groups.items()
+    }
     return replace(instance, tasks=tuple(tasks), rules=replace(instance.rules, **groups))
 
 

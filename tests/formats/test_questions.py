@@ -62,7 +62,7 @@ PHASES = "WBS,Name,Duration|1,Frame,30|1.1,Cut,12|1.2,Weld,18|2,Door,17|2.1,Hang
 QUESTIONS = [  # the table, what it needs anyway, words of the question, and the total times that its answers give
     (STUDY, LISTED, "'Hatua' repeat", {23, 46}),
     ("product,id,time|Desk,D1,30|Desk,D2,44|Chair,C1,25|Chair,C2,1", LISTED, "--where product=Desk", {74, 26, 100}),
-    ("Modell,Nr,Zeit,Vorgänger|A,1,6,|A,2,8,1|B,1,7,|B,2,21,1", {}, "--where Modell=A", {14, 28}),
+    ("Modell,Nr,Zeit,Vorgänger|A,1,6,|A,2,8,1|B,1,7,|B,2,20,1", {}, "--where Modell=A", {14, 27}),
     (PHASES, LISTED, "sum of the rows below", {47, 94}),
     ("No,Operation,SMV|A,Collar,|1,Run,4|2,Turn,3|B,Cuff,|3,Hem,5|4,Attach,1", LISTED, "has no time", {13}),
     ("No,Operation,SMV|1,Run,4|2,Turn,3|3,(choose),|4,(choose),", LISTED, "has no time", {7}),

@@ -72,7 +72,7 @@ class Grid:
 
     def turned(self) -> Grid:
         by_number = {row.number: row for row in self.rows}
-        lines = [by_number.get(number, []) for number in range(min(1, *by_number), max(by_number) + 1)]
+        lines = [by_number.get(number, Row(number, [])) for number in range(min(1, *by_number), max(by_number) + 1)]
         rows = to_rows(zip_longest(*lines, fillvalue=""))
         return replace(self, rows=rows, is_turned=True, has_header=False)
 

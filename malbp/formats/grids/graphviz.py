@@ -6,6 +6,7 @@ import contextlib
 import io
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from malbp.basics.errors import InputError
@@ -28,7 +29,7 @@ def read_grid(text: str) -> Grid:
         raise InputError(f"the graph has over {_LONGEST:,} characters, which is the limit; give its arcs as a list")
     with contextlib.redirect_stdout(io.StringIO()), contextlib.suppress(RecursionError):  # it prints its faults
         for graph in pydot.graph_from_dot_data(text) or ():
-            if graph.get_type().lower() == "digraph":
+            if str(graph.get_type()).lower() == "digraph":
                 return Grid(to_rows([["from", "to"], *_arcs(graph.obj_dict)], first=0), has_header=True)
     raise InputError(
         "this is no whole Graphviz digraph; write it like digraph { A -> B }, with a direction for each arc"
@@ -43,7 +44,7 @@ def _arcs(graph: Any) -> Iterator[list[str]]:
             tails, heads = map(_nodes, reversed(ends) if "'dir': 'back'" in attributes else ends)
             if "'style': 'invis" not in attributes:
                 yield from ([tail, head] for tail in tails for head in heads)
-    for inner in [*(end for ends in graph["edges"] for end in ends), *sum(graph["subgraphs"].values(), [])]:
+    for inner in [*(end for ends in graph["edges"] for end in ends), *chain(*graph["subgraphs"].values())]:
         if not isinstance(inner, str):
             yield from _arcs(inner)
 

@@ -58,11 +58,11 @@ def read(data: bytes, most_cells: int, most_bytes: int, uncalculated: str) -> li
             return f"sheet {entry.name!r} reaches row {height:,}, column {width:,}: over the limit on cells"
         found = sheet.to_python(skip_empty_area=False, preserve_errors=True) if sheet.end else []
         rows = [[*map(_plain, row), *[""] * (width - len(row))] for row in found + [[]] * (height - len(found))]
-        for row, column, mark in by_sheet[entry.name]:
-            if isinstance(mark, tuple):
-                merged.append(((row, column), mark))
-            elif mark != "%":
-                rows[row][column] = mark or uncalculated
+        for row, column, meaning in by_sheet[entry.name]:
+            if isinstance(meaning, tuple):
+                merged.append(((row, column), meaning))
+            elif meaning != "%":
+                rows[row][column] = meaning or uncalculated
             elif row < height and column < width and type(rows[row][column]) in (int, float):
                 rows[row][column] = f"{Decimal(repr(rows[row][column])).scaleb(2):f}%"
         sheets.append((entry.name, entry.visible != calamine.SheetVisibleEnum.Visible, rows, merged))
@@ -86,7 +86,7 @@ def _marks_of_xlsx(archive: zipfile.ZipFile) -> _Marks:
         parts[sheet.attrib["name"]] = archive.read("xl/" + target.removeprefix("/xl/"))
 
     # A program that cannot calculate stores nothing, or stores 0 everywhere and asks for a calculation on loading.
-    formulas = [(name, *found) for name, xml in parts.items() for found in _FORMULA.findall(xml)]
+    formulas = [(name, cell, value) for name, xml in parts.items() for cell, value in _FORMULA.findall(xml)]
     are_zeros = re.search(rb'fullCalcOnLoad="(1|true)"', book) and all(value in b"0" for *_, value in formulas)
     for name, cell, value in formulas:
         if are_zeros or not (value or b't="str"' in cell):

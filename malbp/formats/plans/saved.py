@@ -27,8 +27,8 @@ SAVED_CYCLE_TIME, SAVED_WORKERS = "saved cycle time", "saved placed"
 LEG, IN, OUT = "leg", "in", "out"
 
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.
-_SUMMARY = ("format", "version", "cycle time", "placed", SAVED_CYCLE_TIME, SAVED_WORKERS)
-_SUMMARY += tuple(part.saved_as for part in PARAMETERS.values())
+_SUMMARY = ["format", "version", "cycle time", "placed", SAVED_CYCLE_TIME, SAVED_WORKERS]
+_SUMMARY += [part.saved_as for part in PARAMETERS.values()]
 _TEXTS = (PARAMETERS["stock"].saved_as, PARAMETERS["absent"].saved_as)  # in which a comma is no decimal mark
 
 

@@ -47,7 +47,7 @@ def name_the_rows(table: Table, tasks: int, is_a_list: bool) -> None:
     ]
     names = {row[best] for row in table.rows}
     spellings: dict[str, str] = {}
-    seen = defaultdict(set)
+    seen = defaultdict[str, set[str]](set)
     rows: Rows = []
     for row in table.rows:
         name = re.sub(r" ?\((%|s|min)\)$", "", " ".join(row[column] for column in table.all("person"))).strip()

@@ -54,13 +54,13 @@ def with_people(instance: Instance, options: Options, sheets: list[Grid], findin
         findings.refuse()
     table.report(" of the skills")
     findings.notes.append(f"took {counted(len(people), 'person')} from the skills, with the cells as {scale.kind}")
-    return replace(instance, people=people)
+    return replace(instance, people=tuple(people))
 
 
 def _of_this_line(table: Table, entries: Entries, work: Work, options: Options) -> Entries:
     """Each with the key of its work."""
     texts = [text for task in work.instance.tasks for text in (task.id, task.name, task.machine)]
-    for text, (row, column) in {text: place for *place, text, _ in entries if not work.find(text)}.items():
+    for text, (row, column) in {text: (row, own) for row, own, text, _ in entries if not work.find(text)}.items():
         if "other_skills" in options:
             table.findings.skipped.append(f"{quote(text)} of the skills")
             continue
@@ -107,14 +107,15 @@ def _person(name: str, skills: _Skills, free: set[str], efficiency: Fraction, sc
     times = {id: said[id] for id in tasks if said.get(id)}
     cannot = [id for id in tasks if id not in times and id not in free]
     if not scale.has_times:
-        efficiencies = {*times.values(), *(1 for _ in free)}
+        efficiencies = {*times.values(), *(Fraction(1) for _ in free)}
         if len(efficiencies) < 2:
-            return Person(name, efficiency * max(efficiencies, default=1), cannot=cannot)
+            return Person(name, efficiency * max(efficiencies or {Fraction(1)}), cannot=cannot)
         times = {id: tasks[id].time / own for id, own in times.items() if own != 1}
     elif any(skills[key] and work.tasks[key][1:] for key in skills.keys() & work.machines):
         raise InputError("a time is for one task, but this is a machine; give efficiencies, or name the tasks")
     elif scale.kind == "times" and times:
-        if not 1 / _FAR_OFF < sum(tasks[id].time for id in times) / sum(times.values()) < _FAR_OFF:
+        ratio = sum(tasks[id].time for id in times) / sum(times.values())
+        if not 1 / _FAR_OFF < ratio < _FAR_OFF:
             raise InputError(
                 "these times are far from the tasks'; name their unit: ‹skill_values s›, ‹skill_values min›"
             )

@@ -105,7 +105,7 @@ def usual_forms(rows: Rows) -> dict[int, str]:
     """Of the first columns whose cells have one form in most of the leading rows. Headings do not count."""
     widest = max((len(row.filled) for row in rows[:5]), default=0)
     leading = [map(form_of, row[:_WIDE]) for row in rows[:12] if len(row.filled) > min(0.4 * widest, 3)]
-    forms = {}
+    forms: dict[int, str] = {}
     for index, own in enumerate(zip(*leading[:6], strict=True)):
         if mode(own) and own.count(mode(own)) > 0.55 * len(own) and len(forms) < 5:
             forms[index] = mode(own)

@@ -75,7 +75,7 @@ class Ids(dict[str, None]):
                 return [self.find(member) or member for member in map(str, json.loads(text))]
         if level == len(_SEPARATORS):
             return self._range(text.strip(_AROUND)) or [text]
-        found = []
+        found: list[str] = []
         parts = _SEPARATORS[level].split(text)  # pieces, with their separators between
         while parts:
             ends = range(min(len(parts), _LONGEST_ID), 1, -2)

@@ -64,7 +64,8 @@ def read(draft: Draft, options: Options, arcs: list[Grid], sheets: list[Grid]) -
 def ask_for_the_order(table: Table, sheets: list[Grid]) -> None:
     choices = [table.choices(kind, table.all(f"{kind}?")) for kind in links.KINDS]
     choices += [choice("precedence_sheet", grid.sheet) for grid in sheets[:5] if len(grid.rows[0].filled) < 3]
+    arcs = ", or ".join(filter(None, choices)) or "‹predecessor_column› or ‹precedence›"
     table.ask(
         "no column is known to hold the predecessors; pass ‹order listed› to do the tasks as listed, or ‹order free› "
-        f"for any order, or name the arcs with {', or '.join(filter(None, choices)) or '‹predecessor_column› or ‹precedence›'}"
+        f"for any order, or name the arcs with {arcs}"
     )

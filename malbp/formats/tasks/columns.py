@@ -93,14 +93,14 @@ def _match_names(table: Table) -> None:
     texts = [own for own in table.free("name", "task", "") if own.form == "text" or own.role == "name"]
     if table["id"].form == "text":
         texts = [own for own in texts if own.role or own.variety == 1]
-    texts = [own for own in texts if own.role or len(own.cells) >= len(table["time"].cells)]
+    texts = [own for own in texts if own.role or len(own.cells) >= 0.75 * len(table["time"].cells)]
     if not table.is_ours:
         texts = [own for own in texts if not own.numbers and (len(set(own.cells)) > 1 or len(table.typical) < 3)]
     table.take("name", sorted(texts, key=lambda own: (own.variety < 0.5, own.role != "name", not own.role))[:1])
 
 
 def _give_ids(table: Table, codes: Columns) -> None:
-    """Without links, short codes make better ids than names. Where no column tells the rows apart, they are numbered."""
+    """Without links, codes make better ids than names. Where no column tells the rows apart, they are numbered."""
     candidates = sorted(codes + table.all("name") + table.free("task"), key=links.rank_of)
     distinct = [own for own in candidates if len({row[own.index] for row in table.rows} - {""}) == len(table.rows)]
     distinct.sort(key=lambda own: own.role != "id" and " " in "".join(own.cells))

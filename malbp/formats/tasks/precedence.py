@@ -68,11 +68,11 @@ def read_list(grid: Grid, ids: Ids, draft: Draft) -> None:
             grid,
             rows=[Row(0, ["", *ids]), *(Row(row.number, [id, *row]) for id, row in zip(ids, grid.rows, strict=True))],
         )
-    for at, header in enumerate(grid.rows[:5]):
-        known = {index: ids.find(cell) for index, cell in enumerate(header) if index and ids.find(cell)}
+    for at, top in enumerate(grid.rows[:5]):
+        known = {index: ids.find(cell) for index, cell in enumerate(top) if index and ids.find(cell)}
         rows = grid.rows[at + 1 :]
         marks = {cell for row in rows[: len(known)] for index, cell in enumerate(row) if index in known}
-        if len(set(known.values())) > 1 and not ids.find(header[0]) and marks and marks <= {*_MARKS, "0", "", "-"}:
+        if len(set(known.values())) > 1 and not ids.find(top[0]) and marks and marks <= {*_MARKS, "0", "", "-"}:
             for row in rows:  # Totals and remarks around a matrix are skipped.
                 row.id = next(filter(None, map(ids.find, row[: min(known)])), row[0])
             _read_matrix(

@@ -72,19 +72,19 @@ class _Judge:
 
     def label(self, row: Row) -> str:
         cells = [*(row[at] for at in self._labels), *row]
-        return next((cell for cell in cells if form_of(cell) == "text"), row.filled[0])
+        return next((cell for cell in cells if form_of(cell) == "text" and cell[0] != "#"), row.filled[0])
 
     def _has_key(self, row: Row) -> bool:
         return form_of(row[self._key.index]) in ("number", "code")
 
     def _is_labelled(self, row: Row) -> bool:
-        return all([row[at] for at in self._labels]) and (not self._key or self._has_key(row))
+        return all(map(row.__getitem__, self._labels)) and (not self._key or self._has_key(row))
 
     @cached_property
     def _linked(self) -> set[Row]:
         """These are tasks, whatever they look like."""
         table = self._table
-        ids = set()
+        ids = set[str]()
         for column in table.all(*KINDS):
             for row in table.rows:
                 others = table.ids.keys() & table.ids.listed_in(row[column.index][:200])
@@ -115,7 +115,7 @@ class _Judge:
             below = [row for row in timed if row.number > header.number]
             if below and below[0][self._key] == timed[0][self._key] and below[0] is not timed[0]:
                 verdicts |= dict.fromkeys(below, "stands under a second header, where the ids start again")
-        for column in table.saying("kind"):
+        for column in table.saying("kind") + [own for own in table.all("machine") if says_only(own.header, "kind")]:
             unattended = (row for row in timed[-_SEARCHED:] if says_only(row[column], "unattended", "time"))
             verdicts |= dict.fromkeys(unattended, f"may need no worker, going by {column}")
         return verdicts
@@ -137,7 +137,7 @@ class _Judge:
                 return _ASIDE
             return "has no id or no name, like a subtotal"
         is_blank = all(means_nothing(row[column]) for column in timed_columns(self._table))
-        if is_below or not (is_labelled or (has_key and not is_blank)):
+        if not (has_key and not is_blank) and (is_below or not is_labelled):
             return _ASIDE
         if not is_blank or self._has_models:
             return _TASK  # whose time is then refused, if it is wrong
@@ -164,7 +164,10 @@ class _Judge:
         totals = [row for row in totals if says(self.label(row), "-setting -crew")]
         gaps = [above for above, row in pairwise(rows) if row.number > above.number + 1]
         last = max(totals or gaps, key=attrgetter("number"), default=None)
-        below = [row for row in rows if last and row.number > last.number and row not in self._linked]
+        below = [row for row in self._table.rows if last and row.number > last.number and row not in self._linked]
+        if below and says_only(self.label(below[0]), "station") and self.label(below[0])[-1].isdigit():
+            return {}  # since the next station's tasks follow
+        below = [row for row in below if row in self._times]
         is_grand = len(totals) > 2 and self._times[totals[-1]] == max(map(self._times.__getitem__, totals))
         is_whole = any(all(row[at] for at in self._table.forms) for row in below)
         if is_grand or (totals and not is_whole) or 3 * len(known.intersection(below)) > len(below):

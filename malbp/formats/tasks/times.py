@@ -87,9 +87,9 @@ def read_times(table: Table, models: list[str], unit: str) -> None:
         most = _FAR_OUT * median(column.numbers or [0])
         for row, time in table.read(column, f"the time for {quote(model)}" if model else "the time", numbers.time):
             cell = row[column.index]
-            if has_decimals and cell.isdigit() and "decimal" not in table.options:
-                if re.match("0+[1-9]", cell) or (int(cell) > most > 0 and not table.is_ours):
-                    table.fault(row, f"the time {cell} may have lost its point; correct it, or else pass ‹decimal .›")
+            is_whole = has_decimals and cell.isdigit() and "decimal" not in table.options
+            if is_whole and (re.match("0+[1-9]", cell) or (int(cell) > most > 0 and not table.is_ours)):
+                table.fault(row, f"the time {cell} may have lost its point; correct it, or else pass ‹decimal .›")
             if model:
                 row.task["times"][model] = time
             elif "time" in row.task:
