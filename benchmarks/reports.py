@@ -12,7 +12,6 @@ from common import print_table
 from generated import generate
 
 import malbp
-from malbp.reports.saving import write
 
 
 def writing(_: Path) -> None:
@@ -25,7 +24,7 @@ def writing(_: Path) -> None:
 
     def row(tasks: int, folder: Path) -> list[object]:
         plan, book = malbp.solve(generate(tasks), tasks // 4, time_limit=2), folder / "plan.xlsx"
-        written = [seconds(partial(write, plan, path)) for path in (folder / "plan.html", book)]
+        written = [seconds(partial(malbp.save, plan, path)) for path in (folder / "plan.html", book)]
         size = f"{book.stat().st_size / 1000:,.0f} kB"
         openpyxl.load_workbook(book).save(book)
         command = ["soffice", "--headless", "--convert-to", "ods", "--outdir", folder, book]

@@ -115,7 +115,7 @@ class _Judge:
             below = [row for row in timed if row.number > header.number]
             if below and below[0][self._key] == timed[0][self._key] and below[0] is not timed[0]:
                 verdicts |= dict.fromkeys(below, "stands under a second header, where the ids start again")
-        for column in table.saying("kind") + [own for own in table.all("machine") if says_only(own.header, "kind")]:
+        for column in (own for own in table.columns if says(own.header, "kind -machine")):
             unattended = (row for row in timed[-_SEARCHED:] if says_only(row[column], "unattended", "time"))
             verdicts |= dict.fromkeys(unattended, f"may need no worker, going by {column}")
         return verdicts
