@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,7 @@ def blocks(page):
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_the_examples(cli, page):
     output, names = "", {"__name__": "__main__"}
-    for language, file, block in blocks(page):
+    for (language, file, block), (following, *_) in pairwise([*blocks(page), ("",)]):
         if file:
             Path(file).write_text(block, encoding="utf-8")
         if language == "python":
@@ -27,9 +28,11 @@ def test_the_examples(cli, page):
         elif language == "sh":
             lines = re.findall(r"^(?:malbp|compare) .*", block, re.M)
             outcomes = {line: cli(*shlex.split(line)) for line in lines if not any(t in line for t in TESTED_ELSEWHERE)}
-            assert {line: errors for line, (status, _, errors) in outcomes.items() if status} == {}
-            output = " ".join(word for _, printed, _ in outcomes.values() for word in printed.split())
-        elif language == "text":
+            failures = {line: errors for line, (status, _, errors) in outcomes.items() if status}
+            assert bool(failures) == (following == "error"), failures
+            texts = failures.values() or (printed for _, printed, _ in outcomes.values())
+            output = " ".join(" ".join(texts).split())
+        elif language in ("text", "error"):
             assert [line for line in block.splitlines() if " ".join(line.split()) not in output] == [], output
         else:
             assert file or language not in ("csv", "json"), "name its file, and give it to a command"

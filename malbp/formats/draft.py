@@ -11,6 +11,7 @@ from malbp.basics import limits
 from malbp.basics.errors import InputError, quote, suggest
 from malbp.formats.findings import Findings
 from malbp.formats.grids.cells import check_cell
+from malbp.formats.stations import Fixed
 from malbp.schema.instance import Instance
 from malbp.schema.network import loop_fault
 from malbp.schema.task import Task
@@ -27,7 +28,7 @@ class Draft:
         self.left_out: set[str] = set()  # tasks that do not count, but pass on their predecessors
         self.predecessors: defaultdict[str, dict[str, str]] = defaultdict(dict)  # each with the place of its arc
         self.groups: dict[str, dict[frozenset[str], list[str]]] = {"together": {}, "apart": {}}
-        self.fixed: list[tuple[str, str, str]] = []  # a place, a task, and its stations as they are written
+        self.fixed: list[Fixed] = []
         self.arcs = 0
 
     def add_task(self, place: str, id: str, **arguments: Any) -> None:

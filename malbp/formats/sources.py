@@ -122,10 +122,10 @@ def locate(source: str | os.PathLike[str]) -> Path:
         nearby = [str(path) for path in Path(name).parent.iterdir()][:1000]
     except (OSError, ValueError):
         nearby = []
-    raise InputError(
-        f"there is no file or shipped line {name!r}{suggest(name, [*lines, *nearby])}; "
-        f"the shipped lines are {', '.join(lines)}"
-    )
+    hint = suggest(name, [*lines, *nearby])
+    if Path(name).suffix:
+        raise InputError(f"there is no file {name!r}{hint}; check its name and its folder")
+    raise InputError(f"there is no file or shipped line {name!r}{hint}; the shipped lines are {', '.join(lines)}")
 
 
 exists = os.path.exists  # which, unlike that of a `Path`, never raises

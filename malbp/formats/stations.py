@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, named, quote, suggest
@@ -13,7 +14,17 @@ from malbp.formats.options import pairs_in
 from malbp.formats.table.references import loosely
 from malbp.schema.instance import Instance, tasks_by_id
 
+COUNTED = "fixed stations"  # the header that malbp saves, under which numbers count along the line
 _RANGE = re.compile(r"[-–~]|\.\.| to ")
+
+
+class Fixed(NamedTuple):
+    """A task with its stations, as they are written."""
+
+    place: str
+    id: str
+    text: str
+    is_counted: bool = False
 
 
 def stations_in(text: str) -> tuple[int, int] | None:
@@ -49,21 +60,25 @@ def in_order(names: list[str]) -> list[str]:
 
 
 def with_fixed(
-    instance: Instance, cells: list[tuple[str, str, str]], fix: object, today: Sequence[str], findings: Findings
+    instance: Instance, cells: list[Fixed], fix: object, today: Sequence[str], findings: Findings
 ) -> Instance:
-    """`cells` are a place, a task and its stations, from a table. `fix` takes their place. Both may use names."""
+    """`cells` are from a table. `fix` takes their place. Both may use names."""
     listed = re.findall(r"(.+?=[^=,;]*|.+)(?:[,;]|$)", str(fix or ""))  # an id may have a comma
-    entries = [("‹fix›", *pair) for pair in pairs_in(listed, "\0")]
+    entries = [Fixed("‹fix›", id, text) for id, text in pairs_in(listed, "\0")]
     ranges: dict[tuple[bool, str], tuple[int, int]] = {}
-    for place, id, text in cells + entries:
+    for place, id, text, is_counted in cells + entries:
         with findings.at(place):
             if id not in tasks_by_id(instance):
                 hint = suggest(id, tasks_by_id(instance))
                 raise InputError(f"there is no task {quote(id or text)}{hint}; give each with its stations: A=3,B=2-4")
-            first, last = _range_of(id, text, today)
+            numbers = stations_in(text)
+            if not (is_counted and numbers and numbers[1] <= len(today)):
+                numbers = _range_of(id, text, today, findings)
+            first, last = numbers
             earlier = ranges.get((place == "‹fix›", id), (first, last))
             if first > earlier[1] or last < earlier[0]:
-                raise InputError(f"task {quote(id)} is fixed to {earlier[0]}-{earlier[1]} and also to {text}; keep one")
+                shown = "-".join(map(str, dict.fromkeys(earlier)))
+                raise InputError(f"task {quote(id)} is fixed to {shown} and also to {text}; keep one")
             ranges[place == "‹fix›", id] = max(first, earlier[0]), min(last, earlier[1])
     findings.refuse()
     fixed = {id: own for (_, id), own in ranges.items()}
@@ -71,7 +86,7 @@ def with_fixed(
     return replace(instance, tasks=tuple(tasks))
 
 
-def _range_of(id: str, text: str, today: Sequence[str]) -> tuple[int, int]:
+def _range_of(id: str, text: str, today: Sequence[str], findings: Findings) -> tuple[int, int]:
     """A number that is none of today's names is counted along the line."""
     numbers = {key_of(name): number for number, name in enumerate(today, 1)}
     for ends in [(text, text), *((text[: cut.start()], text[cut.end() :]) for cut in _RANGE.finditer(text))]:
@@ -80,9 +95,11 @@ def _range_of(id: str, text: str, today: Sequence[str]) -> tuple[int, int]:
             return first, last
     found = stations_in(text)
     if found:
+        for name in filter(str.isdigit, today[found[0] - 1 : found[0]]):
+            findings.notes.append(f"station {found[0]} is counted along the line, and so is {quote(name)} today")
         return found
-    known = (
-        f"today's stations are {named(today)}" if today else "for the names of today's stations, give ‹baseline› too"
-    )
-    remedy = f"write a station from 1, as 3, or several, as 2..4; {known}"
+    known = "for the names of today's stations, give ‹baseline› too"
+    if today:
+        known = f"today's stations are {named(today)}"
+    remedy = f"write a station from 1, as 3, or a rising range, as 2..4; {known}"
     raise InputError(f"task {quote(id)} is fixed to {quote(text)}{suggest(text, today)}; {remedy}")

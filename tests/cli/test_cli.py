@@ -51,7 +51,7 @@ def test_inspect_and_listings(cli):
         ("malbp solve jackson -o missing/plan.json", "cannot be written"),
         ("malbp solve jackson -o plan.doc", "extension"),
         ("malbp solve good.json --workers 1 -o good.json", "also an input"),
-        ("malbp verify jackson absent.json", "absent.json: it cannot be read"),
+        ("malbp verify jackson absent.json", "there is no file 'absent.json'"),
         ("malbp verify jackson good.csv", "'task' and 'station'"),
     ],
 )
@@ -60,7 +60,7 @@ def test_bad_input_exits_2_with_one_message(cli, command, message):
     Path("good.csv").write_text("id,time,predecessors\na,1,\n")
     Path("good.json").write_text('{"tasks": [{"id": "a", "time": 1}]}')
     status, output, errors = cli(command)
-    assert (status, output, errors.partition("\n\n")[0].strip().count("\n")) == (2, "", 0)
+    assert (status, output, errors.partition("This is how malbp sees it")[0].strip().count("\n")) == (2, "", 0)
     assert message in errors
 
 

@@ -145,11 +145,11 @@ def test_a_shift_in_the_tasks_unit_is_taken(cli, line, typed):
     assert (status, "hours" in errors) == (0, False)
 
 
-@pytest.mark.parametrize("cells", [("1-2", "1", "1"), ("1", "2", "2"), ("north", "south", "")])
-def test_a_column_named_stations_gets_a_note_with_the_flag(cli, cells):
+@pytest.mark.parametrize(("cells", "is_asked"), [(("1-2", 1, 1), True), ((1, 2, 2), False), (("in", "out", ""), False)])
+def test_a_column_named_stations_is_todays_line_unless_it_has_ranges(cli, cells, is_asked):
     Path("line.csv").write_text("id,time,predecessors,stations\nA,12,,{}\nB,30,A,{}\nC,8,B,{}\n".format(*cells))
-    status, output, errors = cli("malbp solve line.csv --workers 4")
-    assert (status, "--stations-column" in output + errors) == (0, True)
+    status, _, errors = cli("malbp solve line.csv --workers 4")
+    assert (status, "--stations-column D" in errors) == (2 * is_asked, is_asked)
 
 
 def test_some_of_the_models_may_be_named(cli):

@@ -28,9 +28,9 @@ def test_todays_line_as_a_table(cli, table):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ("task,station,workers\n1,1,1\n2,1,2", "row 3: station 1 has 2 workers here, but 1 in row 2"),
+        ("task,station,workers\n1,1,1\n2,1,2", "row 3: station 1 has '2' here, but '1' in row 2"),
         ("task,station,workers\n1,1,1\n2,,1", "row 3: task '2' has no station"),
-        ("task,station,workers\n1,1,1.5", "row 2: the crew is"),
+        ("task,station,workers\n1,1,1.5", "--crew-column C for 'workers', or else --crew-column none"),
         ("task,station,workers\n1,1,1", "task '2' is missing"),
         ("task,time\n1,1", "'task' and 'station'"),
     ],

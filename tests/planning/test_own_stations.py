@@ -162,3 +162,10 @@ def test_the_page_is_for_the_wall(cli):
     text = " ".join(re.sub("(?s)<style.*?</style>|<[^>]*>", " ", Path("a.html").read_text(encoding="utf-8")).split())
     assert not re.search(r"\(s\) \(s\)|--[a-z]|`malbp|× Manual", text)
     assert "1. Attach 11 press" in text
+
+
+@pytest.mark.parametrize(("header", "place"), [("fixed stations", 4), ("Fixed at", 3)])
+def test_the_column_that_we_save_counts_along_the_line(cli, header, place):
+    write_today(["1", "2", "4", "5"])
+    Path("fixed.csv").write_text(f"id,time,pred,{header}\nA,5,,\nB,5,A,\nC,9,B,4\nD,9,C,\nE,9,D,\n")
+    assert malbp.read("fixed.csv", baseline="today.csv").tasks[2].stations == (place, place)

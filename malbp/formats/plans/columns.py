@@ -94,4 +94,4 @@ def _match_crews(table: Table) -> None:
         or re.search("[,;/&+]", "".join(own.cells))
         or not _go_together(table, table["station"], own)
     ]
-    table.confirm("crew", unclear, "may say how many work at a station, or who does")
+    table.confirm("crew", table.numeric("crew") + unclear, "may say how many work at a station, or who does")

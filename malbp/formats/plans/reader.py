@@ -58,6 +58,7 @@ def read_plan(grids: list[Grid], instance: Instance | None, options: Options, fi
         )
     # Another sheet counts only if it has nothing but the stations with their crews.
     crewed = [own for own in scouted.values() if own["station"] and own.all("crew", "people") and not own["task"]]
+    crewed = [own for own in crewed if not own.grid.is_turned]  # which lists figures, such as the number of stations
     for own in [table, *crewed]:
         for row in own.rows:
             with findings.at(own.grid.place(row.number)):
@@ -107,7 +108,7 @@ class _Plan:
                 table.skipped.append(row)
                 return
         if not check_cell(station, "the station").strip("-") or is_word(station, "no_station"):
-            raise InputError(f"task {quote(', '.join(listed))} has {quote(station)} as its station; fill one in")
+            raise InputError(f"task {quote(', '.join(listed))} has no station; fill one in")
         row.id = "" if listed[1:] else "".join(listed)
         station = self._station(station)
         self._tasks[station] += map(str, listed)

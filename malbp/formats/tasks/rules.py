@@ -10,6 +10,7 @@ from malbp.basics.errors import quote, suggest
 from malbp.basics.quantities import to_count
 from malbp.formats.draft import Draft
 from malbp.formats.grids.cells import Grid
+from malbp.formats.stations import COUNTED, Fixed
 from malbp.formats.table.references import Ids, loosely
 from malbp.formats.table.table import Column, Table
 from malbp.formats.tasks.precedence import under_its_header
@@ -40,21 +41,22 @@ def match(table: Table) -> None:
 
 
 def _lists_tasks(table: Table, column: Column) -> bool:
-    return 2 * sum(id in table.ids for cell in column.cells for id in table.ids.listed_in(cell)[:1]) > len(column.cells)
+    firsts = [id for cell in column.cells for id in table.ids.listed_in(cell)[:1]]
+    return 2 * sum(id in table.ids for id in firsts) > len(firsts)
 
 
 def read_columns(table: Table, draft: Draft) -> None:
     spellings: dict[str, str] = {}  # in a machine's name, letter case does not matter
-    for name, parse in (
-        ("machine", lambda cell, _: spellings.setdefault(loosely(cell), str(cell))),
-        ("max_workers", partial(to_count, most=limits.MAX_WORKERS)),
+    for name, what, parse in (
+        ("machine", "the machine", lambda cell, _: spellings.setdefault(loosely(cell), str(cell))),
+        ("max_workers", "the most workers", partial(to_count, most=limits.MAX_WORKERS)),
     ):
-        for row, value in table.read(table[name], name, parse):
+        for row, value in table.read(table[name], what, parse):
             known = draft.tasks[row.id].setdefault(name, value)
             if known != value:
                 table.fault(row, f"task {quote(row.id)} has {quote(value)} here, but {quote(known)} before; give one")
     for row, cell in table.read(table["stations"], "the fixed station"):
-        draft.fixed.append((table.grid.place(row.number), row.id, cell))
+        draft.fixed.append(Fixed(table.grid.place(row.number), row.id, cell, table["stations"].header == COUNTED))
     for kind in GROUPS:
         for column in table.all(kind):
             _read_groups(table, kind, column, draft)
@@ -63,7 +65,8 @@ def read_columns(table: Table, draft: Draft) -> None:
 
 def _read_groups(table: Table, kind: str, column: Column, draft: Draft) -> None:
     """The cells are labels that the tasks of a group share, or else the ids of other tasks."""
-    may_have_ids = says(column.header, "-group -partner") and _lists_tasks(table, column)
+    names_itself = any(row[column] == row.id for row in table.rows)  # as the label of its group
+    may_have_ids = says(column.header, "-group -partner") and _lists_tasks(table, column) and not names_itself
     if may_have_ids and min(map(column.cells.count, column.cells)) > 1:
         table.ask(f"{column} may hold labels or the ids of tasks; head it '{kind} group' or '{kind} with'")
     labelled = []
@@ -109,6 +112,8 @@ def read_list(kind: str, grid: Grid, ids: Ids, draft: Draft) -> None:
         members = [id for own in lists for id in own]
         if labels:
             labelled += [(place, row[at], id) for at in labels for id in members if row[at]]
+        elif len(set(members)) == 1 < len(members):
+            draft.findings.fault(place, f"task {quote(members[0])} is only paired with itself; name the other task")
         elif len(lists) == 2:
             for other in members[1:]:
                 draft.add_group(place, kind, [members[0], other])
