@@ -95,5 +95,5 @@ class Draft:
             if not loop:
                 raise
             arcs = (self.predecessors[after].get(before) for before, after in pairwise((*loop[:10], loop[0])))
-            places = "; ".join(dict.fromkeys(filter(None, arcs)))
+            places = "; ".join(sorted(set(filter(None, arcs)), key=lambda place: (len(place), place)))
             raise InputError(loop_fault(list(loop)).at(places or self.places[loop[0]])) from None

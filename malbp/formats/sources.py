@@ -167,7 +167,8 @@ def choose_sheet(grids: list[Grid], option: str, options: Options, rank: Callabl
         choices = " or ".join(choice(option, grid.sheet) for grid in best[:100])
         raise InputError(f"{len(best)} sheets could be meant; pass {choices}{more}", source=best[0].file)
     if not best:
-        raise InputError(f"there is no table in it, but for any hidden sheet, which ‹{option}› takes. {PLAIN_FORM}")
+        example = PLAIN_FORM if option == "sheet" else ""
+        raise InputError(f"there is no table in it, but for any hidden sheet, which ‹{option}› takes. {example}")
     return best[0]
 
 

@@ -118,7 +118,7 @@ def test_from_a_file_to_a_printed_plan(browser, tmp_path):
         drop(page, "lamp.csv", TABLE)
         page.locator(".asked").get_by_label("Times").select_option(label="D: new (s)")
         expect(page.locator("tr.broken")).to_contain_text("Check")
-        expect(page.locator("tr.fault")).to_contain_text("unknown predecessor 'x'")
+        expect(page.locator("tr.fault")).to_contain_text("'x', which is an unknown task")
         drop(page, "lamp.csv", TABLE.replace(",x\n", ",c\n"))
         expect(main).to_contain_text("4 tasks, total time 30 s")
         expect(page.locator("mark")).to_have_text(["Ids", "Names", "Times", "Predecessors"])

@@ -45,7 +45,7 @@ def test_inspect_and_listings(cli):
         ("compare --instance kilbrige", "did you mean 'kilbridge'"),
         ("compare --instance jackson --solvers hga,higs", "did you mean 'highs'"),
         ("compare --instance jackson --runs 0", "runs is 0"),
-        ("malbp solve loop.csv --workers 2", "loop.csv: row 2: the precedence has a loop: a -> b -> a"),
+        ("malbp solve loop.csv --workers 2", "loop.csv: row 2; row 3: the precedence has a loop: a -> b -> a"),
         ("malbp solve good.csv", "--workers"),
         ("malbp solve jackson --workers 0", "workers is 0"),
         ("malbp solve jackson -o missing/plan.json", "cannot be written"),

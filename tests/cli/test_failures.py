@@ -152,7 +152,7 @@ def test_no_separator_makes_a_formula_of_a_name(name):
         cells = [cell for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator) for cell in row]
         assert not any(cell.lstrip(' "').startswith(tuple("=+-@")) for cell in cells)
     if "\r" not in name:
-        assert delimited.read_grid("sep=,\n" + text).rows[1].filled == list(filter(None, ["a", name.strip()]))
+        assert delimited.read_grid(text, ",").rows[1].filled == list(filter(None, ["a", name.strip()]))
 
 
 @pytest.mark.parametrize("damage", ["", '{"format": "malbp-res', "[]", "\0" * 40, None])

@@ -108,7 +108,7 @@ def test_a_study_from_a_frame_with_named_solvers(tmp_path):
     [
         (pd.DataFrame({"instance": ["jackson", "nowhere"], "workers": 2}), {}, "the suite: row 2: .*'nowhere'"),
         (pd.DataFrame({"instance": ["jackson"], "worker": 2}), {}, "did you mean 'workers'"),
-        (pd.DataFrame(), {}, "a suite needs a header"),
+        (pd.DataFrame(), {}, "there is no table in it"),
         (["jackson"], {"solvers": {1: "native"}}, "name each with text"),
         (["jackson"], {"solvers": {"a": "native", "b": "native"}}, "named twice"),
         (["jackson"], {"scheduler": 8786}, "give its address, or a Dask client"),

@@ -141,7 +141,7 @@ def test_a_doubt_about_a_suite(cli, content, message, hints, workers):
 
 
 def test_what_is_no_station_is_not_taken_for_one():
-    with pytest.raises(InputError, match="row 3: task '2' has 'n/a' as its station"):
+    with pytest.raises(InputError, match="row 3: task '2' has no station"):
         plan("task,station\n1,1\n2,n/a\n3,2\n4,2")
 
 

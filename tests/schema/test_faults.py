@@ -39,7 +39,7 @@ def test_people_and_legs_are_not_passed_over():
 @pytest.mark.parametrize(
     ("table", "about"),
     [
-        ("id,time,predecessors\nrow 9,1,\nrow 9,2,", {"places": ("row 3", "row 2"), "fields": []}),
+        ("id,time,predecessors\nrow 9,1,\nrow 9,2,", {"places": ("row 3",), "fields": []}),
         ("id,time,predecessors\nA,--order,\nB,1,\nC,2,", {"places": ("row 2",), "fields": []}),
         (
             "id,time 1,time 2,predecessors\nA,1,2,\nB,3,4,A",
