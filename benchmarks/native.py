@@ -13,7 +13,7 @@ from common import duration, excess, print_table, study
 
 import compare
 import malbp
-from compare.showing.legends import START_MARK
+from compare.reports.legends import START_MARK
 
 _LIMITS = {"crews": 10, "salbp2": 30, "salbp1": 10, "otto100": 5, "otto1000": 15, "hard100": 10, "hard1000": 15}
 _HERE = Path(__file__).parent

@@ -13,7 +13,7 @@ from case_lists import own_suite
 from common import duration, excess, print_table, study
 
 import malbp
-from compare.showing.legends import START_MARK
+from compare.reports.legends import START_MARK
 from malbp.basics.quantities import show
 
 _SIZES = ((7, 30), (31, 70), (71, 111), (112, 297))

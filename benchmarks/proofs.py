@@ -11,8 +11,8 @@ from case_lists import own_suite
 from common import duration, print_table
 
 import malbp
-from compare.describing.cases import Case
-from compare.describing.suites import read_suite
+from compare.inputs.cases import Case
+from compare.inputs.suites import read_suite
 from malbp.proofs import checker
 
 _SECONDS = 60  # to solve and write, and again to check

@@ -17,7 +17,7 @@ from models import with_models
 
 import compare
 import malbp
-from compare.describing.suites import read_suite
+from compare.inputs.suites import read_suite
 from malbp.reasoning.conflicts import infeasibility
 from malbp.schema.asking import ask
 

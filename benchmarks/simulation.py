@@ -11,7 +11,7 @@ from common import print_table
 from generated import generate
 
 import malbp
-from compare.describing.suites import read_suite
+from compare.inputs.suites import read_suite
 
 _CV = 0.3
 _MOST_SEEDS, _SECONDS_A_ROW, _SECONDS_A_RUN = 400, 90, 3

@@ -9,21 +9,21 @@ from malbp.basics.lazy import export_lazily
 TYPE_CHECKING = False  # `typing` is slow to import
 if TYPE_CHECKING:
     from compare import charts as charts
-    from compare.judging.comparison import Comparison as Comparison
-    from compare.judging.study import Study as Study
+    from compare.reports.saving import save as save
+    from compare.results.comparison import Comparison as Comparison
+    from compare.results.study import Study as Study
     from compare.running.functions import run as run
     from compare.running.functions import run_suite as run_suite
-    from compare.running.loading import load as load
-    from compare.showing.saving import save as save
+    from compare.storing.loading import load as load
 else:
     __all__, __getattr__, __dir__ = export_lazily(
         __name__,
         {
             "compare.charts": "",
-            "compare.judging.comparison": "Comparison",
+            "compare.results.comparison": "Comparison",
             "compare.running.functions": "run run_suite",
-            "compare.running.loading": "load",
-            "compare.showing.saving": "save",
-            "compare.judging.study": "Study",
+            "compare.storing.loading": "load",
+            "compare.reports.saving": "save",
+            "compare.results.study": "Study",
         },
     )

@@ -24,19 +24,17 @@ def yamazumi(result: Result | Verdict, ax: Axes | None = None) -> Axes:
     """The tasks stacked at each station, with the crews and the cycle time. Labels that do not fit are left out."""
     from malbp.reports.drawing import yamazumi as chart
 
-    part = _all_stations(result := to_plan(result))
-    return chart.draw(result, ax or new_axes(9.6, 4.8), part)
+    return chart.draw(_with_a_line(result), ax or new_axes(9.6, 4.8))
 
 
 def precedence(result: Result | Verdict, ax: Axes | None = None) -> Axes:
     """The precedence graph, with a column for each station, or on a U for each of its legs."""
     from malbp.reports.drawing import precedence as chart
 
-    _all_stations(result := to_plan(result))
-    part = range(len(chart.columns_of(result)))
-    return chart.draw(
-        result, ax or new_axes(min(1.7 * len(part) + 1, 60), min(0.6 * chart.rows_in(result, part) + 1, 60)), part
-    )
+    plan = _with_a_line(result)
+    columns = chart.columns_of(plan)
+    ax = ax or new_axes(min(1.7 * len(columns) + 1, 60), min(0.6 * chart.rows_in(columns) + 1, 60))
+    return chart.draw(plan.instance, ax, columns, len(columns))
 
 
 def sweep(
@@ -48,7 +46,7 @@ def sweep(
     """One figure against the workforce, beside that with one worker a station."""
     from malbp.reports.drawing import curves
 
-    if figure not in ("cycle_time", "output_per_hour", "efficiency"):
+    if figure not in curves.FIGURES:
         raise InputError(f"the figure is {quote(figure)}; give 'cycle_time', 'output_per_hour' or 'efficiency'")
     return curves.draw(swept, ax or new_axes(8, 4), figure)
 
@@ -62,7 +60,8 @@ def simulation(run: Simulation, ax: Axes | None = None, *, figure: Literal["stat
     return (shares.draw_stations if figure == "stations" else shares.draw_buffers)(run, ax or new_axes(8, 4))
 
 
-def _all_stations(result: Result) -> range:
+def _with_a_line(outcome: Result | Verdict) -> Result:
+    result = to_plan(outcome)
     if not result.stations:
         raise InputError(f"there is no line to draw ({result.status}): {result.reason}")
-    return range(len(result.stations))
+    return result

@@ -11,14 +11,14 @@ from typer import Argument, Option
 
 from compare.cli import skipping
 from compare.cli.watching import Bar, RunByRun
-from compare.describing import cases as sources
-from compare.describing import suites
-from compare.describing.entrants import to_entrants
-from compare.judging.comparison import Comparison
-from compare.judging.study import Study
+from compare.inputs import cases as sources
+from compare.inputs import suites
+from compare.inputs.entrants import to_entrants
+from compare.reports import saving, terminal
+from compare.results.comparison import Comparison
+from compare.results.study import Study
 from compare.running import runner
-from compare.running.folder import MARK, TABLE
-from compare.showing import saving, tables
+from compare.storing.folder import MARK, TABLE
 from malbp.basics import files
 from malbp.basics.errors import InputError, named, quote
 from malbp.basics.host import cores
@@ -95,13 +95,15 @@ def compare(
 
     compare --instance jackson --solvers native,hga --runs 3 --time-limit 60 -o report.html
     """
-    (suite, suite_sheet, suite_column), out, jobs = table, execution.out, execution.jobs
+    suite, suite_sheet, suite_column = table
+    out, jobs = execution.out, execution.jobs
     instances = [*(instances or ()), *(more or ())]
     if bool(instances) == bool(suite):
         raise InputError("give either --instance or --suite, such as --instance kilbridge")
     read, given = [*files_in(hints), *filter(None, [today])], {**given, "baseline": today}
     if suite:
-        read.append(path := suites.locate_suite(suite))
+        path = suites.locate_suite(suite)
+        read.append(path)
         cases, reading = suites.read_suite(path, hints, given, suite_sheet, _to_columns(suite_column or []))
         console.warn(words.printable(f"Read {suite}: {reading}."))
         entered, runs = suites.protocol(path, flags.joined(solvers), runs)
@@ -116,7 +118,7 @@ def compare(
             files.make_folder(out)
             if output.name in (TABLE, MARK):
                 raise InputError("the study's folder has a file of this name; choose another", source=str(output))
-        for written in filter(None, (output, None if single else saving.by_case_file(output))):
+        for written in (output, output if single else saving.by_case_file(output)):
             files.check_output(written, saving.SUFFIXES, [*read, *(case.path for case in cases if case.path)])
     for instance in {id(case.instance): case.instance for case in cases}.values():
         inputs.announce(instance)
@@ -127,7 +129,7 @@ def compare(
     failure = None
     try:
         with watching(execution) as observer, skipping.listening() as wants_to_skip:
-            study = runner.conduct(cases, entrants, settings, execution, observer, wants_to_skip)
+            study = runner.run_study(cases, entrants, settings, execution, observer, wants_to_skip)
     except runner.ClusterError as error:
         if not error.study.results:
             raise
@@ -141,7 +143,8 @@ def _to_columns(pairs: list[str]) -> dict[str, str]:
         name, equals, column = pair.partition("=")
         if not equals:
             raise InputError(f"--suite-column is {quote(pair)}; give our name and your column, as in workers=Operators")
-        if (first := columns.setdefault(name.strip().replace("-", "_"), column)) != column:
+        first = columns.setdefault(name.strip().replace("-", "_"), column)
+        if first != column:
             raise InputError(f"--suite-column gives {quote(name)} the columns {named([first, column])}; keep one")
     return columns
 
@@ -153,22 +156,24 @@ def _report(
     if as_json:
         console.show_json(outcome.to_dict())
         if not outcome.consistent:
-            console.show(tables.verdict(outcome), stderr=True)
+            console.show(terminal.verdict(outcome), stderr=True)
     else:
-        console.show(tables.summary(outcome) if isinstance(outcome, Comparison) else tables.study_summary(outcome))
+        console.show(terminal.summary(outcome))
     if outcome.interrupted and answered and not (out or outputs):
         outputs = [files.unused_name(Path("compare-interrupted.json"))]
     if out:
-        console.warn(f"The runs are in {out / TABLE}." + " The same command resumes." * outcome.interrupted)
+        console.warn(f"The runs are in {out / TABLE}.{' The same command resumes.' if outcome.interrupted else ''}")
 
     def save(output: Path) -> str:
         saving.save(outcome, output)
-        beside = isinstance(outcome, Study) and saving.by_case_file(output)
-        return f", and the table by case as {beside}" if beside else ""
+        beside = saving.by_case_file(output)
+        return f", and the table by case as {beside}" if isinstance(outcome, Study) and beside != output else ""
 
     console.save_each(outputs, save)
     if failure:
         raise failure
     if not outcome.consistent:
         console.finish(Exit.NEGATIVE)
-    console.finish(Exit.INTERRUPTED if outcome.interrupted else Exit.SUCCESS if answered else Exit.NEGATIVE)
+    if outcome.interrupted:
+        console.finish(Exit.INTERRUPTED)
+    console.finish(Exit.SUCCESS if answered else Exit.NEGATIVE)

@@ -1,1 +1,1 @@
-"""Make the runs, here or on a cluster, and store them."""
+"""Make the runs, here or on a cluster."""

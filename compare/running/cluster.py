@@ -7,19 +7,20 @@ another.
 from __future__ import annotations
 
 import logging
+import math
 import os
 import threading
 import time
 import uuid
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from compare.judging.comparison import Record
+from compare.results.runs import Record
 from compare.running.control import Control
 from compare.running.jobs import Job, blank_result, without_instance
 from compare.running.local import TICK, Event, Slot
@@ -40,12 +41,13 @@ _idle_lock = threading.Lock()
 _optima: defaultdict[str, dict[str, tuple[Fraction, str]]] = defaultdict(dict)  # for each study, those to stop at
 
 
-def run_on_cluster(jobs: Mapping[str, Job], scheduler: Any, control: Control) -> Iterator[Event]:
+def run_on_cluster(jobs: Sequence[Job], scheduler: Any, control: Control) -> Generator[Event, None, None]:
     """`scheduler` is an address, or the user's own client, which stays open.
 
     If the cluster fails, the events end early, and `control` says why.
     """
-    study, running = uuid.uuid4().hex[:8], dict[Any, str]()
+    study = uuid.uuid4().hex[:8]
+    running: dict[Any, Job] = {}
     address = scheduler if isinstance(scheduler, str) else _address_of(scheduler)
     with _connected(address) if isinstance(scheduler, str) else nullcontext(scheduler) as client:
         try:
@@ -73,7 +75,7 @@ def _connected(address: str) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask; install malbp with its extra: pip install ".[dask]"') from None
+        raise InputError('‹scheduler› needs Dask; install malbp with its extra: pip install ".[dask]"') from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
@@ -94,13 +96,15 @@ def _connected(address: str) -> Iterator[Any]:
 
 
 def _run(
-    client: Any, address: str, study: str, jobs: Mapping[str, Job], running: dict[Any, str], control: Control
+    client: Any, address: str, study: str, jobs: Sequence[Job], running: dict[Any, Job], control: Control
 ) -> Iterator[Event]:
-    """`running` has the futures that are not over, with their keys."""
+    """`running` has the futures that are not over, with their jobs."""
     import distributed
 
-    waiting, news = iter(jobs.items()), threading.Event()
-    hosts, surveyed, had_workers = Counter[str](), -float("inf"), True
+    waiting = iter(jobs)
+    news = threading.Event()
+    surveyed = -math.inf
+    had_workers = True
     while not control.stop.is_set():
         if time.monotonic() > surveyed + _SURVEY_SECONDS:
             hosts, surveyed = _survey(client), time.monotonic()
@@ -109,26 +113,26 @@ def _run(
                     "The scheduler has no workers. Waiting for `dask worker %s`.", address
                 )
             had_workers = bool(hosts)
-        for key, job in islice(waiting, max(0, max(_LEAST_BACKLOG, 2 * hosts.total()) - len(running))):
+        for job in islice(waiting, max(0, max(_LEAST_BACKLOG, 2 * hosts.total()) - len(running))):
             future = client.submit(
-                _work, study, job, dict(hosts), control.optima.get(job.case), key=f"malbp-{study}{key}"
+                _work, study, job, dict(hosts), control.optima.get(job.case), key=f"malbp-{study}{job.key}"
             )
             future.add_done_callback(lambda _: news.set())
-            running[future] = key
+            running[future] = job
         if not running:
             break
         news.wait(TICK)
         news.clear()
-        yield "", None
+        yield None, None
         for future in [future for future in running if future.done()]:
-            job = jobs[running[future]]
+            job = running[future]
             try:
                 fields, environment, final = future.result(timeout=1)
-                record = Record(Result(instance=job.instance, **fields), environment, final)
+                record = Record(Result(instance=job.instance, **fields), environment, final, job.key)
             except TimeoutError:
                 continue  # its worker was lost with the result, and it is being made again
             except distributed.KilledWorker:
-                record = Record(replace(blank_result(job), status="error", reason="it lost several workers"), {}, False)
+                record = Record(blank_result(job, status="error", reason="it lost several workers"), {}, False, job.key)
             yield running.pop(future), record
             if control.learn(job, record.result):
                 optimum = control.optima[job.case]
@@ -191,7 +195,8 @@ def _work(
 @contextmanager
 def _slot_of(study: str) -> Iterator[Slot]:
     with _idle_lock:
-        if slot := next((slot for slot, (owner, _) in _idle.items() if owner == study), None):
+        slot = next((slot for slot, (owner, _) in _idle.items() if owner == study), None)
+        if slot:
             _idle.pop(slot)[1].cancel()
     slot = slot or Slot()
     try:

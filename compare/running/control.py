@@ -23,7 +23,7 @@ class Control:
 
     stop_at_optimum: bool = False
     optima: dict[str, tuple[Fraction, str]] = field(default_factory=dict)  # by case: the value, and who proved it first
-    skipped: set[tuple[str, str]] = field(default_factory=set)  # cases and solvers
+    skipped: set[tuple[str, str]] = field(default_factory=set)  # the cases and solvers whose runs are to end
     stop: threading.Event = field(default_factory=threading.Event)  # ends all
     failure: str | None = None  # why the runs could not go on
 
@@ -35,20 +35,16 @@ class Control:
         """Returns whether the run has proven a new optimum to stop at."""
         if not self.stop_at_optimum or result.status != "optimal" or result.value is None or job.case in self.optima:
             return False
-        self.optima[job.case] = result.value, job.label
+        self.optima[job.case] = result.value, job.entrant.label
         return True
-
-    def skip(self, job: Job) -> None:
-        """End this solver's runs on this case."""
-        self.skipped.add((job.case, job.label))
 
     def ending(self, job: Job, so_far: Result | None = None) -> Ending | None:
         if self.stop.is_set():
             return Ending.INTERRUPTED
-        if (job.case, job.label) in self.skipped:
+        if (job.case, job.entrant.label) in self.skipped:
             return Ending.SKIPPED
-        optimum, prover = self.optima.get(job.case, (None, job.label))
-        if prover != job.label and so_far and so_far.value is not None and optimum is not None:
+        optimum, prover = self.optima.get(job.case, (None, job.entrant.label))
+        if prover != job.entrant.label and so_far and so_far.value is not None and optimum is not None:
             return Ending.AT_THE_OPTIMUM if so_far.value <= optimum else None
         return None
 

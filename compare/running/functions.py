@@ -5,17 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, get_type_hints
 
-from compare.describing import cases as sources
-from compare.describing import suites
-from compare.describing.cases import Starts, to_case
-from compare.describing.entrants import Solvers, to_entrants
-from compare.judging.comparison import Comparison
-from compare.judging.study import Study
+from compare.inputs import cases as sources
+from compare.inputs import suites
+from compare.inputs.cases import Starts, to_case
+from compare.inputs.entrants import Solvers, to_entrants
+from compare.results.comparison import Comparison
+from compare.results.study import Study
 from compare.running.progress import to_observer
-from compare.running.runner import Execution, conduct
+from compare.running.runner import Execution, run_study
 from malbp.basics.errors import InputError, quote, suggest
 from malbp.basics.keywords import taking
 from malbp.formats.options import ReadingOptions
@@ -56,9 +55,8 @@ def run(
     """
     case = replace(to_case(instance, {**asked, "workers": workers}), name=instance.name)
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    folder = None if out is None else Path(out)
-    execution = Execution(jobs, scheduler, folder, retry_errors, stop_at_optimum, proofs, starts)
-    return conduct(
+    execution = Execution(jobs, scheduler, out, retry_errors, stop_at_optimum, proofs, starts)
+    return run_study(
         [case], to_entrants(solvers, settings, runs), settings, execution, to_observer(progress)
     ).comparisons[0]
 
@@ -98,14 +96,14 @@ def run_suite(
     keywords: dict[str, Any] = dict(reading)
     given = {name: keywords.pop(name, None) for name in KEYWORDS.keys() - ReadingOptions.__optional_keys__}
     if isinstance(suite, str | os.PathLike):
-        cases = suites.read_suite(path := suites.locate_suite(suite), keywords, given, suite_sheet, suite_column).cases
+        path = suites.locate_suite(suite)
+        cases = suites.read_suite(path, keywords, given, suite_sheet, suite_column).cases
         solvers, runs = suites.protocol(path, solvers, runs)
     elif hasattr(suite, "itertuples"):
         cases = suites.read_suite(suite, keywords, given, suite_sheet, suite_column).cases
     else:
         cases = sources.from_instances([suite] if isinstance(suite, Instance) else suite, keywords, given)
     settings = to_settings(time_limit, seed, threads, memory_limit)
-    folder = None if out is None else Path(out)
-    execution = Execution(jobs, scheduler, folder, retry_errors, stop_at_optimum, proofs, starts)
+    execution = Execution(jobs, scheduler, out, retry_errors, stop_at_optimum, proofs, starts)
     entrants = to_entrants(solvers, settings, 1 if runs is None else runs)
-    return conduct(cases, entrants, settings, execution, to_observer(progress))
+    return run_study(cases, entrants, settings, execution, to_observer(progress))

@@ -1,4 +1,4 @@
-"""What passes between `compare` and a solver's process."""
+"""A job is one run of one solver. It is all that passes to the solver's process, so it has no best-known value."""
 
 from __future__ import annotations
 
@@ -6,28 +6,26 @@ from dataclasses import dataclass, fields
 from enum import Enum, auto
 from typing import Any
 
+from compare.inputs.entrants import Entrant
 from malbp.reasoning.problem import Line
 from malbp.results.result import Result
 from malbp.schema.instance import Instance
 from malbp.schema.question import Question
-from malbp.solving.registry import Choice
 from malbp.solving.settings import Settings
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run of one solver."""
-
+    key: str  # the digest of its `identity`
+    identity: dict[str, Any]  # all that makes two runs the same run
+    case: str  # the same for all jobs on one line and question
+    name: str  # of the case
     instance: Instance
     question: Question
-    choice: Choice
-    settings: Settings
-    source: bytes | None = None  # as in an `Entrant`
-    digest: str | None = None
-    case: str = ""  # the same for all jobs on one line and question
-    label: str = ""
-    starts: str = "own"  # or "common", or "none"
-    today: Line | None = None  # as in a `Case`
+    entrant: Entrant
+    settings: Settings  # the entrant's, with the run's own seed
+    starts: str  # "own", "common" or "none"
+    today: Line | None  # as in a `Case`
 
 
 class Message(Enum):
@@ -47,7 +45,6 @@ def without_instance(result: Result) -> dict[str, Any]:
     return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "instance"}
 
 
-def blank_result(job: Job) -> Result:
-    return Result(
-        instance=job.instance, question=job.question, solver=str(job.choice), status="unknown", seed=job.settings.seed
-    )
+def blank_result(job: Job, **known: Any) -> Result:
+    own: dict[str, Any] = {"solver": job.entrant.label, "status": "unknown", "seed": job.settings.seed}
+    return Result(instance=job.instance, question=job.question, **own | known)

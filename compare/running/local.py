@@ -4,22 +4,19 @@ from __future__ import annotations
 
 import queue
 import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeAlias
 
-from compare.judging.comparison import Record
+from compare.results.runs import Record
 from compare.running.control import Control, Ending
 from compare.running.jobs import Job
 from compare.running.process import SolverProcess
 from malbp.basics.host import describe_host, versions
 from malbp.results.result import Result
 
-# What happens to jobs, by their keys: a finished record, a run's state so far, or None as it starts.
-# With no key, only time has passed.
-Event: TypeAlias = tuple[str, Record | Result | None]
-
+Event: TypeAlias = tuple[Job | None, Record | Result | None]  # as an `Observer` notices it
 TICK = 0.1
 
 
@@ -31,15 +28,16 @@ class Slot:
         self._versions = versions()
 
     def run(self, job: Job, control: Control, watch: Callable[[Result | None], object]) -> Record:
-        process = self._processes.setdefault((job.choice.name, job.source), SolverProcess())
+        process = self._processes.setdefault((job.entrant.choice.name, job.entrant.source), SolverProcess())
         ending: Ending | None = None
 
         def must_end(so_far: Result) -> bool:
             nonlocal ending
-            return (ending := control.ending(job, so_far)) is not None
+            ending = control.ending(job, so_far)
+            return ending is not None
 
         result = process.run(job, must_end, watch)
-        result = control.explain(job, result, ending)
+        result = replace(control.explain(job, result, ending), solver=job.entrant.label)
         control.learn(job, result)
         environment = {
             "threads": job.settings.threads,
@@ -48,33 +46,28 @@ class Slot:
             "versions": self._versions,
             "machine": describe_host(),
         }
-        return Record(result, environment, final=process.parameters is not None and not result.interrupted)
+        return Record(result, environment, process.parameters is not None and not result.interrupted, job.key)
 
     def close(self) -> None:
         for process in self._processes.values():
             process.close()
 
 
-def run_locally(jobs: Mapping[str, Job], at_once: int, control: Control) -> Iterator[Event]:
-    waiting: queue.SimpleQueue[tuple[str, Job]] = queue.SimpleQueue()
+def run_locally(jobs: Sequence[Job], at_once: int, control: Control) -> Generator[Event, None, None]:
+    waiting = iter([replace(job, settings=job.settings.sharing(job.settings.threads // at_once)) for job in jobs])
     events: queue.SimpleQueue[Event | BaseException | None] = queue.SimpleQueue()
-    for key, job in jobs.items():
-        waiting.put((key, replace(job, settings=job.settings.sharing(job.settings.threads // at_once))))
+
+    def watch(job: Job, result: Result | None) -> None:
+        if result:
+            events.put((job, result))
 
     def serve() -> None:
-        slot, key = Slot(), ""
-
-        def watch(result: Result | None) -> None:
-            if result:
-                events.put((key, result))
-
+        slot = Slot()
         try:
-            with suppress(queue.Empty):
-                while True:
-                    key, job = waiting.get_nowait()
-                    if not control.ending(job):
-                        events.put((key, None))
-                        events.put((key, slot.run(job, control, watch)))
+            for job in waiting:  # which gives each job to just one thread
+                if not control.ending(job):
+                    events.put((job, None))
+                    events.put((job, slot.run(job, control, partial(watch, job))))
         except BaseException as error:
             events.put(error)
         finally:
@@ -90,7 +83,7 @@ def run_locally(jobs: Mapping[str, Job], at_once: int, control: Control) -> Iter
             try:
                 event = events.get(timeout=TICK)
             except queue.Empty:
-                event = "", None
+                event = None, None
             if isinstance(event, BaseException):
                 raise event
             if event is None:

@@ -52,11 +52,11 @@ class Server(logging.Handler):
         self._send(Message.NOTICE, record.getMessage())
 
     def _solve(self, job: Job) -> Result:
-        choice = job.choice
-        if job.digest:
-            from compare.describing.parcels import unpack
+        choice = job.entrant.choice
+        if job.entrant.digest:
+            from compare.inputs.sending import unpack
 
-            choice = replace(choice, solver=unpack(choice.name, job.source))
+            choice = replace(choice, solver=unpack(choice.name, job.entrant.source))
         is_the_start = registry.is_ours(choice) and choice.name == registry.START_SOLVER
         start = job.today
         if job.starts == "common" and not is_the_start:
@@ -67,7 +67,7 @@ class Server(logging.Handler):
             choice,
             replace(job.settings, may_construct=job.starts == "own" or is_the_start),
             start=start,
-            source=job.source,
+            source=job.entrant.source,
             when_warm=bool if self._referee else _clear_the_way,
         )
         self._referee.listener = self._update
@@ -81,7 +81,7 @@ class Server(logging.Handler):
                 raise
             return error.result
         if result.status == "skipped" and start:  # that line is not the solver's answer
-            return replace(blank_result(job), status="skipped", reason=result.reason, runtime=result.runtime)
+            return blank_result(job, status="skipped", reason=result.reason, runtime=result.runtime)
         return result
 
     def _update(self, result: Result, new_line: bool) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from malbp.app import questions
 from malbp.app.checks import figures_of, verdict_of
@@ -29,7 +30,15 @@ FORMATS = {"html": "Page to print", "xlsx": "Workbook", "json": "JSON"}
 TABLES = {"xlsx": "Workbook", "csv": "CSV", "json": "JSON"}
 
 Maker = Callable[[], tuple[bytes, str]]  # gives a file, and what to say of it. It may take long, and needs no lock.
-Side = tuple[Scenario, bool]  # and whether it is its line of today that is meant
+
+
+class Side(NamedTuple):
+    """A line that can be compared."""
+
+    key: str
+    name: str
+    scenario: Scenario
+    is_today: bool = False
 
 
 def maker(state: AppState, kind: str, suffix: str) -> Maker | None:
@@ -40,7 +49,8 @@ def maker(state: AppState, kind: str, suffix: str) -> Maker | None:
         return partial(_as_it_is, projects.to_bytes(state.project))
     if kind == "tasks" and suffix in TABLES:
         return partial(_tasks, state.instance, suffix)
-    if (kind, suffix) == ("change", "html") and (pair := chosen(state.project, state.typed)):
+    pair = chosen(state.project, state.typed)
+    if (kind, suffix) == ("change", "html") and pair:
         return lambda: (comparison(*pair, "page.html").encode(errors="backslashreplace"), "")
     if kind in state.reports and suffix in FORMATS:
         return partial(_saved, partial(saving.save, state.reports[kind].outcome), suffix)
@@ -60,8 +70,9 @@ def _as_it_is(data: bytes) -> tuple[bytes, str]:
 
 def _saved(save: Callable[[Path], object], suffix: str) -> tuple[bytes, str]:
     with tempfile.TemporaryDirectory() as folder, DRAWING:
+        path = Path(folder, f"download.{suffix}")
         try:
-            save(path := Path(folder, f"download.{suffix}"))
+            save(path)
         except InputError as error:  # which names the temporary file
             raise InputError(*error.problems) from None
         return path.read_bytes(), ""
@@ -84,51 +95,48 @@ def _proof(best: Result | None, settings: Settings) -> tuple[bytes, str]:
 
 
 def command(verb: str, path: Path, scenario: Scenario, flags: Mapping[str, object], outputs: list[str]) -> str:
-    words = [
-        "malbp",
-        verb,
-        str(path),
-        *(["--scenario", scenario.name] if scenario.name[0] != "-" else [f"--scenario={scenario.name}"]),
-    ]
+    words = ["malbp", verb, str(path), "--scenario", scenario.name]
+    if scenario.name.startswith("-"):
+        words[-2:] = [f"--scenario={scenario.name}"]
     for name, value in flags.items():
-        words += [flag_for(name), *([] if value is True else [str(value)])]
-    return shell.join([*words, *(word for output in outputs for word in ("-o", output))])
+        words.append(flag_for(name))
+        if value is not True:
+            words.append(str(value).removesuffix(".0"))
+    for output in outputs:
+        words += ["-o", output]
+    return shell.join(words)
 
 
-def sides(project: Project) -> dict[str, tuple[str, Side]]:
-    """The lines that can be compared, each with its name, by its key."""
-    found = {}
+def sides(project: Project) -> dict[str, Side]:
+    """By their keys."""
+    found = []
     for scenario in project.scenarios:
+        key = key_of(scenario.name)
         if scenario.stations:
-            found[key_of(scenario.name)] = scenario.name, (scenario, False)
+            found.append(Side(key, scenario.name, scenario))
         if scenario.stations and scenario.baseline:
-            found[f"{key_of(scenario.name)}-today"] = f"{scenario.name}: today's line", (scenario, True)
-    return found
+            found.append(Side(f"{key}-today", f"{scenario.name}: today's line", scenario, True))
+    return {side.key: side for side in found}
 
 
-def chosen_keys(project: Project, typed: Mapping[str, str]) -> tuple[str, str] | None:
+def chosen(project: Project, typed: Mapping[str, str]) -> tuple[Side, Side] | None:
     """By default, the current scenario comes after the first, or else after its own line of today."""
-    keys = list(sides(project))
-    if len(keys) < 2:
+    known = sides(project)
+    if len(known) < 2:
         return None
-    own = [key for key in keys if not key.endswith("-today")]
-    after = next(key for key in (typed.get("after", ""), key_of(project.current), keys[-1]) if key in keys)
-    others = [key for key in (*own, *keys) if key != after]
-    return typed["before"] if typed.get("before") in keys else others[0], after
-
-
-def chosen(project: Project, typed: Mapping[str, str]) -> tuple[tuple[str, Side], tuple[str, Side]] | None:
-    keys = chosen_keys(project, typed)
-    return keys and (sides(project)[keys[0]], sides(project)[keys[1]])
+    after = known.get(typed.get("after", "")) or known.get(key_of(project.current)) or list(known.values())[-1]
+    before = min(filter(after.__ne__, known.values()), key=lambda side: side.is_today)
+    return known.get(typed.get("before", ""), before), after
 
 
 @lru_cache(maxsize=4)
-def comparison(before: tuple[str, Side], after: tuple[str, Side], frame: str) -> str:
-    def line(name: str, side: Side) -> two_lines.Named:
-        plan = to_plan(verdict_of(side[0]))
-        if side[1] and plan.baseline:
-            plan = replace(plan.baseline.result, violations=plan.baseline.violations)
-        return two_lines.Named(name, plan)
-
+def comparison(before: Side, after: Side, frame: str) -> str:
     with DRAWING:
-        return two_lines.render(line(*before), line(*after), frame)
+        return two_lines.render(_named_line(before), _named_line(after), frame)
+
+
+def _named_line(side: Side) -> two_lines.Named:
+    plan = to_plan(verdict_of(side.scenario))
+    if side.is_today and plan.baseline:
+        plan = replace(plan.baseline.result, violations=plan.baseline.violations)
+    return two_lines.Named(side.name, plan)

@@ -6,17 +6,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from malbp.app.line_edits import Edit, closed_up, with_line
+from malbp.app.lines import closed_up, with_line
 from malbp.app.preview import Upload
-from malbp.app.refitting import groups_left, skills_left, with_instance
+from malbp.app.refitting import Edit, groups_left, skills_left, with_instance
 from malbp.basics.errors import MOST_NAMED, InputError, blaming, counted, named
 from malbp.checking.verifier import judge
 from malbp.formats.read import read_solution
 from malbp.planning import edits
-from malbp.reports import two_lines, words
+from malbp.reports import changes, words
 from malbp.schema.asking import defaults_of
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, has_fixed_tasks, tasks_by_id, with_reading
 from malbp.schema.line import is_whole
+from malbp.schema.parameter import U_LINE
 from malbp.schema.project import Scenario
 from malbp.schema.question import PARAMETERS, Question, has_goal
 from malbp.schema.reading import Reading
@@ -31,8 +32,10 @@ def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
     own = {part: value for part, value in defaults_of(read).items() if value is not None}
     if own["max_per_station"] == DEFAULT_MAX_PER_STATION:
         del own["max_per_station"]
-    for goal in ("workers", "cycle_time") if has_goal(scenario.question) else ["cycle_time"] * ("workers" in own):
-        own.pop(goal, None)
+    if has_goal(scenario.question) or "workers" in own:
+        own.pop("cycle_time", None)
+    if has_goal(scenario.question):
+        own.pop("workers", None)
     bare = replace(
         read,
         workers=None,
@@ -42,10 +45,11 @@ def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
     )
     instance = with_reading(bare, Reading(format="project"))
     said = [f"Read {counted(len(read.tasks), 'task')} from {name}."]
-    if old := scenario.instance:
-        instance, kept = _keeping(old, instance)
-        said += _some(two_lines.task_changes(old, instance))
-        said += [f"The file has no {' or '.join(kept)}, so those stay as they were."] if kept else []
+    if scenario.instance:
+        instance, kept = _keeping(scenario.instance, instance)
+        said += _some(changes.of_the_tasks(scenario.instance, instance))
+        if kept:
+            said.append(f"The file has no {' or '.join(kept)}, so those stay as they were.")
     asked = replace(scenario, question=_as_typed(own) | dict(scenario.question))
     return with_instance(asked, instance, " ".join(said))
 
@@ -58,7 +62,8 @@ def _keeping(old: Instance, new: Instance) -> tuple[Instance, list[str]]:
         return [id for id in ids if id in tasks_by_id(new)]
 
     for kind in KINDS:
-        if not getattr(new.rules, kind) and (left := groups_left(getattr(old.rules, kind), now)):
+        left = groups_left(getattr(old.rules, kind), now)
+        if left and not getattr(new.rules, kind):
             groups[kind] = left
             kept.append(f"tasks to keep {kind}")
     tasks = list(new.tasks)
@@ -68,7 +73,8 @@ def _keeping(old: Instance, new: Instance) -> tuple[Instance, list[str]]:
             tasks = [replace(task, **values[task.id]) if task.id in values else task for task in tasks]
             kept.append(noun)
     people = new.people or tuple(skills_left(person, now) for person in old.people)
-    kept += ["people"] if people and not new.people else []
+    if people and not new.people:
+        kept.append("people")
     if not kept:
         return new, kept
     return replace(new, tasks=tuple(tasks), rules=replace(new.rules, **groups), people=people), kept
@@ -92,29 +98,27 @@ def from_plan(scenario: Scenario, instance: Instance, file: Upload) -> Edit:
         said = [f"Opened {file.name} as today's line."]
         if solution.question:
             changed = edits.with_its_times(changed, solution)
-            said += _some(two_lines.task_changes(instance, changed))
+            said += _some(changes.of_the_tasks(instance, changed))
         else:
             said += edits.other_times(instance, solution)[:MOST_NAMED]
         question, today = _question_of(scenario, solution), solution.document.get("baseline")
         baseline = stations
         if isinstance(today, Mapping):
             baseline, said[0] = Solution.from_dict({"stations": today.get("stations")}).stations, f"Opened {file.name}."
-    said += [f"Pinned {named(sorted(pins))}."] if pins else []
+    if pins:
+        said.append(f"Pinned {named(sorted(pins))}.")
     if "max_per_station" in question and not solution.question and "max_per_station" not in scenario.question:
         said.append(f"A station may have {counted(int(question['max_per_station']), 'worker')}, as today.")
     opened = replace(scenario, question=question, stations=stations, baseline=baseline, pins=scenario.pins | pins)
     fitted = with_instance(opened, changed, " ".join(said))
-    has_gaps = bool(pins) or "max_moves" in question
     line = with_line(fitted.scenario, stations, keeps_legs="layout" in question)
-    return fitted._replace(scenario=line if has_gaps else closed_up(line))
+    return fitted._replace(scenario=closed_up(line))
 
 
 def _stations_of(solution: Solution, instance: Instance) -> tuple[Station, ...]:
     """It may break rules, but must have each task once."""
     has_legs = solution.question.get("layout") or any(own.exit_tasks for own in solution.stations)
-    question = Question(
-        None, None, instance.max_per_station, layout=PARAMETERS["layout"].convert("u") if has_legs else None
-    )
+    question = Question(max_per_station=instance.max_per_station, layout=U_LINE if has_legs else None)
     verdict = judge(instance, numbered(solution), question, solution.entry_tasks)
     if not is_whole(verdict):
         raise InputError(*(f"{violation}; correct the plan" for violation in verdict.violations))
@@ -135,7 +139,8 @@ def _with_pins_apart(ruled: Instance, own: Instance, stations: tuple[Station, ..
 
 def _question_of(scenario: Scenario, plan: Solution) -> dict[str, str]:
     """The one that it records. A plan without any has the workers and the largest crew that it shows."""
-    if recorded := {name: value for name, value in plan.question.items() if name in PARAMETERS}:
+    recorded = {name: value for name, value in plan.question.items() if name in PARAMETERS}
+    if recorded:
         if recorded.get("demand") and not recorded.get("workers"):  # which has set its cycle time
             recorded.pop("cycle_time", None)
         return _as_typed(recorded)
@@ -154,4 +159,6 @@ def _as_typed(parts: Mapping[str, Any]) -> dict[str, str]:
 
 def _some(sentences: list[str]) -> list[str]:
     more = len(sentences) - MOST_NAMED
-    return sentences[:MOST_NAMED] + [f"And {counted(more, 'more change')}."] * (more > 0)
+    if more > 0:
+        return [*sentences[:MOST_NAMED], f"And {counted(more, 'more change')}."]
+    return sentences

@@ -59,17 +59,17 @@ class Preview:
                     value = table.name_of(column, column.header)
             self.offered[name, value] = True
 
-    def choices(self, name: str) -> list[tuple[str, str]]:
-        """For a field: each value, and its words. A column goes by its header, which outlasts a move."""
+    def choices(self, name: str) -> Mapping[str, str]:
+        """For a field: the words for each value. A column goes by its header, which outlasts a move."""
         sheets = self._findings.sheets
         if FIELDS[name].kind == SHEET and sheets[1:]:
-            return [("", "as found"), *zip(sheets, sheets, strict=True)]
+            return {"": "as found"} | {sheet: sheet for sheet in sheets}
         if FIELDS[name].kind != COLUMN or not self.tables:
-            return list(FIELDS[name].choices)
+            return FIELDS[name].choices
         table = self.tables[0]
         found = "choose" if name in self.asked else f"as found: {table.label(name.removesuffix('_column')) or 'none'}"
-        columns = [(table.name_of(own, own.header), f"{own.letter}: {own.header}") for own in table.columns[:200]]
-        return [("", found), ("none", "none"), *columns]
+        columns = {table.name_of(own, own.header): f"{own.letter}: {own.header}" for own in table.columns[:200]}
+        return {"": found, "none": "none"} | columns
 
     def models(self) -> list[str]:
         """What could be a model."""

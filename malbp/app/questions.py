@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from malbp.app.checks import verdict_of
-from malbp.app.fields import DEFAULTS, without_flags
+from malbp.app.fields import DEFAULTS, worded
 from malbp.app.jobs import Job
 from malbp.basics.errors import InputError, counted, quote
 from malbp.basics.quantities import to_counts
@@ -37,11 +37,12 @@ class Report:
     html: str
 
 
-def solver_in(values: Mapping[str, str]) -> registry.Choice:
+def solver_in(values: Mapping[str, str]) -> str:
     """Only by the name of an installed one: the commands also run a solver from a file."""
-    if (name := values["solver"] or DEFAULTS["solver"]) not in registry.names():
+    name = values["solver"] or DEFAULTS["solver"]
+    if name not in registry.names():
         raise InputError(f"no solver {quote(name)} is installed; choose one of {', '.join(registry.names())}")
-    return registry.choose(name)
+    return name
 
 
 def settings_in(values: Mapping[str, str]) -> Settings:
@@ -54,7 +55,7 @@ def settings_in(values: Mapping[str, str]) -> Settings:
 def search(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Result]:
     """For the best line under all its rules and pins. That is no worse than its own, if its own is valid."""
     instance, given = with_pins(scenario), given_by(scenario)
-    solver, seconds = solver_in(values).name, settings_in(values).time_limit
+    solver, seconds = solver_in(values), settings_in(values).time_limit
     question = to_request(instance, given).question
     start = None
     if scenario.stations and to_start(instance, question, verdict_of(scenario).stations):
@@ -73,15 +74,13 @@ def search(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Res
 
 
 def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Report]:
-    if not (text := values.get("workforces", "").strip()):
-        raise InputError("fill in “Workforces” first")
-    choice, settings = solver_in(values), settings_in(values)
-    wanted = list(islice(to_counts(text, "“Workforces”", 1), sweeps.MOST_WORKFORCES + 1))
-    instance, given = (
-        with_pins(scenario),
-        {name: value for name, value in given_by(scenario).items() if name not in ("workers", "cycle_time")},
-    )
-    flags = {"workers": text, "solver": choice.name, "time_limit": f"{settings.time_limit:g}"}
+    text = values.get("workforces", "").strip()
+    if not text:
+        raise InputError("fill in ‹workforces› first")
+    wanted = list(islice(to_counts(text, "‹workforces›", 1), sweeps.MOST_WORKFORCES + 1))
+    settings: dict[str, Any] = {"solver": solver_in(values), "time_limit": settings_in(values).time_limit}
+    instance = with_pins(scenario)
+    given = {name: value for name, value in given_by(scenario).items() if name not in ("workers", "cycle_time")}
 
     def work(job: Job) -> Report:
         from malbp.reports import sweep_page
@@ -90,13 +89,12 @@ def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Repo
             done = sum(count <= (result.question.workers or 0) for count in wanted)
             job.tell(f"Solved for {counted(result.question.workers or 0, 'worker')}", done / len(wanted))
 
-        swept = sweeps.sweep(
-            instance, wanted, **given, solver=choice.name, time_limit=settings.time_limit, on_result=tell
-        )
+        swept = sweeps.sweep(instance, wanted, on_result=tell, **given, **settings)
         if not any(result.stations for result in swept.results):
-            raise InputError(f"no line was found: {swept.results[-1].reason if swept.results else 'it was stopped'}")
+            reason = swept.results[-1].reason if swept.results else "it was stopped"
+            raise InputError(f"no line was found: {worded(reason or '')}")
         with DRAWING:
-            return Report(swept, scenario, flags, sweep_page.render(swept, "bare.html"))
+            return Report(swept, scenario, {"workers": text, **settings}, sweep_page.render(swept, "bare.html"))
 
     return work
 
@@ -104,17 +102,17 @@ def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Repo
 def simulate(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Report]:
     if not scenario.stations:
         raise InputError("there is no line yet; balance one first")
-    instance, solution, settings = with_pins(scenario), line_of(scenario), settings_in(values)
-    asked = {name: text for name in ("cv", "buffer", "distribution") if (text := values.get(name, "").strip())}
-    improves, sizes = bool(values.get("improve")), to_counts(asked.get("buffer", "0"), "“Pieces between stations”", 0)
-    flags = {**asked, **({"improve": True} if improves else {}), "time_limit": f"{settings.time_limit:g}"}
-    keywords: dict[str, Any] = {**given_by(scenario), **asked, "buffer": sizes, "time_limit": settings.time_limit}
+    instance = with_pins(scenario)
+    asked: dict[str, Any] = {name: values.get(name, "").strip() for name in ("cv", "buffer", "distribution")}
+    asked |= {"improve": bool(values.get("improve")), "time_limit": settings_in(values).time_limit}
+    flags = {name: value for name, value in asked.items() if value}
+    keywords = {**given_by(scenario), **flags, "buffer": to_counts(asked["buffer"] or "0", "‹buffer›", 0)}
 
     def work(job: Job) -> Report:
         from malbp.reports import simulation_page
 
-        run = simulating.simulate(instance, solution, improve=improves, on_progress=job.tell, **keywords)
+        run = simulating.simulate(instance, line_of(scenario), on_progress=job.tell, **keywords)
         with DRAWING:
-            return Report(run, scenario, flags, simulation_page.render(run, "bare.html", without_flags))
+            return Report(run, scenario, flags, simulation_page.render(run, "bare.html", worded))
 
     return work

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from malbp.app.fields import FIELDS
-from malbp.app.line_edits import Edit, with_line
+from malbp.app.lines import with_line
 from malbp.basics.errors import InputError, named
 from malbp.basics.faults import Fault
+from malbp.formats.table.references import loosely
 from malbp.schema.instance import Instance, machines_of, network_of, people_by_name, tasks_by_id
 from malbp.schema.parameter import FEW_MACHINES
 from malbp.schema.people import Names, Person, to_names
@@ -19,6 +20,11 @@ from malbp.schema.rules import KINDS
 from malbp.schema.station import Station, names_of
 from malbp.schema.stock import Stock, to_stock
 from malbp.schema.task import Task
+
+
+class Edit(NamedTuple):
+    scenario: Scenario
+    said: str
 
 
 def with_tasks(scenario: Scenario, tasks: Sequence[Task], said: str, renamed: Mapping[str, str] = {}) -> Edit:
@@ -52,7 +58,7 @@ def skills_left(person: Person, now: Callable[[Iterable[str]], list[str]]) -> Pe
 
 def _without_its_place(fault: Fault) -> Fault:
     """Which counts the entries of a list that the page does not show."""
-    return Fault(fault.removeprefix(f"{''.join(fault.places[:1])}: "), fault.kind, tasks=fault.tasks)
+    return Fault(fault.template.removeprefix(f"{''.join(fault.places[:1])}: "), fault.kind, tasks=fault.tasks)
 
 
 def with_instance(scenario: Scenario, instance: Instance, said: str, renamed: Mapping[str, str] = {}) -> Edit:
@@ -64,8 +70,10 @@ def with_instance(scenario: Scenario, instance: Instance, said: str, renamed: Ma
     pins = frozenset(renamed.get(id, id) for id in scenario.pins).intersection(tasks_by_id(instance))
     stations, placed = _with_the_new_tasks(stations, instance)
     changed = replace(scenario, instance=instance, question=question, baseline=baseline, pins=pins)
-    notes = [said, placed, f"That leaves no use for {named(dropped)}." if dropped else ""]
-    return Edit(with_line(changed, stations), " ".join(filter(None, notes)))
+    said += placed
+    if dropped:
+        said += f" That leaves no use for {named(dropped)}."
+    return Edit(with_line(changed, stations), said.strip())
 
 
 def _still_asked(question: Mapping[str, str], instance: Instance) -> dict[str, str]:
@@ -78,14 +86,11 @@ def _still_asked(question: Mapping[str, str], instance: Instance) -> dict[str, s
             Names(name for name in to_names(asked["absent"]) or () if name in people_by_name(instance))
         )
     if "stock" in asked:
-        counts = to_stock(asked["stock"]).items()
-        kept = Stock((name, count) for name, count in counts if any(_is(name, own) for own in machines_of(instance)))
-        asked["stock"] = asked["stock"] if len(kept) == len(counts) else str(kept)
+        counts = to_stock(asked["stock"])
+        needed = set(map(loosely, machines_of(instance)))
+        if not needed.issuperset(map(loosely, counts)):
+            asked["stock"] = str(Stock((name, counts[name]) for name in counts if loosely(name) in needed))
     return {name: text for name, text in asked.items() if text}
-
-
-def _is(name: str, machine: str) -> bool:
-    return name.casefold().split() == machine.casefold().split()
 
 
 def _what_is_left(line: Sequence[Station], instance: Instance, renamed: Mapping[str, str]) -> tuple[Station, ...]:
@@ -112,5 +117,5 @@ def _with_the_new_tasks(line: Sequence[Station], instance: Instance) -> tuple[tu
         added[at[id]].append(id)
     stations = tuple(replace(station, tasks=(*station.tasks, *ids)) for station, ids in zip(line, added, strict=True))
     if len(new) == 1:
-        return stations, f"{new[0]} is at station {names_of(line)[at[new[0]]]} for now."
-    return stations, "The new tasks are beside their predecessors for now." if new else ""
+        return stations, f" {new[0]} is at station {names_of(line)[at[new[0]]]} for now."
+    return stations, " The new tasks are beside their predecessors for now." if new else ""

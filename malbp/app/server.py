@@ -19,7 +19,7 @@ from flask import Response, abort, request
 from werkzeug.serving import make_server
 
 from malbp.app import downloads, launching, views
-from malbp.app.actions import ACTIONS, projects
+from malbp.app.actions import ACTIONS, people, projects
 from malbp.app.actions.action import Action, note
 from malbp.app.preview import Upload
 from malbp.app.state import AppState
@@ -48,7 +48,7 @@ _UPLOADS: dict[str, Callable[[AppState, Upload], str | None]] = {
     "update": projects.update_tasks,
     "precedence": projects.open_precedence,
     "plan": projects.open_plan,
-    "matrix": projects.open_matrix,
+    "matrix": people.open_matrix,
 }
 
 
@@ -72,7 +72,8 @@ def serve(
         launching.open_at_start(state, source, project, scenario)
         state.warm_up()
         server = make_server(_HOST, port, make_app(state, token, port), threaded=True, fd=listener.fileno())
-        announce(address := f"http://{_HOST}:{port}/?token={token}")
+        address = f"http://{_HOST}:{port}/?token={token}"
+        announce(address)
         if browse:  # a browser in the terminal would not return
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         with suppress(KeyboardInterrupt):

@@ -12,11 +12,12 @@ from typing import Literal, TypeVar
 
 from malbp.app import forms, questions
 from malbp.app.checks import asked_in, checked, question_of
-from malbp.app.fields import DEFAULTS
+from malbp.app.fields import DEFAULTS, worded
 from malbp.app.jobs import Job
-from malbp.app.line_edits import Edit, with_line
+from malbp.app.lines import with_line
 from malbp.app.preview import Preview, Upload
 from malbp.app.questions import Report
+from malbp.app.refitting import with_instance
 from malbp.app.store import Document, Folder
 from malbp.basics.errors import InputError, counted
 from malbp.basics.faults import Fault, to_fault
@@ -38,13 +39,16 @@ class AppState:
     """
 
     def __init__(self, folder: Folder) -> None:
-        self.folder, self.lock, self.revision = folder, threading.RLock(), 0
+        self.folder = folder
+        self.lock = threading.RLock()
+        self.revision = 0
         self.document: Document | None = None
         self.typed: dict[str, str] = {}  # in fields, and not yet taken into the project
         self.previews: dict[str, Preview] = {}  # for each scenario, the table that was dropped last
         self.matrix: Upload | None = None  # the skill matrix that was
         self.reports: dict[str, Report] = {}
-        self.said, self.problems = "", tuple[Fault, ...]()
+        self.said = ""
+        self.problems: tuple[Fault, ...] = ()
         self.job: Job | None = None
         self.purpose: Literal["balance", "report", "rate"] | None = None
         self._answers: list[tuple[object, Result | None]] = []  # the best line for each of the latest questions
@@ -98,7 +102,8 @@ class AppState:
             if self.document and self.document.catch_up():
                 self.abandon(keeps_its_line=False)
                 self.turned("Another app has changed this project, and this is what it has saved.")
-            if (job := self.job) and not job.is_running:
+            job = self.job
+            if job and not job.is_running:
                 self.job = self.purpose = None
                 self.problems += tuple(map(to_fault, job.problems))
                 self._attempt(job.finish or bool)
@@ -123,10 +128,14 @@ class AppState:
         self.opened.take(project, is_a_step=is_a_step)
         self.revision += 1
 
-    def edit(self, edit: Edit) -> None:
-        if edit.scenario is not self.scenario:
-            self.take(self.project.changing(edit.scenario))
-        self.said = edit.said or self.said
+    def edit(self, scenario: Scenario, said: str) -> None:
+        if scenario is not self.scenario:
+            self.take(self.project.changing(scenario))
+        self.said = said or self.said
+
+    def refit(self, instance: Instance, said: str, scenario: Scenario | None = None) -> None:
+        """By default, the current scenario gets the other tasks or people."""
+        self.edit(*with_instance(scenario or self.scenario, instance, said))
 
     def insist_on_rest(self) -> None:
         if self.purpose == "balance":
@@ -145,7 +154,8 @@ class AppState:
 
     def stop(self) -> None:
         """A job keeps what it has so far. One that has nothing, as while it compiles, is not waited for."""
-        if job := self.job:
+        job = self.job
+        if job:
             job.button.press()
             job.wait(_QUICK)
             if job.is_running and job.so_far is None and job.share is None:
@@ -164,9 +174,9 @@ class AppState:
         pins = f"With {counted(len(scenario.pins), 'pinned task')}, " if scenario.pins else ""
         if not found.stations:
             subject = f"{found.solver} cannot answer this" if found.status == "skipped" else "there is no line"
-            raise InputError(f"{pins}{subject}: {found.reason}")
+            raise InputError(f"{pins}{subject}: {worded(found.reason or '')}")
         balanced = with_line(scenario, found.stations, keeps_legs=True)
-        self.edit(Edit(balanced, f"{pins}the line is balanced." if pins else "The line is balanced."))
+        self.edit(balanced, f"{pins}the line is balanced.".capitalize())
         self._remember(asked_in(balanced), found)
 
     def _remember(self, asked: object, result: Result | None) -> None:

@@ -7,15 +7,15 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, get_args
 
-from malbp.app import board, downloads, fields, forms, graph, people_edits, task_edits
+from malbp.app import board, downloads, fields, forms, graph, grid
 from malbp.app.actions.action import Tab
+from malbp.app.actions.people import absent_in
 from malbp.app.checks import verdict_of
-from malbp.app.line_edits import with_line
+from malbp.app.lines import with_line
 from malbp.app.state import AppState
 from malbp.app.store import key_of
-from malbp.basics.errors import counted
 from malbp.basics.shipped import shipped, shipped_skills
-from malbp.reports import html, tables, words
+from malbp.reports import html, words
 from malbp.reports.colours import colouring_of
 from malbp.results.verdict import to_plan
 from malbp.schema.instance import machines_of
@@ -33,7 +33,7 @@ def _cards(shape: str, tasks: tuple[board.TaskCard, ...]) -> str:
 
 
 def _row(task: Task, headings: list[str], is_marked: bool) -> str:
-    return _cells(task_edits.cells_of(task), tuple(headings), is_marked)
+    return _cells(grid.cells_of(task), tuple(headings), is_marked)
 
 
 @lru_cache(maxsize=2 * board.MOST_TASKS)
@@ -48,10 +48,9 @@ def _drawing(laid_out: graph.Graph) -> str:
 
 
 _LIBRARY = {
-    "absent_in": people_edits.absent_in,
+    "absent_in": absent_in,
     "cards": _cards,
     "colouring_of": colouring_of,
-    "counted": counted,
     "downloads": downloads,
     "drawing": _drawing,
     "fields": fields,
@@ -63,10 +62,9 @@ _LIBRARY = {
     "most_tasks": board.MOST_TASKS,
     "names_of": names_of,
     "numbers_of": numbers_of,
-    "plain": fields.without_flags,
+    "plain": fields.worded,
     "row": _row,
-    "tables": tables,
-    "task_edits": task_edits,
+    "grid": grid,
 }
 
 
@@ -82,7 +80,7 @@ def regions(state: AppState, token: str, wanted: str | None) -> dict[str, Any]:
         "refused_loop": next((fault.tasks for fault in state.problems if fault.kind == "loop"), ()),
         "samples": sorted(shipped()),
         "sample_skills": shipped_skills(),
-        "solvers": [(name, name) for name in registry.names()],
+        "solvers": {name: name for name in registry.names()},
         **dict.fromkeys(("scenario", "instance", "preview", "board")),
     }
     if state.document:
@@ -108,7 +106,8 @@ def _tab(state: AppState, wanted: str | None) -> str:
 
 def _board(state: AppState) -> board.Board | None:
     """While the line is balanced, it shows the best so far."""
-    if state.purpose == "balance" and state.job and (so_far := state.job.so_far):
+    so_far = state.job and state.job.so_far
+    if state.purpose == "balance" and so_far:
         return board.Board(with_line(state.scenario, so_far.stations, keeps_legs=True), so_far)
     return board.Board(state.scenario, state.best_for(state.scenario)) if state.scenario.stations else None
 

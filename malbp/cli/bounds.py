@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from malbp.cli import console, flags, inputs
@@ -65,9 +66,9 @@ def bounds(case: inputs.Case, as_json: flags.Json = False) -> None:
         )
         return
 
-    table = tables.bounds(found, lambda bound: words.objective(bound, instance, question))
+    written = partial(words.objective, question=question, time=partial(words.duration, instance=instance))
+    table = tables.bounds(found, written)
     console.show(words.introduction(instance, question), "", terminal.table(table), "")
-    console.show(f"The lower bound is {words.objective(binding.value, instance, question)}: {binding.name} binds.")
+    console.show(f"The lower bound is {written(binding.value)}: {binding.name} binds.")
     if value is not None:
-        reached = words.objective(value, instance, question)
-        console.show(f"{case.plan_file} has {reached}, a gap of {words.percent(binding.gap)}.")
+        console.show(f"{case.plan_file} has {written(value)}, a gap of {words.percent(binding.gap)}.")

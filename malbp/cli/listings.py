@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
+
 from malbp.basics.quantities import plain
 from malbp.basics.shipped import shipped
 from malbp.cli import console, flags
 from malbp.formats.read import read
 from malbp.reports import terminal
-from malbp.reports.tables import TextTable
+from malbp.reports.text_table import TextTable
 from malbp.solving import registry
 from malbp.solving.solver import SolverError
 
@@ -34,9 +36,10 @@ def instances(as_json: flags.Json = False) -> None:
     if as_json:
         console.show_json({"instances": entries})
     else:
-        headings = ("Name", "Tasks", "Arcs", "Total time", "Workers", "Credit")
-        rows = [[str(value or "-") for value in entry.values()] for entry in entries]
-        console.show(terminal.table(TextTable(headings, rows, (0, -1))))
+        table = TextTable(entries)
+        for name in entries[0]:
+            table.add(name.replace("_", " ").capitalize(), itemgetter(name), is_left=name in ("name", "credit"))
+        console.show(terminal.table(table))
 
 
 def solvers() -> None:

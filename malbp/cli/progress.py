@@ -127,7 +127,7 @@ class Progress:
         if result is None:
             return "starting"
         incumbent, bound = (
-            "none" if value is None else words.objective(value, result.instance, result.question, exact=False)
+            "none" if value is None else words.objective(value, result.question, words.briefly(result))
             for value in (result.value, result.lower_bound)
         )
         return f"incumbent {incumbent}, bound {bound}"

@@ -93,6 +93,5 @@ def _show(run: Simulation) -> None:
     shown = [simulated.stations(run), simulated.buffers(run)]
     if run.improved:
         shown.append(tables.stations(run.plan))
-    for table in shown:
-        if table.rows:
-            console.show("", terminal.table(table))
+    for table in filter(None, shown):
+        console.show("", terminal.table(table))

@@ -12,7 +12,7 @@ from malbp.cli import console, flags, inputs
 from malbp.cli.console import Exit
 from malbp.cli.progress import searching
 from malbp.planning import sweeps
-from malbp.reports import saving, tables, terminal, words
+from malbp.reports import saving, sweep_tables, terminal, words
 from malbp.results.result import Result
 from malbp.solving import registry
 
@@ -75,8 +75,8 @@ def sweep(
     if as_json:
         console.show_json(swept.to_dict())
     else:
-        table = (terminal.table(tables.sweep(swept)), "") if swept.results else ()
-        console.show(words.overview(instance), "", *table, tables.sweep_legend(swept))
+        table = (terminal.table(sweep_tables.table(swept)), "") if swept.results else ()
+        console.show(words.overview(instance), "", *table, sweep_tables.legend(swept))
     for reason in dict.fromkeys(result.reason for result in swept.results if result.reason):
         console.warn(f"No line: {reason}")
     if swept.results:

@@ -15,8 +15,6 @@ from malbp.planning import verifying
 from malbp.reports import saving, tables, terminal, verdicts, words
 from malbp.reports.terminal import text
 from malbp.results.verdict import Verdict
-from malbp.schema.instance import Instance
-from malbp.schema.solution import Solution
 from malbp.solving import registry
 
 
@@ -67,7 +65,7 @@ def verify(
     if as_json:
         console.show_json(verdict.to_dict())
     else:
-        _show(verdict, instance, plan)
+        _show(verdict, plan.source)
     shown = verdict.better or verdict.plan or verdict.marked_plan
     if shown:
 
@@ -83,8 +81,7 @@ def verify(
     console.finish(Exit.INTERRUPTED if verdict.interrupted else Exit.SUCCESS)
 
 
-def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
-    source = plan.source
+def _show(verdict: Verdict, source: str | None) -> None:
     if verdict.valid:
         console.show(text(f"{source} is valid.", "bold green"))
     else:
@@ -93,13 +90,13 @@ def _show(verdict: Verdict, instance: Instance, plan: Solution) -> None:
         if verdict.workers and verdict.question.workers not in (None, verdict.workers):
             console.show(f"If its workforce is meant to be {verdict.workers:,}, add --workers {verdict.workers}.")
     console.show(
-        f"Checked against {words.introduction(instance, verdict.question)}.",
-        *verdicts.findings(verdict, instance.time_unit),
+        f"Checked against {words.introduction(verdict.instance, verdict.question)}.",
+        *verdicts.findings(verdict),
     )
-    sentence = verdicts.optimality(verdict, instance.time_unit)
+    sentence = verdicts.optimality(verdict)
     if sentence:
         console.show(text(sentence, "bold red" if verdict.proof_fault else "bold"))
     elif verdict.valid:
-        console.show(verdicts.unchecked(verdict, instance.time_unit))
+        console.show(verdicts.unchecked(verdict))
     if verdict.better:
         console.show("", f"{words.headline(verdict.better)}:", "", terminal.table(tables.stations(verdict.better)))

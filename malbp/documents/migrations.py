@@ -7,7 +7,7 @@ and keep a file of the old version in tests/data/.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -22,14 +22,19 @@ VERSIONS = {
     "malbp-project": 1,
     "malbp-sweep": 1,
     "malbp-simulation": 1,
-    "malbp-comparison": 1,
-    "malbp-study": 1,
+    "malbp-comparison": 2,
+    "malbp-study": 2,
     "malbp-run": 1,
     "malbp-results": 1,
 }
 
 _ROUNDED_FROM = "rounded_from"  # a field that only a migration sets
 _FIGURES = {"load", "pace", "utilization", "model_loads", "model_paces"}  # of a station
+_SAFE_FOR_THE_FIRST_CPSAT = 10**8
+
+
+class TooNew(InputError):
+    """A later release wrote the document, so it is not damaged."""
 
 
 def header(format: str) -> dict[str, Any]:
@@ -47,7 +52,7 @@ def upgraded(document: object, format: str) -> Document:
     if type(version) is not int or version < 1:
         raise InputError(f"the version is {quote(version)}; give a whole number, such as {newest}")
     if version > newest:
-        raise InputError(f"this is version {quote(version)} of {format}, newer than {newest}; upgrade malbp")
+        raise TooNew(f"this is version {quote(version)} of {format}, newer than {newest}; upgrade malbp")
     for earlier in range(version, newest):
         document = _STEPS[format, earlier](document)
     return document
@@ -77,4 +82,33 @@ def for_exact_fractions(document: Document, size: Fraction) -> Document:
     return kept | {"stations": stations}
 
 
-_STEPS: dict[tuple[str, int], Callable[[Document], Document]] = {("malbp-solution", 1): _solution_1}
+def _comparison_1(document: Document) -> Document:
+    """Release a815b93 wrote no name, no solver's own limit, and only the name of the instance."""
+    return {"name": document["instance"], "time_limits": {}, "instances": [], **document}
+
+
+def _study_1(document: Document) -> Document:
+    """Release a815b93 wrote no cases beside the results, and no limits. The longest run stands in for those."""
+    if "cases" in document:
+        return document
+    longest = max((result["runtime"] for result in document["results"]), default=0.0)
+    cases = {
+        result["case"]: {**result, "name": result["case"], "time_limit": longest} for result in document["results"]
+    }
+    limits = {summary["solver"]: longest for summary in document["summary"]}
+    return {**document, "cases": list(cases.values()), "time_limits": limits, "instances": []}
+
+
+def may_be_falsely_proven(run: Document, solution: Document, times: Sequence[int]) -> bool:
+    """Release a815b93, which recorded no `threads_used`, let CP-SAT prove false optima with large numbers."""
+    if run["solver"] != "cpsat" or "threads_used" in solution:
+        return False
+    searched = solution["bound_basis"] == "exhausted search" or solution["status"] in ("infeasible", "error")
+    return searched and sum(times) * run["question"]["max_per_station"] ** 2 > _SAFE_FOR_THE_FIRST_CPSAT
+
+
+_STEPS: dict[tuple[str, int], Callable[[Document], Document]] = {
+    ("malbp-solution", 1): _solution_1,
+    ("malbp-comparison", 1): _comparison_1,
+    ("malbp-study", 1): _study_1,
+}

@@ -40,14 +40,16 @@ def _longest_task(result: Result, time: Written) -> str | None:
     first = blocks_of(instance, result.question).tasks_in(longest, instance)[0]
     ties = ties_of(instance, result.question)
     tasks = ties.tasks_in(ties.of_task[first.id], instance)
-    subject = f"{label(tasks[0])} takes" if len(tasks) == 1 else f"{named([t.id for t in tasks])}, kept together, take"
+    subject = f"{named([task.id for task in tasks])}, kept together, take" if tasks[1:] else f"{label(tasks[0])} takes"
     taken = time(alone)
     if alone > sum(task.time for task in tasks):
-        own = {model: sum((task.times[model] for task in tasks), Fraction(0)) for model in instance.models}
-        taken = f"{time(max(own.values()))} for {max(own, key=own.__getitem__)}"
-    scarce = [task.machine for task in tasks if (result.question.stock or {}).get(task.machine) == crew]
-    shared = counted(crew, "worker") + (f" as the stock has {crew} × {scarce[0]}" if scarce else "")
-    why = f"{subject} {taken}, shared by at most {shared}"
+        own, model = max((sum(task.times[model] for task in tasks), model) for model in instance.models)
+        taken = f"{time(own)} for {model}"
+    why = f"{subject} {taken}, shared by at most {counted(crew, 'worker')}"
+    for task in tasks:
+        if (result.question.stock or {}).get(task.machine) == crew:
+            why += f" as the stock has {crew} × {task.machine}"
+            break
     return f"The longest task limits the line: {why}, so more workers will not help."
 
 

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from malbp.basics.errors import counted
 from malbp.basics.version import __version__
-from malbp.reports import words
-from malbp.reports.tables import TextTable
+from malbp.reports import changes, tables, words
+from malbp.reports.text_table import TextTable
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
 def render(template: Path | str, **values: Any) -> str:
     """One of our templates by its name, or another that extends them by its path."""
-    folders = (template.parent, _TEMPLATES) if isinstance(template, Path) else (_TEMPLATES,)
-    return _environment(folders).get_template(Path(template).name).render(**values)
+    path = _TEMPLATES / template
+    return _environment(path.parent).get_template(path.name).render(date=datetime.date.today(), **values)
 
 
 def fragment(table: TextTable | None, *sentences: str) -> str:
@@ -26,16 +28,20 @@ def fragment(table: TextTable | None, *sentences: str) -> str:
 
 
 @cache
-def _environment(folders: tuple[Path, ...]) -> jinja2.Environment:
+def _environment(folder: Path) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(folders),
+        loader=jinja2.FileSystemLoader([folder, _TEMPLATES]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: (
-            words.printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
-        ),
+        finalize=_printable,
     )
-    environment.globals |= {"words": words, "version": __version__}
+    environment.globals.update(changes=changes, counted=counted, tables=tables, words=words, version=__version__)
     return environment
+
+
+def _printable(value: object) -> object:
+    if isinstance(value, str) and not hasattr(value, "__html__"):
+        return words.printable(value)
+    return value

@@ -1,37 +1,70 @@
-"""Who is not at a station, and who goes to another."""
+"""Sentences on a line's people: who is at no station, what rests on one person, and the skill to teach."""
 
 from __future__ import annotations
 
-from malbp.results.result import Result
-from malbp.schema.people import Names
+from collections import defaultdict
+
+from malbp.basics.errors import counted
+from malbp.reports import words
+from malbp.results.result import Alternative, Result
+from malbp.schema.instance import people_by_name, tasks_by_id
+from malbp.schema.people import Names, time_of
+
+_MOST_TASKS = 100  # of a line in a sentence
 
 
 def sentences(result: Result) -> dict[str, str]:
     """By a short name."""
-    if not result.instance.people:
-        return {}
-    spare, absent = Names(result.spare_people), result.question.absent
-    is_unnamed = result.baseline and not all(station.people for station in result.baseline.result.stations)
-    found = {
-        "not placed": spare and f"Spare: {spare}.",
-        "not here": absent and f"Absent: {absent}.",
-        "standard times": is_unnamed and "Where today's line names no people, its figures use the standard times.",
-    }
-    return {name: sentence for name, sentence in found.items() if sentence}
-
-
-def transfers(result: Result) -> list[tuple[str, str]]:
-    """Each with the station at which the person is today, or else will be."""
-    if not result.changes:
-        return []
-    absent = set(result.question.absent or ())
-    today = result.changes.today
-    found = [(today.name_of(at), f"{name} is absent") for name, at in today.number_of_person.items() if name in absent]
-    for name, old, new in result.changes.people:
-        if old and new:
-            found.append((old, f"{name} goes to station {new}"))
-        elif old:
-            found.append((old, f"{name} leaves, and is spare"))
-        elif new:
-            found.append((new, f"{name} joins, from no other station"))
+    found = {}
+    if result.spare_people:
+        found["not placed"] = f"Spare: {Names(result.spare_people)}."
+    if result.question.absent:
+        found["not here"] = f"Absent: {result.question.absent}."
+    if result.instance.people and result.baseline and not all(own.people for own in result.baseline.result.stations):
+        found["standard times"] = "Where today's line names no people, its figures use the standard times."
     return found
+
+
+def on_skills(result: Result) -> dict[str, str]:
+    """By a short name."""
+    found = {}
+    if result.tasks_on_one_person:
+        found["one person"] = _on_one_person(result)
+    if result.with_a_skill:
+        found["skill to teach"] = _gain(result, result.with_a_skill)
+        found["line with that skill"] = _line(result.with_a_skill.result)
+    return found
+
+
+def _on_one_person(result: Result) -> str:
+    resting = result.tasks_on_one_person
+    theirs = defaultdict(list)
+    for id, name in resting.items():
+        theirs[name].append(words.label(tasks_by_id(result.instance)[id]))
+    listed = words.listed([f"{words.listed(labels)} on {name}" for name, labels in theirs.items()], "; ")
+    if len(resting) == 1:
+        return f"1 task rests on one person, as nobody else present can do it: {listed}."
+    return f"{counted(len(resting), 'task')} rest on one person, as nobody else present can do them: {listed}."
+
+
+def _gain(result: Result, taught: Alternative) -> str:
+    other = taught.result
+    time = words.briefly(result)
+    task = tasks_by_id(result.instance)[str(taught.task)]
+    own = time_of(people_by_name(other.instance)[str(taught.person)], task)
+    found = (
+        f"The skill whose teaching was found to gain most is {words.label(task)} for {taught.person}: at their usual "
+        f"speed, which makes {time(own)}, {words.would_be(other, time)}"
+    )
+    if other.value and not result.question.cycle_time:
+        found += f", for {words.excess(result.value, other.value)} more output"
+    if result.status != "optimal":
+        found += ". The best line without it is not proven, and may gain some of that"
+    return f"{found}."
+
+
+def _line(other: Result) -> str:
+    if len(other.instance.tasks) > _MOST_TASKS:
+        return "The line that shows it is under with_a_skill in the result's JSON."
+    stations = (f"{' and '.join(station.people)}: {', '.join(station.tasks)}" for station in other.stations)
+    return f"The line that shows it, station by station: {'; '.join(stations)}."

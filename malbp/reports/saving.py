@@ -63,5 +63,6 @@ def _save_instance(instance: Instance, path: Path) -> None:
     from malbp.formats import writers
 
     files.check_output(path, writers.SUFFIXES)
-    if lost := writers.write_instance(instance, path):
+    lost = writers.write_instance(instance, path)
+    if lost:
         logging.getLogger("malbp").warning("%s does not hold %s.", path, " or ".join(lost))

@@ -6,21 +6,20 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from malbp.reports import html, tables
+from malbp.reports import html, sweep_tables
 from malbp.reports.drawing import canvas, curves
 from malbp.results.sweep import Sweep
 
 
 def render(swept: Sweep, frame: str = "page.html") -> str:
-    figures = ["cycle_time", *["output_per_hour"] * any(r.output_per_hour for r in swept.results), "efficiency"]
+    figures = [name for name in curves.FIGURES if any(getattr(result, name) for result in swept.results)]
     return html.render(
         "sweep.html",
         frame=frame,
-        instance=swept.instance,
         title=f"{'Sweep of moves' if swept.moves else 'Workforce sweep'}: {swept.instance.name}",
         curves=[canvas.to_svg(_curve(swept, figure)) for figure in figures],
-        content=tables.sweep(swept),
-        legend=tables.sweep_legend(swept),
+        content=sweep_tables.table(swept),
+        legend=sweep_tables.legend(swept),
     )
 
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console, ConsoleOptions, Group, JustifyMethod, RenderableType
+from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from malbp.reports import causes, explanations, tables, words
-from malbp.reports.tables import TextTable
+from malbp.reports import alternatives, causes, changes, explanations, tables, words
+from malbp.reports.text_table import Column, TextTable, of_words
 from malbp.results.result import Result
 
 _LEAST_FOR_WORDS = 36
@@ -25,20 +26,32 @@ def text(content: str, style: str = "") -> Text:
 
 
 def table(content: TextTable) -> RenderableType:
-    return _Fitted(content) if len(content.rows) <= _MOST_ROWS_TO_FIT else _padded(content)
+    if len(content.subjects) <= _MOST_ROWS_TO_FIT:
+        return _Fitted(content)
+    rows = zip(*map(_padded, content.columns), strict=True)
+    return Segments(Segment("  ".join(row).rstrip() + "\n") for row in rows)
 
 
-def _padded(content: TextTable) -> Segments:
-    """A long table, with its columns aligned but never wrapped."""
-    rows = [list(map(words.printable, row)) for row in (content.headings, *content.rows)]
-    for column in range(len(content.headings)):
-        left = content.is_left(column)
-        if not left or column < len(content.headings) - 1:
-            width = max(cell_len(row[column]) for row in rows)
-            for row in rows:
-                padding = " " * (width - cell_len(row[column]))
-                row[column] = row[column] + padding if left else padding + row[column]
-    return Segments(Segment("  ".join(row) + "\n") for row in rows)
+def _padded(column: Column) -> Iterator[str]:
+    """A long table has its columns aligned, but never wrapped."""
+    cells = list(map(words.printable, [column.heading, *column.cells]))
+    width = max(map(cell_len, cells))
+    for cell in cells:
+        padding = " " * (width - cell_len(cell))
+        yield cell + padding if column.is_left else padding + cell
+
+
+class _Measured(NamedTuple):
+    column: Column
+    least: int  # its width when it wraps
+    natural: int
+
+
+def _measured(column: Column) -> _Measured:
+    cells = max((cell_len(words.printable(cell)) for cell in column.cells), default=0)
+    wrapped = min(cells, _LEAST_FOR_WORDS) if column.is_left else cells
+    least = max([wrapped, *map(cell_len, column.heading.split())])
+    return _Measured(column, least, max(cells, cell_len(column.heading)))
 
 
 @dataclass
@@ -48,59 +61,56 @@ class _Fitted:
     content: TextTable
 
     def __rich_console__(self, _: Console, options: ConsoleOptions) -> Iterator[RenderableType]:
-        headings, rows, width = self.content.headings, self.content.rows, options.max_width
-        natural, least = [], []
-        for column, heading in enumerate(headings):
-            cells = max((cell_len(words.printable(row[column])) for row in rows), default=0)
-            natural.append(max(cells, cell_len(heading)))
-            wrapped = min(cells, _LEAST_FOR_WORDS) if self.content.is_left(column) else cells
-            least.append(max([wrapped, *map(cell_len, heading.split())]))
+        def room(columns: list[_Measured], gap: int) -> int:
+            return options.max_width - sum(own.least + gap for own in columns) + gap
 
-        def room(columns: Sequence[int], gap: int) -> int:
-            return width - sum(least[column] + gap for column in columns) + gap
-
-        every = range(len(headings))
+        every = list(map(_measured, self.content.columns))
         gap = 1 if room(every, 2) < 0 <= room(every, 1) else 2
         keys = self.content.keys
-        parts = [list(every[: keys + 1])]
-        for column in every[keys + 1 :]:
-            if room([*parts[-1], column], gap) < 0:
-                parts.append(list(every[:keys]))
-            parts[-1].append(column)
+        parts = [every[: keys + 1]]
+        for own in every[keys + 1 :]:
+            if room([*parts[-1], own], gap) < 0:
+                parts.append(every[:keys])
+            parts[-1].append(own)
         for part in parts:
             built = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, gap - 1, 0, 0), pad_edge=False)
             over = max(0, room(part, gap))  # it goes to the first columns that would otherwise wrap
-            for column in part:
-                extra = min(over, natural[column] - least[column])
-                over -= extra
-                side: JustifyMethod = "left" if self.content.is_left(column) else "right"
-                built.add_column(text(headings[column]), justify=side, overflow="fold", width=least[column] + extra)
-            for row in rows:
-                built.add_row(*(text(row[column]) for column in part))
-            yield Group("", built) if part is not parts[0] else built
+            for column, least, natural in part:
+                width = min(least + over, natural)
+                over -= width - least
+                built.add_column(
+                    text(column.heading), justify="left" if column.is_left else "right", overflow="fold", width=width
+                )
+            for row in zip(*(own.column.cells for own in part), strict=True):
+                built.add_row(*map(text, row))
+            if part is not parts[0]:
+                yield ""
+            yield built
 
 
 def summary(result: Result) -> Group:
     """The answer and its proof, then the line station by station, and then all that is only good to know."""
     parts: list[RenderableType] = [text(words.headline(result), "bold")]
-    time = words.exactly(result)
-    if result.stations:
-        on_the_output = explanations.on_the_output(result)
-        made = filter(None, (words.performance(result), on_the_output.pop("demand", None)))
-        proven = filter(None, (explanations.verdict(result), causes.cause(result, time)))
-        parts += [text(" ".join(made)), text(" ".join(proven))]
-        parts += [text(on_the_output.pop("u-line"))] if result.question.layout else []
-    if result.stations:
-        parts += ["", table(tables.stations(result))]
-        parts += ["", table(tables.models(result))] if result.model_loads else []
-        parts += ["", table(machines)] if (machines := tables.machines(result)).rows else []
-        changes = tables.moves(result) if result.question.moves_from else tables.transfers(result)
-        parts += ["", table(changes)] if changes.rows else []
-    if result.stations and (baseline := result.baseline):
-        parts += ["", table(tables.before_and_after(baseline.result, result))]
-        parts += [text(f"Before: {violation}") for violation in baseline.violations]
-    if result.stations:
-        notes = [*on_the_output.values(), *explanations.what_if(result).values()]
-        parts += ["", *map(text, notes), text(f"{explanations.evenness(result)} {words.balance(result)}")]
-        parts.append(text(words.run(result)))
-    return Group(*parts)
+    if not result.stations:
+        return Group(*parts)
+    notes = explanations.on_the_output(result)
+    cause = causes.cause(result, words.exactly(result))
+    parts.append(text(f"{words.performance(result)} {notes.pop('demand', '')}".strip()))
+    parts.append(text(f"{explanations.verdict(result)} {cause or ''}".strip()))
+    if result.question.layout:
+        parts.append(text(notes.pop("u-line")))
+
+    steps = changes.steps(result)
+    if not result.question.moves_from:
+        transfers = set(changes.transfers(result))
+        steps = [step for step in steps if step in transfers]
+    shown = [tables.stations(result), tables.models(result), tables.machines(result)]
+    for content in filter(None, [*shown, of_words(["Station", "Change"], steps)]):
+        parts += ["", table(content)]
+    if result.baseline:
+        parts += ["", table(changes.before_and_after(result.baseline.result, result))]
+        parts += [text(f"Before: {violation}") for violation in result.baseline.violations]
+
+    evenness = f"{explanations.evenness(result)} {words.balance(result)}"
+    last = [*notes.values(), *alternatives.what_if(result).values(), evenness, words.run(result)]
+    return Group(*parts, "", *map(text, last))

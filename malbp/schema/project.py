@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError, named, quote, suggest
-from malbp.schema.instance import Instance
+from malbp.schema.instance import Instance, tasks_by_id
 from malbp.schema.question import Keywords
 from malbp.schema.solution import Solution
 from malbp.schema.station import Station, names_of, numbers_of
+from malbp.schema.today import Today
 
 FIRST_SCENARIO = "today"
 
@@ -71,17 +72,21 @@ def line_of(scenario: Scenario) -> Solution:
 
 @derived
 def pinned_to(scenario: Scenario) -> dict[str, int]:
-    """The number of each pinned task's station. Where moves count, stations go by their numbers in today's line."""
+    """The number of each pinned task's station. Beside today's line, that is its number there."""
     if not scenario.pins:
         return {}
-    homes, numbers = {name: home for home, name in enumerate(names_of(scenario.baseline), 1)}, {}
+    today = Today.of(scenario.baseline, keeps_numbers=True)
+    numbers = {}
     for station in line_of(scenario).stations:
+        name = str(station.label)
+        number = today.number_of(name) if scenario.baseline else station.number
+        if not number and today.name_of(station.number or 1) == name:  # beyond today's last station
+            number = station.number
         for id in scenario.pins.intersection(station.tasks):
-            number = homes.get(station.label or "") if "max_moves" in scenario.question else station.number
-            if number is None:
+            if not number:
                 raise InputError(
-                    f"task {quote(id)} cannot be pinned to station {station.label} while moves count, as today's line "
-                    "has no such station; unpin it, or take this line as today's"
+                    f"task {quote(id)} cannot be pinned to station {name}, as today's line has no such station; unpin "
+                    "it, or take this line as today's"
                 )
             numbers[id] = number
     return numbers
@@ -90,11 +95,12 @@ def pinned_to(scenario: Scenario) -> dict[str, int]:
 @derived
 def with_pins(scenario: Scenario) -> Instance:
     """Its instance, in which each pinned task is fixed to its station. A task keeps a rule that its pin would break."""
-    if (instance := scenario.instance) is None:
+    instance = scenario.instance
+    if instance is None:
         raise InputError(f"the scenario {quote(scenario.name)} has no tasks yet; give it some in `malbp app`")
-    numbers, tasks = pinned_to(scenario), []
-    for task in instance.tasks if numbers else ():
-        number = numbers.get(task.id)
-        is_free = number is None or (task.stations and not task.stations[0] <= number <= task.stations[1])
-        tasks.append(task if is_free else replace(task, stations=(number or 0, number or 0)))
-    return replace(instance, tasks=tuple(tasks)) if tasks else instance
+    tasks = dict(tasks_by_id(instance))
+    for id, number in pinned_to(scenario).items():
+        first, last = tasks[id].stations or (number, number)
+        if first <= number <= last:
+            tasks[id] = replace(tasks[id], stations=(number, number))
+    return replace(instance, tasks=tuple(tasks.values())) if scenario.pins else instance

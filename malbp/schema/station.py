@@ -86,6 +86,10 @@ class EvaluatedStation(Station):
         set_fields(self, **fields)
 
     @property
+    def mean_pace(self) -> Fraction:
+        return self.load / max(self.workers, 1)
+
+    @property
     def model_paces(self) -> dict[str, Fraction]:
         return {model: load / max(self.workers, 1) for model, load in self.model_loads.items()}
 

@@ -71,10 +71,10 @@ def _called(name: str, station: Station) -> Station:
     return Station(station.workers, station.tasks, label=name, people=station.people, exit_tasks=station.exit_tasks)
 
 
-def labels_for(homes: Sequence[int], today: Sequence[str]) -> list[str]:
-    """For stations with these numbers in today's line. Those beyond it are new too."""
+def labels_for(homes: Sequence[int], today: Sequence[str], others: Sequence[str] = ()) -> list[str]:
+    """For stations with these numbers in today's line. Those beyond it are new too, and are called like no `others`."""
     labels: list[str] = []
-    taken = set(today)
+    taken = {*today, *others}
     after = 0
     last = max((at for at, home in enumerate(homes) if NEW < home <= len(today)), default=-1)
     for at, home in enumerate(homes):

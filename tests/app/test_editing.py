@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 import re
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +12,9 @@ import pytest
 from app_page import LAMP, Page
 
 import malbp
+from malbp.app.checks import verdict_of
+from malbp.results.verdict import to_plan
+from malbp.schema.station import numbers_of
 
 NAME, TIME, PREDECESSORS, MACHINE = 1, 2, 3, 4
 
@@ -281,3 +285,47 @@ def test_two_scenarios_side_by_side(page):
     assert "&lt;one&gt; absent" in printed and "<one>" not in printed + page.html
     assert "Cycle time 10 s" in page.do("scenario", of="today") + page.look("line")
     assert tasks_of(page)[3] == ("d", 3, "c")
+
+
+@pytest.mark.parametrize("names", [("1", "2", "3", "4"), ("ST010", "ST020", "ST030", "ST040")])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_station_keeps_its_name_through_any_edits(page, names, seed):
+    """So pins stay where they were set, and the list of changes has just the tasks that are elsewhere."""
+    rng = random.Random(seed)
+    today = {id: names[at // 2] for at, id in enumerate("abcdefgh")}
+    rows = "".join(f"{id},{rng.randint(1, 9)},,{name}\n" for id, name in today.items())
+    page.upload("a.csv", f"id,time,predecessors,station\n{rows}")
+    page.do("table_stations")
+    page.do("ask", {"max_moves": rng.choice(["", "8"]), "workers": "5"})
+
+    def places():
+        return {id: station.name for station in verdict_of(page.state.scenario).stations for id in station.tasks}
+
+    for _ in range(25):
+        before, scenario = places(), page.state.scenario
+        number = rng.choice(numbers_of(scenario.stations))
+        action = rng.choice(["open_station", "move", "move", "pin", "close", "balance"])
+        moved = {rng.choice("abcdefgh")}
+        if action == "close":
+            moved = set(scenario.stations[numbers_of(scenario.stations).index(number)].tasks)
+            for id in sorted(moved):
+                page.do("move", of=id, station=numbers_of(scenario.stations)[0])
+            page.do("fewer", station=number)
+        else:
+            page.do(action, of=min(moved), station=number)
+        may_move = {"move": moved, "close": moved, "balance": today.keys()}.get(action, set()) - scenario.pins
+        assert {id for id in today if places()[id] != before[id]} <= may_move, action
+        listed = to_plan(verdict_of(page.state.scenario)).changes.tasks
+        assert {move.task: move.new_name for move in listed} == dict(places().items() - today.items())
+        assert "is fixed to" not in page.look("line")
+
+
+def test_two_scenarios_are_compared_in_their_own_units(page):
+    page.upload("a.csv", "id,time (min),predecessors\na,2,\n")
+    page.do("balance", {"workers": "1"})
+    page.upload("b.csv", "id,time (s),predecessors\na,60,\n")
+    page.do("balance", {"workers": "1"})
+    shown = page.look("scenarios")
+    assert "Before (today): 2 min with 1 worker" in shown
+    assert "Cycle time (s) 120 60 -50.0%" in shown
+    assert "takes 60 s, where it took 2 min" in shown

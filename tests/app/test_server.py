@@ -98,7 +98,7 @@ def test_each_command_gives_what_is_downloaded(page, cli):
         return ours
 
     table = 'id,x (s),y (s),predecessors\n"a, 1",8,6,\nb,2,2,"[""a, 1""]"\nc,17,9,b\nd,3,5,c\ne,4,4,\n'
-    assert "could hold the times" in page.upload("my line.csv", table)
+    assert "the times are not certain" in page.upload("my line.csv", table)
     page.do("demands", {"model:x (s)": "3", "model:y (s)": "1"})
     page.do("add_group", name="apart", text="b, c")
     page.do("balance", {"workers": "4", "max_per_station": "2", "max_overload": "30%"})
@@ -183,20 +183,29 @@ def test_no_other_command_imports_it():
 
 
 def test_bad_input_on_the_command_line(cli):
-    for flags, message in (("nothing.xlsx", "no file or shipped line"), ("--port 70000", "65,535")):
+    for flags, message in (("nothing.xlsx", "there is no file"), ("--port 70000", "65,535")):
         status, output, errors = cli(f"malbp app --no-browser {flags}")
         assert (status, output, message in errors) == (2, "", True)
 
 
-def test_a_refused_table_is_offered_the_ways_that_read_it(page):
-    table = "style,code,sam,qty\nVest,N1,6,1\nVest,N2,8,2\n<b>,N1,7,1\n<b>,N2,5,1\n"
-    offered = page.upload("s.csv", table).replace(" ;", ";")
-    assert "Only the rows with: style=Vest; Order: listed gives 2 tasks" in offered
-    assert "style=<b>" not in page.html
-    assert "“Quantities” D multiplies the times" in page.do("way", name="0")
-    assert "Check the table: did not apply 'qty'" in page.do("balance", {"workers": "2"})
-    assert "Check" not in page.do("read", {"quantity_column": "D"})
-    assert "Cycle time 11 " in page.do("balance")
+def test_each_answer_to_a_question_is_a_button(page):
+    table = "style,code,time,qty\nVest,N1,6,1\nVest,N2,8,2\n<b>,N1,7,1\n<b>,N2,5,1\n"
+    offered = page.upload("s.csv", table)
+    assert all(words in offered for words in ("Only the rows with: style=Vest", "Quantities: qty", "Order: listed"))
+    assert ("style=<b>" in page.html, "--" in offered, page.state.scenario.instance) == (False, False, None)
+    for choice in (("where", "style=Vest"), ("order", "listed"), ("quantity_column", "qty")):
+        page.do("choose", of=repr(choice))
+    assert "Cycle time 11 " in page.do("balance", {"workers": "2"})
+
+
+def test_each_part_of_the_question_has_a_field(page):
+    page.do("sample", name="shirt")
+    page.do("balance", {"workers": "20", "max_moves": ""})
+    shown = ""
+    for goal in fields.GOALS:
+        page.do("ask", {"goal": goal, "max_moves": "3"})
+        shown += page.html
+    assert {name for name in PARAMETERS if f'id="field-{name}"' not in shown} == {"max_overload", "absent"}
 
 
 def test_the_empty_workbook_can_be_downloaded_and_dropped(page):

@@ -11,7 +11,7 @@ import pytest
 
 import compare
 import malbp
-from compare.describing.contents import Contents
+from compare.inputs.digests import Contents
 
 JACKSON = malbp.read("jackson")
 

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import compare
 import malbp
-from compare.judging import pairs
+from compare.results import pairs
 
 TONGE = "compare --instance tonge --workers 10 --max-per-station 1 --solvers native,hga --out results"
 

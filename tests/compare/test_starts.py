@@ -13,8 +13,8 @@ import pytest
 import compare
 import malbp
 from compare import charts
-from compare.judging.comparison import Comparison
-from compare.judging.study import Study
+from compare.results.comparison import Comparison
+from compare.results.study import Study
 
 TONGE = malbp.read("tonge")
 WEAK = "hga:population=2:generations=0"

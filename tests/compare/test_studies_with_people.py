@@ -8,8 +8,8 @@ import pytest
 
 import compare
 import malbp
-from compare.describing.cases import from_instances
-from compare.running.records import fingerprint
+from compare.inputs.cases import from_instances
+from compare.storing.records import fingerprint
 from malbp import Instance, Person, Task
 
 PLAIN = Instance([Task("a", 4), Task("b", 6, ["a"]), Task("c", 5, ["b"])], name="line", max_per_station=1)

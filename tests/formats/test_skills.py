@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from skill_forms import own_times, random_line, write_random
 
 import malbp
-from compare.describing.suites import read_suite
+from compare.inputs.suites import read_suite
 from malbp import InputError, Instance, Task
 from malbp.basics.shipped import shipped
 

@@ -14,14 +14,14 @@ from numbered_lines import best_numbered, numbered_case
 import malbp
 from malbp import Instance, Rules, Task
 from malbp.planning.what_if import explain
-from malbp.reports import explanations, words
+from malbp.reports import alternatives, explanations, words
 from malbp.solving import registry
 from malbp.solving.settings import to_settings
 
 
 def said(result):
     result, time = explain(result, registry.choose(result.solver), to_settings(60, 0, 1, None)), words.exactly(result)
-    return " ".join([explanations.limit(result, time), *explanations.what_if(result).values()])
+    return " ".join([explanations.limit(result, time), *alternatives.what_if(result).values()])
 
 
 def best(instance, question):

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
+from malbp.schema.station.peoples import task_loads
 from rich.console import Console
 
 import malbp
 import malbp.charts
 from malbp import Instance, Person, Solution, Station, Task
-from malbp.reports import cards, notebook, plan_page, tables, terminal, verdicts
-from malbp.schema.crews import task_loads
+from malbp.reports import cards, changes, notebook, plan_page, tables, terminal, verdicts
 
 MARKUP = "=[red]<b>$x^$"
 LINE = Instance(
@@ -51,7 +51,7 @@ def test_names_stay_text_in_every_report():
 
 
 def test_the_changes_say_who_goes_where():
-    assert tables.moves(RESULT).rows == [
+    assert changes.steps(RESULT) == [
         ("1", f"{MARKUP} joins, from no other station"),
         ("1", "P2 goes to station 2"),
         ("2", "P5 is absent"),
@@ -60,7 +60,7 @@ def test_the_changes_say_who_goes_where():
     ]
     assert "P2 goes to station 2" in in_the_terminal(RESULT)
     unnamed = malbp.verify(LINE, PLAN, baseline=Solution([Station(1, ["A"]), Station(2, ["B", "C"])])).plan
-    assert not tables.moves(unnamed).rows and "its figures use the standard times" in in_the_terminal(unnamed)
+    assert not changes.steps(unnamed) and "its figures use the standard times" in in_the_terminal(unnamed)
 
 
 def test_bars_and_shares_are_of_the_own_times():
@@ -72,7 +72,7 @@ def test_bars_and_shares_are_of_the_own_times():
 
 def test_a_card_has_each_persons_times():
     alone, crew = cards.cards(RESULT)
-    assert (alone.crew, alone.tasks.rows[-1][-1]) == (MARKUP, "15")
+    assert (alone.station.people, alone.tasks.rows[-1][-1]) == (MARKUP, "15")
     assert [row[-2:] for row in (crew.tasks.headings, *crew.tasks.rows)] == [
         ["P2 (s)", "P3 (s)"],
         ["10", "40"],
@@ -117,11 +117,11 @@ def test_a_crews_long_fractions_add_up_and_are_never_shown(size):
     assert sum(task_loads(verdict.plan.stations[0], line)) == verdict.loads[0]
     page = re.sub("<svg.*?</svg>", "", plan_page.render(verdict.plan), flags=re.DOTALL)
     assert verdict.cycle_time.denominator > 1000 and "The exact cycle time" not in page
-    assert not re.search(r"\d/\d", " ".join([page, in_the_terminal(verdict.plan), *verdicts.findings(verdict, "s")]))
+    assert not re.search(r"\d/\d", " ".join([page, in_the_terminal(verdict.plan), *verdicts.findings(verdict)]))
 
 
 @pytest.mark.parametrize("crew", [[], ["P9"], ["P2", "P2"]])
 def test_a_crew_that_is_wrongly_named_is_drawn_as_it_is_judged(crew):
     result = malbp.verify(LINE, Solution([Station(2, ["A"], people=crew), PLAN.stations[1]])).marked_plan
     assert [sum(task_loads(station, LINE)) for station in result.stations] == list(result.loads)
-    assert all(card.faults for card in cards.cards(result)[:1])
+    assert all(card.faults for card in list(cards.cards(result))[:1])

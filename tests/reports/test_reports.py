@@ -18,9 +18,9 @@ from paths import DATA
 
 import compare
 import malbp
-from compare.showing import markup
+from compare.reports import markup
 from malbp import Instance, Task
-from malbp.reports.tables import TextTable
+from malbp.reports.text_table import of_words
 
 IDS = ["=1+1", "-a", "@b", "+c", "<i>", "$x^$", "底座"]
 NAME = "</svg><script>alert(1)</script> $\\bad{$ 装配 Сборка"
@@ -142,7 +142,7 @@ def test_the_comparisons_reports(cli, awkward):
 
 
 def test_markup_is_escaped():
-    table = TextTable(["a"], [["[x] 5% & $y_1$ | \\"]])
+    table = of_words(["a"], [["[x] 5% & $y_1$ | \\"]])
     assert r"{[}x{]} 5\% \& \$y\_1\$ \textbar{} \textbackslash{} \\" in markup.latex([table])
     assert r"| \[x\] 5% &amp; \$y\_1\$ \| \\ |" in markup.markdown([table])
 

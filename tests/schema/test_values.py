@@ -137,10 +137,10 @@ def test_every_flag_has_its_keyword_argument(name):
 
 
 def test_derived_data_of_one_name_is_kept_apart():
-    from compare.judging import comparison
+    from compare.results import comparison
     from malbp.schema import features
     from malbp.schema.question import Question
 
     question = Question(2, None, 1, max_stations=3)
-    assert comparison._asked(question)[0]["given_workers"] == 2
+    assert comparison._asked(question)[False]["given_workers"] == 2
     assert features._asked(question) == {"max_stations"}

@@ -1,131 +1,133 @@
-"""Ask the question, change the line by hand, and make reports on it."""
+"""Change the line by hand."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from malbp.app import forms, line_edits, questions
-from malbp.app.actions.action import Action, Tab, task_id
-from malbp.app.fields import LIMITS, OF_THE_GOALS, SETTINGS
-from malbp.app.line_edits import Edit, with_line
-from malbp.app.refitting import with_instance
+from malbp.app.actions.action import Action, task_id
+from malbp.app.checks import verdict_of
+from malbp.app.lines import closed_up, keeps_names, with_line
 from malbp.app.state import AppState
-from malbp.basics.errors import InputError, counted
-from malbp.results.simulation import Simulation
+from malbp.basics.errors import InputError, counted, quote
+from malbp.schema.instance import tasks_by_id
+from malbp.schema.project import Scenario, line_of, pinned_to
+from malbp.schema.station import Station, names_of, numbers_of
+from malbp.schema.today import NEW, labels_for
 
 
-def on_ask(state: AppState, _: Action) -> None:
-    """Take what has been typed."""
-    if (settings := forms.settings_in(state.project, state.typed)) != state.project.settings:
-        state.opened.take(replace(state.project, settings=settings), is_a_step=False)
-    state.typed = {name: text for name, text in state.typed.items() if name not in SETTINGS}
-    if state.scenario.instance:
-        state.edit(forms.asking(state.scenario, state.values))
-    asked = state.scenario.question
-    state.typed = {
-        name: text
-        for name, text in state.typed.items()
-        if name not in (*OF_THE_GOALS, *LIMITS) or text.strip() != asked.get(name, "")
-    }
+def position_of(scenario: Scenario, number: int) -> int:
+    numbers = numbers_of(scenario.stations)
+    if number not in numbers:
+        raise InputError(f"there is no station {number}; choose another")
+    return numbers.index(number)
 
 
-def on_balance(state: AppState, action: Action) -> Tab:
-    state.abandon()
-    on_ask(state, action)
-    if label := forms.lacking(state.values, state.scenario):
-        raise InputError(f"fill in “{label}” first")
-    state.balance()
-    return "line"
-
-
-def on_adopt(state: AppState, _: Action) -> None:
-    """The workers that are placed become the workforce."""
-    count = sum(station.workers for station in state.scenario.stations)
-    state.edit(forms.asking(state.scenario, forms.values_of(state.project, {"goal": "workers", "workers": str(count)})))
-    state.typed = {}
+def _station_of(scenario: Scenario, id: str) -> int:
+    for at, station in enumerate(scenario.stations):
+        if id in station.tasks:
+            return at
+    raise InputError("there is no line yet; balance one first")
 
 
 def on_move(state: AppState, action: Action) -> None:
-    onto = task_id(state, action.onto) if action.onto else None
-    state.edit(line_edits.moving(state.scenario, task_id(state, action.key), action.station, onto))
+    onto = action.onto and task_id(state, action.onto)
+    _move(state, task_id(state, action.key), position_of(state.scenario, action.station), onto)
 
 
-def on_earlier(state: AppState, action: Action) -> None:
-    state.edit(line_edits.shifting(state.scenario, task_id(state, action.key), -1))
+def on_earlier(state: AppState, action: Action, steps: int = -1) -> None:
+    """Within its station, as that is shown."""
+    id = task_id(state, action.key)
+    at = _station_of(state.scenario, id)
+    shown = verdict_of(state.scenario).stations[at].tasks
+    _move(state, id, at, shown[min(max(shown.index(id) + steps, 0), len(shown) - 1)])
 
 
 def on_later(state: AppState, action: Action) -> None:
-    state.edit(line_edits.shifting(state.scenario, task_id(state, action.key), 1))
+    on_earlier(state, action, 1)
+
+
+def _move(state: AppState, id: str, target: int, onto: str) -> None:
+    """The task takes the place of the one that it is dropped `onto`, or else comes last."""
+    scenario = state.scenario
+    names = names_of(scenario.stations)
+    origin = _station_of(scenario, id)
+    there = scenario.stations[target].tasks
+    stations = [replace(own, tasks=tuple(filter(id.__ne__, own.tasks))) for own in scenario.stations]
+    wanted = list(stations[target].tasks)
+    wanted.insert(there.index(onto) if onto in there else len(there), id)
+    stations[target] = replace(stations[target], tasks=tuple(wanted))
+    if origin != target:
+        if id in scenario.pins:
+            raise InputError(f"task {quote(id)} is pinned; unpin it to move it")
+        state.edit(with_line(scenario, stations), f"Moved {id} from station {names[origin]} to {names[target]}.")
+    elif onto not in ("", id):
+        for at, later in enumerate(wanted):
+            for earlier in set(wanted[at:]).intersection(tasks_by_id(state.instance)[later].predecessors):
+                raise InputError(f"task {quote(earlier)} must come before {quote(later)}, so the order stays as it is")
+        said = f"{id} is now step {wanted.index(id) + 1} at station {names[target]}."
+        state.edit(with_line(scenario, stations, keeps_legs=True), said)
 
 
 def on_pin(state: AppState, action: Action) -> None:
-    state.edit(line_edits.pinning(state.scenario, task_id(state, action.key)))
+    id = task_id(state, action.key)
+    name = names_of(state.scenario.stations)[_station_of(state.scenario, id)]
+    changed = replace(state.scenario, pins=state.scenario.pins ^ {id})
+    allowed = tasks_by_id(state.instance)[id].stations
+    if id in changed.pins and allowed and not allowed[0] <= pinned_to(changed)[id] <= allowed[1]:
+        raise InputError(f"task {quote(id)} is fixed to other stations; move it there before you pin it")
+    state.edit(changed, f"{'Pinned' if id in changed.pins else 'Unpinned'} {id} at station {name}.")
 
 
 def on_unpin_all(state: AppState, _: Action) -> None:
-    said = f"Unpinned {counted(len(state.scenario.pins), 'task')}."
-    state.edit(Edit(replace(state.scenario, pins=frozenset()), said))
+    state.edit(replace(state.scenario, pins=frozenset()), f"Unpinned {counted(len(state.scenario.pins), 'task')}.")
 
 
-def on_more(state: AppState, action: Action) -> None:
-    state.edit(line_edits.staffing(state.scenario, action.station, 1))
+def on_more(state: AppState, action: Action, change: int = 1) -> None:
+    """An empty station closes when its last worker leaves. Named people leave it together."""
+    scenario = with_line(state.scenario, state.scenario.stations, keeps_legs=True)
+    stations = list(scenario.stations)
+    at = position_of(scenario, action.station)
+    name = names_of(stations)[at]
+    crew = stations[at].workers + change
+    if state.instance.people and (change > 0 or stations[at].tasks):
+        raise InputError("this line's crews have names; give each person their station in the tab People")
+    if crew and not state.instance.people:
+        stations[at] = replace(stations[at], workers=crew)
+        state.edit(with_line(scenario, stations, keeps_legs=True), f"Station {name} now has a crew of {crew}.")
+    elif stations.pop(at).tasks:
+        raise InputError(f"station {name} needs a worker; to close it, move its tasks away first")
+    else:
+        state.edit(closed_up(with_line(scenario, stations)), f"Closed station {name}.")
 
 
 def on_fewer(state: AppState, action: Action) -> None:
-    state.edit(line_edits.staffing(state.scenario, action.station, -1))
+    on_more(state, action, -1)
 
 
 def on_open_station(state: AppState, action: Action) -> None:
-    state.edit(line_edits.opening(state.scenario, action.station))
+    """An empty station, which takes the next number. Those behind it make room."""
+    scenario = state.scenario
+    at = position_of(scenario, action.station) + 1
+    old = line_of(scenario).stations
+    name = str(action.station + 1)
+    if keeps_names(scenario):
+        homes = list(range(1, len(old) + 1))
+        homes.insert(at, NEW)
+        name = labels_for(homes, names_of(old), names_of(scenario.baseline))[at]
+    stations = [*old[:at], Station(1, (), action.station + 1, label=name)]
+    for station in old[at:]:
+        stations.append(replace(station, number=max(station.number or 0, (stations[-1].number or 0) + 1)))
+    if not keeps_names(scenario):
+        stations = [replace(station, label=None) for station in stations]
+    state.edit(with_line(scenario, stations), f"Opened station {name}.")
 
 
 def on_as_today(state: AppState, _: Action) -> None:
-    if stations := state.scenario.stations:
-        state.edit(Edit(replace(state.scenario, baseline=stations), "This is now today's line."))
+    if state.scenario.stations:
+        state.edit(replace(state.scenario, baseline=state.scenario.stations), "This is now today's line.")
 
 
 def on_back_to_today(state: AppState, _: Action) -> None:
-    if (scenario := state.scenario).baseline:
-        state.edit(
-            with_instance(replace(scenario, stations=scenario.baseline), state.instance, "Back at today's line.")
-        )
-
-
-def on_undo(state: AppState, _: Action) -> None:
-    state.insist_on_rest()
-    state.opened.undo()
-    state.turned("Undone.")
-
-
-def on_redo(state: AppState, _: Action) -> None:
-    state.insist_on_rest()
-    state.opened.redo()
-    state.turned("Done again.")
-
-
-def on_stop(state: AppState, _: Action) -> None:
-    state.stop()
-
-
-def on_look(state: AppState, _: Action) -> None:
-    """Changes nothing, as when the page turns to another tab."""
-
-
-def on_sweep(state: AppState, action: Action) -> None:
-    state.abandon()
-    on_ask(state, action)
-    state.report("sweep", "Sweeping", questions.sweep(state.scenario, state.values))
-
-
-def on_simulate(state: AppState, action: Action) -> None:
-    state.abandon()
-    on_ask(state, action)
-    state.report("simulation", "Simulating", questions.simulate(state.scenario, state.values))
-
-
-def on_take_improved(state: AppState, _: Action) -> Tab:
-    report = state.reports.get("simulation")
-    if not report or report.scenario is not state.scenario or not isinstance(run := report.outcome, Simulation):
-        raise InputError("the scenario has changed since that simulation; simulate it again")
-    state.edit(Edit(with_line(state.scenario, run.plan.stations), "Took the line from the simulation."))
-    return "line"
+    if state.scenario.baseline:
+        today = replace(state.scenario, stations=state.scenario.baseline)
+        state.refit(state.instance, "Back at today's line.", today)

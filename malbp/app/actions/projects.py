@@ -6,17 +6,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path, PurePath
 
-from malbp.app import imports, people_edits
+from malbp.app import imports
 from malbp.app.actions.action import Action, Tab, by_key
 from malbp.app.actions.scenarios import LONGEST_NAME, add_scenario, unused_name
-from malbp.app.fields import MODEL, READING, SKILLS
-from malbp.app.line_edits import Edit
+from malbp.app.fields import MODEL, READING
 from malbp.app.preview import Preview, Upload
 from malbp.app.state import AppState
 from malbp.app.store import Document, opened
 from malbp.basics import files
 from malbp.basics.errors import InputError, quote
-from malbp.basics.shipped import shipped, shipped_skills
+from malbp.basics.shipped import shipped
 from malbp.formats import projects
 from malbp.schema.instance import with_reading
 from malbp.schema.project import Scenario
@@ -52,17 +51,12 @@ def open_file(state: AppState, file: Upload, *, anew: bool = False) -> Tab:
 
 def update_tasks(state: AppState, file: Upload) -> Tab:
     """With the choices that were made for the file so far."""
-    earlier = state.previews.get(state.scenario.name)
-    is_again = earlier and earlier.source.name == file.name
-    chosen = (
-        earlier.chosen
-        if earlier and is_again
-        else state.scenario.read_with
-        if state.scenario.table == file.name
-        else {}
-    )
+    preview = state.previews.get(state.scenario.name)
     had_line = bool(state.scenario.stations)
-    _read(state, Preview(file, chosen, earlier.precedence if earlier and is_again else None))
+    if preview and preview.source.name == file.name:
+        _read(state, Preview(file, preview.chosen, preview.precedence))
+    else:
+        _read(state, Preview(file, state.scenario.read_with if state.scenario.table == file.name else {}))
     return "line" if had_line and state.scenario.stations and _preview(state).instance else "table"
 
 
@@ -73,15 +67,15 @@ def _read(state: AppState, preview: Preview) -> None:
     if preview.instance:
         try:
             scenario = replace(state.scenario, table=preview.source.name, read_with=preview.chosen)
-            state.edit(imports.from_table(scenario, preview.instance, preview.source.name))
+            state.edit(*imports.from_table(scenario, preview.instance, preview.source.name))
         except InputError as error:  # it is a table, but the scenario's question cannot be put to it
             preview.instance, preview.problems = None, error.problems
 
 
 def _preview(state: AppState) -> Preview:
-    if (preview := state.previews.get(state.scenario.name)) is None:
+    if state.scenario.name not in state.previews:
         raise InputError("no table is open; drop it on the page again")
-    return preview
+    return state.previews[state.scenario.name]
 
 
 def _read_with(state: AppState, choices: Mapping[str, str]) -> None:
@@ -95,26 +89,15 @@ def open_precedence(state: AppState, file: Upload | None) -> None:
 
 def open_plan(state: AppState, file: Upload) -> Tab:
     state.abandon()
-    state.edit(imports.from_plan(state.scenario, state.instance, file))
+    state.edit(*imports.from_plan(state.scenario, state.instance, file))
     state.typed = {}
     return "line"
-
-
-def open_matrix(state: AppState, file: Upload) -> None:
-    state.matrix = file
-    choices = {name: text for name in SKILLS if (text := state.values.get(name, "").strip())}
-    state.edit(people_edits.from_matrix(state.scenario, state.instance, file, choices))
 
 
 def on_sample(state: AppState, action: Action) -> Tab:
     if action.name not in shipped():
         raise InputError(f"there is no sample {quote(action.name)}; pick another")
     return open_file(state, Upload(action.name, files.read_bytes(shipped()[action.name])), anew=True)
-
-
-def on_sample_people(state: AppState, _: Action) -> None:
-    if path := shipped_skills().get(f"{state.scenario.table}-skills"):
-        open_matrix(state, Upload(path.name, files.read_bytes(path)))
 
 
 def on_new_project(state: AppState, _: Action) -> Tab:
@@ -128,6 +111,18 @@ def on_open_project(state: AppState, action: Action) -> Tab:
     if not state.document or state.document.path != path:
         state.open(Document(state.folder, path))
     return "line" if state.scenario.stations else "tasks"
+
+
+def on_undo(state: AppState, _: Action) -> None:
+    state.insist_on_rest()
+    state.opened.undo()
+    state.turned("Undone.")
+
+
+def on_redo(state: AppState, _: Action) -> None:
+    state.insist_on_rest()
+    state.opened.redo()
+    state.turned("Done again.")
 
 
 def on_save(state: AppState, _: Action) -> None:
@@ -146,13 +141,11 @@ def on_demands(state: AppState, _: Action) -> None:
 
 
 def on_choose(state: AppState, action: Action) -> None:
-    """`name` is its place among the choices that the preview offers."""
     preview = _preview(state)
-    for at, (name, value) in enumerate(preview.offered):
-        if str(at) == action.name and name == "where":  # whose conditions add up
-            _read_with(state, {name: f"{preview.chosen.get(name, '')}; {value}".removeprefix("; ")})
-        elif str(at) == action.name:
-            _read_with(state, {name: value})
+    name, value = by_key(action.key, {repr(choice): choice for choice in preview.offered})
+    if name == "where":  # whose conditions add up
+        value = f"{preview.chosen.get(name, '')}; {value}".removeprefix("; ")
+    _read_with(state, {name: value})
 
 
 def on_drop_precedence(state: AppState, _: Action) -> None:
@@ -165,13 +158,8 @@ def on_drop_table(state: AppState, _: Action) -> None:
 
 def on_trust(state: AppState, _: Action) -> None:
     trusted = with_reading(state.instance, Reading(format="project"))
-    state.edit(Edit(replace(state.scenario, instance=trusted), "The table counts as read rightly."))
+    state.edit(replace(state.scenario, instance=trusted), "The table counts as read rightly.")
 
 
 def on_table_stations(state: AppState, _: Action) -> Tab:
     return open_plan(state, _preview(state).source)
-
-
-def on_read_matrix(state: AppState, _: Action) -> None:
-    if state.matrix:
-        open_matrix(state, state.matrix)

@@ -55,19 +55,24 @@ def on_scenario(state: AppState, action: Action) -> None:
 
 
 def on_rename_scenario(state: AppState, action: Action) -> None:
-    old, name, project = _scenario(state, action.key), _new_name(state, action), state.project
-    scenarios = tuple(replace(own, name=name) if own is old else own for own in project.scenarios)
-    state.take(replace(project, scenarios=scenarios, current=name if project.current == old.name else project.current))
+    old = _scenario(state, action.key)
+    _replace(state, old, replace(old, name=_new_name(state, action)))
 
 
 def on_remove_scenario(state: AppState, action: Action) -> None:
-    gone, project = _scenario(state, action.key), state.project
-    if not (left := tuple(own for own in project.scenarios if own is not gone)):
+    gone = _scenario(state, action.key)
+    if len(state.project.scenarios) == 1:
         raise InputError("a project needs one scenario; add another first")
-    state.take(
-        replace(project, scenarios=left, current=left[0].name if project.current == gone.name else project.current)
-    )
+    _replace(state, gone)
     state.turned(f"Deleted the scenario “{gone.name}”.")
+
+
+def _replace(state: AppState, old: Scenario, *new: Scenario) -> None:
+    project = state.project
+    at = project.scenarios.index(old)
+    scenarios = project.scenarios[:at] + new + project.scenarios[at + 1 :]
+    current = (new + scenarios)[0].name if old is state.scenario else project.current
+    state.take(replace(project, scenarios=scenarios, current=current))
 
 
 def on_share_tasks(state: AppState, _: Action) -> None:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
 from malbp.formats.spreadsheets import Cell, Sheet
 from malbp.reports import words
 from malbp.reports.colours import BLUES, Group
+from malbp.reports.plan_rows import OWN_TIME
 from malbp.reports.workbook.layout import Layout
-from malbp.schema.crews import names_at
 
 NAME = "Chart"
-_SPARE = 1  # places for stations that are added
 _BEFORE_LAYERS = ("label", "station", "crew", "cycle time", "overloaded above")
+_ADDED = {"station": "", "workers": 1}  # the record of a station that a user may add
 _LEAST_LABELLED = 0.04  # of the cycle time
 _MOST_LABELLED = 40  # stations
 _MOST_LETTERS = 30  # of a crew's names in a label
@@ -21,85 +22,82 @@ _MOST_LETTERS = 30  # of a crew's names in a label
 
 def data(layout: Layout) -> Sheet:
     """A row for each station, and a column for each layer of the bars."""
-    result, keys, count, layers = layout.result, layout.keys, len(layout.placed), layout.layers
-    heights = dict[tuple[int, int], Fraction]()
-    for (_, at), load, layer in zip(layout.placed, layout.loads, layout.layer_of, strict=True):
-        heights[at, layer] = heights.get((at, layer), 0) + load / result.stations[at].workers
+    heights = defaultdict[tuple[int, int], Fraction](Fraction)
+    for task, station, layer, record in layout.placed:
+        heights[station.place, layer] += record.get(OWN_TIME, task.time) / station.workers
+    time, place, layer_of = (layout.keys.first(name, len(layout.placed)) for name in ("time", "station", "layer"))
+    layers = range(1, layout.layers + 1)
     groups = _groups(layout)
-    rows: list[Any] = [[*_BEFORE_LAYERS, *(groups[n].name if groups else str(n) for n in range(1, layers + 1))]]
-    summed = f"SUMIFS({keys.first('time', count)},{keys.first('station', count)}"
-    for at in range(len(result.stations) + _SPARE):
-        row, is_used = at + 2, at < len(result.stations)
-        number, crew = (layout.numbers[at], result.stations[at].workers) if is_used else (0, 1)
-        shows_crew = len(result.stations) <= _MOST_LABELLED
-        name, named = (layout.names[at] if is_used else ""), f"INDEX({layout.stations.all('station')},{row})"
-        label, formula = (
-            (f"{name} (×{crew})", f'{named}&" (×"&C{row}&")"') if shows_crew else (str(name), f'{named}&""')
-        )
-        if is_used and shows_crew and (people := names_at(result.stations[at], layout.instance)):
-            label = f"{name} ({people})" if len(str(people)) <= _MOST_LETTERS else label
+    rows: list[Any] = [[*_BEFORE_LAYERS, *(groups[layer].name if groups else str(layer) for layer in layers)]]
+    for row, record in enumerate([*layout.records, _ADDED], 2):
+        number = record.get(layout.place) or 0
+        label, formula = str(record["station"]), f'INDEX({layout.stations["station"]},{row})&""'
+        if len(layout.records) <= _MOST_LABELLED:
+            people = record.get("people", "")
+            label += f" ({people})" if 0 < len(people) <= _MOST_LETTERS else f" (×{record['workers']})"
+            formula = f'{formula[:-1]} (×"&C{row}&")"'
         cells = [
-            Cell(label if is_used else " ", f'IF(B{row}>0,{formula}," ")'),
-            Cell(number, f"N(INDEX({layout.stations.all(layout.place)},{row}))"),
-            Cell(crew, f"MAX(N(INDEX({layout.stations.all('workers')},{row})),1)"),
-            Cell(result.cycle_time, "cycle_time"),
+            Cell(label if number else " ", f'IF(B{row}>0,{formula}," ")'),
+            Cell(number, f"N(INDEX({layout.stations[layout.place]},{row}))"),
+            Cell(record["workers"], f"MAX(N(INDEX({layout.stations['workers']},{row})),1)"),
+            Cell(layout.result.cycle_time, "cycle_time"),
             Cell(layout.limit, "overloaded_above"),
-            *(
-                Cell(heights.get((at, layer), 0), f"{summed},B{row},{keys.first('layer', count)},{layer})/C{row}")
-                for layer in range(1, layers + 1)
-            ),
         ]
-        rows.append([cell._replace(formula=cell.formula * layout.is_live) for cell in cells])
+        for layer in layers:
+            cells.append(Cell(heights[number, layer], f"SUMIFS({time},{place},B{row},{layer_of},{layer})/C{row}"))
+        rows.append(list(map(layout.live, cells)))
     return Sheet(rows, hidden=True)
 
 
 def _groups(layout: Layout) -> dict[int, Group]:
     """Of each layer, if colours mean something."""
-    groups, of_task = layout.colouring.groups, layout.colouring.of_task
-    placed = zip(layout.placed, layout.layer_of, strict=True)
-    return {layer: groups[of_task[task.id]] for (task, _), layer in placed if groups}
+    _, groups, of_task = layout.colouring
+    return {placed.layer: groups[of_task[placed.task.id]] for placed in layout.placed if groups}
 
 
 def draw(book: Any, layout: Layout) -> Any:
-    result, last = layout.result, len(layout.result.stations) + _SPARE
-    groups, in_legend = _groups(layout), dict[Group, int]()
+    last = len(layout.records) + 1
+    groups = _groups(layout)
+    unlisted = []  # in the legend, which has each group once
+    listed = {None}
 
-    def series(column: int) -> dict[str, Any]:
-        return {
-            "name": [NAME, 0, column],
-            "categories": [NAME, 1, 0, last, 0],
-            "values": [NAME, 1, column, last, column],
-        }
+    def series(column: int, **look: Any) -> dict[str, Any]:
+        values = [NAME, 1, column, last, column]
+        return {"name": [NAME, 0, column], "categories": [NAME, 1, 0, last, 0], "values": values, **look}
 
     bars = book.add_chart({"type": "column", "subtype": "stacked"})
+    border = {"color": "#ffffff"} if last <= 80 else {"none": True}
     for layer in range(layout.layers):
-        colour = groups[layer + 1].colour if groups else BLUES[layer % 2]
-        if groups:
-            in_legend.setdefault(groups[layer + 1], layer)
-        look: dict[str, Any] = {"fill": {"color": colour}, "gap": 15}
-        look["border"] = {"color": "#ffffff"} if last <= 80 else {"none": True}
+        group: Any = groups.get(layer + 1)
+        if group in listed:
+            unlisted.append(layer)
+        listed.add(group)
+        colour = group.colour if group else BLUES[layer % 2]
+        own = series(len(_BEFORE_LAYERS) + layer, fill={"color": colour}, gap=15, border=border)
         if layout.names_tasks and last <= _MOST_LABELLED:
             # The format shows the id in the place of the value, and nothing where the task is not, or has no room.
-            id = "".join(letter for letter in words.printable(layout.placed[layer][0].id)[:12] if letter not in '"\\')
-            least = f"{_LEAST_LABELLED * float(result.cycle_time or 0):.12f}"
-            look["data_labels"] = {
-                "value": True,
-                "num_format": f'[>{least}]"{id}";""',
-                "font": {"size": 8 if last < 20 else 6},
-            }
-        bars.add_series(series(len(_BEFORE_LAYERS) + layer) | look)
+            id = words.printable(layout.placed[layer].task.id)[:12].replace('"', "").replace("\\", "")
+            shown = f'[>{_LEAST_LABELLED * (layout.result.cycle_time or 0):.12f}]"{id}";""'
+            own["data_labels"] = {"value": True, "num_format": shown, "font": {"size": 8 if last < 20 else 6}}
+        bars.add_series(own)
+
     lines = book.add_chart({"type": "line"})
-    lines.add_series(series(3) | {"line": {"color": "#c0392b", "width": 1.5}})
-    lines.add_series(series(4) | {"line": {"color": "#33475b", "width": 1, "dash_type": "dash"}})
+    lines.add_series(series(3, line={"color": "#c0392b", "width": 1.5}))
+    lines.add_series(series(4, line={"color": "#33475b", "width": 1, "dash_type": "dash"}))
     bars.combine(lines)
-    unlisted = sorted(set(range(layout.layers)) - set(in_legend.values()))
     bars.set_legend({"position": "bottom", "delete_series": unlisted, "font": {"size": 9}})
     bars.set_title({"name": "Work at each station", "name_font": {"size": 12}})
-    crew = "crew" if layout.instance.people else "×crew"
-    bars.set_x_axis({"name": f"Station ({crew})" if last <= _MOST_LABELLED else "Station", "num_font": {"size": 9}})
+    across = "Station"
+    if last <= _MOST_LABELLED:
+        across += " (crew)" if layout.instance.people else " (×crew)"
+    bars.set_x_axis({"name": across, "num_font": {"size": 9}})
     pace = words.printable(words.with_unit("Pace", layout.instance))[:60]
     grid = {"visible": True, "line": {"color": "#e4e7eb"}}
     bars.set_y_axis({"name": pace, "min": 0, "num_format": "General", "major_gridlines": grid})
     bars.set_size({"width": min(max(640, 30 * last), 880), "height": 520})
     bars.show_hidden_data()
     return bars
+
+
+def insert(book: Any, sheet: Any, layout: Layout, column: int) -> None:
+    sheet.insert_chart(1, column, draw(book, layout), {"x_offset": 12, "object_position": 3})

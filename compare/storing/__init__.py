@@ -1,0 +1,1 @@
+"""Keep runs and proofs in a folder, and read back what was stored or saved."""
