@@ -75,6 +75,7 @@ FIELDS = {
     "after": Field("After", CHOICE),
 }
 LABELS = {name: field.label for name, field in (_OPTIONS | FIELDS).items()} | {"baseline": "Open a plan"}
+_COMMANDS = {"template tasks.xlsx": "“Empty workbook”", "simulate": "the tab Simulation", "verify": "“Open a plan”"}
 
 
 def asked_in(fault: Fault) -> list[str]:
@@ -84,4 +85,7 @@ def asked_in(fault: Fault) -> list[str]:
 
 def worded(sentence: str) -> str:
     """With the label of each field that it names."""
-    return to_fault(sentence).worded(lambda name: f"“{LABELS.get(name, name)}”")
+    sentence = to_fault(sentence).worded(lambda name: f"“{LABELS.get(name, name)}”")
+    for command, place in _COMMANDS.items():
+        sentence = sentence.replace(f"`malbp {command}`", place)
+    return sentence

@@ -54,7 +54,7 @@ def no_estimate(run: Simulation) -> str:
     subject = "No estimate"
     if len(missing) < len(runs):
         subject += f" for a buffer of {' or '.join(f'{one.buffer:,}' for one in missing)}"
-    return Fault(f"{subject}: {to_fault(str(missing[-1].reason)).template}.")
+    return Fault(f"{subject}: {to_fault(missing[-1].reason or '').template}.")
 
 
 def sentences(run: Simulation) -> list[str]:

@@ -166,7 +166,7 @@ def test_half_typed_demands_are_no_error(page):
 def test_stations_open_and_close(page):
     page.upload("a.csv", "id,time,predecessors,station\na,4,,1\nb,4,a,1\nc,2,b,2\n")
     page.do("table_stations")
-    assert "Station 2 is empty" in page.do("open_station", station=1)
+    assert "Station 1a is empty" in page.do("open_station", station=1)
     assert "needs a worker" in page.do("fewer", station=1)
     assert "Plan for 3 workers" in page.do("move", of="b", station=2)
     assert "Gap optimal" in page.do("adopt")
@@ -293,7 +293,7 @@ def test_a_station_keeps_its_name_through_any_edits(page, names, seed):
     """So pins stay where they were set, and the list of changes has just the tasks that are elsewhere."""
     rng = random.Random(seed)
     today = {id: names[at // 2] for at, id in enumerate("abcdefgh")}
-    rows = "".join(f"{id},{rng.randint(1, 9)},,{name}\n" for id, name in today.items())
+    rows = "".join(f"{id},{rng.randint(10, 19)},,{name}\n" for id, name in today.items())
     page.upload("a.csv", f"id,time,predecessors,station\n{rows}")
     page.do("table_stations")
     page.do("ask", {"max_moves": rng.choice(["", "8"]), "workers": "5"})

@@ -61,7 +61,7 @@ def test_both_gaps_and_the_spread_have_names_of_their_own(cli):
     assert float(row["gap"]) == float(row["gap_to_own_bound"]) == pytest.approx(value / 351 - 1)
     assert float(row["gap_to_best_bound"]) == pytest.approx(value / 352 - 1)
     table, runs = pd.read_csv("table.csv", index_col="solver").loc["hga"], pd.read_csv("results/results.csv")
-    assert table["gap"] == table["gap_to_best_bound"] < table["gap_to_own_bound"]
+    assert ("gap" in table, table["gap_to_best_bound"] < table["gap_to_own_bound"]) == (False, True)
     assert table["std"] == pytest.approx(stdev(runs[runs.solver == "hga"].value))
 
 

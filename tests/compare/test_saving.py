@@ -99,8 +99,8 @@ def test_what_cannot_be_loaded_is_refused(study, tmp_path):
         "holds no runs": tmp_path,
         "neither a comparison": DATA / "solution-v1.json",
         "pass instances=": DATA / "a815b93/study.json",
-        "upgrade": document | {"version": 2},
-        "damaged": document | {"results": 5},
+        "upgrade": document | {"version": 3},
+        "a field of the document is wrong": document | {"results": 5},
         "does not hold": document | {"instances": [malbp.read("mitchell").to_dict()]},
         "cannot be loaded": 5,
     }

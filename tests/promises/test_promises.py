@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -67,7 +68,13 @@ def test_no_released_field_or_column_is_gone(cli, release):
             Path(printed_to).write_text(output)
     names = [path.relative_to(release) for path in release.rglob("*.*") if path.name not in NOT_FROM_A_COMMAND]
     assert len(names) > 30
-    assert {name: gone for name in names if (gone := fields_of(release / name) - fields_of(name))} == {}
+    gone = {(name.name, field) for name in names for field in fields_of(release / name) - fields_of(name)}
+    # CHANGELOG.md has the upgrade step for the gap to the best bound.
+    assert [
+        own
+        for own in gone
+        if not re.fullmatch(r"(comparison|study\.by-case)\.\w+ .*gap(: float)?", " ".join(map(str, own)))
+    ] == []
 
 
 @each_release

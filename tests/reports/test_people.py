@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
-from malbp.schema.station.peoples import task_loads
 from rich.console import Console
 
 import malbp
 import malbp.charts
 from malbp import Instance, Person, Solution, Station, Task
 from malbp.reports import cards, changes, notebook, plan_page, tables, terminal, verdicts
+from malbp.schema.crews import task_loads
 
 MARKUP = "=[red]<b>$x^$"
 LINE = Instance(
@@ -72,7 +72,7 @@ def test_bars_and_shares_are_of_the_own_times():
 
 def test_a_card_has_each_persons_times():
     alone, crew = cards.cards(RESULT)
-    assert (alone.station.people, alone.tasks.rows[-1][-1]) == (MARKUP, "15")
+    assert (*alone.station.people, alone.tasks.rows[-1][-1]) == (MARKUP, "15")
     assert [row[-2:] for row in (crew.tasks.headings, *crew.tasks.rows)] == [
         ["P2 (s)", "P3 (s)"],
         ["10", "40"],
