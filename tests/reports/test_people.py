@@ -73,7 +73,7 @@ def test_bars_and_shares_are_of_the_own_times():
 def test_a_card_has_each_persons_times():
     alone, crew = cards.cards(RESULT)
     assert (*alone.station.people, alone.tasks.rows[-1][-1]) == (MARKUP, "15")
-    assert [row[-2:] for row in (crew.tasks.headings, *crew.tasks.rows)] == [
+    assert [list(row[-2:]) for row in (crew.tasks.headings, *crew.tasks.rows)] == [
         ["P2 (s)", "P3 (s)"],
         ["10", "40"],
         ["20", "20"],
