@@ -25,7 +25,8 @@ def reading(_: Path) -> None:
     def row(what: str, name: str, make: Callable[[Path], object]) -> list[str]:
         with tempfile.TemporaryDirectory() as folder:
             make(path := Path(folder) / name)
-            status, seconds, memory = _run("inspect", path)
+            beside = ["jackson", "--skills"] if name == "skills.csv" else []
+            status, seconds, memory = _run("inspect", *beside, path)
             size = f"{path.stat().st_size / 1e6:.1f} MB"
         return [what, size, {0: "read", 2: "refused"}.get(status, f"exit status {status}"), seconds, memory]
 
@@ -101,6 +102,10 @@ def _inputs() -> Iterator[tuple[str, str, Callable[[Path], object]]]:
     yield "5,000,000 cells in 2,500 columns", "a.csv", table(1_990, columns=2_497)
     yield "5,000,000 cells in 100 columns", "a.csv", table(49_990, columns=97)
     yield "2,501 columns", "a.csv", table(10, columns=2_498)
+    instance = {"tasks": line(50_001)}
+    project = {"format": "malbp-project", "scenarios": [{"name": "a", "instance_number": 0}], "instances": [instance]}
+    yield "A project of 50,001 tasks", "a.json", text(lambda: json.dumps(project))
+    yield "A skill matrix of 900,000 cells", "skills.csv", text(lambda: ("P" + ",90%" * 1000 + "\n") * 900)
     yield "A workbook with a cell far out", "a.xlsx", _far_cell
     yield "A workbook that unpacks to over 200 MB", "a.xlsx", _inflating
 

@@ -12,6 +12,7 @@ MAX_MODELS = 100
 MAX_MODEL_TIMES = 500_000  # tasks times models
 MAX_PEOPLE = 1_000
 MAX_OWN_TIMES = 500_000  # tasks times people
+MAX_SKILL_CELLS = 510_000  # of a skill matrix, beside its first ten columns
 MAX_NAMED_CREW = 20  # its pace is a fraction whose digits grow with each person
 
 # A simulation: its cv, the pieces that fit between two stations, the sizes in one command, and those along the line.

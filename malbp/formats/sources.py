@@ -18,7 +18,7 @@ from malbp.basics.shipped import is_shipped, shipped, shipped_skills
 from malbp.formats import json_text
 from malbp.formats.findings import PLAIN_FORM, Findings
 from malbp.formats.grids import delimited, graphviz, objects
-from malbp.formats.grids.cells import Grid
+from malbp.formats.grids.cells import Grid, check_extent
 from malbp.formats.options import Options
 from malbp.formats.text import decode
 
@@ -36,6 +36,7 @@ _MOST_ROWS = {
     "arcs": (limits.MAX_ARCS, 1_000),
     "skills": (limits.MAX_OWN_TIMES, 1_000),
 }
+_NARROW = 10  # columns, which a list of skills may have in any number of rows
 _OF_OUR_REPORTS = {PLAN_FORMAT: "plan", "one_per_station_cycle_time": "sweep", "cycle_time_high": "simulation"}
 
 
@@ -85,6 +86,7 @@ class Source:
     def grids(self, kind: str = "arcs") -> list[Grid]:
         """Text with more rows than its `kind` of table can have is refused before it is parsed."""
         facts = self.findings.facts
+        most_wide = limits.MAX_SKILL_CELLS if kind == "skills" else limits.MAX_CELLS
         if self.data is None:
             facts["format"] = "table"
             return [objects.read_grid(self.given)]
@@ -92,7 +94,7 @@ class Source:
             from malbp.formats.grids import workbook
 
             facts["format"] = "workbook"
-            return workbook.read_grids(self.data)
+            return workbook.read_grids(self.data, most_wide)
         if self.is_json:
             facts["format"] = "JSON table"
             if isinstance(self.document, dict):
@@ -103,6 +105,7 @@ class Source:
         most, room = _MOST_ROWS[kind]
         if re.match(rf"(?:\W*+[^\n]++){{{most + room}}}+", self.text):
             raise InputError(f"there are more rows than the limit of {most:,} {kind}; split the line")
+        check_extent(max(map(self.text.count, ",;\t")) - _NARROW * self.text.count("\n"), most_wide)
         grid = delimited.read_grid(self.text, self._separator)
         facts |= {"format": "text table", "separator": delimited.SEPARATORS[grid.separator or ","]}
         return [grid]

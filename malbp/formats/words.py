@@ -72,7 +72,7 @@ def unit_in(header: str) -> str | None:
 
 def means_nothing(cell: str) -> bool:
     """Whether it is empty, or says 'none' in words or with a dash."""
-    if cell[-1:].isdigit() or len(cell) > 12 or cell.startswith("#"):
+    if cell[-1:].isdigit() or cell.endswith("%") or len(cell) > 12 or cell.startswith("#"):
         return False
     return not cell.strip("-–—−―ー_./∅Øø[](){}（）［］【】 ") or is_word(cell, "nothing")
 

@@ -16,6 +16,7 @@ import malbp
 from compare.inputs.suites import read_suite
 from malbp import InputError, Instance, Task
 from malbp.basics.shipped import shipped
+from malbp.formats import spreadsheets
 
 TASKS = "id,name,time (s),machine,predecessors\nT1,Fold,10,press,\nT2,Set zip,20,oven,T1\nT3,Pack,30,press,T2\n"
 LINE = malbp.read(io.StringIO(TASKS))
@@ -243,3 +244,19 @@ def test_a_suite_names_its_matrix(cli):
     Path("folder/suite.csv").write_text("instance,skills,skill_values,absent\ntasks.csv,skills.csv,1=50%;2=100%,Cy")
     [case] = read_suite(Path("folder/suite.csv"), {}, {}).cases
     assert (brief(case.instance), case.question.absent) == ("Al 20 20 30, Bo - 40 -, Cy 10 20 30", ("Cy",))
+
+
+def test_the_corner_may_head_the_people_beside_it():
+    line = malbp.Instance([malbp.Task(id, 10) for id in ("cut", "sew", "fold")])
+    matrix = io.StringIO("operator,Ana,Ben\ncut,100%,\nsew,50%,100%\nfold,,100%\n")
+    people = malbp.read(line, skills=matrix).people
+    assert [(person.name, person.cannot) for person in people] == [("Ana", ("fold",)), ("Ben", ("cut",))]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_matrix_past_the_limit_is_refused_before_its_cells_are_read(monkeypatch, tmp_path, suffix):
+    monkeypatch.setattr("malbp.basics.limits.MAX_SKILL_CELLS", 100)
+    rows = [["person", *range(1, 31)], *([f"P{number}", *["x"] * 30] for number in range(6))]
+    spreadsheets.save(tmp_path / f"skills.{suffix}", {"Skills": rows})
+    with pytest.raises(malbp.InputError, match=r"limit o.*cells"):
+        malbp.read(malbp.Instance.from_times([1] * 30), skills=tmp_path / f"skills.{suffix}")

@@ -89,9 +89,9 @@ def to_rows(lines: Iterable[Iterable[str]], first: int = 1) -> Rows:
     return rows
 
 
-def check_extent(cells: int) -> None:
-    if cells > limits.MAX_CELLS:
-        raise InputError(f"there are more than the limit of {limits.MAX_CELLS:,} cells; keep only the table")
+def check_extent(cells: int, most: int = limits.MAX_CELLS) -> None:
+    if cells > most:
+        raise InputError(f"there are more than the limit of {most:,} cells; keep only the table")
 
 
 def to_cell(value: Any) -> str:

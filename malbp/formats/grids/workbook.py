@@ -15,14 +15,18 @@ _SECONDS = 60
 _REMEDY = "open it in a spreadsheet program, and save just the table as xlsx or CSV"
 
 
-def read_grids(data: bytes) -> list[Grid]:
-    """One grid for each sheet.
+def read_grids(data: bytes, most_wide: int) -> list[Grid]:
+    """One grid for each sheet. A sheet has `most_wide` cells at most beside its first ten columns.
 
     calamine allocates a sheet's whole rectangle, and ends the process when that fails. A tiny file can ask for
     gigabytes that way, so it is opened in a process of its own, with a cap on memory.
     """
     script = Path(__file__).with_name("workbook_process.py")
-    command = [sys.executable, "-P", *map(str, (script, limits.MAX_CELLS, limits.MAX_UNPACKED_BYTES, UNCALCULATED))]
+    command = [
+        sys.executable,
+        "-P",
+        *map(str, (script, limits.MAX_CELLS, most_wide, limits.MAX_UNPACKED_BYTES, UNCALCULATED)),
+    ]
     try:
         sheets = pickle.loads(subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS).stdout)
     except (subprocess.TimeoutExpired, EOFError, pickle.UnpicklingError):

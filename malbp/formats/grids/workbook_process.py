@@ -29,7 +29,7 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _Marks = Iterator[tuple[str, int, int, Any]]
 
 
-def read(data: bytes, most_cells: int, most_bytes: int, uncalculated: str) -> list[Any] | str:
+def read(data: bytes, most_cells: int, most_wide: int, most_bytes: int, uncalculated: str) -> list[Any] | str:
     marks = _marks_of_xls(data)
     if data.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -54,7 +54,7 @@ def read(data: bytes, most_cells: int, most_bytes: int, uncalculated: str) -> li
         ends = [sheet.end or (0, 0), *(mark for mark in by_sheet[entry.name] if mark[2] != "%")]
         height, width = (max(end[axis] for end in ends) + 1 for axis in (0, 1))
         most_cells -= height * width
-        if most_cells < 0:
+        if most_cells < 0 or height * (width - 10) > most_wide:
             return f"sheet {entry.name!r} reaches row {height:,}, column {width:,}: over the limit on cells"
         found = sheet.to_python(skip_empty_area=False, preserve_errors=True) if sheet.end else []
         rows = [[*map(_plain, row), *[""] * (width - len(row))] for row in found + [[]] * (height - len(found))]
@@ -159,7 +159,7 @@ def main() -> None:
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
             resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
     try:
-        answer = read(sys.stdin.buffer.read(), int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])
+        answer = read(sys.stdin.buffer.read(), int(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]), sys.argv[4])
     except calamine.PasswordError:
         answer = "the workbook has a password"
     sys.stdout.buffer.write(pickle.dumps(answer))

@@ -33,8 +33,11 @@ def find_entries(grid: Grid, work: Work, findings: Findings, options: Options) -
     grid = _without_legend(grid, work)
     top = plain_table(replace(grid, rows=grid.rows[:100]), Findings())
     scores = _work_columns(top, work)
-    down = max(scores, key=scores.__getitem__, default=NONE)
     across = max(grid.rows[:_TOP], key=lambda row: naming(row, work))
+    corner = top.columns[0]  # whose header may be that of the people beside it
+    if not (scores or naming(across, work) or corner.numbers) and naming(corner.cells, work) > 1:
+        scores[corner] = 1
+    down = max(scores, key=scores.__getitem__, default=NONE)
     lead = naming(across, work) - scores.get(down, 0)
     has_people = any(heads_people(own.header) and own not in scores for own in top.columns)
     if down.numbers and not lead and not has_people:
