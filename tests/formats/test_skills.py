@@ -260,3 +260,9 @@ def test_a_matrix_past_the_limit_is_refused_before_its_cells_are_read(monkeypatc
     spreadsheets.save(tmp_path / f"skills.{suffix}", {"Skills": rows})
     with pytest.raises(malbp.InputError, match=r"limit o.*cells"):
         malbp.read(malbp.Instance.from_times([1] * 30), skills=tmp_path / f"skills.{suffix}")
+
+
+def test_a_matrix_that_was_pasted_from_a_chat():
+    matrix = io.StringIO("```csv\nperson,cut,sew\nAna\xa0Lee,x,\nBen,,x\n```\n")
+    people = malbp.read(malbp.Instance([malbp.Task("cut", 1), malbp.Task("sew", 1)]), skills=matrix).people
+    assert [person.name for person in people] == ["Ana Lee", "Ben"]

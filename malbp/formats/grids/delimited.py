@@ -20,7 +20,7 @@ _FORMULA = r"""[ "']*+[=+\-@]"""
 BEFORE_A_FORMULA = re.compile(rf"(?:^|(?<=[;|\t\r\n]))(?={_FORMULA})|^(?='*[\t\r])")
 _APOSTROPHE = re.compile(rf"(?:^|(?<=[;|\t\r\n]))'(?={_FORMULA})|^'(?='*[\t\r])")
 _IN_QUOTES = re.compile(r'\s*"([^"]*\n[^"]*)"\s*')  # as a spreadsheet copies one cell of several lines
-_RULE = re.compile(r"^[|:+ ]*+---[-|:+ ]*+$", re.MULTILINE)  # under a header
+_RULE = re.compile(r"^[|:+ ]*+---[-|:+ ]*+$|^```\w*$", re.MULTILINE)  # under a header, or around a pasted table
 _SAMPLE = 5_000  # characters
 
 

@@ -50,7 +50,8 @@ def name_the_rows(table: Table, tasks: int, is_a_list: bool) -> None:
     seen = defaultdict[str, set[str]](set)
     rows: Rows = []
     for row in table.rows:
-        name = re.sub(r" ?\((%|s|min)\)$", "", " ".join(row[column] for column in table.all("person"))).strip()
+        name = re.sub(r" ?\((%|s|min)\)$", "", " ".join(row[column] for column in table.all("person")))
+        name = " ".join(name.split())
         cells = "".join(row[column.index] for column in table.all("work"))
         if not name and cells and rows and is_a_list:
             name = rows[-1].id

@@ -35,8 +35,8 @@ def find_entries(grid: Grid, work: Work, findings: Findings, options: Options) -
     scores = _work_columns(top, work)
     across = max(grid.rows[:_TOP], key=lambda row: naming(row, work))
     corner = top.columns[0]  # whose header may be that of the people beside it
-    if not (scores or naming(across, work) or corner.numbers) and naming(corner.cells, work) > 1:
-        scores[corner] = 1
+    if not (scores or corner.numbers) and naming(corner.cells, work) > 1 >= naming(across, work):
+        scores[corner] = naming(corner.cells, work)
     down = max(scores, key=scores.__getitem__, default=NONE)
     lead = naming(across, work) - scores.get(down, 0)
     has_people = any(heads_people(own.header) and own not in scores for own in top.columns)
