@@ -16,13 +16,13 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from case_lists import own_suite
-from common import duration, installed, print_table, study
+from common import duration, installed, print_table
 from generated import generate
 
 import malbp
 
 _SERVER = """
-import functools, sys, timeit, compare, malbp
+import functools, os, sys, timeit, compare, malbp
 read = functools.cache(malbp.read)
 malbp.solve(read("jackson"), memory_limit="2GB")  # under a limit, it compiles all first
 
@@ -67,9 +67,10 @@ def main(graphs: Path, revisions: list[str]) -> None:
                 "Reading a table of 50,000 tasks",
                 *(duration(*s) for s in best_of(3, f"timed(malbp.read, {str(table)!r})")),
             ]
-            study(suite := own_suite(graphs, "crews"), ["native"], 0.05, runs=67, out=folder / "runs")
-            resume = f"timed(compare.run_suite, {str(suite)!r}, {str(folder / 'runs')!r}, **{_RUNS})"
-            yield ["Resuming 10,050 runs", *(duration(*seconds) for seconds in best_of(3, resume))]
+            # Each revision has a folder of its own, which its first turn fills.
+            out = f"{str(folder)!r} + f'/runs-{{os.getpid()}}'"
+            resume = f"timed(compare.run_suite, {str(own_suite(graphs, 'crews'))!r}, {out}, **{_RUNS})"
+            yield ["Resuming 10,050 runs", *(duration(*seconds) for seconds in best_of(6, resume))]
 
         print_table(("", *revisions, "Now"), rows())
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 from compare.results import pairs, validation
@@ -140,17 +141,17 @@ def _asked(question: Question) -> dict[bool, dict[str, Any]]:
     return columns
 
 
+_TO_CELL: dict[type, Callable[[Any], Any]] = {Stock: str, Names: str, bool: int, Fraction: plain}
+
+
 def _plain(value: Any) -> Any:
-    if type(value) in (Stock, Names):
-        return str(value)
-    if type(value) is bool:
-        return int(value)
-    return plain(value) if type(value) is Fraction else value
+    convert = _TO_CELL.get(type(value))
+    return convert(value) if convert else value
 
 
 def figures_of(source: object, *names: str) -> dict[str, Any]:
     """Those attributes, as cells of a CSV file."""
-    return {name: _plain(getattr(source, name)) for name in names}
+    return dict(zip(names, map(_plain, attrgetter(*names)(source)), strict=True))
 
 
 def run_row(case: Comparison, record: Record) -> dict[str, Any]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import repeat
 
 from malbp.basics.derived import derived
 from malbp.basics.frozen import Frozen
@@ -18,18 +19,19 @@ _STANDARD = Person("anyone")  # stands in where a crew has no names, or wrong on
 _NO_MODELS = Frozen[Fraction]()
 
 
-def load_of(instance: Instance, station: Station, model: str | None = None) -> Fraction:
+def loads_of(instance: Instance, stations: Sequence[Station], model: str | None = None) -> list[Fraction]:
     """For one model, or on the mean. A task that is not the instance's takes no time."""
     if instance.people:
-        return _own_load(instance, station, model)
+        return [_own_load(instance, station, model) for station in stations]
     denominator, numerators = _whole_times(instance)[model]
-    return ratio(sum([numerators.get(id, 0) for id in station.tasks]), denominator)
+    return [ratio(sum(map(numerators.get, station.tasks, repeat(0))), denominator) for station in stations]
 
 
-def model_loads_of(instance: Instance, station: Station) -> Mapping[str, Fraction]:
+def model_loads_of(instance: Instance, stations: Sequence[Station]) -> list[Mapping[str, Fraction]]:
     if not instance.models:
-        return _NO_MODELS
-    return Frozen((model, load_of(instance, station, model)) for model in instance.models)
+        return [_NO_MODELS] * len(stations)
+    by_model = [loads_of(instance, stations, model) for model in instance.models]
+    return [Frozen(zip(instance.models, own, strict=True)) for own in zip(*by_model, strict=True)]
 
 
 @derived

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 from malbp.basics.quantities import ratio
 from malbp.checking import legs, violations
-from malbp.checking.loads import load_of, model_loads_of
+from malbp.checking.loads import loads_of, model_loads_of
 from malbp.checking.places import Places, locate
 from malbp.schema.features import has_rules, is_numbered
 from malbp.schema.instance import Instance
@@ -28,8 +28,8 @@ def judge(
     if question.layout:
         stations = legs.with_legs(instance, stations, entering)
     places = locate(instance, stations, question)
-    loads = [load_of(instance, station) for station in stations]
-    model_loads = [model_loads_of(instance, station) for station in stations]
+    loads = loads_of(instance, stations)
+    model_loads = model_loads_of(instance, stations)
     crews = [max(station.workers, 1) for station in stations]
     carried = loads
     if instance.models and question.max_overload is not None:
@@ -40,7 +40,7 @@ def judge(
     # In whole numbers each utilisation is share / whole, so the variance is exact until its last division.
     scale = math.lcm(*{load.denominator for load in (*loads, *carried)}) * math.lcm(*set(crews))
     shares = [_scaled(load, scale) // crew for load, crew in zip(loads, crews, strict=True)]
-    slowest = max([_scaled(pace, scale) for pace in paces], default=0)
+    slowest = max(shares if carried is loads else [_scaled(pace, scale) for pace in paces], default=0)
     whole = max(slowest, 1)
     spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
 

@@ -36,7 +36,7 @@ def misplaced_tasks(instance: Instance, stations: Stations, question: Question) 
         return
     known = tasks_by_id(instance)
     listed = [(id, position) for position, station in enumerate(stations) for id in station.tasks]
-    first, last = dict(reversed(listed)), dict(listed)
+    last = dict(listed)
     places = defaultdict[str, list[str]](list)
     if len(listed) > len(known) or last.keys() != known.keys():
         for id, position in listed:
@@ -45,6 +45,9 @@ def misplaced_tasks(instance: Instance, stations: Stations, question: Question) 
                 yield at_station(
                     "unknown", stations[position], f"has task {quote(id)}, which is not in the instance", id
                 )
+    elif question.layout or not [after for before, after in instance.arcs if last[before] > last[after]]:
+        return  # as for nearly every line
+    first = dict(reversed(listed))
     for id, task in known.items():
         if id not in first:
             yield of_task("missing", id, "is missing: it is at no station")

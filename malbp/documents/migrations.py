@@ -24,7 +24,7 @@ VERSIONS = {
     "malbp-simulation": 1,
     "malbp-comparison": 2,
     "malbp-study": 2,
-    "malbp-run": 1,
+    "malbp-run": 2,
     "malbp-results": 1,
 }
 
@@ -111,4 +111,5 @@ _STEPS: dict[tuple[str, int], Callable[[Document], Document]] = {
     ("malbp-solution", 1): _solution_1,
     ("malbp-comparison", 1): _comparison_1,
     ("malbp-study", 1): _study_1,
+    ("malbp-run", 1): dict,  # only its solution differs, which has a version of its own
 }

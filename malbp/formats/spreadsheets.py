@@ -30,6 +30,7 @@ _WIDEST_UPRIGHT = 105  # characters of a sheet that is printed upright
 _LINE_HEIGHT, _MOST_LINES = 15, 27  # points, and lines of a row
 _LONGEST_CELL = 32_767
 _A4 = 9
+_AS_THEY_ARE = {int, float, type(None)}  # in a CSV file
 
 
 class Cell(NamedTuple):
@@ -91,14 +92,17 @@ def report(records: Sequence[Mapping[str, Any]]) -> Rows:
 
 
 def _to_csv(sheet: Sheet) -> bytes:
-    csv.writer(text := io.StringIO()).writerows(map(csv_cell, row) for row in sheet.rows)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    for row in sheet.rows:
+        writer.writerow([cell if type(cell) in _AS_THEY_ARE else csv_cell(cell) for cell in row])
     # Without the byte-order mark, Excel misreads every name that is not ASCII.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig", "backslashreplace")
 
 
 def csv_cell(value: Value | Cell) -> str:
-    if value is None or type(value) in (int, float):
-        return "" if value is None else str(value)
+    if value is None:
+        return ""
     if isinstance(value, Cell):
         return csv_cell(value.value)
     if isinstance(value, str):

@@ -211,4 +211,5 @@ def to_set_up_at(station: Station, instance: Instance) -> list[str]:
 def gap(value: Fraction | None, bound: Fraction | None) -> float | None:
     if value is None or bound is None or (value and not bound):
         return None
-    return float((value - bound) / (bound or 1))
+    excess = value.numerator * bound.denominator - bound.numerator * value.denominator
+    return excess / (bound.numerator * value.denominator or 1)

@@ -100,6 +100,9 @@ def to_solution(solution: AnySolution) -> Solution:
     return Solution.from_dict(solution.to_dict())
 
 
+_OBJECT = (dict, Mapping)  # the first is far quicker to tell
+
+
 def to_entry(station: Station, has_legs: bool = False, **figures: Any) -> StationEntry:
     entry = StationEntry(workers=station.workers, tasks=list(station.tasks), **figures)
     entry.number = station.number or UNSET
@@ -131,8 +134,10 @@ def to_stations(entries: object) -> tuple[Station, ...]:
 
 def _to_station(entry: object) -> Station:
     """Other tools have these fields too. Their number may count from 0, or be a name, and their people be a count."""
-    if not isinstance(entry, dict | Mapping) or not {"workers", "people"} & entry.keys() or "tasks" not in entry:
+    if not isinstance(entry, _OBJECT) or "tasks" not in entry or ("workers" not in entry and "people" not in entry):
         raise InputError('give an object with "workers" and "tasks"')
+    if entry.keys().isdisjoint(("number", "label", "people", "exit_tasks")):
+        return Station(entry["workers"], entry["tasks"])
     number, label, people = map(entry.get, ("number", "label", "people"))
     if type(number) is not int or not 0 < number <= MAX_NUMBER:
         number = None

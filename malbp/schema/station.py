@@ -83,7 +83,7 @@ class EvaluatedStation(Station):
 
     def __init__(self, **fields: object) -> None:
         """Each line that a solver offers gets new ones, so they are neither checked nor set one by one."""
-        set_fields(self, **fields)
+        self.__dict__.update(fields)
 
     @property
     def mean_pace(self) -> Fraction:
@@ -99,9 +99,11 @@ def _essence(station: Station) -> tuple[object, ...]:
 
 
 def _to_ids(ids: Iterable[str | int], what: str) -> tuple[str, ...]:
+    if type(ids) in (list, tuple) and {str}.issuperset(map(type, ids)):  # as nearly all are
+        return tuple(ids)  # type: ignore[arg-type]
     if not is_list(ids):
         raise InputError(f'{what} are {quote(ids)}; give a list of ids: ["A", "B"]')
-    return tuple([id if type(id) is str else to_id(id, "a task") for id in ids])
+    return tuple(id if type(id) is str else to_id(id, "a task") for id in ids)
 
 
 def crossings(stations: Sequence[Station]) -> int:
