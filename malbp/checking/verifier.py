@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from operator import mul
 
 from malbp.basics.quantities import ratio
 from malbp.checking import legs, violations
@@ -35,14 +36,13 @@ def judge(
     if instance.models and question.max_overload is not None:
         allowed = 1 + question.max_overload
         carried = [max(load, max(own.values()) / allowed) for load, own in zip(loads, model_loads, strict=True)]
-    paces = [ratio(load.numerator, load.denominator * crew) for load, crew in zip(carried, crews, strict=True)]
-
     # In whole numbers each utilisation is share / whole, so the variance is exact until its last division.
     scale = math.lcm(*{load.denominator for load in (*loads, *carried)}) * math.lcm(*set(crews))
-    shares = [_scaled(load, scale) // crew for load, crew in zip(loads, crews, strict=True)]
-    slowest = max(shares if carried is loads else [_scaled(pace, scale) for pace in paces], default=0)
+    shares = _scaled_paces(loads, crews, scale)
+    paces = shares if carried is loads else _scaled_paces(carried, crews, scale)
+    slowest = max(paces, default=0)
     whole = max(slowest, 1)
-    spread = len(shares) * sum([share * share for share in shares]) - sum(shares) ** 2
+    spread = len(shares) * sum(map(mul, shares, shares)) - sum(shares) ** 2
 
     evaluated = []
     count_today = len(question.today.stations) if question.today else 0
@@ -62,7 +62,7 @@ def judge(
                 place=number or at + 1,
                 home=spot // 2 if spot % 2 == 0 and spot <= 2 * count_today else None,
                 load=loads[at],
-                pace=paces[at],
+                pace=ratio(paces[at], scale),
                 utilization=shares[at] / whole,
                 model_loads=model_loads[at],
             )
@@ -96,15 +96,16 @@ def judge(
         cycle_time=cycle_time,
         workers=workers,
         spare_workers=max(0, available - workers),
-        work=ratio(sum([share * crew for share, crew in zip(shares, crews, strict=True)]), scale),
+        work=ratio(sum(map(mul, shares, crews)), scale),
         utilization_std=math.sqrt(spread / (max(len(shares), 1) * whole) ** 2),
         moves=moves,
         violations=tuple(faults),
     )
 
 
-def _scaled(time: Fraction, scale: int) -> int:
-    return time.numerator * (scale // time.denominator)
+def _scaled_paces(loads: list[Fraction], crews: list[int], scale: int) -> list[int]:
+    parts = map(Fraction.as_integer_ratio, loads)
+    return [above * scale // (below * crew) for (above, below), crew in zip(parts, crews, strict=True)]
 
 
 def _numbers(

@@ -40,7 +40,7 @@ def cycle_time_of(problem: Problem, line: Line) -> Fraction:
     slowest_load, slowest_crew = 0, 1  # a fraction for each station would cost more than a quick search does
     for times in rows_of(problem):
         for crew, tasks in line:
-            load = sum([times[task] for task in tasks])
+            load = sum(map(times.__getitem__, tasks))
             if load * slowest_crew > slowest_load * crew:
                 slowest_load, slowest_crew = load, crew
     return Fraction(slowest_load, slowest_crew)

@@ -138,7 +138,7 @@ class Problem:
 
     def load(self, tasks: Collection[int]) -> int:
         """What a crew must carry for these tasks: their time, in the row in which that is the most."""
-        return max([sum([times[task] for task in tasks]) for times in rows_of(self)])
+        return max([sum(map(times.__getitem__, tasks)) for times in rows_of(self)])
 
     def capacities(self, cycle_time: Fraction) -> list[int]:
         """Entry k is the greatest load that a crew of k carries within `cycle_time`; entry 0 is 0."""

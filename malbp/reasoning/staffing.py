@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from malbp.reasoning import legs, numbering, stock
+from malbp.reasoning.figures import cycle_time_of
 from malbp.reasoning.problem import Line, Problem, parts_a_group
 
 _NO_LOAD = 1e-6  # less than any other station has for each worker, so that it is filled last
@@ -26,7 +27,7 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
         line, left = _fill_crews(line, problem, left)
         if not left or problem.is_numbered:  # another station may have no number
             break
-        pace = max(Fraction(problem.load(tasks), crew) for crew, tasks in line)
+        pace = cycle_time_of(problem, line)
         cut: list[tuple[int, Sequence[int]]] = []
         shelf = stock.Shelf(problem, line)
         for crew, tasks in legs.in_order(problem, line):
@@ -45,7 +46,9 @@ def place_the_rest(line: Line, problem: Problem) -> Line:
 
 def _fill_crews(line: Line, problem: Problem, left: int) -> tuple[Line, int]:
     crews = [crew for crew, _ in line]
-    most = [min(map(problem.max_crew, tasks)) for _, tasks in line]
+    most = [problem.max_per_station] * len(line)
+    if problem.max_crews:
+        most = [min(map(problem.max_crew, tasks)) for _, tasks in line]
     loads = [problem.load(tasks) for _, tasks in line]
     shelf = stock.Shelf(problem, line)
 
@@ -68,7 +71,8 @@ def _raise_crews(
     if left > 2 * len(crews) and not equips:
         raised = _in_bulk(loads, crews, most, left)
         crews, left = raised, left - sum(raised) + sum(crews)
-    slowest = [(-Fraction(loads[index], crew), index) for index, crew in enumerate(crews) if crew < most[index]]
+    scale = max(most) ** 2  # two paces that differ do so by at least one over this, so whole numbers keep their order
+    slowest = [(-(loads[index] * scale // crew), index) for index, crew in enumerate(crews) if crew < most[index]]
     heapq.heapify(slowest)
     while left and slowest:
         _, index = heapq.heappop(slowest)
@@ -77,7 +81,7 @@ def _raise_crews(
         crews[index] += 1
         left -= 1
         if crews[index] < most[index]:
-            heapq.heappush(slowest, (-Fraction(loads[index], crews[index]), index))
+            heapq.heappush(slowest, (-(loads[index] * scale // crews[index]), index))
     return crews, left
 
 

@@ -71,8 +71,8 @@ def to_stations(instance: Instance, question: Question, problem: Problem, line: 
     for (crew, tasks), number, label in zip(line, numbers, labels, strict=True):
         if len(members) < len(ids):
             tasks = sorted(task for block in tasks for task in members[block])
-        people = [names[person] for person in people_of(crew)]
-        stations.append(Station(int(crew), [ids[task] for task in tasks], number, label=label, people=people))
+        people = names and [names[person] for person in people_of(crew)]
+        stations.append(Station(int(crew), list(map(ids.__getitem__, tasks)), number, label=label, people=people))
     return stations
 
 
