@@ -72,6 +72,8 @@ def _second_objective(problem: Problem, targets: Targets, memory: int) -> None:
         best = fewest_crossings(targets, best, run)
         if not legs.exit_tasks(problem, best):  # then it stays so
             problem = legs.straightened(problem)
+    if not problem.features and incumbent.upper * (problem.workers or 0) == sum(problem.times) > 0:
+        return  # as nobody is ever idle, the line is even
     if not problem.is_numbered:
         tasks = targets.tasks
         if problem.model_times:  # evenness is of the means
