@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from hypothesis import strategies as st
 
 from malbp import InputError, Instance, Rules, Task
+from malbp.schema.instance import network_of
 from malbp.schema.overload import under_limit
 
 TIMES = {
@@ -89,10 +90,10 @@ def random_ruled_case(seed, most_tasks=7, kinds=KINDS):
     return Instance(tasks, rules=rules), question
 
 
-def with_models(case, seed):
+def with_models(case, seed, exact=True):
     """Two to four models, which differ a little or altogether, and a limit on their overload.
 
-    Where the means would have more digits than the limit, all the times are cut by a power of ten and rounded.
+    The times are rounded until they are within the limit on digits and, if `exact`, a solver holds their means whole.
     """
     (instance, question), rng = case, random.Random(seed + 2)
     demands = {f"m{model}": rng.choice([1, 1, 2, 3, 7]) for model in range(rng.randint(2, 4))}
@@ -109,7 +110,8 @@ def with_models(case, seed):
             tasks = [replace(task, time=None, times=own) for task, own in zip(instance.tasks, drawn, strict=True)]
             mixed = replace(instance, tasks=tasks, models=demands)
             under_limit(mixed, overload)
-            return mixed, question | {"max_overload": overload}
+            if not exact or network_of(mixed).is_exact:
+                return mixed, question | {"max_overload": overload}
         drawn = [{name: round(time, decimals) for name, time in own.items()} for own in drawn]
     raise AssertionError
 

@@ -63,10 +63,11 @@ class Folder:
         """Keep a copy of the instance, unless there is a whole one."""
         if fingerprint not in self._kept:
             self._kept.add(fingerprint)
-            try:
-                parse(copy_of(self.path, fingerprint))
-            except (FileNotFoundError, *DAMAGE):
-                files.write_json(copy_of(self.path, fingerprint), instance.to_dict())
+            copy = copy_of(self.path, fingerprint)
+            with suppress(FileNotFoundError, *DAMAGE):
+                if parse(copy)["tasks"]:
+                    return
+            files.write_json(copy, instance.to_dict())
 
     def store(self, record: Record, identity: Mapping[str, Any]) -> None:
         """The best line of a run that was cut short is kept too, but apart, since it does not count."""

@@ -125,7 +125,7 @@ def test_repairs_and_evenness_keep_a_line_valid(seed):
     if not result.cycle_time:
         return
     problem, rng = pose(instance, result.question), random.Random(seed)
-    line = to_line(instance, result.question, Solution(result.stations))
+    line = to_line(instance, result.question, result.stations)
     limit, part = cycle_time_of(problem, line), Subproblem(problem, line, seed % 3 == 0, 3, rng)
     goal, known = (
         passes.Goal(limit, True, part.workers, part.problem.max_moves or 0),

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lines import cases, optimum
+from lines import cases, optimum, random_case, with_models
 from paths import DATA
 
 import compare
@@ -210,6 +210,19 @@ def test_models_that_may_not_overload_are_proven_though_their_means_are_rounded_
     result = malbp.solve(line, **question, threads=1)
     assert not network_of(line).is_exact
     assert (result.status, result.cycle_time) == ("optimal", optimum(line, **question))
+
+
+def test_nothing_false_is_said_of_models_whose_own_times_are_rounded_down():
+    drawn = (with_models(random_case(seed, 6), seed, exact=False) for seed in range(1000))
+    too_fine = [(line, question) for line, question in drawn if not network_of(line).is_exact]
+    assert len(too_fine) > 20
+    for line, question in too_fine:
+        best, result = optimum(line, **question), malbp.solve(line, **question, threads=1)
+        if best is None:
+            assert result.status == "infeasible"
+            continue
+        assert result.lower_bound <= best <= result.value
+        assert result.status == ("optimal" if result.lower_bound == result.value else "feasible")
 
 
 def test_a_common_denominator_past_the_limit_is_refused():
