@@ -76,8 +76,8 @@ def best_with_people(
     if new_stations is not None:
         new_stations = min(new_stations, max(0, (max_stations or math.inf) - len(old)))
         cap = min(cap, len(old))
-        places = sorted([*range(1, cap + 1), *[at + 0.5 for at in range(cap + 1)] * new_stations])
-    beyond = cap + 0.5 if new_stations else math.inf
+        places = sorted([*range(1, cap + new_stations + 1), *[at + 0.5 for at in range(cap)] * new_stations])
+    last_today = math.inf if new_stations is None else cap
     limits = (workers or math.inf, max_moves or 0, new_stations or 0, math.inf, *stock.values())
 
     def subsets(items, most):
@@ -108,11 +108,12 @@ def best_with_people(
         found, place = dict(outcomes(left, free, at + 1)) if may_skip else {}, places[at]
         for ids in loads(left):
             ranges = (tasks[id].stations or (0, math.inf) for id in ids)
-            if all(min(first, beyond) <= place <= last for first, last in ranges):
+            if all(first <= place <= last for first, last in ranges):
                 moves, kinds = sum(today.get(id, place) != place for id in ids), {tasks[id].machine for id in ids}
                 for crew, pace in crews(ids, free):
                     stayers = sum(homes.get(name) == place for name in crew)
-                    own = (len(crew), moves, place % 1 > 0, stayers, *(len(crew) * (kind in kinds) for kind in stock))
+                    is_new = place % 1 > 0 or place > last_today
+                    own = (len(crew), moves, is_new, stayers, *(len(crew) * (kind in kinds) for kind in stock))
                     for rest, later in outcomes(left - ids, free - crew, at + 1).items():
                         if all(map(operator.le, key := tuple(map(operator.add, own, rest)), limits)):
                             found[key] = min(found.get(key, math.inf), max(pace, later))

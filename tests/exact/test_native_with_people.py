@@ -50,6 +50,15 @@ def test_against_exhaustive_search(solver, seed):
     assert_is_the_best(*people_case(seed, 5), solver)
 
 
+def test_a_task_that_is_fixed_beyond_todays_stations_is_there_or_nowhere():
+    drawn = (with_people(with_new_stations(seed, 4), seed) for seed in range(150))
+    statuses = set()
+    for instance, question in drawn:
+        if any(task.stations and task.stations[0] > len(question["baseline"].stations) for task in instance.tasks):
+            statuses.add(assert_is_the_best(instance, question).status)
+    assert statuses == {"optimal", "infeasible"}
+
+
 @given(seed=SEEDS, is_backwards=st.booleans())
 @settings(max_examples=2 * settings().max_examples)
 def test_a_whole_pass_from_either_end_finds_the_best_line_and_no_better(seed, is_backwards):
