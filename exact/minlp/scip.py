@@ -70,7 +70,8 @@ class Scip:
     def _load(self) -> None:
         with tempfile.TemporaryDirectory(prefix="malbp-") as folder:
             path = Path(folder) / "model.nl"
-            with path.open("w") as file, path.with_suffix(".col").open("w") as columns:
+            names = path.with_suffix(".col")  # where SCIP would take a carriage return for a part of the name
+            with path.open("w") as file, names.open("w", newline="\n") as columns:
                 written = WriterFactory("nl").write(
                     self._model, file, colstream=columns, symbolic_solver_labels=True, linear_presolve=False
                 )
