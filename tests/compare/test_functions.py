@@ -64,6 +64,7 @@ def test_functions_of_one_name_are_told_apart():
     assert [(result.solver, result.workers) for result in results] == [("one_station", 1), ("one_station (2)", 2)]
 
 
+@pytest.mark.long
 def test_a_notebooks_study_resumes_until_its_code_changes(tmp_path):
     for module in ("helper", "late"):
         (tmp_path / f"{module}.py").write_text("def same(value): return value")

@@ -82,6 +82,7 @@ def echo(problem, run):
     run.statistics.update(has_a_start=bool(run.start), may_construct=run.may_construct)
 
 
+@pytest.mark.long
 def test_starts_put_all_solvers_on_equal_terms(tmp_path):
     """With so little time, cpsat has only what it began with."""
     solvers = {"priority": "priority", "hga": WEAK, "cpsat": "cpsat:time_limit=0.000001", "mine": echo}

@@ -58,6 +58,7 @@ def test_it_takes_a_start_and_keeps_the_time_limit():
     assert (result.cycle_time, result.start_only, result.stopped_by) == (start.cycle_time, True, "time limit")
 
 
+@pytest.mark.long
 def test_it_ends_at_a_line_that_meets_the_rounded_bound():
     result = malbp.solve(malbp.read("heskia"), solver="minlp", start=malbp.solve(malbp.read("heskia")))
     assert (result.status, result.stopped_by) == ("optimal", "proof")

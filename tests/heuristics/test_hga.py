@@ -147,6 +147,7 @@ def test_without_generations_it_runs_to_the_time_limit():
     assert result.stopped_by == "time limit"
 
 
+@pytest.mark.long
 def test_a_population_that_stalls_is_replaced(monkeypatch):
     """Without crossover or mutation, only a new population can be better than the first."""
     monkeypatch.setattr(solver, "_PATIENCE", 3)

@@ -19,6 +19,7 @@ def trace(*arguments, **environment):
     return json.loads(subprocess.run(command, env=os.environ | environment, stdout=subprocess.PIPE, check=True).stdout)
 
 
+@pytest.mark.long
 def test_every_kernel_gives_the_same_compiled_and_interpreted():
     compiled, interpreted = trace(NUMBA_DISABLE_JIT="0"), trace("--profile", NUMBA_DISABLE_JIT="1")
     assert compiled["traces"] == interpreted["traces"]

@@ -56,6 +56,7 @@ def fields_of(path):
 
 
 @each_release
+@pytest.mark.long
 def test_no_released_field_or_column_is_gone(cli, release):
     """The commands that wrote the stored files are run again."""
     for name in INPUTS:
