@@ -20,7 +20,6 @@ from malbp.basics.times import root, to_time, to_written
 from malbp.documents.instance import TaskEntry
 from malbp.documents.structs import arguments_in
 
-OPTIONAL = ("machine", "max_workers", "stations", "std", "observations", "category")
 _NO_TIMES, _NONE = Frozen[Fraction](), ()
 
 
