@@ -21,7 +21,7 @@ def solve_model(search: Search, back_end: Callable[[Search, Frame], None], large
     """`largest` is the greatest load of a person that the back end is trusted with."""
     problem = search.problem
     run = search.run
-    skip_crews_of_people(problem)
+    skip_what_is_not_modelled(problem)
     start = run.start
     if not (problem.workers and problem.cycle_time):
         search.offer_bound(*common_bound(problem), at_the_root=True)
@@ -46,7 +46,7 @@ def whole_frame(problem: Problem, numbering: Numbering, from_a_start: bool, larg
     """For one model of the whole question, outside a run."""
     if not isinstance(problem, Problem):
         raise InputError(f"a model is built from a problem, not a {type(problem).__name__}; get it from malbp.pose")
-    skip_crews_of_people(problem)
+    skip_what_is_not_modelled(problem)
     if problem.features >= LEAST_CHANGE:
         raise Skip("the least change takes several models, one after another; `malbp solve` runs them")
     bound, _ = common_bound(problem)
@@ -62,7 +62,9 @@ def whole_frame(problem: Problem, numbering: Numbering, from_a_start: bool, larg
     return frame
 
 
-def skip_crews_of_people(problem: Problem) -> None:
+def skip_what_is_not_modelled(problem: Problem) -> None:
+    if problem.is_shared:
+        raise Skip("shared operations have a model of their own, which cannot be changed, exported or handed on")
     if problem.people and problem.max_per_station > 1:
         raise Skip(Fault("with people, it takes only one person a station; pass ‹max_per_station 1›, or use native"))
 

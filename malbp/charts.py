@@ -33,6 +33,8 @@ def precedence(result: Result | Verdict, ax: Axes | None = None) -> Axes:
     from malbp.reports.drawing import precedence as chart
 
     plan = _with_a_line(result)
+    if plan.question.is_shared:
+        raise InputError("with shared operations, a task is at no one station, so there is no such chart")
     columns = chart.columns_of(plan)
     ax = ax or new_axes(min(1.7 * len(columns) + 1, 60), min(0.6 * chart.rows_in(columns) + 1, 60))
     return chart.draw(plan.instance, ax, columns, len(columns))

@@ -11,6 +11,7 @@ from changed_lines import changed_case
 from lines import random_case, random_mixed_case, random_ruled_case, with_machine_time
 from numbered_lines import with_stock
 from people_lines import people_case, with_people
+from shared_lines import shared_case
 from u_lines import u_case
 
 from exact.native.bounds import patterns
@@ -23,7 +24,8 @@ from exact.native.passes.run import Beam, run_pass
 from exact.native.people import passes
 from exact.native.people.pace_limit import make_pace_limit
 from exact.native.state.tasks import BACK, BOTH, FRONT, tasks_of
-from heuristics import drafts
+from exact.sharing.goals import Sharing
+from heuristics import auction, drafts
 from heuristics.hga import decode
 from heuristics.hga import solving as hga
 from malbp.kernels.arrays import to_rules
@@ -70,6 +72,17 @@ def traces():
     staffed = [*problems(24, 8, people_case), *problems(12, 8, stocked_people), *problems(16, 7, least_change)]
     for seed, problem in enumerate([*staffed, *problems(12, 7, people_at_machines)]):
         yield from people_passes(problem, seed)
+    for seed, problem in enumerate(problems(16, 6, shared_case)):
+        yield from auctions(problem, seed)
+
+
+def auctions(problem, seed):
+    sharing, rng = Sharing(problem), np.random.default_rng(seed)
+    market = auction.empty_market(sharing.shop)
+    for time in (all_work(problem) / share for share in (1, 2, 3)):
+        is_done = auction.auction(sharing.shop, market, time, sharing.limits, 2 + seed % 3, 40, rng)
+        yield is_done, market.parts.tolist(), market.holders.tolist(), market.prices.tolist()
+        auction.restart(sharing.shop, market, market.parts // 2)
 
 
 def simulations():

@@ -13,9 +13,11 @@ from exact.building import Built, Modify, to_options
 from exact.frame import Numbering
 from exact.modelling import solve_model, whole_frame
 from exact.search import Search
+from exact.sharing.back_ends import CPSAT
+from exact.sharing.search import solve_shared
 from malbp import InputError, Problem, Run, Skip, Solver
 from malbp.basics.quantities import to_fraction
-from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, PEOPLE
+from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, PEOPLE, SHARED
 
 _HAS_OR_TOOLS = find_spec("ortools") is not None
 if _HAS_OR_TOOLS:
@@ -51,6 +53,9 @@ class Options(Struct, forbid_unknown_fields=True):
 def solve(problem: Problem, run: Run, modify: Modify | None = None) -> None:
     if not _HAS_OR_TOOLS:
         raise Skip(_NO_OR_TOOLS)
+    if problem.is_shared and not modify:
+        solve_shared(problem, run, CPSAT)
+        return
     search = search_paper if run.options.formulation == "paper" else search_cumulative
     solve_model(Search(problem, run, modify), search, _LARGEST_OWN_LOAD)
 
@@ -74,7 +79,7 @@ def build(problem: Problem, *, aim: Fraction | int | None = None, **options: Any
 SOLVER = Solver(
     solve,
     summary=_SUMMARY if _HAS_OR_TOOLS else f"{_SUMMARY}. It is skipped here: {_NO_OR_TOOLS}",
-    features=EQUAL_WORKERS | FEWEST_MACHINES | LEAST_CHANGE | PEOPLE,
+    features=EQUAL_WORKERS | FEWEST_MACHINES | LEAST_CHANGE | PEOPLE | SHARED,
     options=Options,
 )
 

@@ -16,8 +16,10 @@ from exact.mip.other_solvers import find_backend, search_with_other
 from exact.modelling import solve_model, whole_frame
 from exact.pyomo_models import write_model
 from exact.search import Search
+from exact.sharing.back_ends import HIGHS
+from exact.sharing.search import solve_shared
 from malbp import Problem, Run, Solver
-from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, PEOPLE
+from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, PEOPLE, SHARED
 
 _LARGEST_OWN_LOAD = 10**4  # well within the tolerances; what the rounding lets through is forbidden in further rounds
 
@@ -31,6 +33,9 @@ class Options(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def solve(problem: Problem, run: Run, modify: Modify | None = None) -> None:
+    if problem.is_shared and not modify and run.options.backend == "highs":
+        solve_shared(problem, run, HIGHS)
+        return
     back_end = search_with_highs
     if run.options.backend != "highs":
         find_backend(run.options.backend)
@@ -62,7 +67,7 @@ def _whole_model(problem: Problem, options: Options) -> Model:
 SOLVER = Solver(
     solve,
     summary="the paper's model in Pyomo, solved by HiGHS",
-    features=EQUAL_WORKERS | FEWEST_MACHINES | LEAST_CHANGE | PEOPLE,
+    features=EQUAL_WORKERS | FEWEST_MACHINES | LEAST_CHANGE | PEOPLE | SHARED,
     options=Options,
     export=export,
 )

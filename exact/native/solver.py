@@ -17,7 +17,7 @@ from malbp.kernels import waiting
 from malbp.kernels.arrays import is_too_large_to_interpret
 from malbp.reasoning import legs, stock
 from malbp.reasoning.problem import heaviest_first
-from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, PEOPLE
+from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, PEOPLE, SHARED
 
 DEFAULT_MEMORY = 2 * 10**9
 _INTERPRETER = 300 * 10**6  # bytes that Python, Numba and a large instance take before the search starts
@@ -28,7 +28,11 @@ def solve(problem: Problem, run: Run) -> None:
     run.threads_used = run.threads_used or 1
     memory = run.memory_limit or DEFAULT_MEMORY
     memory = max(memory - _INTERPRETER, memory // 8)
-    if problem.features >= FEWEST_MACHINES:
+    if problem.is_shared:
+        from exact.sharing.search import solve_shared
+
+        solve_shared(problem, run)
+    elif problem.features >= FEWEST_MACHINES:
         _use_few_machines(problem, run, memory)
     elif problem.people:
         from exact.native.people.solver import solve_with_people  # which no other line need import
@@ -118,6 +122,9 @@ def _search(incumbent: Incumbent, memory: int) -> None:
 
 def warm_up(problem: Problem) -> None:
     """With the kits of the side runs too, in which some rules may not bind."""
+    if problem.is_shared:
+        waiting.load("sharing")
+        return
     if problem.people:
         waiting.load("people")  # and the others, for people who are all equal
     needed = ["plain"]
@@ -131,7 +138,7 @@ def warm_up(problem: Problem) -> None:
 SOLVER = Solver(
     solve,
     summary="an exact search made for this problem",
-    features=EQUAL_WORKERS | FEWEST_MACHINES | LEAST_CHANGE | PEOPLE,
+    features=EQUAL_WORKERS | FEWEST_MACHINES | LEAST_CHANGE | PEOPLE | SHARED,
     options=Options,
     warm_up=warm_up,
 )

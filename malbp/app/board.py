@@ -90,7 +90,7 @@ class Board:
 
     def _cards(self, station: EvaluatedStation) -> Iterator[TaskCard]:
         instance = self.line.instance
-        legs = {0: "way in", len(station.entry_tasks): "way out"} if self.line.question.layout else {}
+        legs = {0: "way in", len(station.entry_tasks): "way out"} if self.line.question.is_u else {}
         for position, load in enumerate(task_loads(station, instance)):
             task = tasks_by_id(instance)[station.tasks[position]]
             before = ", ".join(task.predecessors[:20])

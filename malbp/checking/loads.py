@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import repeat
+from operator import mul
 
 from malbp.basics.derived import derived
 from malbp.basics.frozen import Frozen
@@ -21,7 +22,7 @@ _NO_MODELS = Frozen[Fraction]()
 
 def loads_of(instance: Instance, stations: Sequence[Station], model: str | None = None) -> list[Fraction]:
     """For one model, or on the mean. A task that is not the instance's takes no time."""
-    if instance.people:
+    if instance.people or any(station.portions for station in stations):
         return [_own_load(instance, station, model) for station in stations]
     denominator, numerators = _whole_times(instance)[model]
     return [ratio(sum(map(numerators.get, station.tasks, repeat(0))), denominator) for station in stations]
@@ -41,19 +42,30 @@ def machine_loads_of(instance: Instance, station: Station) -> tuple[Fraction, tu
     users: dict[str | Task, list[Task]] = {}
     for task in tasks:
         users.setdefault(task.machine or task, []).append(task)
-    slowest = [sum((_time(person, task, None) for task in tasks), Fraction(0)) for person in crew]
+    slowest = [_work(person, station, tasks, None) for person in crew]
     found = []
     for machine, own in users.items():
         if any(task.machine_time for task in own):
-            loads = [_machine_load(person, own) for person in crew]
+            loads = [_machine_load(person, station, own) for person in crew]
             slowest = list(map(max, slowest, loads))
             ids = tuple(task.id for task in own)
             found.append(MachineLoad(machine if isinstance(machine, str) else "", ids, _on_the_mean(loads)))
     return _on_the_mean(slowest), tuple(found)
 
 
-def _machine_load(person: Person, tasks: list[Task]) -> Fraction:
-    return sum(((_time(person, task, None) + task.machine_time) / task.places for task in tasks), Fraction(0))
+def _machine_load(person: Person, station: Station, tasks: list[Task]) -> Fraction:
+    times = ((_time(person, task, None) + task.machine_time) / task.places for task in tasks)
+    return _in_portions(station, tasks, times)
+
+
+def _work(person: Person, station: Station, tasks: list[Task], model: str | None) -> Fraction:
+    return _in_portions(station, tasks, (_time(person, task, model) for task in tasks))
+
+
+def _in_portions(station: Station, tasks: list[Task], times: Iterable[Fraction]) -> Fraction:
+    if station.portions:
+        times = map(mul, times, [station.portions[task.id] for task in tasks])
+    return sum(times, Fraction(0))
 
 
 @derived
@@ -71,7 +83,7 @@ def _own_load(instance: Instance, station: Station, model: str | None) -> Fracti
     """The time that the crew spends on a piece, on the mean over its pieces. That is its pace times its size."""
     tasks = _tasks_at(instance, station)
     crew = _crew_at(instance, station)
-    return _on_the_mean([sum((_time(person, task, model) for task in tasks), Fraction(0)) for person in crew])
+    return _on_the_mean([_work(person, station, tasks, model) for person in crew])
 
 
 def _tasks_at(instance: Instance, station: Station) -> list[Task]:

@@ -8,16 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from operator import mul
 
 from malbp.basics.quantities import ratio
-from malbp.checking import legs, violations
+from malbp.checking import legs, sharing, violations
 from malbp.checking.loads import loads_of, machine_loads_of, model_loads_of
 from malbp.checking.places import Places, locate
 from malbp.schema.features import has_rules, is_numbered
 from malbp.schema.instance import Instance, has_machine_time
 from malbp.schema.line import EvaluatedLine
+from malbp.schema.portions import has_new_work
 from malbp.schema.question import Question
 from malbp.schema.station import EvaluatedStation, MachineLoad, Station, are_rising
 
@@ -26,9 +28,14 @@ def judge(
     instance: Instance, stations: Sequence[Station], question: Question, entering: Collection[str] | None = None
 ) -> EvaluatedLine:
     """On a U, `entering` are the tasks that are said to be on the way in. The legs of the others are found."""
-    if question.layout:
+    if question.is_u:
         stations = legs.with_legs(instance, stations, entering)
-    places = locate(instance, stations, question)
+    if question.is_shared:
+        stations = sharing.with_portions(stations)
+        places = sharing.locate(instance, stations, question.today)
+    else:
+        stations = [replace(station, portions={}) if station.portions else station for station in stations]
+        places = locate(instance, stations, question)
     loads = loads_of(instance, stations)
     model_loads = model_loads_of(instance, stations)
     crews = [max(station.workers, 1) for station in stations]
@@ -62,6 +69,7 @@ def judge(
                 label=labels[at],
                 people=station.people,
                 exit_tasks=station.exit_tasks,
+                portions=station.portions,
                 name=labels[at] or str(number or at + 1),
                 place=number or at + 1,
                 home=spot // 2 if spot % 2 == 0 and spot <= 2 * count_today else None,
@@ -77,8 +85,12 @@ def judge(
     workers = sum([station.workers for station in stations])
     cycle_time = ratio(slowest, scale)
     moves = _moves(evaluated, question)
-    faults = list(violations.misplaced_tasks(instance, evaluated, question))
-    if question.layout:
+    if question.is_shared:
+        faults = list(sharing.wrong_portions(instance, evaluated))
+        faults += sharing.too_much_asked(instance, evaluated, question, moves)
+    else:
+        faults = list(violations.misplaced_tasks(instance, evaluated, question))
+    if question.is_u:
         faults += legs.wrong_legs(instance, evaluated)
     faults += violations.wrong_crews(instance, evaluated, question)
     available = question.workers or 0
@@ -127,5 +139,7 @@ def _numbers(
 def _moves(stations: Sequence[EvaluatedStation], question: Question) -> int | None:
     if not question.today:
         return None
+    if question.is_shared:
+        return sum(has_new_work(station, question.today) for station in stations)
     today = question.today.number_of_task
     return sum(today.get(id, station.home) != station.home for station in stations for id in station.tasks)

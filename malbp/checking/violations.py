@@ -22,7 +22,7 @@ _MOST_NAMED = 20  # stations
 
 
 def at_station(kind: str, station: EvaluatedStation, wrong: str, *tasks: str) -> Fault:
-    return Fault(f"station {station.name} {wrong}", kind, stations=[station.name], tasks=tasks)
+    return Fault(f"{station.title} {wrong}", kind, stations=[station.name], tasks=tasks)
 
 
 def of_task(kind: str, id: str, wrong: str, *others: str) -> Fault:
@@ -45,7 +45,7 @@ def misplaced_tasks(instance: Instance, stations: Stations, question: Question) 
                 yield at_station(
                     "unknown", stations[position], f"has task {quote(id)}, which is not in the instance", id
                 )
-    elif question.layout or not [after for before, after in instance.arcs if last[before] > last[after]]:
+    elif question.is_u or not [after for before, after in instance.arcs if last[before] > last[after]]:
         return  # as for nearly every line
     first = dict(reversed(listed))
     for id, task in known.items():
@@ -56,7 +56,7 @@ def misplaced_tasks(instance: Instance, stations: Stations, question: Question) 
         if places and places[id][1:]:
             yield of_task("repeated", id, f"is assigned {len(places[id])} times, at stations {', '.join(places[id])}")
         for before in task.predecessors:
-            if last.get(before, -1) > position and not question.layout:
+            if last.get(before, -1) > position and not question.is_u:
                 here, there = stations[position].name, stations[last[before]].name
                 wrong = f"is at station {here}, before its predecessor {quote(before)} at station {there}"
                 yield of_task("precedence", id, wrong, before)
@@ -74,7 +74,7 @@ def wrong_crews(instance: Instance, stations: Stations, question: Question) -> I
             yield at_station("crew", station, f"has {crew} workers, more than the {most} allowed at a station")
         if station.people and not instance.people:
             yield at_station("people", station, "names people, but the line has none; give them with ‹skills›")
-        if station.exit_tasks and not question.layout:
+        if station.exit_tasks and not question.is_u:
             wrong = "has tasks on the way out, but the line is straight (for a U-line, add ‹layout u›)"
             yield at_station("legs", station, wrong, *station.exit_tasks)
 

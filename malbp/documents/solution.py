@@ -10,6 +10,7 @@ from msgspec import UNSET, Struct
 from malbp.documents.structs import Figure, Optional
 
 FORMAT = "malbp-solution"
+GIVEN = "given"  # stands for the solver of a line that was only verified
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "skipped", "error", "invalid"]
 StoppedBy: TypeAlias = Literal["proof", "time limit", "memory limit", "interrupt", "own rule"]
@@ -21,6 +22,7 @@ class StationEntry(Struct, kw_only=True):
     workers: int
     people: Any = UNSET
     tasks: list[str]
+    portions: Any = UNSET
     exit_tasks: Any = UNSET
     load: Any = UNSET
     pace: Any = UNSET
@@ -31,7 +33,7 @@ class StationEntry(Struct, kw_only=True):
 
 
 class AlternativeEntry(Struct, kw_only=True):
-    """Only those with a skill, without a person and with fewer changes have their stations."""
+    """Only those with a skill, without a person, with fewer changes and with shared operations have their stations."""
 
     person: Optional[str] = UNSET
     task: Optional[str] = UNSET
@@ -117,6 +119,7 @@ class SolutionDocument(RunFields, kw_only=True):
     without_rules: Optional[AlternativeEntry] = UNSET
     without_max_overload: Optional[AlternativeEntry] = UNSET
     one_worker_fewer: Optional[AlternativeEntry] = UNSET
+    shared_line: Optional[AlternativeEntry] = UNSET
     straight_line: Optional[AlternativeEntry] = UNSET
     with_a_skill: Optional[AlternativeEntry] = UNSET
     lessons: Optional[list[AlternativeEntry]] = UNSET

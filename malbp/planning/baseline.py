@@ -15,6 +15,7 @@ from malbp.schema.asking import defaults_of, resolve
 from malbp.schema.instance import Instance
 from malbp.schema.line import INCOMPLETE
 from malbp.schema.parameter import FEW_CHANGES
+from malbp.schema.portions import usual_tasks_each
 from malbp.schema.question import PARAMETERS, Keywords, Question, has_goal, keywords_of
 from malbp.schema.solution import AnySolution, Solution, to_solution
 from malbp.schema.task_rules import with_task_rules
@@ -32,7 +33,9 @@ def to_baseline(instance: Instance, baseline: AnySolution | None, question: Ques
     staffed = [station for station in solution.stations if station.workers]
     if any(station.workers < 1 and station.tasks for station in solution.stations):
         raise InputError("a station with tasks has no workers; correct the baseline", source=solution.source)
-    stations = [replace(station, number=None, label=name) for station, name in zip(staffed, names, strict=True)]
+    stations = staffed
+    if len(names) == len(staffed):  # with shared operations, today's line has its crews one by one
+        stations = [replace(station, number=None, label=name) for station, name in zip(staffed, names, strict=True)]
     found = Baseline.of(instance, stations, question, entering=solution.entry_tasks)
     fatal = {"no crew"} if question.moves_from or question.least_change or solution.may_lack_tasks else INCOMPLETE
     if (
@@ -59,13 +62,18 @@ def say_what_is_left_behind(instance: Instance, given: Keywords, start: AnySolut
 
 def _left_behind(instance: Instance, plan: Solution, given: Keywords) -> dict[str, object]:
     defaults = defaults_of(instance)
+    asked = resolve(instance, plan.question)
     recorded = {
         name: value
-        for name, value in keywords_of(resolve(instance, plan.question)).items()
+        for name, value in keywords_of(asked).items()
         if name in plan.question and given.get(name) is None and value not in (None, FEW_CHANGES, defaults[name])
     }
     # A new goal replaces the old one. Without one, the plan's workers are taken, and a demand has set its cycle time.
     replaced = {"workers", "least_change"}
+    if recorded.get("max_tasks_each") == usual_tasks_each(len(instance.tasks), asked.workers or 1):
+        replaced.add("max_tasks_each")
+    if asked.is_shared:
+        replaced.add("max_per_station")
     if has_goal(given):
         replaced |= {"cycle_time", "demand", "available"}
     elif "demand" in recorded:

@@ -26,6 +26,7 @@ _EFFORTS = {
     "capacity rounding": 1,
     **dict.fromkeys(("task counting", "rounded sizes", "longest chain"), 2),
     "packing programme": 3,
+    "priced work": 3,
     "station patterns": 4,
 }
 
@@ -63,7 +64,9 @@ def _bounds_of(instance: Instance, question: Question, reached: Fraction | None)
     found = list(named_bounds(problem))
     if not found:
         return []
-    if not problem.people:  # the programmes pack the standard times
+    if problem.is_shared:
+        found += registry.compiled("sharing")(problem)
+    elif not problem.people:  # the programmes pack the standard times
         found += registry.compiled("bounds")(problem, max(value for _, value, _ in found))
     if problem.workers != question.workers:
         name, value, why = found[0]

@@ -20,6 +20,7 @@ JUST_BELOW = 1 - Fraction(1, 10**30)
 _LISTED = 5
 _FOR_ALL_SKILLS, _FOR_ONE_SKILL = 0.2, 0.05  # shares of the time
 _FOR_A_FIRST_LOOK = 0.25  # at all the absences together
+_FAIR_FOR_SHARING = 0.1  # seconds
 _NEAR_THE_BEST, _LEAST_FAIR_SECONDS = Fraction(101, 100), 0.25
 
 
@@ -91,7 +92,9 @@ def absences(result: Result, solve: Solve, seconds: float) -> list[Alternative]:
 
 
 def _fair_seconds(result: Result) -> float:
-    """Twice as long as the line's own search took to come near its best."""
+    """Twice as long as the line's own search took to come near its best. An auction is near it at once."""
+    if result.question.is_shared:
+        return _FAIR_FOR_SHARING
     near = (result.value or 0) * _NEAR_THE_BEST
     times = [time for time, value, _ in result.history if value is not None and value <= near]
     return max(_LEAST_FAIR_SECONDS, 2 * min(times, default=result.runtime))

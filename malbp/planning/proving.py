@@ -52,8 +52,10 @@ def to_path(proof: object) -> Path:
 
 def insist_on_a_straight_line(instance: Instance, question: Question) -> None:
     """Any feature that could make a line better than the plain one would make the checker's bound false."""
-    if question.layout:
+    if question.is_u:
         raise InputError("there are no proofs for a U-line (‹layout u›); leave ‹proof› out")
+    if question.is_shared:
+        raise InputError("there are no proofs for shared operations (‹layout shared›); leave ‹proof› out")
     if question.least_change:
         raise InputError("there are no proofs for ‹least_change›; leave ‹proof› out")
     if not network_of(instance).is_exact:

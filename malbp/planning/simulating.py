@@ -153,10 +153,15 @@ def _run(
     """The clock starts once the kernels are compiled."""
     if len(plan.stations) * max(conditions.buffers) > limits.MAX_BUFFERED:
         raise InputError(f"the buffers would hold over {limits.MAX_BUFFERED:,} pieces in all; give a smaller ‹buffer›")
-    if plan.question.layout or any(station.exit_tasks for station in plan.stations):
+    if plan.question.is_u or any(station.exit_tasks for station in plan.stations):
         raise InputError(
             "the simulator does not know a U-line (‹layout u›), on which a piece comes to a station twice; simulate a "
             "straight line"
+        )
+    if plan.question.is_shared:
+        raise InputError(
+            "the simulator does not know shared operations (‹layout shared›), where bundles are carried between "
+            "people; simulate a line in stations"
         )
     unknown = features_of(plan.instance, plan.question) - RESTRICTIONS - PEOPLE
     if unknown:

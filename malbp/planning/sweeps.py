@@ -17,7 +17,7 @@ from malbp.planning.balancing import to_request
 from malbp.planning.baseline import say_what_is_left_behind
 from malbp.results.result import Result
 from malbp.results.sweep import Sweep
-from malbp.schema.asking import ask
+from malbp.schema.asking import ask, asked_by_project, merged, with_usual_tasks_each
 from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
 from malbp.schema.instance import Instance
 from malbp.schema.line import lean_stations
@@ -25,7 +25,7 @@ from malbp.schema.parameter import FEW_CHANGES
 from malbp.schema.question import KEYWORDS, PARAMETERS, Keywords, present
 from malbp.schema.solution import Solution
 from malbp.solving import harness, registry
-from malbp.solving.lines import to_line
+from malbp.solving.lines import to_line, to_start
 from malbp.solving.referee import Referee
 from malbp.solving.settings import Settings, to_settings
 
@@ -100,6 +100,7 @@ def _sweep_workers(
         asked = replace(asked, prefer=None)
     say_what_is_left_behind(instance, {**given, "workers": wanted[0]})
     most, everyone = asked.max_per_station, len(present(instance, asked))
+    tasks_each = merged(given, asked_by_project(instance)).get("max_tasks_each") and asked.max_tasks_each
     if everyone:
         wanted = _up_to(everyone, wanted)
 
@@ -109,9 +110,11 @@ def _sweep_workers(
 
     def solve(case: tuple[int, int], results: list[Result]) -> Result:
         question = replace(asked, workers=case[0], max_per_station=case[1])
+        question = with_usual_tasks_each(instance, replace(question, max_tasks_each=tasks_each))
         known = [result for result in results[-4:] if result.stations and result.question.max_per_station <= case[1]]
         best = min(known, key=lambda result: result.cycle_time or 0, default=None)
-        start = to_line(instance, question, best.stations) if best else None
+        as_a_start = to_start if question.is_shared else to_line  # more workers may have fewer tasks each
+        start = as_a_start(instance, question, best.stations) if best else None
         return harness.execute(*harness.prepare(instance, question, choice, settings, start=start))
 
     results, interrupted = _one_by_one(cases, solve, on_result)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +14,7 @@ from malbp.basics.errors import InputError, named
 from malbp.basics.faults import Fault
 from malbp.basics.keywords import taking
 from malbp.checking.claims import claimed_bound, claims_on, false_claims
+from malbp.checking.sharing import excused
 from malbp.checking.verifier import judge
 from malbp.planning import edits, proving
 from malbp.planning.baseline import say_what_is_left_behind, to_baseline
@@ -31,6 +33,8 @@ from malbp.schema.asking import (
 )
 from malbp.schema.instance import Instance, tasks_by_id
 from malbp.schema.line import EvaluatedLine, is_whole, line_fields, question_answered_by
+from malbp.schema.parameter import SHARED_LINE
+from malbp.schema.portions import are_in_twentieths, are_shared
 from malbp.schema.question import KEYWORDS, Keywords, has_goal, keywords_of
 from malbp.schema.solution import AnySolution, Solution, numbered, to_solution
 from malbp.schema.station import EvaluatedStation, has_other_names, labels_of
@@ -110,13 +114,16 @@ def with_bound(verdict: Verdict, bound: Fraction | None, basis: str | None) -> V
     """If it is the best so far. None holds for a line that has opened a station between fixed ones, and is below it."""
     if bound is None or not verdict.valid or not (verdict.lower_bound or 0) <= bound <= (verdict.value or 0):
         return verdict
+    if not are_in_twentieths(verdict.stations):  # and bounds hold only for such lines
+        return verdict
     return replace(verdict, optimal=bound == verdict.value or None, lower_bound=bound, bound_basis=basis)
 
 
 def _examine(instance: Instance, solution: Solution, given: Keywords) -> Verdict:
     insist_on_an_instance(instance)
     ruled = _with_its_rules(instance, solution, given)
-    question = resolve(ruled, given, solution.question)
+    evident = {"layout": SHARED_LINE} if are_shared(solution.stations) else {}
+    question = resolve(ruled, given, solution.question, evident)
     check_question(ruled, question, given)
     if given.get("max_moves") is not None or given.get("least_change"):
         insist_on_today(question)
@@ -124,6 +131,8 @@ def _examine(instance: Instance, solution: Solution, given: Keywords) -> Verdict
     if not question.today and labels_of(stations) and not has_other_names(stations):
         stations = [replace(station, label=None) for station in stations]
     line = judge(ruled, stations, question, solution.entry_tasks)
+    let_pass = excused(line.violations, solution.document)
+    line = replace(line, violations=tuple(fault for fault in line.violations if fault not in let_pass))
     say_what_is_left_behind(ruled, {**given, **keywords_of(question)})
     notes = [*_notes(solution, line), *edits.other_times(ruled, solution)]
     if ruled is not instance:
@@ -166,7 +175,8 @@ def _notes(solution: Solution, line: EvaluatedLine) -> Iterator[str]:
     """On a U: which legs were found, or that others would fit."""
     if (line.question.max_moves is not None or line.question.least_change) and not line.question.today:
         yield Fault("Its moves are not counted; for that, give today's line as ‹baseline›.")
-    if not line.question.layout:
+    yield from _on_portions(solution, line)
+    if not line.question.is_u:
         return
     if _keeps_the_precedence(line):
         stated = {id for station in solution.stations for id in station.exit_tasks}
@@ -177,6 +187,17 @@ def _notes(solution: Solution, line: EvaluatedLine) -> Iterator[str]:
     legless = [replace(station, exit_tasks=()) for station in solution.stations]
     if _keeps_the_precedence(judge(line.instance, legless, line.question)):
         yield "Other legs fit these stations. Leave the legs out of the plan, and they are found."
+
+
+def _on_portions(solution: Solution, line: EvaluatedLine) -> Iterator[str]:
+    without = Counter(id for station in solution.stations for id in set(station.tasks) - station.portions.keys())
+    split = [task.id for task in line.instance.tasks if without[task.id] > 1]
+    if split and line.question.is_shared:
+        yield f"The plan has no shares for {named(split)}, so those who do them are taken to share equally."
+    elif split:
+        yield Fault("If people share operations on this line, add ‹layout shared›.")
+    if not are_in_twentieths(line.stations):
+        yield "Its shares are finer than the twentieths in which malbp plans, so no bound holds for it."
 
 
 def _keeps_the_precedence(line: EvaluatedLine) -> bool:

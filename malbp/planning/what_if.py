@@ -14,9 +14,10 @@ from malbp.checking.verifier import judge
 from malbp.kernels import waiting
 from malbp.planning import key_people
 from malbp.results.result import CLOSE, Alternative, Result
+from malbp.schema.asking import check_question
 from malbp.schema.features import has_rules, plain_line
-from malbp.schema.instance import Instance
-from malbp.schema.line import lean_stations, line_fields, pacing_machines, with_more_places
+from malbp.schema.instance import Instance, machines_of
+from malbp.schema.line import lean_stations, line_fields, pacing_machines, shared_like, with_more_places
 from malbp.schema.parameter import FEW_CHANGES
 from malbp.schema.question import Question
 from malbp.schema.station import Station
@@ -30,7 +31,8 @@ _SECONDS_FOR_LESS = 1.0  # for fewer workers, and again for smaller crews
 _SECONDS_FOR_LESSONS = _SECONDS_FOR_FEWER_CHANGES = 2.0
 _NEARLY_ALL, _FEW, _MANY_CHANGES = Fraction(9, 10), Fraction(3, 4), 4  # shares of the gain and of the changes; a count
 _OVERTIME, _OVERTIME_FOR_PEOPLE = 0.03, 0.1  # the shares of the time limit that they get when none of that is left
-_SLIGHTLY_LONGER = Fraction(101, 100)
+_SECONDS_FOR_SHARING = 0.5
+_SLIGHTLY_LONGER, _CLEARLY_MORE = Fraction(101, 100), Fraction(105, 100)
 _MOST_SHARES = 5  # into which the time for the stock is split
 
 
@@ -61,7 +63,7 @@ class _Neighbours:
     def straighten(self) -> None:
         """A straight line is a U too, and one in which no station works on both legs."""
         result, question = self.result, self.result.question
-        if not question.layout:
+        if not question.is_u:
             return
         straight = self._solve(replace(question, layout=None, prefer=None), self._seconds(), start=result.stations)
         if not straight or not (straight.stations or straight.status == "infeasible"):
@@ -84,6 +86,7 @@ class _Neighbours:
         for smaller in self._with_smaller_crews(seconds):
             self._add("with_smaller_crews", smaller)
         self._add_machines()
+        self._add("shared_line", self._shared())
         with suppress(InputError):  # the new times may have too many digits
             seconds = self._seconds(_SECONDS_FOR_LESSONS, _OVERTIME_FOR_PEOPLE)
             self._add_all(key_people.lessons(self.result, self._solve, seconds))
@@ -129,6 +132,18 @@ class _Neighbours:
         question = replace(result.question, prefer=None)
         with suppress(InputError):  # there may be no room for another place
             return self._solve(question, self._seconds(), with_more_places(result), start=result.stations)
+        return None
+
+    def _shared(self) -> Result | None:
+        """For people with machines, as on a sewing line, if sharing operations makes clearly more."""
+        result, instance = self.result, self.result.instance
+        if result.question.is_shared or not (instance.people and machines_of(instance) and result.cycle_time):
+            return None
+        question, worth_it = shared_like(result), result.cycle_time / _CLEARLY_MORE
+        with suppress(InputError):  # a rule may have no meaning there
+            check_question(instance, question)
+            found = self._solve(question, self._seconds(_SECONDS_FOR_SHARING), worst=worth_it)
+            return found if found and found.cycle_time and found.cycle_time <= worth_it else None
         return None
 
     def _lift_the_rules(self) -> None:

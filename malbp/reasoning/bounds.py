@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from malbp.basics.derived import derived
 from malbp.reasoning import candidates, sequences
 from malbp.reasoning.problem import Problem, all_work, own_loads, rows_of
-from malbp.schema.features import EQUAL_WORKERS, PEOPLE, RESTRICTIONS, STOCK
+from malbp.schema.features import EQUAL_WORKERS, LEAST_CHANGE, PEOPLE, RESTRICTIONS, SHARED, SHARING, STOCK
 
 # What a result's bound rests on.
 LONGEST_TASK = "longest task"
@@ -107,6 +107,18 @@ def least_work(problem: Problem) -> Fraction:
     return max(Fraction(sum(least), problem.workers), Fraction(longest, problem.max_per_station))
 
 
+def shared_work(problem: Problem) -> Fraction:
+    """Each piece of a task takes at least the time of whoever is fastest at it."""
+    if problem.features >= LEAST_CHANGE:
+        return Fraction(0)
+    rows = list({id(row): row for row in problem.people}.values())  # equal workers have the same one
+    work = sum(min((time for time in times if time is not None), default=0) for times in zip(*rows, strict=True))
+    if problem.cycle_time is None:
+        return Fraction(work, problem.workers)
+    by_count = math.ceil(len(problem.times) / (problem.max_tasks_each or len(problem.times)))
+    return Fraction(max(by_count, math.ceil(work / problem.cycle_time)))
+
+
 def capacity_rounding(problem: Problem, capacities: Sequence[int]) -> int:
     """Loads are whole, so a crew of k carries floor(k·C); the best mix of crews must carry all the work."""
     return _workers_to_carry(sum(problem.times), capacities)
@@ -192,6 +204,7 @@ _SIMPLE = (
         "each task by whoever is fastest at it, with no idle time",
         PEOPLE,
     ),
+    _Bound(shared_work, TOTAL_WORK, SHARING, "each task by whoever is fastest at it, with no idle time", SHARED),
 )
 _COUNTS = (  # these build on the simple ones, and so are valid for no more than those
     _Bound(capacity_rounding, TOTAL_WORK, EQUAL_WORKERS, "a crew's load is a whole number of time steps"),

@@ -6,6 +6,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from malbp.basics.errors import MOST_NAMED, InputError, counted, named, quote
@@ -13,6 +14,7 @@ from malbp.basics.quantities import show_time
 from malbp.basics.times import total_of
 from malbp.reasoning.blocks import ties_of
 from malbp.reasoning.people_conflicts import people_conflicts
+from malbp.reasoning.sharing import sharing_conflicts
 from malbp.reasoning.station_conflicts import station_conflicts
 from malbp.reasoning.stock_conflicts import stock_conflicts
 from malbp.schema.features import EQUAL_WORKERS, PEOPLE, features_of
@@ -36,6 +38,8 @@ def insist_on_a_line(instance: Instance, question: Question) -> None:
 def infeasibility(instance: Instance, question: Question) -> str | None:
     """A small set of tasks and rules that conflict, if there is an evident one."""
     features = features_of(instance, question)
+    if question.is_shared:
+        return next(chain(sharing_conflicts(instance, question), _too_few_workers(instance, question)), None)
     if not features <= EQUAL_WORKERS | PEOPLE or (question.cycle_time is None and not features):
         return None
     checks = [_tied_but_apart, _too_many_machines, _too_long, _too_few_workers, stock_conflicts, station_conflicts]
@@ -165,7 +169,7 @@ def _why_tied(instance: Instance, question: Question, ids: list[str]) -> str:
             reason = f"the rule 'together' joins {named(group)}"
             steps[id].append((group[0], reason))
             steps[group[0]].append((id, reason))
-    for task in () if question.layout else block.values():
+    for task in () if question.is_u else block.values():
         for before in block.keys() & task.predecessors:
             steps[before].append((task.id, f"{quote(before)} comes before {quote(task.id)}"))
     reasons: list[str] = []

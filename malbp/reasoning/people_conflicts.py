@@ -22,13 +22,18 @@ def tasks_named(ids: Sequence[str]) -> str:
     return f"tasks {named(ids)}" if ids[1:] else f"task {named(ids)}"
 
 
-def people_conflicts(instance: Instance, question: Question) -> Iterator[str]:
-    here, blocks = present(instance, question), blocks_of(instance, question)
+def tasks_without_people(instance: Instance, question: Question) -> Iterator[str]:
+    here = present(instance, question)
     barred = set(here[0].cannot).intersection(*(person.cannot for person in here))
     ids = [task.id for task in instance.tasks if task.id in barred]
     if ids:
         nobody = "nobody present" if question.absent else "nobody"
         yield f"{nobody} can do {tasks_named(ids)}{_remedy(instance, ids)}"
+
+
+def people_conflicts(instance: Instance, question: Question) -> Iterator[str]:
+    yield from tasks_without_people(instance, question)
+    here, blocks = present(instance, question), blocks_of(instance, question)
     for block in range(len(blocks.members)):
         tasks = blocks.tasks_in(block, instance)
         ids = [task.id for task in tasks]

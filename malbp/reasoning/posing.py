@@ -13,6 +13,7 @@ from functools import reduce
 from malbp.reasoning.blocks import Blocks, blocks_of, merges, ties_of
 from malbp.reasoning.machine_rows import machine_rows, own_machine_rows
 from malbp.reasoning.problem import Problem, all_work
+from malbp.reasoning.sharing import pose_shared
 from malbp.schema import features
 from malbp.schema.instance import Instance, machines_of
 from malbp.schema.parameter import FEW_MACHINES, SMALL_CREWS
@@ -25,6 +26,8 @@ from malbp.schema.today import NEW
 
 def pose(instance: Instance, question: Question) -> Problem:
     """The question in the instance's unit, and reduced as far as its features allow."""
+    if question.is_shared:
+        return pose_shared(instance, question)
     blocks, named = blocks_of(instance, question), features.features_of(instance, question)
     rows = rows_to_fit(instance, question.max_overload)
     unit = rows.unit

@@ -68,6 +68,10 @@ class Problem:
     On a U-line, which has the feature 'layout', a line does not say which leg a task is on: that follows from the
     stations. Tasks are not merged there, and the groups that must share a station are in `together`.
 
+    With the feature 'shared', there are always `people`, if only equal ones. A line has a crew of one for each worker,
+    whose tasks are a dict with the twentieths that they do of each. `max_crews` limits those who share a task, and
+    `max_moves` those who get a task that is not `known` to them. The precedence does not bind.
+
     `features` names all that it has beyond a plain line.
     """
 
@@ -103,6 +107,7 @@ class Problem:
     together: tuple[tuple[int, ...], ...] = ()  # no two groups overlap
     listed: tuple[int, ...] = ()  # for each task, its position in the user's list, if that is not its number
     own_machines: tuple[tuple[Sparse, ...], ...] = ()  # for each person and each machine
+    max_tasks_each: int | None = None  # None leaves it to the workers that a line has
 
     def __post_init__(self) -> None:
         """A feature that has a field here counts only if that is set. Any other stays as it is given."""
@@ -133,6 +138,10 @@ class Problem:
     @property
     def is_u(self) -> bool:
         return self.features >= features.LAYOUT
+
+    @property
+    def is_shared(self) -> bool:
+        return self.features >= features.SHARED
 
     def max_crew(self, task: int) -> int:
         return self.max_crews[task] if self.max_crews else self.max_per_station
@@ -210,4 +219,6 @@ def no_line(problem: Problem) -> int:
     """A bound that is beyond the worst value of any line, and so says that there is none."""
     if problem.features >= features.LEAST_CHANGE:
         return weight_of_a_person(problem) * (1 + len(problem.known))
+    if problem.is_shared and not problem.workers:
+        return 1 + len(problem.people)
     return 1 + (all_work(problem) if problem.workers else len(problem.times) * problem.max_per_station)

@@ -9,9 +9,10 @@ from fractions import Fraction
 
 from malbp.basics.errors import MOST_NAMED, counted
 from malbp.basics.faults import Fault
-from malbp.reports import people, words
+from malbp.documents.solution import GIVEN
+from malbp.reports import people, sharing, words
 from malbp.reports.causes import rules_limit
-from malbp.results.result import CLOSE, GIVEN, Result
+from malbp.results.result import CLOSE, Result
 from malbp.schema.features import has_rules, is_numbered
 
 _NEW_STATIONS = Fault(
@@ -41,7 +42,7 @@ def what_if(result: Result) -> dict[str, str]:
         )
     if result.with_one_more:
         found["one more machine"] = " ".join(_one_more_machine(result))
-    if question.moves_from and question.new_stations is None and result.solver != GIVEN:
+    if question.moves_from and question.new_stations is None and result.solver != GIVEN and not question.is_shared:
         found["new stations"] = _NEW_STATIONS
     for other in result.with_smaller_crews:
         found[f"crews of {other.question.max_per_station}"] = _smaller_crews(result, other)
@@ -51,6 +52,8 @@ def what_if(result: Result) -> dict[str, str]:
         found["smaller crews"] = _offer(crew, f" {_as_good(result)}")
     if result.one_worker_fewer:
         found["one worker fewer"] = _one_worker_fewer(result, result.one_worker_fewer)
+    if result.shared_line:
+        found["shared operations"] = sharing.what_sharing_makes(result, result.shared_line)
     found |= people.on_skills(result)
     return {name: sentence for name, sentence in found.items() if sentence}
 

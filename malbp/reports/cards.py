@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from malbp.reports import words
+from malbp.reports import sharing, words
 from malbp.reports.colours import colouring_of
 from malbp.reports.text_table import Column, TextTable
 from malbp.results.result import Result
@@ -42,6 +42,10 @@ def cards(result: Result) -> Iterator[Card]:
             table.add_words("Id", "id")
         if machines_of(instance):
             table.add_words("Machine", "machine")
+        if station.portions:
+            table.add("Share", lambda task: sharing.percent(station.portions[task.id]))
+        if station.portions and result.output_per_hour:
+            table.add("An hour", lambda task: sharing.pieces(result, station.portions[task.id]))
         for column in table.columns:
             column.cells.append("Total" if column.heading == "Task" else "")
         table.columns += _timed_columns(station, instance, figure)
@@ -49,7 +53,7 @@ def cards(result: Result) -> Iterator[Card]:
             runs = [figure(task.machine_time) if task.machine_time else "" for task in table.subjects]
             table.columns.append(Column(words.with_unit("Runs alone", instance), [*runs, ""]))
         colours = [colouring.colour_of(id) for id in station.tasks if colouring.by]
-        legs = _legs(station, instance, time) if result.question.layout else {}
+        legs = _legs(station, instance, time) if result.question.is_u else {}
         yield Card(station, _facts(station, result, time, len(legs) > 1), table, colours, faults, legs)
 
 
@@ -58,9 +62,10 @@ def _facts(station: EvaluatedStation, result: Result, time: words.Written, has_t
     facts = {"Takt": f"a piece every {time(takt)}"}
     if result.cycle_time not in (0, takt):
         facts["Line"] = f"can make one every {time(result.cycle_time)}"
-    facts["This station"] = f"needs {time(station.mean_pace)} a piece{words.on_average(result.instance)}"
+    whose = "This worker" if station.portions else "This station"
+    facts[whose] = f"needs {time(station.mean_pace)} a piece{words.on_average(result.instance)}"
     if machine := station.slowest_machine:
-        facts["This station"] += f", as it waits for {machine_in_words(machine)}"
+        facts[whose] += f", as it waits for {machine_in_words(machine)}"
     pieces = "a piece"
     if has_two_legs:
         pieces = "pieces"

@@ -43,7 +43,8 @@ def before_and_after(before: Result, after: Result, time: words.Written = figure
         ("Stations", len(before.stations), len(after.stations)),
         ("Machines", before.total_machines, after.total_machines),
     ):
-        rows.append((name, figure(old), figure(new), f"{(new or 0) - (old or 0):+}"))
+        if name != "Stations" or not after.question.is_shared:
+            rows.append((name, figure(old), figure(new), f"{(new or 0) - (old or 0):+}"))
     rows.append(("Workloads differ by", words.share(before.utilization_std), words.share(after.utilization_std), ""))
     table = TextTable(row for row in rows if row[2] != "-")
     for at, heading in enumerate(("", "Before", "After", "Change")):

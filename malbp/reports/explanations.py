@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 from malbp.basics.errors import counted
@@ -43,6 +42,8 @@ def proof(result: Result, time: Written) -> str:
         found = f"No line with {counted(question.workers or 0, 'worker')} is faster"
     if has_rules(result.instance, question):
         found += " under these rules"
+    if question.is_shared:
+        found += ", with this limit on each one's tasks and shares in twentieths"
     if result.bound_basis == SEARCH:
         found += ": the search has ruled out all others"
     return f"{found}."
@@ -108,13 +109,14 @@ def limit(result: Result, time: Written) -> str:
     if not found and free and result.status == "optimal" and rules_limit(result, free):
         rules = rules_in_force(result.instance, result.question)
         return f"The rules limit the line ({rules}): without them, {words.would_be(free, time)}."
-    return found or slowest(result.bottlenecks)
+    return found or slowest(result)
 
 
-def slowest(stations: Sequence[str]) -> str:
-    if len(stations) == 1:
-        return f"Station {stations[0]} is the bottleneck: it sets the pace."
-    return f"Stations {words.listed(stations)} are the bottleneck: they set the pace."
+def slowest(line: EvaluatedLine) -> str:
+    names, noun = line.bottlenecks, "Worker" if line.question.is_shared else "Station"
+    if len(names) == 1:
+        return f"{noun} {names[0]} is the bottleneck: {'they set' if line.question.is_shared else 'it sets'} the pace."
+    return f"{noun}s {words.listed(names)} are the bottleneck: they set the pace."
 
 
 def on_the_output(result: Result, time: Written | None = None) -> dict[str, str]:
@@ -126,7 +128,7 @@ def on_the_output(result: Result, time: Written | None = None) -> dict[str, str]
         **people.sentences(result),
         "moves": _moves(result),
         "machines to set up": _machines(result),
-        "variation": varies(result.instance) and _VARYING,
+        "variation": varies(result.instance) and not result.question.is_shared and _VARYING,
         "overload": _overload(result, time or words.briefly(result)),
     }
     return {name: sentence for name, sentence in found.items() if sentence}
@@ -160,7 +162,8 @@ def _moves(result: Result) -> str | None:
     found = f"It moves {moved}."
     if result.reassigned is not None:
         who = f" ({', '.join(result.reassigned)})" if 0 < len(result.reassigned) <= _MOST_NAMED else ""
-        found = f"It gives {counted(len(result.reassigned), 'person')} new work{who}, and moves {moved}."
+        found = f"It gives {counted(len(result.reassigned), 'person')} new work{who}"
+        found += "." if question.is_shared else f", and moves {moved}."
     bound = result.changes_bound
     if bound is None or question.least_change or not result.change_count:
         return found
@@ -183,7 +186,7 @@ def _machines(result: Result) -> str | None:
 def _overload(result: Result, time: Written) -> str | None:
     """The worst, on a line with models."""
     worst = result.worst_overload
-    if worst is None:
+    if worst is None or result.question.is_shared:
         return None
     if worst.share <= 0:
         return "Every model keeps the cycle time at every station."

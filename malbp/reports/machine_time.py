@@ -27,7 +27,7 @@ def on_the_pace(result: Result, time: words.Written) -> str | None:
     pacing = pacing_machines(result)
     if not pacing:
         return None
-    each = [f"{machine_in_words(machine)} at station {station.name}" for station, machine in pacing[:MOST_NAMED]]
+    each = [f"{machine_in_words(machine)} at {station.title}" for station, machine in pacing[:MOST_NAMED]]
     subject = " and ".join(each) + (", among others," if pacing[MOST_NAMED:] else "")
     if pacing[1:]:
         found = f"T{subject[1:]} set the pace."

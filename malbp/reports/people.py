@@ -96,7 +96,7 @@ def _gain(result: Result, taught: Alternative) -> str:
 
 
 def _line(other: Result) -> str:
-    if len(other.instance.tasks) > _MOST_TASKS:
+    if len(other.instance.tasks) > _MOST_TASKS or other.question.is_shared:
         return "The line that shows it is under with_a_skill in the result's JSON."
     stations = (f"{' and '.join(station.people)}: {', '.join(station.tasks)}" for station in other.stations)
     return f"The line that shows it, station by station: {'; '.join(stations)}."

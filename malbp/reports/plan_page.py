@@ -6,7 +6,18 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from malbp.reports import alternatives, cards, explanations, html, machine_time, people, supervisor, u_lines, words
+from malbp.reports import (
+    alternatives,
+    cards,
+    explanations,
+    html,
+    machine_time,
+    people,
+    sharing,
+    supervisor,
+    u_lines,
+    words,
+)
 from malbp.reports.changes import unit_ratio
 from malbp.reports.colours import colouring_of
 from malbp.reports.drawing import canvas, precedence, yamazumi
@@ -19,6 +30,7 @@ _MOST_TASKS_IN_DETAIL = 2_000
 
 def render(result: Result) -> str:
     is_detailed = len(result.instance.tasks) <= _MOST_TASKS_IN_DETAIL
+    keeps_step = is_detailed and not result.question.is_shared
     return html.render(
         "plan.html",
         title=words.title("Line plan", result),
@@ -34,8 +46,9 @@ def render(result: Result) -> str:
         yamazumi=_yamazumi_rows(result, is_detailed),
         cards=is_detailed and cards.cards(result),
         has_machine_time=has_machine_time(result.instance),
-        combinations=is_detailed and has_machine_time(result.instance) and machine_time.combinations(result),
-        precedence=is_detailed and list(_precedence_rows(result)),
+        combinations=keeps_step and has_machine_time(result.instance) and machine_time.combinations(result),
+        operations=sharing.operations(result, words.plainly(result, unit=False)),
+        precedence=keeps_step and list(_precedence_rows(result)),
         most_in_detail=_MOST_TASKS_IN_DETAIL,
         pair=result.baseline and side_by_side(result.baseline.result, result),
     )

@@ -23,6 +23,7 @@ from malbp.schema.task_rules import task_rules
 
 OWN_TIME = "own time"  # a task's part of its station's load, beside its standard time
 _TIMED = ("time", OWN_TIME, saved.MACHINE_TIME, "load", saved.MACHINE_LOAD, "pace", "cycle time")
+_OF_A_CREW = ("station", "workers", "people", saved.PLACE, saved.FORMER, saved.FORMER_CREW)
 
 Record = dict[str, Any]  # by the names of the columns, without any unit
 
@@ -35,6 +36,8 @@ def flat(result: Result) -> Rows:
     for station in result.stations:
         own = station_record(station, result.instance, is_named)
         own |= {saved.FORMER: own["station"], saved.FORMER_CREW: station.workers}
+        if result.question.is_shared:  # where a row is moved by its worker alone
+            own = {"worker": station.name} | {name: own[name] for name in own if name not in _OF_A_CREW}
         records += [task | own | figures | rules_of(task, result.instance) for task in task_records(station, result)]
     names, *rows = from_records(records)
     return [[heading(str(name), result.instance) for name in names], *rows]
@@ -105,8 +108,12 @@ def task_records(station: EvaluatedStation, result: Result) -> Iterator[Record]:
         record: Record = {"task": id, "name": task.name, "time": task.time}
         if instance.people:
             record[OWN_TIME] = load
-        record["station"] = station.place
-        if result.question.layout:
+        if result.question.is_shared:
+            record[saved.SHARE_OF_IT] = station.portions[id]
+            record["pieces an hour"] = result.output_per_hour and result.output_per_hour * station.portions[id]
+        else:
+            record["station"] = station.place
+        if result.question.is_u:
             record[saved.LEG] = saved.OUT if id in station.exit_tasks else saved.IN
         if machines_of(instance):
             record["machine"] = task.machine

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from malbp.basics.errors import counted
-from malbp.reports import words
+from malbp.reports import sharing, words
 from malbp.reports.text_table import TextTable, of_words
 from malbp.results.changes import Changes
 from malbp.results.result import Result
@@ -42,6 +43,8 @@ class _Row(NamedTuple):
 def sheet(result: Result) -> Sheet | None:
     """Where room is short, only the tasks that change have their names, and then none."""
     changes = result.changes
+    if result.baseline and result.question.is_shared:
+        return _with_shares(result)
     if not (changes and result.baseline):
         return None
     has_people = result.reassigned is not None
@@ -52,10 +55,41 @@ def sheet(result: Result) -> Sheet | None:
     moving = {id for row in changing for id in {*_tasks(row.old)} ^ {*_tasks(row.new)}}
     for named in (tasks_by_id(result.instance), moving, ()):
         table = of_words(HEADINGS, [_cells(row, result, named, has_people) for row in changing])
-        size = next((size for size in _SIZES if _fits(table, sentences, size)), _SIZES[-1])
+        size = _size_for(table, sentences)
         if size >= _SMALLEST_WITH_NAMES:
             break
     return Sheet(table, list(filter(None, sentences)), size)
+
+
+def _with_shares(result: Result) -> Sheet:
+    table = new_work(result)
+    changing = {name for name, *_ in table.rows}
+    staying = ", ".join(worker.name for worker in result.stations if worker.name not in changing)
+    sentences = [f"No change: {staying}.", _output(result)] if staying else [_output(result)]
+    return Sheet(table, sentences, _size_for(table, sentences))
+
+
+def new_work(result: Result) -> TextTable:
+    """With shared operations: those who get new work, then those whose shares change, and those who leave."""
+    assert result.baseline and result.question.today
+    before = result.baseline.result
+    had = {own.label: dict.fromkeys(own.tasks, Fraction(1)) for own in result.question.today.stations}
+    had |= {own.name: dict(own.portions) for own in before.stations if own.portions}
+    had = {name: {id: own[id] for id in own if id in tasks_by_id(result.instance)} for name, own in had.items()}
+    rows = []
+    for worker in sorted(result.stations, key=lambda own: own.name not in (result.reassigned or ())):
+        old = had.pop(worker.name, {})
+        if old != worker.portions:
+            now = sharing.work_of(result, worker.portions)
+            new = [id for id in worker.tasks if id not in old]
+            now += f". NEW: {', '.join(new)}" if new else ""
+            targets = " + ".join(sharing.pieces(result, portion) for portion in worker.portions.values())
+            machines = ", ".join(machines_at(worker, result.instance)) or "-"
+            rows.append([worker.name, sharing.work_of(result, old) or "spare", now, machines, targets])
+    for name, old in had.items():
+        now = "absent" if name in (result.question.absent or ()) else "spare"
+        rows.append([str(name), sharing.work_of(result, old), now, "-", "-"])
+    return of_words(HEADINGS, rows)
 
 
 def _people(result: Result, changes: Changes) -> Iterator[_Row]:
@@ -128,6 +162,10 @@ def _output(result: Result) -> str:
         return f"{pace} with {counted(line.workers or 0, 'worker')}"
 
     return f"Output before: {made(result.baseline.result)}. After: {made(result)}."
+
+
+def _size_for(table: TextTable, sentences: list[str]) -> int:
+    return next((size for size in _SIZES if _fits(table, sentences, size)), _SIZES[-1])
 
 
 def _fits(table: TextTable, sentences: list[str], size: int) -> bool:

@@ -8,7 +8,7 @@ from functools import partial
 from operator import itemgetter
 
 from malbp.basics.quantities import show
-from malbp.reports import words
+from malbp.reports import sharing, words
 from malbp.reports.colours import colouring_of, shares_of
 from malbp.reports.text_table import TextTable, figure
 from malbp.results.result import Result
@@ -55,7 +55,7 @@ def tiles(result: Result) -> dict[str, str]:
         "Pieces made": figure(result.output),
         "Line efficiency": words.share(result.efficiency),
         "Workers": workers,
-        "Stations": figure(len(result.stations)),
+        "Stations": figure(None if result.question.is_shared else len(result.stations)),
         "Machines": figure(result.total_machines),
     }
 
@@ -72,6 +72,8 @@ def crews(result: Result) -> TextTable:
 
 def stations(result: Result, time: words.Written = figure, *, names: bool = True) -> TextTable:
     instance = result.instance
+    if result.question.is_shared:
+        return sharing.workers(result, time)
     table = crews(result)
     table.add(words.with_unit("Load", instance), "load", time)
     if has_machine_time(instance):
@@ -89,7 +91,7 @@ def stations(result: Result, time: words.Written = figure, *, names: bool = True
         return "; ".join(words.label(tasks_by_id(instance)[id]) for id in ids)
 
     listed = labelled if names and any(task.name for task in instance.tasks) else ", ".join
-    if result.question.layout:
+    if result.question.is_u:
         table.add_words("Way in", "entry_tasks", listed)
         table.add_words("Way out", "exit_tasks", listed)
     else:
@@ -182,5 +184,5 @@ def machines(result: Result) -> TextTable:
         else:
             total = sum(counts.get(machine, 0) for machine in needed if not is_by_hand(machine))
             table.add(heading, lambda machine: counts.get(machine, 0) if machine else total)
-    table.add_words("At stations", places.__getitem__, ", ".join)
+    table.add_words("Workers" if result.question.is_shared else "At stations", places.__getitem__, ", ".join)
     return table

@@ -13,7 +13,7 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from malbp.reports import alternatives, causes, changes, explanations, people, tables, words
+from malbp.reports import alternatives, causes, changes, explanations, people, sharing, supervisor, tables, words
 from malbp.reports.text_table import Column, TextTable, of_words
 from malbp.results.result import Result
 
@@ -100,7 +100,9 @@ def summary(result: Result) -> Group:
     parts += [text(notes.pop(name)) for name in ("machine", "u-line") if name in notes]
 
     steps = changes.steps(result) if result.question.counts_changes or result.reassigned is not None else []
-    shown = [tables.stations(result), tables.models(result), tables.machines(result)]
+    shown = [tables.stations(result), sharing.operations(result), tables.models(result), tables.machines(result)]
+    if result.question.is_shared and result.baseline:
+        shown.append(supervisor.new_work(result))
     for content in filter(None, [*shown, of_words(["Station", "Change"], steps)]):
         parts += ["", table(content)]
     if result.baseline:

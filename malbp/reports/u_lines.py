@@ -18,7 +18,7 @@ def leg(ids: tuple[str, ...], instance: Instance) -> str:
 
 
 def summary(result: Result, time: words.Written) -> str | None:
-    if not result.question.layout:
+    if not result.question.is_u:
         return None
     both = crossings(result.stations)
     count = f"Of the {counted(len(result.stations), 'station')}, {both:,}" if both else "No station"

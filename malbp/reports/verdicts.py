@@ -16,11 +16,11 @@ def findings(verdict: Verdict) -> list[str]:
     """The recomputed figures, the bottleneck, what was changed, and the notes."""
     found = [
         f"Recomputed: cycle time {words.duration(verdict.cycle_time, verdict.instance)}, "
-        f"{counted(verdict.workers, 'worker')} at {counted(len(verdict.loads), 'station')}, "
+        f"{counted(verdict.workers, 'worker')} {words.where(verdict)}, "
         f"utilization standard deviation {verdict.utilization_std:.4f}."
     ]
     if verdict.bottlenecks:
-        found.append(explanations.slowest(verdict.bottlenecks))
+        found.append(explanations.slowest(verdict))
     plan = verdict.plan or verdict.marked_plan
     if plan:
         found += [words.performance(plan), *explanations.on_the_output(plan).values()]

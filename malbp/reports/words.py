@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 
 from malbp.basics.errors import MOST_NAMED, counted
 from malbp.basics.quantities import is_decimal, show, show_time
-from malbp.results.result import GIVEN, Result
+from malbp.documents.solution import GIVEN
+from malbp.results.result import Result
 from malbp.schema.crews import own_times
 from malbp.schema.instance import Instance
 from malbp.schema.line import EvaluatedLine
@@ -106,7 +107,7 @@ def objective(value: Any, question: Question, time: Written) -> str:
 
 
 def changed(count: int, question: Question) -> str:
-    if question.today and question.today.number_of_person:
+    if question.is_shared or (question.today and question.today.number_of_person):
         return f"{counted(count, 'person')} with new work"
     return counted(count, "move")
 
@@ -225,8 +226,11 @@ def headline(result: Result) -> str:
     workers = counted(result.workers, "worker")
     if result.spare_workers:
         workers += f" ({result.spare_workers:,} spare)"
-    stations = counted(len(result.stations), "station")
-    return f"Cycle time {duration(result.cycle_time, result.instance)} with {workers} at {stations}"
+    return f"Cycle time {duration(result.cycle_time, result.instance)} with {workers} {where(result)}"
+
+
+def where(line: EvaluatedLine) -> str:
+    return "sharing operations" if line.question.is_shared else f"at {counted(len(line.stations), 'station')}"
 
 
 def performance(result: Result) -> str:
@@ -267,7 +271,7 @@ def title(heading: str, result: Result) -> str:
 def faults_by_station(result: Result) -> list[list[str]]:
     """Those that name the station, or one of its tasks. Those that it shares with the whole line come last."""
     found: dict[str, list[str]] = {station.name: [] for station in result.stations}
-    homes = {id: station.name for station in result.stations for id in station.tasks}
+    homes = {id: station.name for station in result.stations for id in station.tasks if not station.portions}
     for fault in sorted(result.violations, key=lambda fault: fault.kind == "stock"):
         for name in found.keys() & {*map(homes.get, fault.tasks), *fault.stations}:
             found[name].append(fault)

@@ -31,20 +31,19 @@ from malbp.results.stored import Step, check_status, stored_fraction, stored_his
 from malbp.schema.crews import taught
 from malbp.schema.features import without_rules
 from malbp.schema.instance import Instance, has_machine_time, tasks_by_id
-from malbp.schema.line import EvaluatedLine, gap, line_fields
+from malbp.schema.line import EvaluatedLine, gap, line_fields, shared_like
 from malbp.schema.question import Question, without_person
 from malbp.schema.shown import Shown
 from malbp.schema.solution import to_entry, to_stations
 from malbp.schema.station import Station
 from malbp.schema.task_rules import task_rules
 
-GIVEN = "given"  # stands for the solver of a line that was only verified
 CLOSE = Fraction(41, 40)  # an alternative whose value is at most so many times a line's comes close to it
 
 _NOT_FOR_TODAY = ("workers", "cycle_time", "max_moves", "new_stations", "least_change", "prefer")
 _ONE_OF_A_KIND = ("without_rules", "without_max_overload", "one_worker_fewer", "straight_line", "with_a_place_more")
 _LISTED_UNDER = {"with_a_skill": "lessons", "without_a_person": "absences"}
-_WITH_THEIR_STATIONS = (*_LISTED_UNDER, "with_fewer_changes")
+_WITH_THEIR_STATIONS = (*_LISTED_UNDER, "with_fewer_changes", "shared_line")
 
 
 class Alternative(NamedTuple):
@@ -68,13 +67,16 @@ class Baseline(NamedTuple):
         """It is held against the question's rules and largest crew, but has its own workers and cycle time."""
         unset: dict[str, Any] = dict.fromkeys(_NOT_FOR_TODAY)
         own = replace(question, **unset)
+        largest = max((station.workers for station in stations), default=1)
+        if question.is_shared and largest > 1:  # it still works in stations
+            own = replace(own, layout=None, max_tasks_each=None, max_per_station=largest, today=None)
         line = judge(instance, stations, own, **legs)
         known = tasks_by_id(instance)
         left = tuple(
             replace(station, tasks=tuple(filter(known.__contains__, station.tasks))) for station in line.stations
         )
         result = Result.of(line, stations=left, violations=(), solver="today", status="feasible")
-        return cls(result, tuple(fault for fault in line.violations if fault.kind != "unnamed"))
+        return cls(result, tuple(fault for fault in line.violations if fault.kind not in ("unnamed", "twentieths")))
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -119,8 +121,8 @@ class Result(EvaluatedLine, Shown):
 
     @cached_property
     def changes(self) -> Changes | None:
-        """From today's line, if that is known."""
-        if not self.question.today or not self.stations:
+        """From today's line, if that is known. With shared operations, no task moves: see `reassigned`."""
+        if not self.question.today or not self.stations or self.question.is_shared:
             return None
         return Changes(self.question.today, (self.baseline.result if self.baseline else self).instance, self)
 
@@ -142,6 +144,11 @@ class Result(EvaluatedLine, Shown):
     def straight_line(self) -> Result | None:
         """For a U: the same question on a straight line."""
         return self._found("straight_line")
+
+    @property
+    def shared_line(self) -> Result | None:
+        """For people in stations: their line with shared operations, if that makes clearly more."""
+        return self._found("shared_line")
 
     @property
     def one_worker_fewer(self) -> Result | None:
@@ -262,7 +269,7 @@ def _station_entries(line: EvaluatedLine) -> list[StationEntry]:
     return [
         to_entry(
             station,
-            has_legs=bool(line.question.layout),
+            has_legs=line.question.is_u,
             load=plain(station.load),
             pace=plain(station.pace),
             utilization=station.utilization,
@@ -282,9 +289,8 @@ def _baseline_entry(today: Baseline) -> BaselineEntry:
 
 def _alternative_entries(result: Result) -> dict[str, Any]:
     """Each under its kind. Of the fewest workers and the smallest crews, a document has only the number."""
-    fields: dict[str, Any] = dict.fromkeys(
-        (*_ONE_OF_A_KIND, *_LISTED_UNDER.values(), "with_fewer_changes", "with_one_more", "with_smaller_crews")
-    )
+    others = ("with_fewer_changes", "shared_line", "with_one_more", "with_smaller_crews")
+    fields: dict[str, Any] = dict.fromkeys((*_ONE_OF_A_KIND, *_LISTED_UNDER.values(), *others))
     for kind, other, machine, person, task in result.alternatives:
         stations = list(map(to_entry, other.stations)) if kind in _WITH_THEIR_STATIONS else None
         entry = structs.filled(AlternativeEntry, other, person=person, task=task, moves=None, stations=stations)
@@ -350,6 +356,9 @@ def _stored_alternatives(stored: SolutionDocument, line: EvaluatedLine) -> Itera
         short = without_person(question, str(entry.person))
         without = verified(entry, "absences", line.instance, short) if entry.stations else outline(entry, short)
         yield Alternative("without_a_person", without, None, str(entry.person))
+    if stored.shared_line:
+        shared = verified(stored.shared_line, "shared_line", line.instance, shared_like(line))
+        yield Alternative("shared_line", shared)
     if stored.with_fewer_changes:
         cycle_time = stored_fraction(stored.with_fewer_changes.cycle_time_exact, "a cycle time")
         gentle = replace(question, cycle_time=cycle_time, least_change=True, prefer=None)

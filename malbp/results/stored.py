@@ -10,6 +10,7 @@ from functools import lru_cache
 from malbp.basics.errors import InputError
 from malbp.basics.quantities import show, to_fraction
 from malbp.checking.claims import agrees
+from malbp.checking.sharing import excused
 from malbp.checking.verifier import judge
 from malbp.documents.migrations import Document
 from malbp.documents.solution import SolutionDocument
@@ -34,7 +35,8 @@ def stored_line(document: Document, instance: Instance) -> EvaluatedLine:
     if not solution.stations:
         return EvaluatedLine(instance=instance, question=question)
     line = judge(instance, solution.stations, question, solution.entry_tasks)
-    faults: Sequence[str] = line.violations
+    let_pass = excused(line.violations, document)
+    faults: Sequence[str] = [fault for fault in line.violations if fault not in let_pass]
     if document.get("status") == "invalid" and is_whole(line):
         faults = ()
     name = "cycle_time_exact" if document.get("cycle_time_exact") else "cycle_time"

@@ -10,8 +10,8 @@ from typing import Any
 from malbp.basics.errors import InputError, counted
 from malbp.basics.quantities import show
 from malbp.documents import structs
-from malbp.documents.solution import Status, VerdictDocument
-from malbp.results.result import GIVEN, Baseline, Result
+from malbp.documents.solution import GIVEN, Status, VerdictDocument
+from malbp.results.result import Baseline, Result
 from malbp.schema.line import INCOMPLETE, EvaluatedLine, gap, is_whole, question_answered_by
 from malbp.schema.shown import Shown
 from malbp.schema.solution import to_entry
@@ -92,7 +92,7 @@ class Verdict(EvaluatedLine, Shown):
             question=self.question.to_dict(),
             time_unit=self.instance.time_unit or None,
             better=self.better and self.better.to_dict(),
-            stations=self.question.layout and [to_entry(station, has_legs=True) for station in self.stations],
+            stations=self.question.layout and [to_entry(station, self.question.is_u) for station in self.stations],
         )
         return dict(structs.to_dict(document))
 

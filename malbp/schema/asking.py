@@ -16,6 +16,7 @@ from malbp.schema.available import question_the_unit
 from malbp.schema.instance import Instance, cycle_time_for, has_fixed_tasks, machines_of, tasks_by_id
 from malbp.schema.parameter import FEW_CHANGES, FEW_MACHINES, lack_of_machines, to_available
 from malbp.schema.people import among
+from malbp.schema.portions import one_by_one, usual_tasks_each
 from malbp.schema.question import PARAMETERS, Keywords, Question, has_goal, present
 from malbp.schema.rows import rows_to_fit
 from malbp.schema.solution import AnySolution, numbered, to_solution
@@ -55,8 +56,12 @@ def check_question(instance: Instance, question: Question, *typed: Keywords) -> 
     given = merged(*typed)
     for name in filter(PARAMETERS.__contains__, given):
         _refuse_lack(PARAMETERS[name].lack(instance), name, instance)
-    if question.layout:
+    if question.is_u:
         _refuse_what_a_u_rules_out(instance, question)
+    if question.is_shared:
+        _refuse_what_sharing_rules_out(instance, question, given)
+    elif given.get("max_tasks_each"):
+        raise InputError("‹max_tasks_each› is for shared operations; add ‹layout shared›, or leave it out")
     for name in ("max_overload", "prefer"):
         if instance.people and getattr(question, name) not in (None, FEW_CHANGES):
             raise InputError(f"‹{name}› is not supported on a line with people; leave it out", source=instance.name)
@@ -83,6 +88,24 @@ def _refuse_what_a_u_rules_out(instance: Instance, question: Question) -> None:
     ):
         if is_there:
             sentence = f"{what} not supported on a U-line (‹layout u›); {remedy}, or ask for a straight line"
+            raise InputError(sentence, source=instance.name)
+
+
+def _refuse_what_sharing_rules_out(instance: Instance, question: Question, given: Keywords) -> None:
+    crew = PARAMETERS["max_per_station"].convert(given.get("max_per_station", 1))
+    no_places = "there are no stations along a line"
+    for is_there, what, why in (
+        (crew > 1, "‹max_per_station›", "each worker is a station, and a task's max_workers limits those who share it"),
+        (instance.rules.together, "the rule 'together'", "a task is at no one station"),
+        (instance.rules.apart, "the rule 'apart'", "a task is at no one station"),
+        (has_fixed_tasks(instance), "a task that is fixed to a station", no_places),
+        (question.max_stations, "‹max_stations›", no_places),
+        (question.new_stations is not None, "‹new_stations›", no_places),
+        (question.max_overload is not None, "‹max_overload›", "bundles even the models out"),
+        (question.prefer not in (None, FEW_CHANGES), "‹prefer›", "few split operations and machines are preferred"),
+    ):
+        if is_there:
+            sentence = f"{what} has no meaning with shared operations (‹layout shared›), as {why}; leave it out"
             raise InputError(sentence, source=instance.name)
 
 
@@ -116,7 +139,19 @@ def resolve(instance: Instance, *sources: Keywords) -> Question:
         question = replace(question, workers=len(present(instance, question)))
     if question.demand:
         question = _with_demand(instance, question, is_goal=goals.get("demand") is not None)
-    return _with_today(instance, question, given.get("baseline"))
+    question = _with_today(instance, question, given.get("baseline"))
+    return with_usual_tasks_each(instance, question)
+
+
+def with_usual_tasks_each(instance: Instance, question: Question) -> Question:
+    """Where the workers are not given, the usual limit goes by those that a line has."""
+    if not question.is_shared:
+        return replace(question, max_tasks_each=None) if question.max_tasks_each else question
+    most = question.max_tasks_each
+    if question.workers and not most:
+        workers = min(question.workers, len(present(instance, question)) or question.workers)
+        most = usual_tasks_each(len(instance.tasks), workers)
+    return replace(question, max_per_station=1, max_tasks_each=most)
 
 
 def merged(*sources: Keywords) -> dict[str, Any]:
@@ -193,10 +228,12 @@ def _with_today(instance: Instance, question: Question, baseline: AnySolution | 
     if baseline is None:
         return question
     today = _within(instance, to_today(baseline, keeps_numbers=has_fixed_tasks(instance)))
+    if question.is_shared:
+        today = one_by_one(today)
     if question.least_change and question.workers is None:
         placed = sum(station.workers for station in today.stations)
         question = replace(question, workers=len(present(instance, question)) or to_workers(placed))
-    if question.max_moves is None and not question.least_change:
+    if question.is_shared or (question.max_moves is None and not question.least_change):
         return replace(question, today=today)
     counts = Counter(id for station in today.stations for id in station.tasks)
     if not counts:

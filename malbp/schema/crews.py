@@ -20,10 +20,13 @@ def names_at(station: Station, instance: Instance) -> Names:
 
 
 def own_times(station: Station, instance: Instance) -> list[list[Fraction]]:
-    """[person][task]. A crew without names has one row, of the standard times."""
+    """[person][task]. A crew without names has one row, of the standard times. A portion takes its share."""
     tasks = [tasks_by_id(instance)[id] for id in station.tasks]
     crew = [people_by_name(instance).get(name, _STANDARD) for name in names_at(station, instance)]
-    return [[time_of(person, task) for task in tasks] for person in crew] or [[task.time for task in tasks]]
+    rows = [[time_of(person, task) for task in tasks] for person in crew] or [[task.time for task in tasks]]
+    if station.portions:
+        return [[time * station.portions[id] for id, time in zip(station.tasks, row, strict=True)] for row in rows]
+    return rows
 
 
 def task_loads(station: Station, instance: Instance) -> list[Fraction]:

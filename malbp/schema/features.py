@@ -35,6 +35,7 @@ LEAST_CHANGE = frozenset({"least_change"})  # likewise
 NEW_STATIONS = frozenset({"new_stations"})  # which eases the limit on moves, and is asked only with that
 PEOPLE = frozenset({"people"})  # whose times differ. It is no rule.
 LAYOUT = frozenset({"layout"})  # a U-line, which allows more lines than a straight one. It is no rule either.
+SHARED = frozenset({"shared"})  # operations, which is another problem altogether
 
 STATION_RULES = APART | MAX_WORKERS | MACHINE_TYPES  # on what one station may hold
 ROWS = OVERLOAD | MACHINE_TIME  # further rows of times, which must fit a station too
@@ -46,6 +47,9 @@ RESTRICTIONS = TOGETHER | STATION_RULES | NUMBERS | ROWS | STOCK | NEW_STATIONS
 
 # With these, a station's pace is still its load over its crew. What takes no account of the precedence holds for them.
 EQUAL_WORKERS = RESTRICTIONS | LAYOUT
+
+# All that a line with shared operations can have.
+SHARING = SHARED | PEOPLE | MAX_WORKERS | MACHINE_TYPES | MOVES | MACHINE_TIME | STOCK | LEAST_CHANGE
 
 # The fields that make a plain line, or do not bear on which line is best. Rules that are asked count in the question.
 _PLAIN_IN_A_TASK = {"id", "time", "predecessors", "name", "machine", "times", "std", "observations", "category"}
@@ -62,6 +66,7 @@ _WORDS = {
 }
 
 _KINDS = {
+    SHARED: "shared operations",
     LEAST_CHANGE: "the question of the least change",
     LAYOUT: "a U-line",
     PEOPLE: "people with their own skills",
@@ -99,7 +104,8 @@ def own_features(instance: Instance) -> frozenset[str]:
 
 @derived
 def _asked(question: Question) -> frozenset[str]:
-    return _set_in([question], _PLAIN_IN_THE_QUESTION)
+    asked = _set_in([question], _PLAIN_IN_THE_QUESTION)
+    return asked - LAYOUT | SHARED if question.is_shared else asked
 
 
 def _set_in(values: Sequence[Any], plain: set[str]) -> frozenset[str]:
@@ -108,7 +114,7 @@ def _set_in(values: Sequence[Any], plain: set[str]) -> frozenset[str]:
 
 
 def has_rules(instance: Instance, question: Question) -> bool:
-    return bool(features_of(instance, question) - PEOPLE - LAYOUT - MACHINE_TIME)
+    return bool(features_of(instance, question) - PEOPLE - LAYOUT - SHARED - MACHINE_TIME)
 
 
 def may_spare(instance: Instance, question: Question) -> bool:
@@ -117,7 +123,7 @@ def may_spare(instance: Instance, question: Question) -> bool:
 
 
 def is_numbered(instance: Instance, question: Question) -> bool:
-    return bool(features_of(instance, question) & NUMBERS)
+    return bool(features_of(instance, question) & NUMBERS) and not question.is_shared
 
 
 def rules_in_force(instance: Instance, question: Question) -> str:

@@ -14,11 +14,14 @@ from malbp.basics.faults import Fault
 from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.machine_time import with_a_place_more
+from malbp.schema.parameter import SHARED_LINE
+from malbp.schema.portions import has_new_work
 from malbp.schema.question import Question, present
 from malbp.schema.station import EvaluatedStation, MachineLoad, Station
 from malbp.schema.stock import is_by_hand
 
 INCOMPLETE = {"unknown", "missing", "repeated", "no crew"}  # the kinds of fault with which stations are no line at all
+_NOT_FOR_SHARING = ("cycle_time", "max_moves", "new_stations", "max_stations", "prefer", "today")
 
 
 class Overload(NamedTuple):
@@ -52,8 +55,10 @@ class EvaluatedLine:
 
     @cached_property
     def reassigned(self) -> tuple[str, ...] | None:
-        """The people who get a task that they do not have today. None unless today's line names its people."""
+        """Those who get a task that they do not have today. In stations, None unless today's line names its people."""
         today = self.question.today
+        if today and self.stations and self.question.is_shared:
+            return tuple(station.name for station in self.stations if has_new_work(station, today))
         if not (today and today.number_of_person and self.instance.people and self.stations):
             return None
         homes = today.number_of_task
@@ -211,6 +216,14 @@ def question_answered_by(line: EvaluatedLine) -> Question:
     if line.question.cycle_time:
         return replace(line.question, workers=None, least_change=None)
     return replace(line.question, workers=line.question.workers or line.workers)
+
+
+def shared_like(line: EvaluatedLine) -> Question:
+    """The shortest cycle time for the same workers, if they shared operations."""
+    question = line.question
+    unset: dict[str, Any] = dict.fromkeys(_NOT_FOR_SHARING)
+    workers = question.workers or line.workers
+    return replace(question, layout=SHARED_LINE, workers=workers, max_per_station=1, **unset)
 
 
 def pace_to_keep(line: EvaluatedLine) -> Fraction:

@@ -17,7 +17,7 @@ from malbp.schema.people import Names
 from malbp.schema.stock import Stock
 
 SMALL_CREWS, FEW_MACHINES, FEW_CHANGES = "small-crews", "few-machines", "few-changes"
-U_LINE = "u"
+U_LINE, SHARED_LINE = "u", "shared"
 _MOST_IN_A_PHRASE = 4  # machines of a stock, or names
 
 Phrase = Callable[[Any, str], str]  # given a value and the time unit
@@ -87,9 +87,9 @@ def to_least_change(value: object) -> bool | None:
 
 def to_layout(value: object) -> str | None:
     layout = str(value).strip().lower()
-    if layout not in ("straight", U_LINE):
-        raise InputError(f"the layout is {quote(value)}; give 'straight' or {U_LINE!r}")
-    return U_LINE if layout == U_LINE else None
+    if layout not in ("straight", U_LINE, SHARED_LINE):
+        raise InputError(f"the layout is {quote(value)}; give 'straight', {U_LINE!r} or {SHARED_LINE!r}")
+    return None if layout == "straight" else layout
 
 
 def to_overload(value: object) -> Fraction:

@@ -26,6 +26,7 @@ from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance
 from malbp.schema.parameter import (
     FEW_CHANGES,
     FEW_MACHINES,
+    SHARED_LINE,
     SMALL_CREWS,
     U_LINE,
     Parameter,
@@ -113,13 +114,26 @@ class Question:
         str | None,
         Parameter(
             convert=to_layout,
-            phrase=lambda *_: "on a U-line",
+            phrase=lambda layout, _: "on a U-line" if layout == U_LINE else "with shared operations",
             symbol="SHAPE",
             saved_as="given layout",
-            help="'straight', or 'u' for a line whose stations may work on a piece on its way in and out.",
+            help="'straight'; 'u' for a line whose stations may work on a piece on its way in and out; or 'shared' for "
+            "one that works in bundles, where people share operations.",
             label="Shape of the line",
-            choices={"": "straight", U_LINE: "U"},
+            choices={"": "straight", U_LINE: "U", SHARED_LINE: "shared operations"},
             flag_type=str,
+        ),
+    ] = None
+    max_tasks_each: Annotated[
+        int | None,
+        Parameter(
+            convert=partial(to_count, what="the most tasks of a worker", most=limits.MAX_TASKS + 1),
+            phrase=lambda most, _: f"at most {counted(most, 'task')} each",
+            symbol="EACH",
+            saved_as="max tasks each",
+            help="With ‹layout shared›: the most tasks of one worker. By default, one more than tasks over workers.",
+            label="Most tasks for each worker",
+            plain=True,
         ),
     ] = None
     max_machine_types: Annotated[
@@ -154,7 +168,8 @@ class Question:
             phrase=at_most("move"),
             symbol="N",
             saved_as="max moves",
-            help="At most N tasks are at another station than in ‹baseline›.",
+            help="At most N tasks are at another station than in ‹baseline›. With ‹layout shared›, at most N people "
+            "get new work.",
             label="Most tasks to move",
             rule=True,
         ),
@@ -323,6 +338,14 @@ class Question:
         return in_words(self, "")
 
     @property
+    def is_u(self) -> bool:
+        return self.layout == U_LINE
+
+    @property
+    def is_shared(self) -> bool:
+        return self.layout == SHARED_LINE
+
+    @property
     def moves_from(self) -> Today | None:
         """Today's line, if the moves from it are limited."""
         return None if self.max_moves is None else self.today
@@ -354,7 +377,7 @@ class Question:
         document = {name: _to_json(value) for name, value in self.recorded.items()}
         if not (self.today and self.counts_changes):
             return document
-        is_unlimited = self.max_moves is None or self.least_change
+        is_unlimited = self.max_moves is None or self.least_change or self.is_shared
         if self.new_stations or is_unlimited:
             document["labels_today"] = list(self.today.names)
         if self.today.number_of_person and is_unlimited:
@@ -386,8 +409,10 @@ def has_goal(source: Keywords) -> bool:
 
 
 def in_words(question: Question, time_unit: str) -> str:
-    keywords = keywords_of(question).items()
-    return ", ".join(PARAMETERS[name].phrase(value, time_unit) for name, value in keywords if value is not None)
+    given = {name: value for name, value in keywords_of(question).items() if value is not None}
+    if question.is_shared:
+        del given["max_per_station"]
+    return ", ".join(PARAMETERS[name].phrase(value, time_unit) for name, value in given.items())
 
 
 def present(instance: Instance, question: Question) -> list[Person]:

@@ -110,6 +110,7 @@ def to_entry(station: Station, has_legs: bool = False, **figures: Any) -> Statio
     entry.number = station.number or UNSET
     entry.label = station.label or UNSET
     entry.people = list(station.people) or UNSET
+    entry.portions = {id: str(portion) for id, portion in station.portions.items()} or UNSET
     if has_legs or station.exit_tasks:
         entry.exit_tasks = list(station.exit_tasks)
     return entry
@@ -138,7 +139,7 @@ def _to_station(entry: object) -> Station:
     """Other tools have these fields too. Their number may count from 0, or be a name, and their people be a count."""
     if not isinstance(entry, _OBJECT) or "tasks" not in entry or ("workers" not in entry and "people" not in entry):
         raise InputError('give an object with "workers" and "tasks"')
-    if entry.keys().isdisjoint(("number", "label", "people", "exit_tasks")):
+    if entry.keys().isdisjoint(("number", "label", "people", "exit_tasks", "portions")):
         return Station(entry["workers"], entry["tasks"])
     number, label, people = map(entry.get, ("number", "label", "people"))
     if type(number) is not int or not 0 < number <= MAX_NUMBER:
@@ -147,7 +148,8 @@ def _to_station(entry: object) -> Station:
         people = ()
     label = to_id(label, "the label") if isinstance(label, str) and label.strip() else None
     crew = entry.get("workers", len(people))
-    return Station(crew, entry["tasks"], number, label=label, people=people, exit_tasks=entry.get("exit_tasks") or ())
+    leaving, portions = entry.get("exit_tasks") or (), entry.get("portions") or {}
+    return Station(crew, entry["tasks"], number, label=label, people=people, exit_tasks=leaving, portions=portions)
 
 
 def to_keywords(entry: object) -> dict[str, Any]:

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from malbp.basics import limits
 from malbp.basics.errors import InputError, quote
-from malbp.basics.frozen import set_fields
-from malbp.basics.quantities import is_list, to_count, to_id
+from malbp.basics.frozen import Frozen, set_fields
+from malbp.basics.quantities import is_list, to_count, to_id, to_ratio
 
 MAX_NUMBER = 10**9
+NO_PORTIONS = Frozen[Fraction]()
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -20,7 +21,8 @@ class Station:
     """A crew of `workers`, each of whom does all of `tasks`. Without a `number`, its number is its position.
 
     `label` is what its table calls it, or today's line. `people` names its crew, on a line that has people.
-    `exit_tasks` are those of its tasks that are done on the way out, on a U-line.
+    `exit_tasks` are those of its tasks that are done on the way out, on a U-line. With shared operations, a station is
+    one worker, and `portions` has their share of the pieces of each of their tasks.
     """
 
     workers: int
@@ -29,6 +31,7 @@ class Station:
     label: str | None = field(repr=False)
     people: tuple[str, ...] = field(repr=False)
     exit_tasks: tuple[str, ...] = field(repr=False)
+    portions: Mapping[str, Fraction] = field(repr=False)
 
     def __init__(
         self,
@@ -39,6 +42,7 @@ class Station:
         label: str | None = None,
         people: Iterable[str] = (),
         exit_tasks: Iterable[str | int] = (),
+        portions: Mapping[Any, Any] = NO_PORTIONS,
     ) -> None:
         set_fields(
             self,
@@ -49,7 +53,10 @@ class Station:
             label=label,
             people=_to_ids(people, "the people") if people else (),
             exit_tasks=_to_ids(exit_tasks, "the exit tasks") if exit_tasks else (),
+            portions=NO_PORTIONS,
         )
+        if portions:
+            set_fields(self, portions=_to_portions(portions, self.tasks))
 
     def __eq__(self, other: object) -> bool:
         """Whatever they are called, and whether or not they are evaluated."""
@@ -97,6 +104,10 @@ class EvaluatedStation(Station):
         self.__dict__.update(fields)
 
     @property
+    def title(self) -> str:
+        return f"{'worker' if self.portions else 'station'} {self.name}"
+
+    @property
     def mean_pace(self) -> Fraction:
         """Without regard to any limit on the overload."""
         return self.occupied / max(self.workers, 1)
@@ -117,7 +128,18 @@ class EvaluatedStation(Station):
 
 
 def _essence(station: Station) -> tuple[object, ...]:
-    return station.workers, station.tasks, station.number, station.people, station.exit_tasks
+    return station.workers, station.tasks, station.number, station.people, station.exit_tasks, station.portions
+
+
+def _to_portions(given: object, tasks: Sequence[str]) -> Mapping[str, Fraction]:
+    """Those of tasks that the station does not have count for nothing."""
+    if not isinstance(given, Mapping):
+        raise InputError(f'the portions are {quote(given)}; give each under its task\'s id: {{"A": "13/20"}}')
+    portions = {to_id(id, "a task"): to_ratio(portion, f"the portion of {quote(id)}") for id, portion in given.items()}
+    for id, portion in portions.items():
+        if not 0 <= portion <= 1 or portion.denominator > 10**limits.MAX_DIGITS * 100:
+            raise InputError(f"the portion of {quote(id)} is {quote(str(portion))}; give a share up to 1, as 13/20")
+    return Frozen((id, portions[id]) for id in tasks if id in portions)
 
 
 def _to_ids(ids: Iterable[str | int], what: str) -> tuple[str, ...]:

@@ -8,11 +8,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics.errors import counted, named
+from malbp.basics.faults import Fault
 from malbp.basics.quantities import show_time
 from malbp.reasoning import bounds, splitting
 from malbp.reasoning.problem import no_line
 from malbp.results.result import Result
-from malbp.schema.features import FEWEST_MACHINES, rules_in_force
+from malbp.schema.features import FEWEST_MACHINES, has_rules, rules_in_force
 from malbp.schema.instance import Instance
 from malbp.schema.machine_time import without_machine_time
 from malbp.schema.question import Question, in_words
@@ -50,6 +51,15 @@ def why_no_line(referee: Referee, solver: Solver) -> str | None:
     if cause and referee.problem.stock:
         cause = short_machines(referee, solver) or cause
     return cause
+
+
+def why_no_shared_line(referee: Referee) -> str:
+    instance, question = referee.instance, referee.question
+    remedies = ["allow a longer cycle time"] if question.cycle_time else []
+    remedies += ["teach more skills"] if instance.people else []
+    remedies += ["relax the rules"] if has_rules(instance, question) else []
+    asked = in_words(replace(question, prefer=None), instance.time_unit)
+    return Fault(f"no line shares the work out for {asked}; {', or '.join([*remedies, 'raise ‹max_tasks_each›'])}")
 
 
 def _too_few_workers(referee: Referee, solver: Solver) -> str | None:

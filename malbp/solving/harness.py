@@ -27,6 +27,7 @@ from malbp.solving.follow_ups import (
     start_from_a_straight_line,
     use_few_machines,
     why_no_line,
+    why_no_shared_line,
 )
 from malbp.solving.least_change import change_least, change_little, seconds_for_changes
 from malbp.solving.referee import Referee
@@ -124,7 +125,7 @@ def _execute(referee: Referee, solver: Solver) -> Result:
     try:
         with on_interrupt(referee.interrupt):
             run.offer_bound(*bounds.simple_bound(problem))
-            if run.start and question.today and referee.counts_changes:
+            if run.start and question.today and referee.counts_changes and not question.is_shared:
                 referee.consider([station for station in question.today.stations if station.tasks], start=True)
             if run.start:
                 run.offer_line(run.start, start=True)
@@ -205,7 +206,7 @@ def _solve(referee: Referee, solver: Solver) -> str | None:
         return why_people_make_no_line(referee, solver) if referee.refuted else None
     if not problem.features <= EQUAL_WORKERS:  # the follow-ups reason about no other lines
         solver.solve(problem, run)
-        return None
+        return why_no_shared_line(referee) if referee.refuted else None
     if any(problem.times):
         if problem.together and not run.start and run.may_construct:
             start_from_a_straight_line(referee, solver)

@@ -87,7 +87,8 @@ def _search(referee: Referee, solver: Solver, question: Question) -> None:
     instance = referee.instance
     assert question.today is not None
     referee.take_changes_bound(0)
-    if question.max_moves is not None or (instance.people and not is_numbered(instance, question)):
+    goes_by_people = question.is_shared or (instance.people and not is_numbered(instance, question))
+    if question.max_moves is not None or goes_by_people:
         _run(referee, solver, question)
         return
     counting = replace(question, max_moves=len(instance.tasks))
@@ -124,7 +125,7 @@ def _run(
     if not referee.time_left() or not (referee.line.moves or referee.line.reassigned):
         return
     side = referee.side_run(referee.instance, question, seconds)
-    keeps_numbers = is_numbered(referee.instance, referee.question)
+    keeps_numbers = is_numbered(referee.instance, referee.question) or question.is_shared
 
     def hand_on(found: Result, is_new: bool) -> None:
         if is_new and keeps_numbers:

@@ -20,7 +20,7 @@ from malbp.reasoning.conflicts import infeasibility
 from malbp.reasoning.posing import pose
 from malbp.reasoning.problem import Line, no_line, weight_of_a_person
 from malbp.results.result import Result
-from malbp.schema.features import EQUAL_WORKERS, PEOPLE
+from malbp.schema.features import EQUAL_WORKERS, PEOPLE, SHARED
 from malbp.schema.instance import Instance, network_of
 from malbp.schema.line import EvaluatedLine, to_set_up_at
 from malbp.schema.question import Question
@@ -180,7 +180,10 @@ class Referee:
         """What decides between two lines of one value."""
         stations, today = line.stations, self.question.today
         preferred: tuple[int | None, ...] = ()
-        if self.problem.to_learn:
+        if self.question.is_shared:
+            changes = line.moves if self.question.counts_changes else 0
+            preferred = changes, sum(len(station.tasks) for station in stations), line.total_machines
+        elif self.problem.to_learn:
             preferred = (sum(station.workers * len(station.tasks) for station in stations),)
         elif self.problem.to_set_up:
             preferred = (sum(station.workers * len(to_set_up_at(station, self.instance)) for station in stations),)
@@ -211,7 +214,7 @@ class Referee:
                 rounded = candidates.at_least(rounded, problem.max_per_station)
             is_tight = problem.is_numbered or problem.stock or problem.people or problem.together
             may_have_none = bool(is_tight) or not self.question.cycle_time
-            may_have_none &= problem.features <= EQUAL_WORKERS | PEOPLE  # for which `no_line` is beyond every line
+            may_have_none &= problem.features <= EQUAL_WORKERS | PEOPLE | SHARED  # `no_line` is beyond all those
             if may_have_none and bound > no_line(problem) - 1 and self.value is None:
                 self.refuted = True
                 if not (problem.has_rules or problem.people):

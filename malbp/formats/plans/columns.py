@@ -8,6 +8,7 @@ from dataclasses import replace
 from malbp.formats.findings import Findings
 from malbp.formats.grids.cells import Grid, Row
 from malbp.formats.options import Options
+from malbp.formats.plans import shares
 from malbp.formats.plans.saved import take_our_columns
 from malbp.formats.stations import key_of
 from malbp.formats.table.references import Ids
@@ -39,7 +40,8 @@ def matched(grid: Grid, tasks: Ids, people: Ids, findings: Findings, options: Op
     table.pick("station", found[:1] + [own for own in found[1:] if not _go_together(table, found[0], own)])
     _match_people(table, people)
     _match_tasks(table)
-    _match_crews(table)
+    if not shares.match(table, people):
+        _match_crews(table)
     return table
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from fractions import Fraction
 from operator import itemgetter
 from typing import Any
 
@@ -12,7 +13,7 @@ from malbp.basics.quantities import to_count
 from malbp.formats.findings import Findings
 from malbp.formats.grids.cells import Grid, Row, check_cell
 from malbp.formats.options import Options
-from malbp.formats.plans import columns, saved
+from malbp.formats.plans import columns, saved, shares
 from malbp.formats.sources import choose_sheet, refuse_our_report, saved_by_us
 from malbp.formats.stations import in_order, key_of
 from malbp.formats.table.numbers import roughly
@@ -42,11 +43,14 @@ def read_plan(grids: list[Grid], instance: Instance | None, options: Options, fi
 
     def rank(grid: Grid) -> int:
         table = scouted.get(grid)
-        return bool(table and table["task"] and (table["station"] or "station_column" in options))
+        if not (table and table["task"] and (table["station"] or "station_column" in options)):
+            return 0
+        return 2 if table.all("share", "pieces") or "person" not in table.uses else 1
 
     grid = choose_sheet(grids, "plan_sheet", options, rank)
     table = columns.matched(grid, ids, people, findings, options)
-    plan = _Plan(people, keeps_case=options.get("station_case", is_ours and "keep") == "keep")
+    is_by_person = "person" in table.uses
+    plan = _Plan(people, options.get("station_case", is_ours and "keep") == "keep", is_by_person)
     # A task table in the instance's own order needs no ids, and its names may repeat.
     if tasks and [loosely(row[table["task"]]) for row in table.typical] == [loosely(task.name) for task in tasks]:
         for row, task in zip(table.typical, tasks, strict=True):
@@ -58,14 +62,16 @@ def read_plan(grids: list[Grid], instance: Instance | None, options: Options, fi
         )
     # Another sheet counts only if it has nothing but the stations with their crews.
     crewed = [own for own in scouted.values() if own["station"] and own.all("crew", "people") and not own["task"]]
-    crewed = [own for own in crewed if not own.grid.is_turned]  # which lists figures, such as the number of stations
+    crewed = [
+        own for own in crewed if not (own.grid.is_turned or is_by_person)
+    ]  # which lists figures, such as the number of stations
     for own in [table, *crewed]:
         for row in own.rows:
             with findings.at(own.grid.place(row.number)):
                 plan.add(own, row)
     crew = next(filter(None, (own.label("crew") for own in [table, *crewed])), None)
-    stations = plan.stations(findings, has_sizes=bool(crew))
-    if not crew and not table["people"]:
+    stations = plan.stations(findings, has_sizes=bool(crew), are_pieces=bool(table["pieces"]))
+    if not (crew or table["people"] or is_by_person):
         findings.notes.append("each station has one worker, as no column has the crews")
     if not is_ours:
         table.report()
@@ -81,13 +87,15 @@ def read_plan(grids: list[Grid], instance: Instance | None, options: Options, fi
 
 
 class _Plan:
-    def __init__(self, people: Ids, keeps_case: bool) -> None:
+    def __init__(self, people: Ids, keeps_case: bool, is_by_person: bool) -> None:
+        self._is_by_person = is_by_person
         self._people = people
         self._keeps_case = keeps_case
         self._names: dict[str, str] = {}  # the first spelling of each station
         self._tasks = defaultdict[str, list[str]](list)
         self._places: dict[str, float] = {}
         self._crews = defaultdict[tuple[str, str], list[Any]](list)  # what rows say of each, and how well they know
+        self._amounts = defaultdict[str, dict[str, Fraction]](dict)  # of each task, by station
         self.legs = defaultdict[str, set[str]](set)
 
     def _station(self, cell: str) -> str:
@@ -111,7 +119,13 @@ class _Plan:
             raise InputError(f"task {quote(', '.join(listed))} has no station; fill one in")
         row.id = "" if listed[1:] else "".join(listed)
         station = self._station(station)
-        self._tasks[station] += map(str, listed)
+        amount = shares.amount_in(table, row)
+        for id in map(str, listed):
+            if amount is None or station not in self._amounts[id]:
+                self._tasks[station].append(id)
+            if amount is not None:
+                self._amounts[id][station] = self._amounts[id].get(station, 0) + amount
+        self._tasks.setdefault(station, [])
 
         leg = row[table["leg"]]  # if it is blank, the verifier finds it
         if says(leg, "-way_in -way_out") and not means_nothing(leg):
@@ -147,14 +161,17 @@ class _Plan:
                 findings.fault(place, f"{problem}; give its whole crew on each of its rows, or on just one")
         return own
 
-    def stations(self, findings: Findings, has_sizes: bool) -> tuple[Station, ...]:
-        names = in_order(list(self._tasks))
+    def stations(self, findings: Findings, has_sizes: bool, are_pieces: bool) -> tuple[Station, ...]:
+        portions = {id: shares.to_portions(own, are_pieces) for id, own in self._amounts.items()}
+        names = list(self._tasks) if any(len(own) > 1 for own in portions.values()) else in_order(list(self._tasks))
         if self._places.keys() >= set(names):
             names.sort(key=self._places.__getitem__)
         stations = []
         number = 0
         for name in names:
             people = self._crew("people", name, findings) or ()
+            if self._is_by_person and self._people:
+                people = [self._people.find(name) or name]
             size = self._crew("workers", name, findings) if has_sizes else len(people) or 1
             if size is None:
                 findings.fault(f"station {quote(name)}", "it has no number of workers; give it one")
@@ -162,6 +179,9 @@ class _Plan:
             tasks = self._tasks[name]
             leaving = [id for id in tasks if id in self.legs["way_out"]]
             place = number if self._places else None
-            stations.append(Station(size or 0, tasks, place, label=name, people=people, exit_tasks=leaving))
+            own = {id: portions[id][name] for id in tasks if name in portions.get(id, ())}
+            stations.append(
+                Station(size or 0, tasks, place, label=name, people=people, exit_tasks=leaving, portions=own)
+            )
         findings.refuse()
         return tuple(stations)

@@ -25,6 +25,7 @@ RULES = "saved rules"  # on a task, as JSON
 PLACE = "place in line"  # a station's number, where it has another name
 SAVED_CYCLE_TIME, SAVED_WORKERS = "saved cycle time", "saved placed"
 MACHINE_TIME, PLACES, MACHINE_LOAD = "machine time", "places", "machine load"
+SHARE_OF_IT = "share"  # of a task's pieces
 LEG, IN, OUT = "leg", "in", "out"
 
 # The summary's fields that are read back: columns in a CSV file, and rows of a workbook's first sheet.

@@ -130,17 +130,18 @@ def name_the_stations(
     room = min(rooms)
     labels = [printable(station.name) for station in stations]
     step = 1
-    if room > _LEAST_FOR_A_CREW:
+    has_crews = room > _LEAST_FOR_A_CREW and not stations[0].portions
+    if has_crews:
         ax.set_xlabel("Station and crew", size=9, labelpad=2)
     else:
-        ax.set_xlabel("Station", size=9, labelpad=2)
+        ax.set_xlabel("Worker" if stations[0].portions else "Station", size=9, labelpad=2)
         step = 1 + int(_UNDER_THE_AXES * len(stations) / size_in_points(ax)[0])
     style = plain()
     if not all(fits(label, room * step - 2, 8) for label in labels):
         labels = [fit(label, _UNDER_THE_AXES, 8, int(room * step // 10) or 1) for label in labels]
         style["rotation"] = 90
         ax.xaxis.label.set_visible(False)
-    elif room > _LEAST_FOR_A_CREW:
+    elif has_crews:
         for at, station in enumerate(stations):
             crew = counted(station.workers, "worker") if room > _LEAST_FOR_WORDS else f"×{station.workers}"
             labels[at] += "\n" + (fit(str(names_at(station, instance)), rooms[at] - 2, 8) or crew)

@@ -31,7 +31,7 @@ class Column(NamedTuple):
 
 def columns_of(result: Result) -> list[Column]:
     """In the order in which a piece comes to them."""
-    if not result.question.layout:
+    if not result.question.is_u:
         return [Column(own.name, words.crew(own, result.instance), own.tasks) for own in result.stations]
     way_in = [Column(own.name, "way in", own.entry_tasks) for own in result.stations]
     way_out = [Column(own.name, "way out", own.exit_tasks) for own in reversed(result.stations)]

@@ -125,7 +125,7 @@ def _rules(layout: Layout) -> Iterator[tuple[str, Check]]:
     for index, placed in enumerate(layout.placed):
         id = placed.task.id
         at[id] = keys.cell("station", index)
-        way[id] = keys.cell(WAY, index) if question.layout else at[id]
+        way[id] = keys.cell(WAY, index) if question.is_u else at[id]
         now[id] = placed.station.place
         way_now[id] = _along_the_way(placed)
 

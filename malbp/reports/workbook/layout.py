@@ -102,7 +102,7 @@ class Layout:
         names = [name for name in self.records[0] if name != PLACE] + [CHECK] * self.is_live + [PLACE] * self.is_named
         self.stations = Columns("Stations", names)
         self.tasks = Columns("Tasks", self.placed[0].record)
-        more = [WAY] * bool(self.question.layout) + _OF_MACHINES * has_machine_time(instance)
+        more = [WAY] * self.question.is_u + _OF_MACHINES * has_machine_time(instance)
         self.keys = Columns("Keys", _KEYS + more)
 
     def _add(self, station: EvaluatedStation, name: str | int) -> None:

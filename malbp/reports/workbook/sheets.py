@@ -25,7 +25,7 @@ from malbp.formats.plans.saved import (
 from malbp.formats.spreadsheets import SHARE, Cell, Sheet
 from malbp.reports import changes, people, supervisor, tables, words
 from malbp.reports.plan_rows import OWN_TIME, Record
-from malbp.reports.workbook import chart, checks, marks, summary
+from malbp.reports.workbook import chart, checks, marks, shared, summary
 from malbp.reports.workbook.layout import OK, SLACK, Check, Columns, Layout, first_fault, first_of, literal
 from malbp.results.result import Result
 from malbp.schema.line import machines_at
@@ -42,15 +42,7 @@ _LOOKS = {
 
 
 def sheets(result: Result) -> dict[str, Sheet]:
-    """Crews stand only in the stations' sheet, so moving a task takes one change."""
-    layout = Layout(result)
-    rules = checks.rules_of_each(layout)
-    faults = [_faults_of(station, layout.stations.beside(at), layout) for at, station in enumerate(result.stations)]
-    is_marked = [any(first_fault(own) != OK for own in each) for each in (rules.values(), faults)]
-    figures, saved = summary.sheets(layout, *is_marked)
-    found = {"Summary": figures, "Stations": _stations(layout, faults), "Tasks": _tasks(layout, rules)}
-    if tables.machine_counts(result)["Needed"]:
-        found["Machines"] = _machine_counts(layout)
+    found = shared.sheets(result) if result.question.is_shared else _of_stations(result)
     for_the_supervisor = supervisor.sheet(result)
     if for_the_supervisor:
         found["Supervisor"] = _on_one_page(for_the_supervisor)
@@ -62,11 +54,25 @@ def sheets(result: Result) -> dict[str, Sheet]:
         found["Before and after"] = Sheet([change.headings, *change.rows, ["'After' is the plan as it was saved."]])
     for heading, table in people.key_people(result).items():
         found[heading] = Sheet([table.headings, *table.rows])
+    hidden_last = sorted(found, key=lambda name: found[name].hidden)
+    return {name: replace(found[name], title=result.instance.name) for name in hidden_last}
+
+
+def _of_stations(result: Result) -> dict[str, Sheet]:
+    """Crews stand only in the stations' sheet, so moving a task takes one change."""
+    layout = Layout(result)
+    rules = checks.rules_of_each(layout)
+    faults = [_faults_of(station, layout.stations.beside(at), layout) for at, station in enumerate(result.stations)]
+    is_marked = [any(first_fault(own) != OK for own in each) for each in (rules.values(), faults)]
+    figures, saved = summary.sheets(layout, *is_marked)
+    found = {"Summary": figures, "Stations": _stations(layout, faults), "Tasks": _tasks(layout, rules)}
+    if tables.machine_counts(result)["Needed"]:
+        found["Machines"] = _machine_counts(layout)
     if layout.is_live:
         found |= checks.sheets(layout, rules) | {chart.NAME: chart.data(layout), "Saved": saved}
     elif layout.has_chart:
         found[chart.NAME] = chart.data(layout)
-    return {name: replace(sheet, title=result.instance.name) for name, sheet in found.items()}
+    return found
 
 
 def _on_one_page(content: supervisor.Sheet) -> Sheet:

@@ -102,7 +102,7 @@ def sheets(layout: Layout, task_is_marked: bool, station_is_marked: bool) -> tup
 def _advice(layout: Layout) -> str:
     if not layout.is_live:
         return "To move a task, change its station in the sheet Tasks."
-    leg = ", leg" if layout.question.layout else ""
+    leg = ", leg" if layout.question.is_u else ""
     place = f", and give it a name and a '{PLACE}', such as 2.5" if layout.is_named else ""
     return (
         f"Change the yellow cells: a task's station{leg} or time in Tasks, or a crew in Stations. For a new station, "
