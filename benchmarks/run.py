@@ -19,6 +19,7 @@ import reading
 import reports
 import rules
 import runner
+import sharing
 import simulation
 import u_lines
 
@@ -32,6 +33,7 @@ TABLES = {
     "u-ladder": u_lines.ladder,
     "people": people.beside_cpsat,
     "sewing": people.sewing,
+    "sharing": sharing.gaps,
     "plant": plant.gaps,
     "least-change": changes.least,
     "proofs": proofs.confirmed,

@@ -19,7 +19,6 @@ from malbp.schema.portions import PARTS
 
 TAGS, TYPE = 4, 1  # how many go with a task, and the place of its machine type's among them
 _RISE = 0.045  # of a price, when nobody bids
-_FOR_ANY_LACK = 6  # twentieths more, as to make up even one takes up one of the few tasks that someone may have
 _FOR_A_SURPLUS, _MOST_SURPLUS = 0.25, 10  # what a twentieth too many is worth, and how many count
 _SILENT = 0.2  # the share of the people who pass in a round, without which the same few may outbid each other for ever
 _NOTHING, _EVERYTHING = -1, -2  # in the place of the task that a bidder gives up
@@ -50,9 +49,10 @@ class Market(NamedTuple):
     prices: Floats
     ousted: Ints  # for each tag of the task on sale that is at its limit: who would have to give it up
     costs: Floats  # and the price of what they would lose
+    for_any_lack: float  # twentieths more, as to make up even one takes up one of the few tasks that someone may have
 
 
-def empty_market(shop: Shop) -> Market:
+def empty_market(shop: Shop, for_any_lack: float) -> Market:
     """A task's first price is its least time."""
     people, tasks = shop.times.shape
     prices = np.where(shop.times > 0, shop.times, np.inf).min(0)
@@ -68,6 +68,7 @@ def empty_market(shop: Shop) -> Market:
         prices=prices.clip(prices.max() / 1000),
         ousted=zero_ints(TAGS),
         costs=np.zeros(TAGS),
+        for_any_lack=for_any_lack,
     )
 
 
@@ -121,7 +122,7 @@ def _sell(shop: Shop, market: Market, task: int, time: float, limits: Ints, most
         is_full = lacks_a_type or (not market.parts[person, task] and market.counts[person] >= most)
         lacking = PARTS - market.parts[person, task]
         spare, spare_run = time - market.loads[person], time - _run_of(shop, market, person, task)
-        gain = price * _relief(wanted, min(lacking, _room(shop, person, task, spare, spare_run))) - cost
+        gain = price * _relief(market, wanted, min(lacking, _room(shop, person, task, spare, spare_run))) - cost
         if gain > best and not is_full:
             best, buyer, dropped = gain, person, _NOTHING
         for other in market.own[person, : market.counts[person]]:
@@ -132,12 +133,14 @@ def _sell(shop: Shop, market: Market, task: int, time: float, limits: Ints, most
             run = shop.runs[person, other] if shop.machine_of[other] == shop.machine_of[task] else 0.0
             for count in range(market.parts[person, other] if is_full else 1, market.parts[person, other] + 1):
                 room = _room(shop, person, task, spare + count * shop.times[person, other], spare_run + count * run)
-                gain = price * _relief(wanted, min(lacking, room)) - cost - _loss(market, other, count)
+                gain = price * _relief(market, wanted, min(lacking, room)) - cost - _loss(market, other, count)
                 if gain > best:
                     best, buyer, dropped, amount = gain, person, other, count
                 if room >= wanted:
                     break
-        gain = price * _relief(wanted, _room(shop, person, task, time, time) - market.parts[person, task]) - cost
+        gain = (
+            price * _relief(market, wanted, _room(shop, person, task, time, time) - market.parts[person, task]) - cost
+        )
         for other in market.own[person, : market.counts[person]]:
             gain -= _loss(market, other, market.parts[person, other]) if other != task else 0.0
         if gain > best:
@@ -254,18 +257,18 @@ def _room(shop: Shop, person: int, task: int, spare: float, spare_run: float) ->
 
 @inlined
 def _loss(market: Market, task: int, count: int) -> float:
-    return float(market.prices[task] * _relief(market.short[task] + count, count))
+    return float(market.prices[task] * _relief(market, market.short[task] + count, count))
 
 
 @inlined
-def _relief(short: int, count: int) -> float:
+def _relief(market: Market, short: int, count: int) -> float:
     """What so many twentieths more are worth to a task that is so `short`, in units of its price."""
-    return _want(short) - _want(short - count)
+    return _want(market, short) - _want(market, short - count)
 
 
 @inlined
-def _want(short: int) -> float:
-    return float(short + _FOR_ANY_LACK) if short > 0 else _FOR_A_SURPLUS * max(short, -_MOST_SURPLUS)
+def _want(market: Market, short: int) -> float:
+    return short + market.for_any_lack if short > 0 else _FOR_A_SURPLUS * max(short, -_MOST_SURPLUS)
 
 
 @inlined

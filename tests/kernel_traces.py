@@ -78,7 +78,7 @@ def traces():
 
 def auctions(problem, seed):
     sharing, rng = Sharing(problem), np.random.default_rng(seed)
-    market = auction.empty_market(sharing.shop)
+    market = auction.empty_market(sharing.shop, 2.5)
     for time in (all_work(problem) / share for share in (1, 2, 3)):
         is_done = auction.auction(sharing.shop, market, time, sharing.limits, 2 + seed % 3, 40, rng)
         yield is_done, market.parts.tolist(), market.holders.tolist(), market.prices.tolist()

@@ -24,6 +24,7 @@ from malbp.reasoning.sharing import tasks_each
 # In pairs of a person and a task that they can do:
 _SMALL, _MOST_TO_TIDY_BY_MODEL, _MOST_TO_INTERPRET, _MOST_TO_MODEL = 50, 200, 500, 4000
 _MOST_THREADS = 8
+_FOR_ANY_LACK = (0.7, 2.5, 6.0)  # the last serves where people may have only few tasks
 _ROUNDS, _ROUNDS_TO_TIDY = 100, 10  # for each task, in one try at a goal
 _DESCENTS, _MISSES, _SECONDS_FOR_A_LINE, _SECONDS_FOR_A_BOUND = 8, 50, 0.25, 0.15  # in the first turn
 _AIMS = (Fraction(1, 2), Fraction(1, 4), Fraction(1))  # of the way from the bound to the best line
@@ -77,7 +78,10 @@ def _take_turns(best: Incumbent, lane: int, with_auction: bool) -> None:
 
 def _descend(best: Incumbent, misses: int, rng: Generator, *, afresh: bool = False) -> None:
     """By auction, from the best line or `afresh`. Each goal that is missed halves the stride to the next."""
-    market = empty_market(best.sharing.shop)
+    problem = best.sharing.problem
+    workers = problem.workers or int(min(best.upper, len(problem.people)))
+    is_tight = tasks_each(problem, workers) * workers < len(problem.times) + workers  # to link all by their tasks
+    market = empty_market(best.sharing.shop, _FOR_ANY_LACK[int(rng.integers(3)) if afresh else 2 * is_tight])
     if best.parts is not None and not afresh:
         restart(best.sharing.shop, market, best.parts)
     stride = Fraction(1, 2)
@@ -126,7 +130,7 @@ def _tidy(best: Incumbent, with_auction: bool, rng: Generator) -> None:
         return run.time_left() <= until or sharing.holders_of(best.parts)[sharing.to_tidy].max() == 1
 
     goal = sharing.goal_below(best.upper + 1 if sharing.counted else best.upper)._replace(is_strict=False)
-    market = empty_market(sharing.shop)
+    market = empty_market(sharing.shop, max(_FOR_ANY_LACK))
     for tag in sharing.to_tidy * 2 if with_auction else ():
         while not should_stop():
             limits = goal.limits.copy()
@@ -143,6 +147,6 @@ def _tidy(best: Incumbent, with_auction: bool, rng: Generator) -> None:
 def rehearse() -> None:
     one = Fraction(1)
     sharing = Sharing(Problem((1,), ((),), ((),), 1, None, 1, one, max_crews=(1,), needs=((),), people=((one,),)))
-    market = empty_market(sharing.shop)
+    market = empty_market(sharing.shop, 1.0)
     restart(sharing.shop, market, market.parts.copy())
     auction(sharing.shop, market, 1.0, sharing.limits, 1, 1, np.random.default_rng(0))

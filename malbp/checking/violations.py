@@ -90,17 +90,17 @@ def wrong_people(instance: Instance, stations: Stations, question: Question) -> 
             wrong = f"has {counted(station.workers, 'worker')}, but names {len(station.people)}"
             yield at_station("people", station, wrong)
         for name in station.people:
-            who = f"has {quote(name)}, who"
+            who = "" if station.portions and station.name == name else f"has {quote(name)}, who "
             if name not in people:
-                yield at_station("people", station, f"{who} is none of the line's people{suggest(name, people)}")
+                yield at_station("people", station, f"{who}is none of the line's people{suggest(name, people)}")
                 continue
             if name in place:
-                yield at_station("people", station, f"{who} is at station {place[name]} already")
+                yield at_station("people", station, f"{who}is at station {place[name]} already")
             place.setdefault(name, station.name)
             if name in (question.absent or ()):
-                yield at_station("people", station, f"{who} is absent")
+                yield at_station("people", station, f"{who}is absent")
             for id in filter(set(people[name].cannot).__contains__, station.tasks):
-                yield at_station("people", station, f"{who} cannot do task {quote(id)}", id)
+                yield at_station("people", station, f"{who}cannot do task {quote(id)}", id)
 
 
 def broken_rules(instance: Instance, stations: Stations, question: Question) -> Iterator[Fault]:

@@ -75,7 +75,8 @@ def solve(
     if on_improvement or on_progress:
         referee.listener = listener
     try:
-        result = harness.execute(referee, loaded)
+        with referee.keeping_back(what_if.seconds_to_leave(instance, settings) if explain is True else 0):
+            result = harness.execute(referee, loaded)
     except SolverError as error:
         error.result = error.result and replace(error.result, baseline=request.baseline)
         raise

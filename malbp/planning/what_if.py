@@ -28,9 +28,10 @@ from malbp.solving.solver import SolverError
 
 _MOST_SECONDS = 5.0  # for each neighbour
 _SECONDS_FOR_LESS = 1.0  # for fewer workers, and again for smaller crews
-_SECONDS_FOR_LESSONS = _SECONDS_FOR_FEWER_CHANGES = 2.0
+_SECONDS_FOR_FEWER_CHANGES = 2.0
 _NEARLY_ALL, _FEW, _MANY_CHANGES = Fraction(9, 10), Fraction(3, 4), 4  # shares of the gain and of the changes; a count
-_OVERTIME, _OVERTIME_FOR_PEOPLE = 0.03, 0.1  # the shares of the time limit that they get when none of that is left
+_OVERTIME = 0.03  # the share of the time limit that each gets when none of that is left
+_FOR_THE_PEOPLE = 0.3  # the share that a search leaves for the lessons and the absences
 _SECONDS_FOR_SHARING = 0.5
 _SLIGHTLY_LONGER, _CLEARLY_MORE = Fraction(101, 100), Fraction(105, 100)
 _MOST_SHARES = 5  # into which the time for the stock is split
@@ -47,8 +48,14 @@ def explain(result: Result, choice: registry.Choice, settings: Settings, *, only
     with suppress(KeyboardInterrupt):
         neighbours.straighten()
         if not only_straight:
+            neighbours.ask_about_the_people()
             neighbours.try_the_rest()
     return neighbours.result
+
+
+def seconds_to_leave(instance: Instance, settings: Settings) -> float:
+    """For explaining the line, once there is one."""
+    return min(2 * _MOST_SECONDS, _FOR_THE_PEOPLE * settings.time_limit) if instance.people else 0.0
 
 
 class _Neighbours:
@@ -87,18 +94,20 @@ class _Neighbours:
             self._add("with_smaller_crews", smaller)
         self._add_machines()
         self._add("shared_line", self._shared())
+
+    def ask_about_the_people(self) -> None:
+        each = min(_MOST_SECONDS, self._seconds(2 * _MOST_SECONDS) / 2)
         with suppress(InputError):  # the new times may have too many digits
-            seconds = self._seconds(_SECONDS_FOR_LESSONS, _OVERTIME_FOR_PEOPLE)
-            self._add_all(key_people.lessons(self.result, self._solve, seconds))
-        self._add_all(key_people.absences(self.result, self._solve, self._seconds(overtime=_OVERTIME_FOR_PEOPLE)))
+            self._add_all(key_people.lessons(self.result, self._solve, each))
+        self._add_all(key_people.absences(self.result, self._solve, self._seconds()))
 
     def _add(self, kind: str, found: Result | None, **about: str) -> None:
         if found:
             alternative = Alternative(kind, found, **about)
             self.result = replace(self.result, alternatives=(*self.result.alternatives, alternative))
 
-    def _seconds(self, most: float = _MOST_SECONDS, overtime: float = _OVERTIME) -> float:
-        return min(most, max(self._deadline - clock.now(), overtime * self._settings.time_limit))
+    def _seconds(self, most: float = _MOST_SECONDS) -> float:
+        return min(most, max(self._deadline - clock.now(), _OVERTIME * self._settings.time_limit))
 
     def _solve(self, question: Question, seconds: float, instance: Instance | None = None, **how: Any) -> Result | None:
         instance = instance or self.result.instance

@@ -106,6 +106,8 @@ def _refuse_what_sharing_rules_out(instance: Instance, question: Question, given
     ):
         if is_there:
             sentence = f"{what} has no meaning with shared operations (‹layout shared›), as {why}; leave it out"
+            if what.startswith("the rule"):
+                sentence += " (for a table's columns, pass ‹together_column none› ‹apart_column none›)"
             raise InputError(sentence, source=instance.name)
 
 

@@ -274,7 +274,7 @@ class Referee:
             return "interrupt"
         if self.out_of_memory:
             return "memory limit"
-        if self._ran_out or clock.now() >= self._started + self.settings.time_limit:
+        if self._ran_out or clock.now() >= self._started + self.settings.time_limit - self._kept_back:
             return "time limit"
         if self.run.stopped_by in get_args(StoppedBy):
             return self.run.stopped_by

@@ -275,3 +275,33 @@ def test_machine_times_and_places_are_live(recalculated, tmp_path):
     assert [(book["cycle time"], book["status"]) for book in books] == [(30, "edited"), (70, "edited")]
     notes = malbp.verify(line, malbp.read_solution(paths[0])).notes
     assert "Task 'B' has '2' under 'places' in the plan, but 1 in the task table." in notes
+
+
+@pytest.mark.long
+def test_shares_and_people_are_live(recalculated, tmp_path):
+    tasks = [Task("*", 30, machine="oven", machine_time=20), Task("1", 30), Task("01", 20, machine="oven")]
+    people = [malbp.Person("Ann", 0.8), malbp.Person("?", cannot=["*"]), malbp.Person("Cy", 1.25)]
+    line = Instance(tasks, time_unit="s", people=people)
+    result = malbp.solve(line, 2, layout="shared")
+    malbp.save(result, path := tmp_path / "plan.xlsx")
+
+    def change(book):
+        rows = [("Ann", "*", 0.5), ("Cy", "*", 0.5), ("?", 1, 1), ("Ann", "01", 0.75), ("Cy", "01", 0.25)]
+        for row, cells in zip(book["Plan"].iter_rows(min_row=2), rows + [(None,) * 3] * 4, strict=False):
+            for cell, value in zip(row, cells, strict=False):
+                cell.value = value
+
+    def spoil(book):
+        book["Plan"]["A2"], book["Plan"]["B2"] = "?", "*"
+
+    unchanged = edit(path, bool).rename(tmp_path / "same.xlsx")
+    spoilt = edit(path, spoil).rename(tmp_path / "spoilt.xlsx")
+    same, spoilt, edited = recalculated(unchanged, spoilt, edit(path, change))
+    for name in ("Plan", "People", "Operations"):
+        for stored, again in zip(values(path)[name], values(same)[name], strict=True):
+            assert [cell or None for cell in again] == pytest.approx([cell or None for cell in stored])
+    assert (summary(values(same))["check"], values(spoilt)["Plan"][1][7]) == ("ok", "they cannot do it")
+    assert summary(values(spoilt))["check"].startswith("a row is marked")
+    verdict = malbp.verify(line, malbp.read_solution(edited, line), workers=3)
+    assert (verdict.violations, verdict.cycle_time) == ((), Fraction(95, 2))
+    assert (summary(values(edited))["cycle time"], summary(values(edited))["check"]) == (47.5, "ok")

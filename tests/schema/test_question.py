@@ -17,6 +17,7 @@ VALUES = {
     "cycle_time": "3/4",
     "max_per_station": 2,
     "layout": "u",
+    "max_tasks_each": 2,
     "max_machine_types": 2,
     "max_stations": 30,
     "max_moves": 3,
@@ -34,6 +35,7 @@ VALUES = {
 NEEDS = {"demand": {"available": 450}, "max_moves": {"baseline": "today.json"}}
 NEEDS["new_stations"] = {"max_moves": 3, "baseline": "today.json"}
 NEEDS["least_change"] = {"cycle_time": "4/5", "baseline": "today.json"}
+NEEDS["max_tasks_each"] = {"layout": "shared"}
 NEEDS["absent"] = {"skills": "shirt-skills", "max_per_station": 1}
 SAVED = VALUES | {"stock": {"lockstitch": 12}, "absent": ["P03"]}
 
@@ -55,10 +57,11 @@ def test_a_mistyped_keyword_is_refused(function):
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_a_part_goes_from_flags_and_suites_to_documents_and_plans(cli, name):
     given = ({} if PARAMETERS[name].goal else {"workers": 20}) | {name: VALUES[name]} | NEEDS.get(name, {})
-    line = "bikes" if name == "max_overload" else "shirt"
+    line = "bikes" if name in ("max_overload", "max_tasks_each") else "shirt"
     malbp.save(malbp.solve(malbp.read(line), 20), "today.json")
     flags = " ".join(f"--{part.replace('_', '-')} {value}" for part, value in given.items()).replace(" True", "")
-    assert cli(f"malbp solve {line} {flags} -o a.json -o a.csv -o a.xlsx")[0] == 0
+    limit = "--time-limit 0.5" if name == "max_tasks_each" else ""
+    assert cli(f"malbp solve {line} {flags} {limit} -o a.json -o a.csv -o a.xlsx")[0] == 0
     read = f"{line} --skills shirt-skills" if name == "absent" else line
     commands = [f"malbp verify {read} a.{suffix}" for suffix in ("json", "csv", "xlsx")]
     if name != "least_change":

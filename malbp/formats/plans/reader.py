@@ -45,6 +45,8 @@ def read_plan(grids: list[Grid], instance: Instance | None, options: Options, fi
         table = scouted.get(grid)
         if not (table and table["task"] and (table["station"] or "station_column" in options)):
             return 0
+        if is_ours and grid.sheet in ("Tasks", "Plan"):
+            return 3
         return 2 if table.all("share", "pieces") or "person" not in table.uses else 1
 
     grid = choose_sheet(grids, "plan_sheet", options, rank)
@@ -163,7 +165,8 @@ class _Plan:
 
     def stations(self, findings: Findings, has_sizes: bool, are_pieces: bool) -> tuple[Station, ...]:
         portions = {id: shares.to_portions(own, are_pieces) for id, own in self._amounts.items()}
-        names = list(self._tasks) if any(len(own) > 1 for own in portions.values()) else in_order(list(self._tasks))
+        is_shared = self._is_by_person or any(len(own) > 1 for own in portions.values())
+        names = list(self._tasks) if is_shared else in_order(list(self._tasks))
         if self._places.keys() >= set(names):
             names.sort(key=self._places.__getitem__)
         stations = []

@@ -15,6 +15,7 @@ from malbp.schema.instance import tasks_by_id
 from malbp.schema.line import machines_at
 from malbp.schema.machine_time import running_machines, time_in_machine
 from malbp.schema.people import Person, time_of
+from malbp.schema.portions import usual_tasks_each
 from malbp.schema.question import PARAMETERS, present
 
 _HIDDEN = ["w", "t", "pace", "runs in", "counts", "needs"]  # w and t count the worker and the task, from 1
@@ -110,13 +111,13 @@ class _Book:
         }
 
     def people_sheet(self) -> Sheet:
-        most = self.result.question.max_tasks_each
+        most = self.result.question.max_tasks_each or usual_tasks_each(len(self.ids), len(self.workers))
         rows = []
         for at, name in enumerate(self.names):
             own, worker = _PEOPLE.beside(at), self.workers.get(name)
             waits = f"SUMPRODUCT(MAX(({self.of_plan('w')}={at + 1})*{self.of_plan('needs')}))"
             count = len(worker.tasks) if worker else 0
-            faults = [Check(f"{own['operations']}>{most}", "has too many operations", count > most)] if most else []
+            faults = [Check(f"{own['operations']}>{most}", "has too many operations", count > most)]
             rows.append(
                 [
                     Cell(name, look="bold"),
