@@ -50,7 +50,7 @@ _EDITS = {
         """all("#new-2")[0].value = 5; all("#new-3")[0].value = cell(one, 0).value;
         all("#new-task")[0].requestSubmit()""",
     ),
-    "Remove a task": ("tasks", "cell(one, 7).click()"),
+    "Remove a task": ("tasks", 'all("#grid tbody .remove")[one].click()'),
     "Undo": ("tasks", 'all("#undo")[0].click()'),
 }
 

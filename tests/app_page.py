@@ -18,15 +18,20 @@ class Page:
     """Given another page, it is a second tab of that app."""
 
     def __init__(self, beside=None):
-        self.state = beside.state if beside else AppState(Folder())
-        app = make_app(self.state, "secret", 8000)
+        self.first = beside.first if beside else AppState(Folder())
+        app = make_app(self.first, "secret", 8000)
         app.testing = True
+        self.project = beside.project if beside else "0"
         self.client, self.tab, self.seen = app.test_client(), "", self.state.revision
+
+    @property
+    def state(self):
+        return self.first.all[self.project]
 
     def ask(self, path, data=None, **query):
         method, query = (
             "GET" if data is None else "POST",
-            {"token": "secret", "tab": self.tab, "seen": self.seen} | query,
+            {"token": "secret", "project": self.project, "tab": self.tab, "seen": self.seen} | query,
         )
         return self.client.open(path, method=method, data=data, query_string=query, base_url="http://127.0.0.1:8000")
 
@@ -34,7 +39,7 @@ class Page:
         """The page's words, once its jobs have ended."""
         assert response.status_code == 200
         answer, self.was_outdated = response.json, response.json.get("outdated", False)
-        self.tab = answer["tab"]
+        self.project, self.tab = answer["project"], answer["tab"]
         while answer["busy"]:
             self.state.last_job.wait()
             answer = self.ask("/view").json

@@ -79,7 +79,7 @@ def _take_turns(best: Incumbent, lane: int, with_auction: bool) -> None:
 def _descend(best: Incumbent, misses: int, rng: Generator, *, afresh: bool = False) -> None:
     """By auction, from the best line or `afresh`. Each goal that is missed halves the stride to the next."""
     problem = best.sharing.problem
-    workers = problem.workers or int(min(best.upper, len(problem.people)))
+    workers = problem.workers or min(int(best.upper), len(problem.people))
     is_tight = tasks_each(problem, workers) * workers < len(problem.times) + workers  # to link all by their tasks
     market = empty_market(best.sharing.shop, _FOR_ANY_LACK[int(rng.integers(3)) if afresh else 2 * is_tight])
     if best.parts is not None and not afresh:

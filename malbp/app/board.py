@@ -6,14 +6,16 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from malbp.app.checks import figures_of, question_of, verdict_of
 from malbp.app.fields import worded
 from malbp.app.store import key_of
 from malbp.basics.errors import counted
-from malbp.reports import explanations, tables, words
+from malbp.reports import alternatives, explanations, people, sharing, supervisor, tables, words
 from malbp.reports.colours import colouring_of
+from malbp.reports.machine_time import ticks
+from malbp.reports.text_table import TextTable
 from malbp.results.result import Result
 from malbp.schema.crews import task_loads
 from malbp.schema.instance import tasks_by_id
@@ -21,13 +23,13 @@ from malbp.schema.project import Scenario
 from malbp.schema.station import EvaluatedStation, numbers_of
 
 MOST_TASKS = 2_000  # that can be dragged, or edited in the grid
-_LETTERS_IN_THE_CHART = 64
-_WIDE_IN_A_ROW, _FEW_IN_A_ROW, _MOST_IN_A_ROW = 7, 9, 16  # stations, at a laptop's width
-_FEW_TASKS = 30
+_LETTERS_ACROSS = 170  # that fit under the chart, at a laptop's width
+_MOST_NAMED = 80  # bars, with their names upright
 
 
 class TaskCard(NamedTuple):
     key: str
+    place: str  # its element's id. A task that is shared has several.
     id: str
     label: str
     time: str
@@ -42,7 +44,6 @@ class TaskCard(NamedTuple):
 class Bench(NamedTuple):
     number: int  # by which the page points at it
     station: EvaluatedStation
-    height: float  # per cent of the chart
     tasks: tuple[TaskCard, ...]
     is_broken: bool
 
@@ -57,19 +58,18 @@ class Board:
         self.line = figures_of(scenario, best)
         self.time = words.plainly(self.line)
         self._figure = words.plainly(self.line, unit=False, paces=False)
-        self.target = self.verdict.question.cycle_time or (best and best.cycle_time)  # to keep, or to reach
-        self.top = 1.05 * max(self.verdict.cycle_time, self.target or 0) or 1
+        asked = self.verdict.question.cycle_time
+        levels: dict[str, Any] = {"takt": self.line.takt, "cycle time to keep": asked != self.line.takt and asked}
+        levels["best line"] = not asked and best and best.cycle_time != self.verdict.cycle_time and best.cycle_time
+        levels["cycle time"] = self.verdict.cycle_time
+        self.levels = {name: level for name, level in levels.items() if level}  # the lines across the chart
+        self._top = Fraction(108, 100) * max(self.levels.values(), default=1)
+        self.ticks = ticks(self._top)
         self._broken = {id for fault in self.verdict.violations for id in fault.tasks}
 
-        count = len(self.line.stations)
-        self.in_a_row = count  # stations, so that the rows are few and equally full
-        if count > _FEW_IN_A_ROW:
-            self.in_a_row = math.ceil(count / max(2, math.ceil(count / _MOST_IN_A_ROW)))
-        # Each task may have to do with one line of text, for the whole line to stay in view.
-        self.is_crowded = count > _WIDE_IN_A_ROW and len(self.line.instance.tasks) > _FEW_TASKS
-        self.is_narrow = self.in_a_row > _WIDE_IN_A_ROW or self.is_crowded
-        # So many of the chart's bars share the room for one name.
-        self.named_every = 1 + count * max(2, *(len(own.name) for own in self.line.stations)) // _LETTERS_IN_THE_CHART
+        width = sum(min(own.workers, 4) for own in self.line.stations)
+        self.has_upright_names = width * max(len(own.name) + 1 for own in self.line.stations) > _LETTERS_ACROSS
+        self.named_every = 1 + len(self.line.stations) // _MOST_NAMED
 
     @property
     def mood(self) -> str:
@@ -81,14 +81,15 @@ class Board:
             return []
         broken = {name for fault in self.verdict.violations for name in fault.stations}
         return [
-            Bench(number, own, self._height(own), tuple(self._cards(own)), own.name in broken)
+            Bench(number, own, tuple(self._cards(own, number)), own.name in broken)
             for number, own in zip(numbers_of(self.scenario.stations), self.line.stations, strict=True)
         ]
 
-    def _height(self, station: EvaluatedStation) -> float:
-        return round(100 * station.load / max(station.workers, 1) / self.top, 3)
+    def height(self, time: Fraction, workers: int = 1) -> str:
+        """In the chart."""
+        return f"{float(100 * time / max(workers, 1) / self._top):.3f}%"
 
-    def _cards(self, station: EvaluatedStation) -> Iterator[TaskCard]:
+    def _cards(self, station: EvaluatedStation, number: int) -> Iterator[TaskCard]:
         instance = self.line.instance
         legs = {0: "way in", len(station.entry_tasks): "way out"} if self.line.question.is_u else {}
         for position, load in enumerate(task_loads(station, instance)):
@@ -97,8 +98,9 @@ class Board:
             run = f" + {self._figure(task.machine_time)} auto" if task.machine_time else ""
             yield TaskCard(
                 key_of(task.id),
+                f"{key_of(task.id)}-{number}" if station.portions else key_of(task.id),
                 task.id,
-                words.label(task),
+                sharing.work_of(self.line, {task.id: station.portions.get(task.id, Fraction(1))}),
                 self._figure(load) + run,
                 "; ".join(filter(None, (before and f"after {before}", task.machine, task.category))),
                 colouring_of(instance).colour_of(task.id, position),
@@ -110,7 +112,11 @@ class Board:
 
     @property
     def _is_the_best(self) -> bool:
-        return bool(self.best) and self.verdict.valid and (self.line.value or 0) <= (self._best_value or math.inf)
+        return (
+            bool(self.best)
+            and self.verdict.valid
+            and (self.line.value or 0) <= (math.inf if self._best_value is None else self._best_value)
+        )
 
     @property
     def _best_value(self) -> Fraction | None:
@@ -126,7 +132,7 @@ class Board:
 
     def _distance(self) -> str:
         best = self._best_value
-        if not best:
+        if best is None or not (best or self.verdict.question.least_change):
             return "…" if not self.best and question_of(self.scenario) else "-"
         if not self.verdict.valid:
             return "not valid"
@@ -149,6 +155,18 @@ class Board:
             yield f"Before (today's line): {before}. After: {after}."
         yield from explanations.on_the_output(self.line, self.time).values()
 
+    @property
+    def advice(self) -> tuple[list[str], dict[str, TextTable]]:
+        """On the best line, once that has been explained."""
+        if not (self.best and self.best.enough_workers):
+            return [], {}
+        found = [explanations.limit(self.best, self.time), *alternatives.what_if(self.best).values()]
+        return found, people.key_people(self.best)
+
+    @property
+    def for_the_supervisor(self) -> supervisor.Sheet | None:
+        return supervisor.sheet(self.line) if self.line.reassigned is not None else None
+
     def _about(self, best: Result) -> str:
         if not best.stations:
             return f"No line was found for this question: {worded(best.reason or '')}."
@@ -161,7 +179,7 @@ class Board:
     @property
     def differs_from_today(self) -> bool:
         old, new = (
-            [(own.workers, set(own.tasks), own.people) for own in line]
+            [(own.workers, set(own.tasks), own.people, own.portions) for own in line]
             for line in (self.scenario.baseline, self.scenario.stations)
         )
         return bool(old) and old != new

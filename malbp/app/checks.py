@@ -17,7 +17,7 @@ def checked(scenario: Scenario) -> Scenario:
     if scenario.instance is None:
         return scenario
     if scenario.pins and resolve(scenario.instance, {"layout": scenario.question.get("layout")}).layout:
-        raise InputError("pins are not supported on a U-line; unpin the tasks, or keep the line straight")
+        raise InputError("pins are only for a straight line; unpin the tasks, or keep the line straight")
     question_of(scenario)
     if scenario.stations and not is_whole(verdict := verdict_of(scenario)):
         raise InputError(*verdict.violations)
@@ -49,7 +49,10 @@ def figures_of(scenario: Scenario, best: Result | None) -> Result:
     verdict = verdict_of(scenario)
     if best is None or not verdict.valid:
         return to_plan(verdict)
-    placed = [[(own.workers, own.tasks, own.people) for own in line] for line in (scenario.stations, best.stations)]
+    placed = [
+        [(own.workers, own.tasks, own.people, own.portions) for own in line]
+        for line in (scenario.stations, best.stations)
+    ]
     if placed[0] == placed[1]:
         return best
     return to_plan(with_bound(verdict, best.lower_bound, best.bound_basis))

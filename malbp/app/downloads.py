@@ -13,7 +13,7 @@ from malbp.app import questions
 from malbp.app.checks import figures_of, verdict_of
 from malbp.app.questions import DRAWING
 from malbp.app.state import AppState
-from malbp.app.store import key_of
+from malbp.app.store import key_of, to_stem
 from malbp.basics import shell
 from malbp.basics.errors import InputError
 from malbp.basics.faults import flag_for
@@ -60,7 +60,9 @@ def maker(state: AppState, kind: str, suffix: str) -> Maker | None:
     if (kind, suffix) == ("proof", "json"):
         return partial(_proof, best, questions.settings_in(state.values))
     if kind == "plan" and suffix in FORMATS:
-        return partial(_saved, partial(saving.save, figures_of(state.scenario, best)), suffix)
+        plan = figures_of(state.scenario, best)
+        plan = replace(plan, instance=questions.named_after(state.scenario, plan.instance))
+        return partial(_saved, partial(saving.save, plan), suffix)
     return None
 
 
@@ -94,7 +96,15 @@ def _proof(best: Result | None, settings: Settings) -> tuple[bytes, str]:
     return data, (explanations.evidence(proven) or "").replace("this line", "the best line")
 
 
-def command(verb: str, path: Path, scenario: Scenario, flags: Mapping[str, object], outputs: list[str]) -> str:
+def file_name(scenario: Scenario | None, kind: str, suffix: str) -> str:
+    if not scenario or kind == "template":
+        return f"tasks.{suffix}"
+    line = scenario.instance.name if scenario.instance else ""
+    of_one = [] if kind in ("project", "change") else [to_stem(scenario.name)]
+    return f"{'-'.join([to_stem(line), *of_one, kind])}.{suffix}"
+
+
+def command(verb: str, path: Path, scenario: Scenario, flags: Mapping[str, object], kind: str) -> str:
     words = ["malbp", verb, str(path), "--scenario", scenario.name]
     if scenario.name.startswith("-"):
         words[-2:] = [f"--scenario={scenario.name}"]
@@ -102,8 +112,8 @@ def command(verb: str, path: Path, scenario: Scenario, flags: Mapping[str, objec
         words.append(flag_for(name))
         if value is not True:
             words.append(str(value).removesuffix(".0"))
-    for output in outputs:
-        words += ["-o", output]
+    for suffix in FORMATS:
+        words += ["-o", file_name(scenario, kind, suffix)]
     return shell.join(words)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -36,10 +37,12 @@ _OPTIONS = {name: _field_for(option) for name, option in options.READING.items()
     "time_unit": Field("Unit of the times", CHOICE, "", _AS_FOUND | {"s": "seconds", "min": "minutes", "h": "hours"}),
     "encoding": Field("Text encoding", CHOICE, "", _AS_FOUND | ENCODINGS),
     "skills_sheet": Field(options.READING["skills_sheet"].label),
+    "skill_values": Field(options.READING["skill_values"].label, example="percent, times or marks"),
+    "stock_sheet": Field("Sheet of the machines in stock", SHEET),
 }
 # A file is opened, and a rule or a model is edited, in a place of its own.
 _ELSEWHERE = (*options.FILES, *options.FOR_SKILLS, "scenario", "fix", "model")
-USUAL_READING = ("sheet", "id_column", "name_column", "time_column", "predecessor_column", "time_unit")
+USUAL_READING = ("sheet", "stock_sheet", "id_column", "name_column", "time_column", "predecessor_column", "time_unit")
 READING = {name: field for name, field in _OPTIONS.items() if name not in _ELSEWHERE}
 SKILLS = {name: _OPTIONS[name] for name in options.FOR_SKILLS}
 
@@ -74,8 +77,16 @@ FIELDS = {
     "before": Field("Before", CHOICE),
     "after": Field("After", CHOICE),
 }
-LABELS = {name: field.label for name, field in (_OPTIONS | FIELDS).items()} | {"baseline": "Open a plan"}
+_BUTTONS = {
+    "baseline": "Open a plan",
+    "skills": "Open a skill matrix",
+    "optimal": "Balance",
+    "proof": "Proof of the bound",
+}
+LABELS = {name: field.label for name, field in (_OPTIONS | FIELDS).items()} | _BUTTONS
 _COMMANDS = {"template tasks.xlsx": "“Empty workbook”", "simulate": "the tab Simulation", "verify": "“Open a plan”"}
+_COMMANDS |= {"inspect": "the tab Table", "solve": "“Balance”", "app": "this page"}
+_FLAG = re.compile(rf"(?<![\w'-])--({'|'.join(sorted(LABELS, reverse=True)).replace('_', '-')})(?![\w'-])")
 
 
 def asked_in(fault: Fault) -> list[str]:
@@ -83,9 +94,15 @@ def asked_in(fault: Fault) -> list[str]:
     return [name for name in fault.fields if name in LABELS]
 
 
+def _label(name: str) -> str:
+    return f"“{LABELS.get(name, name.replace('_', ' '))}”"
+
+
 def worded(sentence: str) -> str:
     """With the label of each field that it names."""
-    sentence = to_fault(sentence).worded(lambda name: f"“{LABELS.get(name, name)}”")
+    sentence = to_fault(sentence).worded(_label)
+    sentence = _FLAG.sub(lambda flag: _label(flag[1].replace("-", "_")), sentence)  # of a fault within another
     for command, place in _COMMANDS.items():
         sentence = sentence.replace(f"`malbp {command}`", place)
-    return sentence
+    sentence = re.sub(r"\bpass “", "choose “", sentence)
+    return re.sub(r" \(in Python[^()]*(\([^()]*\))?\)", "", sentence)

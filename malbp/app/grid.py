@@ -11,7 +11,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from malbp.app.fields import MODEL
-from malbp.app.refitting import Edit, with_tasks
+from malbp.app.refitting import Edit, renaming, with_tasks
 from malbp.basics.durations import to_duration
 from malbp.basics.errors import InputError, counted, named, quote, refuse, suggest
 from malbp.basics.quantities import to_id
@@ -85,12 +85,8 @@ def unused_id(ids: Sequence[str]) -> str:
 
 def with_rows(scenario: Scenario, rows: Sequence[Row]) -> Edit:
     instance = scenario.instance
-    tasks = dict(tasks_by_id(instance)) if instance else {}
     renamed = {id: to_id(cells["id"].strip(), "the id") for id, cells in rows if id and "id" in cells}
-    for id, task in tasks.items():
-        if renamed.keys() & {id, *task.predecessors}:
-            before = tuple(renamed.get(other, other) for other in task.predecessors)
-            tasks[id] = replace(task, id=renamed.get(id, id), predecessors=before)
+    tasks = dict(zip(tasks_by_id(instance), renaming(instance.tasks, renamed), strict=True)) if instance else {}
     ids = [task.id for task in tasks.values()]
     for row in rows:
         if row.id is None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from malbp.app import merging
 from malbp.app.lines import closed_up, with_line
 from malbp.app.preview import Upload
-from malbp.app.refitting import Edit, groups_left, skills_left, with_instance
+from malbp.app.refitting import Edit, with_instance
 from malbp.basics.errors import MOST_NAMED, InputError, blaming, counted, named
 from malbp.checking.verifier import judge
 from malbp.formats.read import read_solution
@@ -17,25 +18,22 @@ from malbp.reports import changes, words
 from malbp.schema.asking import defaults_of
 from malbp.schema.instance import DEFAULT_MAX_PER_STATION, Instance, has_fixed_tasks, tasks_by_id, with_reading
 from malbp.schema.line import is_whole
-from malbp.schema.parameter import U_LINE
+from malbp.schema.parameter import SHARED_LINE, U_LINE, to_layout
+from malbp.schema.portions import are_shared
 from malbp.schema.project import Scenario
 from malbp.schema.question import PARAMETERS, Question, has_goal
 from malbp.schema.reading import Reading
-from malbp.schema.rules import KINDS, Rules
+from malbp.schema.rules import Rules
 from malbp.schema.solution import Solution, numbered
 from malbp.schema.station import Station, has_other_names, names_of, numbers_of
 from malbp.schema.task_rules import with_task_rules
 
-_OF_TASKS = {  # what is kept where a new table has none of it, by the fields
-    "fixed tasks": ["stations"],
-    "largest crews": ["max_workers"],
-    "machines": ["machine"],
-    "machine times": ["machine_time", "places"],
-}
 
+def from_table(scenario: Scenario, read: Instance, name: str, *, keeps_arcs: bool) -> Edit:
+    """What the file asks goes into the question, where that leaves it open. So all of it can be changed there.
 
-def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
-    """What the file asks goes into the question, where that leaves it open. So all of it can be changed there."""
+    It `keeps_arcs` that came from a file of their own.
+    """
     own = {part: value for part, value in defaults_of(read).items() if value is not None}
     if own["max_per_station"] == DEFAULT_MAX_PER_STATION:
         del own["max_per_station"]
@@ -50,42 +48,27 @@ def from_table(scenario: Scenario, read: Instance, name: str) -> Edit:
         max_per_station=DEFAULT_MAX_PER_STATION,
         rules=Rules(read.rules.together, read.rules.apart),
     )
-    instance = with_reading(bare, Reading(format="project"))
+    instance = new = with_reading(bare, Reading(format="project"))
     said = [f"Read {counted(len(read.tasks), 'task')} from {name}."]
     if scenario.instance:
-        instance, kept = _keeping(scenario.instance, instance)
-        said += _some(changes.of_the_tasks(scenario.instance, instance))
-        if kept:
-            said.append(f"The file has no {' or '.join(kept)}, so those stay as they were.")
-    asked = replace(scenario, question=_as_typed(own) | dict(scenario.question))
+        earlier = scenario.as_read or merging.as_if_read(scenario.instance, new)
+        if keeps_arcs:
+            earlier = replace(earlier, tasks=tuple(replace(task, predecessors=()) for task in earlier.tasks))
+        renamed = merging.new_ids(earlier, scenario.instance, new)
+        shown = merging.with_ids(scenario.instance, renamed)
+        instance = merging.merged(merging.with_ids(earlier, renamed), shown, new)
+        scenario = with_instance(scenario, shown, "", renamed).scenario
+        if set(renamed.values()) & tasks_by_id(new).keys():
+            said.append("Its rows have other numbers now, so the tasks were matched by their names.")
+        said += _some(changes.of_the_tasks(shown, instance))
+        if instance != new:
+            said.append("What you have changed on this page stays, unless the file has changed it too.")
+    question = _as_typed(own) | dict(scenario.question)
+    if read.rules.stock and scenario.as_read and scenario.as_read.rules.stock != read.rules.stock:
+        question["stock"] = str(read.rules.stock)
+    as_read = replace(new, rules=replace(new.rules, stock=read.rules.stock)) if read.rules.stock else new
+    asked = replace(scenario, question=question, as_read=as_read)
     return with_instance(asked, instance, " ".join(said))
-
-
-def _keeping(old: Instance, new: Instance) -> tuple[Instance, list[str]]:
-    """Of each kind of rule that the new one has none of, and the people. They may have been given on the page."""
-    kept, groups = list[str](), dict[str, Any]()
-
-    def now(ids: Iterable[str]) -> list[str]:
-        return [id for id in ids if id in tasks_by_id(new)]
-
-    for kind in KINDS:
-        left = groups_left(getattr(old.rules, kind), now)
-        if left and not getattr(new.rules, kind):
-            groups[kind] = left
-            kept.append(f"tasks to keep {kind}")
-    tasks = list(new.tasks)
-    for noun, (field, *others) in _OF_TASKS.items():
-        having = [task for task in old.tasks if getattr(task, field)]
-        values: dict[str, Any] = {task.id: {name: getattr(task, name) for name in (field, *others)} for task in having}
-        if now(values) and not any(getattr(task, field) for task in tasks):
-            tasks = [replace(task, **values[task.id]) if task.id in values else task for task in tasks]
-            kept.append(noun)
-    people = new.people or tuple(skills_left(person, now) for person in old.people)
-    if people and not new.people:
-        kept.append("people")
-    if not kept:
-        return new, kept
-    return replace(new, tasks=tuple(tasks), rules=replace(new.rules, **groups), people=people), kept
 
 
 def is_a_saved_plan(file: Upload) -> bool:
@@ -125,8 +108,7 @@ def from_plan(scenario: Scenario, instance: Instance, file: Upload) -> Edit:
 
 def _stations_of(solution: Solution, instance: Instance) -> tuple[Station, ...]:
     """It may break rules, but must have each task once."""
-    has_legs = solution.question.get("layout") or any(own.exit_tasks for own in solution.stations)
-    question = Question(max_per_station=instance.max_per_station, layout=U_LINE if has_legs else None)
+    question = Question(max_per_station=instance.max_per_station, layout=_layout_of(solution))
     verdict = judge(instance, numbered(solution), question, solution.entry_tasks)
     if not is_whole(verdict):
         raise InputError(*(f"{violation}; correct the plan" for violation in verdict.violations))
@@ -134,6 +116,14 @@ def _stations_of(solution: Solution, instance: Instance) -> tuple[Station, ...]:
     by_name = [replace(own, number=None, label=name) for own, name in zip(stations, names_of(stations), strict=True)]
     is_numbered = has_fixed_tasks(instance) or solution.question
     return tuple(by_name) if has_other_names(by_name) and not is_numbered else stations
+
+
+def _layout_of(plan: Solution) -> str | None:
+    if plan.question.get("layout"):
+        return to_layout(plan.question["layout"])
+    if are_shared(plan.stations):
+        return SHARED_LINE
+    return U_LINE if any(station.exit_tasks for station in plan.stations) else None
 
 
 def _with_pins_apart(ruled: Instance, own: Instance, stations: tuple[Station, ...]) -> tuple[Instance, frozenset[str]]:
@@ -155,9 +145,10 @@ def _question_of(scenario: Scenario, plan: Solution) -> dict[str, str]:
     shown: dict[str, Any] = {"max_per_station": max(station.workers for station in plan.stations)}
     if not has_goal(scenario.question) and not any(station.people for station in plan.stations):
         shown["workers"] = sum(station.workers for station in plan.stations)
-    if any(station.exit_tasks for station in plan.stations):
-        shown["layout"] = "u"
-    return _as_typed(shown) | dict(scenario.question)
+    if _layout_of(plan):
+        shown["layout"] = _layout_of(plan)
+    question = _as_typed(shown) | dict(scenario.question)
+    return question | {"layout": SHARED_LINE, "max_per_station": "1"} if are_shared(plan.stations) else question
 
 
 def _as_typed(parts: Mapping[str, Any]) -> dict[str, str]:

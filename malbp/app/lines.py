@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from malbp.basics import graph
 from malbp.schema.instance import Instance, has_fixed_tasks, tasks_by_id
+from malbp.schema.portions import are_shared, as_stations, as_workers
 from malbp.schema.project import Scenario
 from malbp.schema.station import Station, has_other_names, names_of
 
@@ -15,6 +16,10 @@ def with_line(scenario: Scenario, stations: Iterable[Station], *, keeps_legs: bo
     """A U's legs are found anew, unless it `keeps_legs`."""
     assert scenario.instance
     changed = replace(scenario, stations=tuple(stations))
+    if not scenario.is_shared and are_shared(changed.stations):
+        changed = replace(changed, stations=tuple(as_stations(changed.stations)))
+    elif scenario.is_shared and any(station.workers > 1 for station in changed.stations):
+        changed = replace(changed, stations=tuple(as_workers(changed.stations)))
     is_named = keeps_names(changed)
     line = []
     for station, name in zip(changed.stations, names_of(changed.stations), strict=True):
@@ -28,6 +33,7 @@ def with_line(scenario: Scenario, stations: Iterable[Station], *, keeps_legs: bo
                 label=name if is_named else None,
                 people=station.people,
                 exit_tasks=leaving,
+                portions=station.portions if scenario.is_shared else {},
             )
         )
     return replace(scenario, stations=tuple(line))

@@ -12,14 +12,19 @@ from malbp.basics import limits
 from malbp.basics.durations import amounts_in
 from malbp.basics.errors import InputError, named, quote
 from malbp.formats.grids import delimited
-from malbp.formats.words import role_of, unit_in
+from malbp.formats.words import role_of, says_only, unit_in
 from malbp.schema.instance import Instance, tasks_by_id
 
+_MOST_ABOVE = 30  # rows of a title
 _BY_ROLE = {"number": "id", "task": "id", "predecessor": "predecessors"}
 
 
-def has_a_header(text: str) -> bool:
-    return any(not any(map(amounts_in, first)) and any(map(role_of, first)) for first in _cells_in(text)[:1])
+def header_in(text: str) -> int | None:
+    """Its row, from 0. It has the most known words, and no row of a task stands above it."""
+    rows = _cells_in(text)[:_MOST_ABOVE]
+    known = [0 if any(map(amounts_in, row)) else sum(map(bool, map(role_of, row))) for row in rows]
+    at = known.index(max(known, default=0)) if any(known) else None
+    return at if at == 0 or max(known, default=0) > 1 else None
 
 
 def rows_in(text: str, instance: Instance | None, at: tuple[str, str] | None) -> list[Row]:
@@ -34,8 +39,10 @@ def rows_in(text: str, instance: Instance | None, at: tuple[str, str] | None) ->
     ids = list(tasks_by_id(instance)) if instance else []
     units = {}
     below = []
-    if has_a_header(text) and len(lines[0]) > 1:
-        header = lines.pop(0)
+    top = header_in(text)
+    if top is not None and len(_cells_in(text)[top]) > 1:
+        header, *lines = _cells_in(text)[top:]
+        lines = [cells for cells in lines if cells != header and not any(says_only(own, "total") for own in cells[:2])]
         names = _columns_of(header, instance)
         if instance and instance.time_unit:
             units = {

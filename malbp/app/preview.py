@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator, Mapping
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from malbp.app.fields import COLUMN, FIELDS, MODEL, READING, SHEET, asked_in
 from malbp.basics.errors import MOST_LISTED, InputError
@@ -15,6 +16,8 @@ from malbp.formats.grids.cells import Row
 from malbp.formats.read import read_with
 from malbp.formats.table.table import Table
 from malbp.schema.instance import Instance
+
+_BY_PLACE = re.compile(r"([A-Z]{1,2}|\d+)([+:,]([A-Z]{1,2}|\d+))*")
 
 
 class Upload(NamedTuple):
@@ -42,28 +45,51 @@ class Preview:
         self.instance: Instance | None = None
         self.problems: tuple[Fault, ...] = ()
         options = {name: text for name, text in self.chosen.items() if name in READING}
-        files = {"model": self.demands or None, "precedence": precedence and precedence.opened()}
+        stock_sheet = options.pop("stock_sheet", None)
+        files: dict[str, Any] = {"model": self.demands or None, "precedence": precedence and precedence.opened()}
         self._findings = Findings()
         try:
             self.instance = read_with(source.opened(), options | files, self._findings)
+            if stock_sheet in self._findings.sheets:  # or else it would be taken for a path
+                self.instance, self._findings = None, Findings()
+                files |= {"stock": stock_sheet, "precedence": precedence and precedence.opened()}
+                self.instance = read_with(source.opened(), options | files, self._findings)
         except InputError as error:
             self.problems = error.problems[:MOST_LISTED]
+        self.as_read: Instance | None = None  # of the scenarios that have taken it
         self.tables: list[Table] = self._findings.tables
+        self.headers = [column.header for table in self.tables[:1] for column in table.columns]
         self.asked = list(dict.fromkeys(name for fault in self.problems for name in asked_in(fault)))
         self.in_doubt = []
         self.offered = {}  # each field with a value that would settle a doubt, as a project keeps it
         for name, value in (pair for fault in self.problems for pair in fault.choices if pair[0] in READING):
             for table in self.tables[-1:] if FIELDS[name].kind == COLUMN else ():
-                for column in table.matching(value):
-                    self.in_doubt.append(column)
-                    value = table.name_of(column, column.header)
+                columns = table.matching(value) or [own for part in value.split("+") for own in table.matching(part)]
+                self.in_doubt += columns
+                names = [table.name_of(own, own.header) for own in columns]
+                if len(names) == 1 or (names and not re.search("[+,:]", "".join(names))):
+                    value = "+".join(names)
             self.offered[name, value] = True
+
+    @classmethod
+    def again(cls, source: Upload, chosen: Mapping[str, str], earlier: Preview | None) -> Preview:
+        """For a file that may have changed. A column that was chosen by its letter counts only if none has moved."""
+        preview = cls(source, chosen)
+        if "order" in preview.asked and chosen.get("precedence"):
+            preview = cls(source, {**chosen, "order": "free"})
+        by_header = {
+            name: text
+            for name, text in preview.chosen.items()
+            if not (name.endswith("_column") and _BY_PLACE.fullmatch(text) and text not in preview.headers)
+        }
+        is_the_same = earlier and earlier.headers == preview.headers
+        return preview if is_the_same or by_header == preview.chosen else cls(source, by_header)
 
     def choices(self, name: str) -> Mapping[str, str]:
         """For a field: the words for each value. A column goes by its header, which outlasts a move."""
         sheets = self._findings.sheets
         if FIELDS[name].kind == SHEET and sheets[1:]:
-            return {"": "as found"} | {sheet: sheet for sheet in sheets}
+            return {"": "as found" if name == "sheet" else "none"} | {sheet: sheet for sheet in sheets}
         if FIELDS[name].kind != COLUMN or not self.tables:
             return FIELDS[name].choices
         table = self.tables[0]

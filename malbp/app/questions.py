@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -14,17 +14,19 @@ from malbp.app.fields import DEFAULTS, worded
 from malbp.app.jobs import Job
 from malbp.basics.errors import InputError, counted, quote
 from malbp.basics.quantities import to_counts
-from malbp.planning import simulating, sweeps
+from malbp.planning import simulating, sweeps, what_if
 from malbp.planning.balancing import solve, to_request
 from malbp.results.result import Result
 from malbp.results.simulation import Simulation
 from malbp.results.sweep import Sweep
+from malbp.schema.instance import Instance
 from malbp.schema.project import Scenario, given_by, line_of, with_pins
 from malbp.solving import registry
 from malbp.solving.lines import to_start
 from malbp.solving.settings import Settings, to_settings
 
 DRAWING = threading.Lock()  # Matplotlib's settings are global
+_NOT_FOR_A_SWEEP = ("workers", "cycle_time", "least_change")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class Report:
     scenario: Scenario
     flags: Mapping[str, object]
     html: str
+
+
+def named_after(scenario: Scenario, instance: Instance) -> Instance:
+    """For a file, which must say which scenario it shows."""
+    return replace(instance, name=f"{instance.name} ({scenario.name})".strip())
 
 
 def solver_in(values: Mapping[str, str]) -> str:
@@ -73,14 +80,21 @@ def search(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Res
     return work
 
 
+def explain(best: Result, values: Mapping[str, str]) -> Callable[[Job], Result]:
+    """It gets a whole time limit of its own."""
+    choice, settings = registry.choose(solver_in(values)), settings_in(values)
+    afresh = replace(best, runtime=0.0, interrupted=False, alternatives=())
+    return lambda _: replace(what_if.explain(afresh, choice, settings), runtime=best.runtime)
+
+
 def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Report]:
     text = values.get("workforces", "").strip()
     if not text:
         raise InputError("fill in ‹workforces› first")
     wanted = list(islice(to_counts(text, "‹workforces›", 1), sweeps.MOST_WORKFORCES + 1))
     settings: dict[str, Any] = {"solver": solver_in(values), "time_limit": settings_in(values).time_limit}
-    instance = with_pins(scenario)
-    given = {name: value for name, value in given_by(scenario).items() if name not in ("workers", "cycle_time")}
+    instance = named_after(scenario, with_pins(scenario))
+    given = {name: value for name, value in given_by(scenario).items() if name not in _NOT_FOR_A_SWEEP}
 
     def work(job: Job) -> Report:
         from malbp.reports import sweep_page
@@ -102,7 +116,7 @@ def sweep(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Repo
 def simulate(scenario: Scenario, values: Mapping[str, str]) -> Callable[[Job], Report]:
     if not scenario.stations:
         raise InputError("there is no line yet; balance one first")
-    instance = with_pins(scenario)
+    instance = named_after(scenario, with_pins(scenario))
     asked: dict[str, Any] = {name: values.get(name, "").strip() for name in ("cv", "buffer", "distribution")}
     asked |= {"improve": bool(values.get("improve")), "time_limit": settings_in(values).time_limit}
     flags = {name: value for name, value in asked.items() if value}

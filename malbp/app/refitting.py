@@ -21,6 +21,8 @@ from malbp.schema.station import Station, names_of
 from malbp.schema.stock import Stock, to_stock
 from malbp.schema.task import Task
 
+_FROM_TODAY = ("max_moves", "new_stations", "least_change")
+
 
 class Edit(NamedTuple):
     scenario: Scenario
@@ -28,28 +30,37 @@ class Edit(NamedTuple):
 
 
 def with_tasks(scenario: Scenario, tasks: Sequence[Task], said: str, renamed: Mapping[str, str] = {}) -> Edit:
-    """The rules and the people's skills lose the tasks that have gone."""
     if not tasks:
         return Edit(Scenario(scenario.name), said)
-    old, known = scenario.instance or Instance.from_times([0]), {task.id for task in tasks}
-
-    def now(ids: Iterable[str]) -> list[str]:
-        return [renamed.get(id, id) for id in ids if renamed.get(id, id) in known]
-
-    groups: dict[str, Any] = {kind: groups_left(getattr(old.rules, kind), now) for kind in KINDS}
-    people = tuple(skills_left(person, now) for person in old.people)
     try:
-        instance = replace(old, tasks=tuple(tasks), rules=replace(old.rules, **groups), people=people)
+        instance = retasked(scenario.instance or Instance.from_times([0]), tasks, renamed)
     except InputError as error:
         raise InputError(*map(_without_its_place, error.problems)) from None
     return with_instance(scenario, instance, said, renamed)
 
 
-def groups_left(groups: Iterable[Iterable[str]], now: Callable[[Iterable[str]], list[str]]) -> list[list[str]]:
-    return [ids for ids in map(now, groups) if len(ids) > 1]
+def renaming(tasks: Iterable[Task], renamed: Mapping[str, str]) -> list[Task]:
+    def of_one(task: Task) -> Task:
+        before = tuple(renamed.get(other, other) for other in task.predecessors)
+        return replace(task, id=renamed.get(task.id, task.id), predecessors=before)
+
+    return [of_one(task) if renamed.keys() & {task.id, *task.predecessors} else task for task in tasks]
 
 
-def skills_left(person: Person, now: Callable[[Iterable[str]], list[str]]) -> Person:
+def retasked(old: Instance, tasks: Sequence[Task], renamed: Mapping[str, str], **changes: Any) -> Instance:
+    """The rules and the people's skills lose the tasks that have gone."""
+    known = {task.id for task in tasks}
+
+    def now(ids: Iterable[str]) -> list[str]:
+        return [renamed.get(id, id) for id in ids if renamed.get(id, id) in known]
+
+    rules, people = changes.pop("rules", old.rules), changes.pop("people", old.people)
+    groups: dict[str, Any] = {kind: [ids for ids in map(now, getattr(rules, kind)) if ids[1:]] for kind in KINDS}
+    people = tuple(_skills_left(person, now) for person in people)
+    return replace(old, tasks=tuple(tasks), rules=replace(rules, **groups), people=people, **changes)
+
+
+def _skills_left(person: Person, now: Callable[[Iterable[str]], list[str]]) -> Person:
     times = {new: time for id, time in person.times.items() for new in now([id])}
     if times == person.times and now(person.cannot) == list(person.cannot):
         return person
@@ -66,7 +77,7 @@ def with_instance(scenario: Scenario, instance: Instance, said: str, renamed: Ma
     dropped = [FIELDS[name].label for name in scenario.question if name not in question]
     stations, baseline = (_what_is_left(line, instance, renamed) for line in (scenario.stations, scenario.baseline))
     if not baseline:
-        question = {name: text for name, text in question.items() if name not in ("max_moves", "new_stations")}
+        question = {name: text for name, text in question.items() if name not in _FROM_TODAY}
     pins = frozenset(renamed.get(id, id) for id in scenario.pins).intersection(tasks_by_id(instance))
     stations, placed = _with_the_new_tasks(stations, instance)
     changed = replace(scenario, instance=instance, question=question, baseline=baseline, pins=pins)
@@ -103,7 +114,9 @@ def _what_is_left(line: Sequence[Station], instance: Instance, renamed: Mapping[
             for ids in (station.tasks, station.exit_tasks)
         )
         crew = tuple(filter(people.__contains__, station.people))
-        left.append(replace(station, tasks=own, exit_tasks=leaving, people=crew, workers=len(crew) or station.workers))
+        portions = {renamed.get(id, id): portion for id, portion in station.portions.items()}
+        size = len(crew) or station.workers
+        left.append(replace(station, tasks=own, exit_tasks=leaving, people=crew, workers=size, portions=portions))
     return tuple(left) if any(station.tasks for station in left) else ()
 
 

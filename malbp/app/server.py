@@ -76,12 +76,14 @@ def serve(
         announce(address)
         if browse:  # a browser in the terminal would not return
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        server.service_actions = lambda: launching.save_drafts(state)  # type: ignore[method-assign]
         with suppress(KeyboardInterrupt):
+            launching.end_with_the_terminal()
             server.serve_forever()
         launching.close(state)
 
 
-def make_app(state: AppState, token: str, port: int) -> flask.Flask:
+def make_app(first: AppState, token: str, port: int) -> flask.Flask:
     app = flask.Flask(__name__)
     hosts = [f"{_HOST}:{port}"]
     if port == _HTTP_PORT:  # which a browser leaves out
@@ -104,34 +106,37 @@ def make_app(state: AppState, token: str, port: int) -> flask.Flask:
         response.headers.update(_HEADERS)
         return response
 
-    def is_outdated() -> bool:
-        """Whether the page that asks shows an earlier state: another tab or another app has changed it since."""
+    def current() -> AppState:
+        """That of the tab which asks. A new tab gets the project that was opened last."""
+        state = first.all.get(request.args.get("project", "")) or list(first.all.values())[-1]
         state.collect()
+        return state
+
+    def is_outdated(state: AppState) -> bool:
+        """Whether the page that asks shows an earlier state: another tab or another app has changed it since."""
         return request.args.get("seen", str(state.revision)) != str(state.revision)
 
-    def shown(tab: str | None = None, **more: bool) -> Response:
+    def shown(state: AppState, tab: str | None = None, **more: bool) -> Response:
         return flask.jsonify(views.regions(state, token, tab or request.args.get("tab")) | more)
 
-    def changed(change: Callable[[], str | None]) -> Response:
+    def changed(change: Callable[[AppState], str | None]) -> Response:
         """An outdated page is refused, and brought up to date."""
         tabs: list[str | None] = [None]
-        with state.lock:
-            if is_outdated():
-                return shown(outdated=True)
-            state.do(lambda: tabs.append(change()))
-            return shown(tabs[-1])
+        with first.lock:
+            state = current()
+            if is_outdated(state):
+                return shown(state, outdated=True)
+            return shown(state.do(lambda: tabs.append(change(state))), tabs[-1])
 
     @app.get("/")
     def page() -> str:
-        with state.lock:
-            state.collect()
-            return views.page(state, token, request.args.get("tab"))
+        with first.lock:
+            return views.page(current(), token, request.args.get("tab"))
 
     @app.get("/view")
     def view() -> Response:
-        with state.lock:
-            state.collect()
-            return shown()
+        with first.lock:
+            return shown(current())
 
     @app.post("/do")
     def act() -> Response:
@@ -141,14 +146,15 @@ def make_app(state: AppState, token: str, port: int) -> flask.Flask:
         except (msgspec.MsgspecError, UnicodeError) as error:
             abort(400, str(error))
         if action.do == "note":
-            with state.lock:
-                if is_outdated():
-                    return shown(outdated=True)
+            with first.lock:
+                state = current()
+                if is_outdated(state):
+                    return shown(state, outdated=True)
                 note(state, action.form)
             return flask.jsonify({})
         handle = ACTIONS.get(action.do) or abort(400, "There is no such action.")
 
-        def change() -> str | None:
+        def change(state: AppState) -> str | None:
             note(state, action.form)
             return handle(state, action)
 
@@ -158,21 +164,22 @@ def make_app(state: AppState, token: str, port: int) -> flask.Flask:
     def upload(kind: str) -> Response:
         name = words.printable(PureWindowsPath(request.args.get("name", "")).name)[:200] or "upload"
         take, stream = _UPLOADS.get(kind) or abort(404), io.BufferedReader(request.stream)  # type: ignore[type-var]
-        return changed(lambda: take(state, Upload(name, files.read_stream(stream, name))))
+        return changed(lambda state: take(state, Upload(name, files.read_stream(stream, name))))
 
     @app.get("/download/<kind>/<suffix>")
     def download(kind: str, suffix: str) -> Response:
         """In the place of a file that cannot be made, the answer is the page, which says why."""
+        state = current()
         try:
             with state.lock:
-                if is_outdated():
-                    return shown(outdated=True)
+                if is_outdated(state):
+                    return shown(state, outdated=True)
                 make = downloads.maker(state, kind, suffix) or abort(404)
             data, said = make()
         except InputError as error:
             with state.lock:
                 state.said, state.problems = "", error.problems
-                return shown()
+                return shown(state)
         with state.lock:
             state.said = said or state.said
         return flask.send_file(io.BytesIO(data), as_attachment=True, download_name=f"{kind}.{suffix}")

@@ -1,4 +1,4 @@
-"""All that the server holds: the open project, what has been typed and said, and the work in the background."""
+"""All that the server holds for a project: what has been typed and said, and the work in the background."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Literal, TypeVar
 
 from malbp.app import forms, questions
@@ -36,16 +37,22 @@ class AppState:
     """Hold its `lock` to use it. `revision` rises with each change, so that an outdated page can be told.
 
     Its `job` balances, or makes a report, or only seeks the best line to rate the one on the page by.
+
+    Each open project has a state, and a tab of the browser names its own by the `key`. The first has no project.
     """
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, beside: AppState | None = None) -> None:
         self.folder = folder
-        self.lock = threading.RLock()
-        self.revision = 0
+        self.lock: threading.RLock = beside.lock if beside else threading.RLock()
+        self.all: dict[str, AppState] = beside.all if beside else {}
+        self.key = str(len(self.all))
+        self.all[self.key] = self._next = self
+        self.revision = self.turn = 0
         self.document: Document | None = None
         self.typed: dict[str, str] = {}  # in fields, and not yet taken into the project
-        self.previews: dict[str, Preview] = {}  # for each scenario, the table that was dropped last
-        self.matrix: Upload | None = None  # the skill matrix that was
+        self.previews: list[Preview] = []  # the last tables that were read
+        self.unread: Preview | None = None  # one that was dropped, and cannot be read yet
+        self.matrix: Upload | None = None  # the skill matrix that was dropped last
         self.reports: dict[str, Report] = {}
         self.said = ""
         self.problems: tuple[Fault, ...] = ()
@@ -53,11 +60,14 @@ class AppState:
         self.purpose: Literal["balance", "report", "rate"] | None = None
         self._answers: list[tuple[object, Result | None]] = []  # the best line for each of the latest questions
         self._sought: object = None  # the question that was last rated
-        self.last_job = Job("", lambda _: None, None)
+        self.last_job: Job = beside.all["0"].last_job if beside else Job("", lambda _: None, None)
+        self._drafted: Result | None = None
 
     def warm_up(self) -> None:
         """Loading or compiling the kernels starts at once, and overlaps with the user's look at their table."""
-        self.last_job = Job("Preparing", _warm_up, None)
+        job = Job("Preparing", _warm_up, None)
+        for state in self.all.values():
+            state.last_job = job
 
     @property
     def opened(self) -> Document:
@@ -80,15 +90,24 @@ class AppState:
         return self.scenario.instance
 
     @property
+    def preview(self) -> Preview | None:
+        """The table that the scenario's tasks are from."""
+        as_read = self.scenario.as_read
+        return self.unread or next((own for own in self.previews if as_read and own.as_read is as_read), None)
+
+    @property
     def values(self) -> dict[str, str]:
-        preview = self.previews.get(self.scenario.name)
+        preview = self.preview
         scenario = replace(self.scenario, read_with=preview.chosen) if preview else self.scenario
         return forms.values_of(self.project.changing(scenario), self.typed)
 
-    def do(self, change: Callable[[], object]) -> None:
-        self.said, self.problems = "", ()
+    def do(self, change: Callable[[], object]) -> AppState:
+        """Returns the state that the page is to show next, which is another if the change has opened a project."""
+        self.said, self.problems, self._next = "", (), self
         self._attempt(change)
-        self.collect()
+        self.problems, self._next.problems = (), self.problems
+        self._next.collect()
+        return self._next
 
     def _attempt(self, change: Callable[[], object]) -> None:
         try:
@@ -109,18 +128,35 @@ class AppState:
                 self._attempt(job.finish or bool)
             self._rate()
 
-    def open(self, document: Document) -> None:
+    def open(self, path: Path) -> AppState:
+        """The state of that project. This one goes on as it is, for any other tab."""
         if self.document and self.document.failure:
             self.document.save()
         if self.document and self.document.failure:
             raise InputError("this project's last changes are not saved, so it stays open; make room on the disk first")
-        self.abandon()
-        self.document, self.previews, self.matrix, self.reports = document, {}, None, {}
-        self.turned("")
+        other = self.holding(path)
+        if not other:
+            document = Document(self.folder, path)
+            other = AppState(self.folder, self)
+            other.document = document
+        self._next = other
+        return other
+
+    def holding(self, path: Path) -> AppState | None:
+        return next((own for own in self.all.values() if own.document and own.document.path == path), None)
+
+    def save_a_draft(self) -> None:
+        """Of a search, so that its line outlives the app however that ends."""
+        so_far = self.job.so_far if self.job and self.purpose == "balance" else None
+        if so_far and so_far is not self._drafted:
+            self._drafted = so_far
+            self.opened.draft(self.project.changing(with_line(self.scenario, so_far.stations, keeps_legs=True)))
 
     def turned(self, said: str) -> None:
         """To another project, scenario or step, which nothing was typed for."""
         self.typed, self.said, self.revision = {}, said, self.revision + 1
+        self.unread = self.matrix = None
+        self.turn += 1
 
     def take(self, project: Project, *, is_a_step: bool = True) -> None:
         self.insist_on_rest()
@@ -148,6 +184,13 @@ class AppState:
 
     def balance(self) -> None:
         self._start("Balancing", "balance", questions.search(self.scenario, self.values), self._take_line)
+
+    def explain(self) -> None:
+        best = self.best_for(self.scenario)
+        if not (best and best.stations):
+            raise InputError("the best line is not known yet; press Balance first")
+        work = questions.explain(best, self.values)
+        self._start("Looking for what would help", "report", work, partial(self._remember, asked_in(self.scenario)))
 
     def report(self, name: str, label: str, work: Callable[[Job], Report]) -> None:
         self._start(label, "report", work, partial(self.reports.__setitem__, name))

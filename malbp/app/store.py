@@ -20,14 +20,15 @@ import platformdirs
 
 from malbp.app.checks import checked
 from malbp.basics import files
-from malbp.basics.errors import InputError
+from malbp.basics.errors import InputError, quote
 from malbp.formats import projects
 from malbp.schema.project import Project
 
-_MOST_RECENT = 30
 _MOST_STEPS = 500  # to undo
 _SECONDS_FOR_THE_LOCK = 5
 _LINK = ".link"  # a file in the folder that holds the path of a project elsewhere
+_DELETED = ".deleted"  # after the name of a project's file, or of its link
+_KEPT_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)$", re.IGNORECASE)
 
 
 def key_of(name: str) -> str:
@@ -71,18 +72,46 @@ class Folder:
         for path in paths:
             with suppress(OSError, ValueError):  # it has been moved, or its disk is not there today
                 found.append(Recent(datetime.datetime.fromtimestamp(path.stat().st_mtime), path))
-        return sorted(found, reverse=True)[:_MOST_RECENT]
+        return sorted(found, reverse=True)
 
     def remember(self, path: Path) -> None:
-        if path.parent != self.path.resolve():
+        if self._entry(path) != path:
             with suppress(InputError):
                 files.make_folder(self.path)
-                files.write_bytes(self.path / f"{key_of(str(path))}{_LINK}", os.fsencode(path))
+                files.write_bytes(self._entry(path), os.fsencode(path))
+
+    def _entry(self, path: Path) -> Path:
+        """What stands for a project in this folder: its file, or a link to that."""
+        return path if path.parent == self.path.resolve() else self.path / f"{key_of(str(path))}{_LINK}"
 
     def new_path(self, name: str) -> Path:
-        """With the date in it, it is none of the names that Windows keeps for itself."""
-        stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:40] or "line"
-        return files.unused_name(self.path.resolve() / f"{stem}-{datetime.date.today()}.json")
+        return files.unused_name(self.path.resolve() / f"{to_stem(name)}-{datetime.date.today()}.json")
+
+    def rename(self, path: Path, name: str) -> Path:
+        """The file stays in its folder."""
+        new = path.with_name(f"{to_stem(name)}.json")
+        if new.exists() and not new.samefile(path):
+            raise InputError(f"there is a project {quote(new.stem)} already; give another name")
+        _move(path, new)
+        if self._entry(path) != path:
+            self._entry(path).unlink(missing_ok=True)
+        self.remember(new)
+        return new
+
+    def delete(self, path: Path) -> None:
+        """It can be restored. A project in another folder only leaves the list."""
+        entry = self._entry(path)
+        _move(entry, files.unused_name(entry.with_name(f"{path.stem}{entry.suffix}{_DELETED}")))
+
+    def deleted(self) -> dict[str, Path]:
+        """By the names of their files here."""
+        return {path.name: path for path in sorted(self.path.glob(f"*{_DELETED}"))}
+
+    def restore(self, deleted: Path) -> None:
+        if Path(deleted.stem).suffix.startswith(_LINK):
+            _move(deleted, self._entry(Path(os.fsdecode(files.read_bytes(deleted)))))
+        else:
+            _move(deleted, files.unused_name(deleted.with_name(f"{deleted.name.rpartition('.json')[0]}.json")))
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -92,6 +121,21 @@ class Folder:
                 self.path.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(filelock.FileLock(self.path / ".lock", timeout=_SECONDS_FOR_THE_LOCK))
             yield
+
+
+def to_stem(name: str) -> str:
+    """Only letters, digits and dashes, so that it can name no other folder."""
+    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "line"
+    return f"{stem}-line" if _KEPT_BY_WINDOWS.match(stem) else stem
+
+
+def _move(path: Path, new: Path) -> None:
+    try:
+        path.rename(new)
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be renamed ({error.strerror}); close it elsewhere, and try again"
+        ) from None
 
 
 class Document:
@@ -143,6 +187,11 @@ class Document:
 
     def save(self) -> None:
         self._write(projects.to_bytes(self.project))
+
+    def draft(self, project: Project) -> None:
+        """Only on the disk, until the next change."""
+        with suppress(InputError):
+            self._write(projects.to_bytes(project))
 
     def catch_up(self) -> bool:
         """Take what another app has saved since, if there is such a thing. Undo then ends there, to keep its work."""

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, get_args
 
-from malbp.app import board, downloads, fields, forms, graph, grid
+from malbp.app import board, downloads, fields, forms, graph, grid, skills
 from malbp.app.actions.action import Tab
 from malbp.app.actions.people import absent_in
 from malbp.app.checks import verdict_of
@@ -15,7 +15,7 @@ from malbp.app.lines import with_line
 from malbp.app.state import AppState
 from malbp.app.store import key_of
 from malbp.basics.shipped import shipped, shipped_skills
-from malbp.reports import html, words
+from malbp.reports import html, sharing, words
 from malbp.reports.colours import colouring_of
 from malbp.results.verdict import to_plan
 from malbp.schema.instance import machines_of
@@ -65,11 +65,14 @@ _LIBRARY = {
     "plain": fields.worded,
     "row": _row,
     "grid": grid,
+    "hidden_by": forms.hidden_by,
+    "operations": sharing.operations,
+    "skills": skills,
 }
 
 
 def regions(state: AppState, token: str, wanted: str | None) -> dict[str, Any]:
-    """With the tab that they are for, the revision that they show, and whether the browser should ask again soon."""
+    """With what they show, whether the browser should ask again soon, and why the last change was refused."""
     job, tab = state.job or state.last_job, _tab(state, wanted)
     values = _LIBRARY | {
         "state": state,
@@ -85,18 +88,20 @@ def regions(state: AppState, token: str, wanted: str | None) -> dict[str, Any]:
     }
     if state.document:
         scenario, form = state.scenario, dict.fromkeys(fields.FIELDS, "") | state.values
-        values |= {"scenario": scenario, "instance": scenario.instance, "preview": state.previews.get(scenario.name)}
+        values |= {"scenario": scenario, "instance": scenario.instance, "preview": state.preview}
         values |= {"form": form, "lacking": forms.lacking(form, scenario), "board": _board(state)}
     templates = {"tabs": "tabs", "status": "status", "side": f"{tab}-side", "main": tab}
     shown = {region: html.render(_TEMPLATES / f"app-{name}.html", **values) for region, name in templates.items()}
     busy = state.job is not None or job.is_running
-    return {"regions": shown, "tab": tab, "revision": state.revision, "busy": busy, "failed": bool(state.problems)}
+    refusal = fields.worded(state.problems[0]) if state.problems else ""
+    where = {"project": state.key, "tab": tab, "revision": state.revision, "turn": state.turn}
+    return {"regions": shown, **where, "busy": busy, "refusal": refusal}
 
 
 def _tab(state: AppState, wanted: str | None) -> str:
     if not state.document or wanted == "projects":
         return "projects"
-    scenario, has_table = state.scenario, state.scenario.name in state.previews
+    scenario, has_table = state.scenario, state.preview is not None
     if wanted not in get_args(Tab):
         wanted = "line" if scenario.stations else "table"
     if wanted == "table":

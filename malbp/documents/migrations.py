@@ -19,7 +19,7 @@ VERSIONS = {
     "malbp-instance": 1,
     "malbp-solution": 2,
     "malbp-plan": 1,
-    "malbp-project": 1,
+    "malbp-project": 2,
     "malbp-sweep": 1,
     "malbp-simulation": 1,
     "malbp-comparison": 2,
@@ -109,6 +109,7 @@ def may_be_falsely_proven(run: Document, solution: Document, times: Sequence[int
 
 _STEPS: dict[tuple[str, int], Callable[[Document], Document]] = {
     ("malbp-solution", 1): _solution_1,
+    ("malbp-project", 1): dict,  # it lacks only fields that may be left out
     ("malbp-comparison", 1): _comparison_1,
     ("malbp-study", 1): _study_1,
     ("malbp-run", 1): dict,  # only its solution differs, which has a version of its own

@@ -19,6 +19,7 @@ class ScenarioEntry(Struct, forbid_unknown_fields=True, omit_defaults=True):
     pins: list[str | int] = []
     table: str = ""
     read_with: dict[str, str | int | float] = {}
+    as_read_number: int | None = None
     doubts: list[str] = []
 
 

@@ -19,6 +19,7 @@ from malbp.documents.project import FORMAT, ProjectDocument, ScenarioEntry
 from malbp.formats import json_text
 from malbp.formats.text import decode
 from malbp.schema.instance import Instance, tasks_by_id, with_reading
+from malbp.schema.portions import are_shared
 from malbp.schema.project import Project, Scenario, given_by, line_of, with_pins
 from malbp.schema.question import PARAMETERS
 from malbp.schema.reading import FromProject, Reading
@@ -46,6 +47,7 @@ def to_bytes(project: Project) -> bytes:
             ScenarioEntry,
             scenario,
             instance_number=instance and instances.setdefault(_encoded(instance), len(instances)),
+            as_read_number=scenario.as_read and instances.setdefault(_encoded(scenario.as_read), len(instances)),
             question=dict(scenario.question),
             stations=list(map(to_entry, scenario.stations)),
             baseline=list(map(to_entry, scenario.baseline)),
@@ -103,12 +105,10 @@ def _to_scenario(entry: ScenarioEntry, instances: list[Instance]) -> Scenario:
     refuse(
         f"its question has the unknown field {quote(name)}{suggest(name, PARAMETERS)}; correct it" for name in unknown
     )
-    number, instance = entry.instance_number, None
-    if number is not None:
-        if not 0 <= number < len(instances):
-            raise InputError(f"there is no instance {quote(number)}; give its place among the instances, from 0")
+    instance, as_read = (_among(instances, number) for number in (entry.instance_number, entry.as_read_number))
+    if instance:
         doubts = tuple(to_text(sentence, "a doubt") for sentence in entry.doubts)
-        instance = with_reading(instances[number], Reading(format="project", notes=doubts, doubts=doubts))
+        instance = with_reading(instance, Reading(format="project", notes=doubts, doubts=doubts))
     known = tasks_by_id(instance) if instance else {}
     stations, baseline = (_to_line(entry, name, known) for name in ("stations", "baseline"))
     placed = {id for station in stations for id in station.tasks}
@@ -116,7 +116,14 @@ def _to_scenario(entry: ScenarioEntry, instances: list[Instance]) -> Scenario:
     pins = frozenset(to_id(id, "a pin") for id in entry.pins)
     refuse(f"the pinned task {quote(id)} is at no station; drop its pin" for id in sorted(pins - placed))
     name, table = to_id(entry.name, "its name"), to_text(entry.table, "its table")
-    return Scenario(name, instance, _texts(entry.question), stations, baseline, pins, table, _texts(entry.read_with))
+    question, read_with = _texts(entry.question), _texts(entry.read_with)
+    return Scenario(name, instance, question, stations, baseline, pins, table, read_with, as_read)
+
+
+def _among(instances: list[Instance], number: int | None) -> Instance | None:
+    if number is not None and not 0 <= number < len(instances):
+        raise InputError(f"there is no instance {quote(number)}; give its place among the instances, from 0")
+    return None if number is None else instances[number]
 
 
 def _to_line(entry: ScenarioEntry, name: str, known: Mapping[str, object]) -> tuple[Station, ...]:
@@ -124,7 +131,8 @@ def _to_line(entry: ScenarioEntry, name: str, known: Mapping[str, object]) -> tu
         stations = to_stations(getattr(entry, name))
         counts = Counter(id for station in stations for id in station.tasks)
         refuse(f"there is no task {quote(id)}; correct the id" for id in counts if id not in known)
-        refuse(f"task {quote(id)} is there {count} times; keep one" for id, count in counts.items() if count > 1)
+        repeated = [] if are_shared(stations) else [id for id in counts if counts[id] > 1]
+        refuse(f"task {quote(id)} is there {counts[id]} times; keep one" for id in repeated)
         refuse("a station has no workers; give it some" for station in stations if station.workers < 1)
     return stations
 

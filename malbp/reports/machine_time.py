@@ -100,8 +100,8 @@ def _combination(result: Result, station: EvaluatedStation, allowed: Fraction) -
             runs.append(bar(Fraction(0), min(done - cycle, cycle)))
         steps.append(Step(task, time, bar(start, loaded), runs))
     waiting = [bar(end, start) for (_, end), (start, _) in pairwise([*spans, (cycle, cycle)]) if end < start]
-    ticks = [(words.rounded(tick), bar(tick, tick)[0]) for tick in _ticks(cycle)]
-    return Combination(station, steps, allowed, bar(allowed, allowed)[0], waiting, ticks)
+    marks = [(words.rounded(tick), bar(tick, tick)[0]) for tick in ticks(cycle)]
+    return Combination(station, steps, allowed, bar(allowed, allowed)[0], waiting, marks)
 
 
 def _starts(tasks: list[Task], times: list[Fraction]) -> list[Fraction]:
@@ -126,7 +126,7 @@ def _starts(tasks: list[Task], times: list[Fraction]) -> list[Fraction]:
     return starts
 
 
-def _ticks(end: Fraction) -> list[Fraction]:
+def ticks(end: Fraction) -> list[Fraction]:
     """Round times from 0, at most ten."""
     tenth = Fraction(10) ** (math.floor(math.log10(end)) - 1)
     step = next(size * tenth for size in (2, 5, 10) if end < 10 * size * tenth or size == 10)

@@ -119,6 +119,8 @@ def minimised(instance: Instance, question: Question) -> str:
 
 def achievement(line: EvaluatedLine, time: Written) -> str:
     """What follows 'the line'."""
+    if line.question.minimises == "changes":
+        return f"has {changed(line.change_count or 0, line.question)}"
     if line.question.cycle_time:
         return f"needs {counted(line.workers or 0, 'worker')}"
     return f"has a cycle time of {time(line.cycle_time)}"

@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from malbp.basics import limits
+from malbp.basics.times import total_of
 from malbp.schema.instance import Instance, people_by_name, tasks_by_id
 from malbp.schema.people import Names, Person, time_of
 from malbp.schema.station import Station
@@ -44,18 +45,24 @@ def task_loads(station: Station, instance: Instance) -> list[Fraction]:
     ]
 
 
+def usual_speed(person: Person, instance: Instance) -> Fraction:
+    """Over all the tasks that they can do."""
+    barred = set(person.cannot)
+    own = [task for task in instance.tasks if task.id not in barred]
+    standard, theirs = total_of(task.time for task in own), sum(time_of(person, task) for task in own)
+    return standard / theirs if standard and theirs else person.efficiency
+
+
 def taught(instance: Instance, skills: Collection[tuple[str, str]]) -> Instance:
-    """Each is a name and a task. A person does a new task at their usual speed, which is that over all of theirs."""
+    """Each is a name and a task. A person does a new task at their usual speed."""
     tasks = tasks_by_id(instance)
 
     def learning(person: Person) -> Person:
         if not (new := {id for name, id in skills if name == person.name}):
             return person
-        own = [tasks[id] for id in tasks.keys() - set(person.cannot)]
-        standard, theirs = sum(task.time for task in own), sum(time_of(person, task) for task in own)
         times = {}
-        if person.times and standard:
-            factor = max(round(Fraction(theirs) / standard, 2), Fraction(1, 100))
+        if person.times:
+            factor = max(round(1 / usual_speed(person, instance), 2), Fraction(1, 100))
             times = {
                 id: min(round(tasks[id].time * factor, limits.ROUNDED_DECIMALS), Fraction(limits.MAX_TIME))
                 for id in new

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +15,7 @@ from malbp.basics.units import seconds_in
 from malbp.schema.instance import Instance, machines_of, tasks_by_id
 from malbp.schema.machine_time import with_a_place_more
 from malbp.schema.parameter import SHARED_LINE
+from malbp.schema.people import Person
 from malbp.schema.portions import has_new_work
 from malbp.schema.question import Question, present
 from malbp.schema.station import EvaluatedStation, MachineLoad, Station
@@ -189,14 +190,18 @@ class EvaluatedLine:
     @property
     def tasks_on_one_person(self) -> dict[str, str]:
         """Those that only one of the people present can do, with that person's name."""
-        here = [(person.name, set(person.cannot)) for person in present(self.instance, self.question)]
-        if len(here) < 2:
-            return {}
-        able = {task.id: [name for name, barred in here if task.id not in barred] for task in self.instance.tasks}
-        return {id: names[0] for id, names in able.items() if len(names) == 1}
+        return tasks_on_one_person(self.instance, present(self.instance, self.question))
 
 
 _FIELDS = [field.name for field in fields(EvaluatedLine)]
+
+
+def tasks_on_one_person(instance: Instance, people: Sequence[Person]) -> dict[str, str]:
+    here = [(person.name, set(person.cannot)) for person in people]
+    if len(here) < 2:
+        return {}
+    able = {task.id: [name for name, barred in here if task.id not in barred] for task in instance.tasks}
+    return {id: names[0] for id, names in able.items() if len(names) == 1}
 
 
 def line_fields(line: EvaluatedLine) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 from malbp.schema.station import EvaluatedStation, Station
 from malbp.schema.today import Today
@@ -29,6 +30,27 @@ def are_in_twentieths(stations: Sequence[Station]) -> bool:
 
 def has_new_work(worker: EvaluatedStation, today: Today) -> bool:
     return not worker.home or not set(worker.tasks).issubset(today.stations[worker.home - 1].tasks)
+
+
+def as_workers(stations: Sequence[Station]) -> list[Station]:
+    """Of a line in stations. Those of a crew share its tasks equally."""
+    return [
+        Station(
+            1, own.tasks, people=own.people[at : at + 1], portions=dict.fromkeys(own.tasks, Fraction(1, own.workers))
+        )
+        for own in stations
+        for at in range(own.workers if own.tasks else 0)
+    ]
+
+
+def as_stations(workers: Sequence[Station]) -> list[Station]:
+    """Each task stays with whoever does most of it."""
+    portions = sorted((own.portions.get(id, 1), at, id) for at, own in enumerate(workers) for id in own.tasks)
+    keepers = {id: at for _, at, id in portions}
+    stations = (
+        Station(1, [id for id in own.tasks if keepers[id] == at], people=own.people) for at, own in enumerate(workers)
+    )
+    return [station for station in stations if station.tasks]
 
 
 def one_by_one(today: Today) -> Today:

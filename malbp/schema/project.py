@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from malbp.basics.derived import derived
 from malbp.basics.errors import InputError, named, quote, suggest
 from malbp.schema.instance import Instance, tasks_by_id
+from malbp.schema.parameter import SHARED_LINE, to_layout
 from malbp.schema.question import Keywords
 from malbp.schema.solution import Solution
 from malbp.schema.station import Station, names_of, numbers_of
 from malbp.schema.today import Today
 
-FIRST_SCENARIO = "today"
+FIRST_SCENARIO = "main"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +22,8 @@ class Scenario:
     """It has no `instance` until it has a task. Its `question` has each part as text, as the part's flag takes it.
 
     `stations` are its line, which has each task once, and `baseline` is today's line, which may lack new tasks. The
-    `pins` are the tasks that must stay at their stations. `table` names the file that the tasks were read from, and
-    `read_with` has the choices that were made for that.
+    `pins` are the tasks that must stay at their stations. `table` names the file that the tasks were read from,
+    `read_with` has the choices that were made for that, and `as_read` is what it gave before any edit.
     """
 
     name: str = FIRST_SCENARIO
@@ -33,6 +34,11 @@ class Scenario:
     pins: frozenset[str] = frozenset()
     table: str = ""
     read_with: Mapping[str, str] = field(default_factory=dict)
+    as_read: Instance | None = None
+
+    @property
+    def is_shared(self) -> bool:
+        return to_layout(self.question.get("layout") or "straight") == SHARED_LINE
 
 
 @dataclass(frozen=True, eq=False)

@@ -120,7 +120,7 @@ class Question:
             help="'straight'; 'u' for a line whose stations may work on a piece on its way in and out; or 'shared' for "
             "one that works in bundles, where people share operations.",
             label="Shape of the line",
-            choices={"": "straight", U_LINE: "U", SHARED_LINE: "shared operations"},
+            choices={"": "straight", U_LINE: "U", SHARED_LINE: "shared"},
             flag_type=str,
         ),
     ] = None

@@ -57,7 +57,7 @@ def change_least(referee: Referee, solver: Solver, solve: Callable[[Referee, Sol
         side = referee.side_run(referee.instance, faster, enough=question.cycle_time)
         side.take_bound(*bounds.simple_bound(side.problem))
         cause = solve(side, solver)
-        fastest = _unless_false(side.result())
+        fastest = _unless_false(referee, side.result())
         if cause or (fastest.lower_bound or 0) > question.cycle_time:
             return cause or _too_slow(fastest, question.cycle_time)
         referee.consider(fastest.stations)
@@ -143,10 +143,11 @@ def _run(
     referee.run.threads_used = max(referee.run.threads_used or 1, side.run.threads_used or 1)
     if side.listener_error:
         raise side.listener_error
-    _unless_false(side.result())
+    _unless_false(referee, side.result())
 
 
-def _unless_false(found: Result) -> Result:
+def _unless_false(referee: Referee, found: Result) -> Result:
     if found.false_claim:
+        referee.refuse(str(found.reason).removeprefix("false claim: "))
         raise SolverError(found.reason or "")
     return found

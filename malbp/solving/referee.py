@@ -88,7 +88,7 @@ class Referee:
         return min(left, self._outer.time_left()) if self._outer else left
 
     def shorten(self, seconds: float) -> None:
-        self._deadline = min(self._deadline, clock.now() + seconds)
+        self._deadline = min(self._deadline, clock.now() + seconds + self._kept_back)
 
     @contextmanager
     def keeping_back(self, seconds: float) -> Iterator[None]:
@@ -146,14 +146,14 @@ class Referee:
             try:
                 stations = to_stations(self.instance, self.question, self.problem, line)
             except (TypeError, ValueError) as error:
-                self._refuse(f"its line is malformed: {error}")
+                self.refuse(f"its line is malformed: {error}")
                 return
             found = judge(self.instance, stations, self.question)
             if not self._is_exact and found.violations and all(fault.kind in _TOO_SLOW for fault in found.violations):
                 self.too_slow = found
                 return
             if found.violations:
-                self._refuse(f"its line fails the verifier: {'; '.join(found.violations[:5])}")
+                self.refuse(f"its line fails the verifier: {'; '.join(found.violations[:5])}")
                 return
             self._keep(found, start)
 
@@ -166,7 +166,7 @@ class Referee:
 
     def _keep(self, found: EvaluatedLine, start: bool) -> None:
         if self.refuted:
-            self._refuse("it has a line, after claiming that there is none")
+            self.refuse("it has a line, after claiming that there is none")
         value, best = found.value or 0, self.value
         if best is None or value < best:
             self._time_to_best = clock.now() - self._started
@@ -218,7 +218,7 @@ class Referee:
             if may_have_none and bound > no_line(problem) - 1 and self.value is None:
                 self.refuted = True
                 if not (problem.has_rules or problem.people):
-                    self._refuse("it claims that there is no line")
+                    self.refuse("it claims that there is no line")
             elif rounded * self.unit > self._bound:
                 self._bound = rounded * self.unit
                 self._basis = basis
@@ -232,7 +232,7 @@ class Referee:
         if not history or history[-1][1:] != (self.value, self._bound):
             history.append((now, self.value, self._bound))
         if self.value is not None and self._bound > self.value:
-            self._refuse(f"its bound of {show(self._bound)} exceeds its own line's {show(self.value)}")
+            self.refuse(f"its bound of {show(self._bound)} exceeds its own line's {show(self.value)}")
         elif self.listener and not self.listener_error:
             try:
                 self.listener(self.result(), new_line)
@@ -240,7 +240,7 @@ class Referee:
                 self.listener_error = error
                 self.stop()
 
-    def _refuse(self, claim: str) -> None:
+    def refuse(self, claim: str) -> None:
         self._false_claim = self._false_claim or f"false claim: {claim}"
         self.stop()
 

@@ -1,23 +1,16 @@
 """The installed `malbp app` in a real Chromium. `.ci/run` runs this on the built wheel too."""
 
 import json
-import os
-import random
 import re
 import shutil
 import signal
-import subprocess
-import sys
-import sysconfig
-from contextlib import contextmanager
-from pathlib import Path
 
-import psutil
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from in_browser import MARKS, chromium, downloaded, drop, enter, hard_table, paste, press, running, start_a_long_search
+from playwright.sync_api import expect
 
-COMMAND = Path(sysconfig.get_path("scripts"), "malbp")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+import malbp
+
 MARKUP = "<img src=x onerror=alert(1)>"
 TABLE = f"""id,name,old (s),new (s),predecessors
 a,{MARKUP},9,8,
@@ -26,83 +19,8 @@ c,Glue,20,17,b
 d,Check,4,3,x
 """
 
-pytestmark = [
-    pytest.mark.long,
-    pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there"),
-]
-expect.set_options(timeout=200_000)  # the kernels may have to be compiled
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not path:
-        pytest.skip("no Chromium is installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=path, args=[*QUIET, "--host-resolver-rules=MAP other.test 127.0.0.1"]
-        )
-
-
-@contextmanager
-def running(browser, folder, *arguments, ends_with=signal.SIGINT, **environment):
-    """Its page, which must load nothing from elsewhere and show no error. Ctrl-C must then leave nothing."""
-    command, faults = [COMMAND, "app", "--no-browser", "--port", "0", *arguments], []
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with psutil.Popen(command, cwd=folder, env=os.environ | environment, **pipes) as server:
-        try:
-            address, page = server.stdout.readline().strip(), browser.new_page(viewport={"width": 1366, "height": 650})
-            origin = re.fullmatch(r"(http://127\.0\.0\.1:\d+/)\?token=[\w-]{32}", address)[1]
-            assert {c.laddr.ip for c in server.net_connections() if c.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
-            page.on(
-                "request",
-                lambda request: request.url.removeprefix("blob:").startswith(origin) or faults.append(request.url),
-            )
-            for event in ("pageerror", "dialog", "console"):
-                page.on(event, lambda fault: faults.append(fault))
-            page.goto(address)
-            yield page
-            assert faults == []
-            family = server.children(recursive=True)
-            server.send_signal(ends_with)
-            status = 0 if ends_with == signal.SIGINT else -ends_with
-            assert (server.wait(60), psutil.wait_procs(family, 10)[1]) == (status, [])
-            assert "Traceback" not in server.stderr.read()
-            page.close()
-        finally:
-            if server.poll() is None:
-                server.kill()
-
-
-def drop(page, name, text):
-    make = "([name, text]) => { const d = new DataTransfer(); d.items.add(new File([text], name)); return d }"
-    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(make, [name, text])})
-
-
-def downloaded(page, label):
-    with page.expect_download(timeout=200_000) as download:
-        page.get_by_role("link", name=label, exact=True).click()
-    return download.value.suggested_filename, Path(download.value.path()).read_bytes()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def paste(field, text):
-    field.evaluate(
-        """(field, text) => {
-          const clipboardData = new DataTransfer();
-          clipboardData.setData("text/plain", text);
-          field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
-        }""",
-        text,
-    )
-
-
-def enter(page, label, text):
-    page.get_by_label(label, exact=True).fill(text)
-    page.keyboard.press("Enter")
+pytestmark = MARKS
+browser = pytest.fixture(chromium, scope="module", name="browser")
 
 
 def test_from_a_file_to_a_printed_plan(browser, tmp_path):
@@ -155,7 +73,7 @@ def test_from_a_file_to_a_printed_plan(browser, tmp_path):
         expect(station(2)).to_contain_text("Carry")
 
         name, data = downloaded(page, "JSON")
-        assert (name, json.loads(data)["cycle_time"]) == ("lamp-plan.json", 11)
+        assert (name, json.loads(data)["cycle_time"]) == ("lamp-main-plan.json", 11)
         assert downloaded(page, "Workbook")[1].startswith(b"PK")
         assert b"A card for each station" in downloaded(page, "Page to print")[1]
 
@@ -181,6 +99,7 @@ def test_from_no_file_to_scenarios_that_outlive_a_kill(browser, tmp_path):
         expect(page.locator(".graph g")).to_have_count(4)
         enter(page, "Predecessors of 2", "4")
         expect(page.locator(".graph g.loop")).to_have_count(3)
+        page.get_by_label("Predecessors of 2").press("Escape")
         expect(page.get_by_label("Predecessors of 2")).to_have_value("1")
 
         press(page, "Line")
@@ -215,7 +134,7 @@ def test_from_no_file_to_scenarios_that_outlive_a_kill(browser, tmp_path):
         expect(figures).to_contain_text("Cycle time 15 ")
 
     with running(browser, tmp_path) as page:
-        page.locator(".recent button").click()
+        page.locator("[data-do=open_project]").click()
         expect(page.locator("#figures")).to_contain_text("Cycle time 15 ")
         press(page, "Scenarios")
         expect(page.locator("#comparison")).to_contain_text("+50.0%")
@@ -223,38 +142,18 @@ def test_from_no_file_to_scenarios_that_outlive_a_kill(browser, tmp_path):
 
         second = browser.new_page()
         second.goto(page.url)
-        press(page, "Open today")
-        expect(page.locator("tr.current input")).to_have_value("today")
-        press(second, "Delete today")
+        press(page, "Open main")
+        expect(page.locator("tr.current input")).to_have_value("main")
+        press(second, "Delete main")
         expect(second.locator("#outdated")).to_be_visible()
-        expect(second.locator("tr.current input")).to_have_value("today")
+        expect(second.locator("tr.current input")).to_have_value("main")
         second.close()
 
 
-def test_a_long_line_and_its_warnings_are_in_view_on_a_laptop(browser, tmp_path):
-    rng = random.Random(0)
-    rows = (f"t{at},{rng.randint(5, 9)},{f't{at - 1}' if at else ''},{at // 10 + 1}" for at in range(260))
-    (tmp_path / "long.csv").write_text("\n".join(["id,time,predecessors,station", *rows]))
-    with running(browser, tmp_path, "long.csv") as page:
-        press(page, "Line")
-        press(page, "Use the table's stations")
-        page.locator(".task").first.press("ArrowRight")
-        expect(page.locator("#faults")).to_be_in_viewport(ratio=1)
-        expect(page.locator(".bench")).to_have_count(26)
-        for station in page.locator(".bench").all():
-            expect(station).to_be_in_viewport(ratio=1)
-
-
 def test_a_long_search_shows_its_line_and_stops(browser, tmp_path):
-    rng = random.Random(0)
-    rows = (f"t{at},{rng.randint(10**8, 10**9)},{f't{rng.randrange(at)}' if at else ''}" for at in range(150))
-    (tmp_path / "hard.csv").write_text("\n".join(["id,time,predecessors", *rows]))
+    (tmp_path / "hard.csv").write_text(hard_table())
     with running(browser, tmp_path, "hard.csv") as page:
-        page.get_by_role("button", name="Next").click()
-        page.get_by_label("Workers", exact=True).fill("47")
-        page.get_by_text("The search").click()
-        page.get_by_label("Seconds to search").fill("3600")
-        page.keyboard.press("Enter")
+        start_a_long_search(page)
         expect(page.locator("#figures")).to_contain_text(re.compile("Gap.*%"))
         press(page, "Stop")
         assert json.loads(downloaded(page, "JSON")[1])["interrupted"]
@@ -262,11 +161,24 @@ def test_a_long_search_shows_its_line_and_stops(browser, tmp_path):
         expect(page.get_by_role("button", name="Stop")).to_be_visible()  # and Ctrl-C comes in mid-search
 
 
+@pytest.mark.parametrize("ending", ["SIGHUP", "SIGKILL"])
+def test_closing_the_terminal_keeps_the_best_line_so_far(browser, tmp_path, ending):
+    (tmp_path / "hard.csv").write_text(hard_table())
+    with running(browser, tmp_path, "hard.csv", "--project", "p.json", ends_with=getattr(signal, ending)) as page:
+        start_a_long_search(page)
+        expect(page.locator("#figures")).to_contain_text("Cycle time")
+        while ending == "SIGKILL" and '"stations"' not in (tmp_path / "p.json").read_text():
+            page.wait_for_timeout(100)
+    assert malbp.verify(malbp.read(tmp_path / "p.json"), malbp.read_solution(tmp_path / "p.json")).workers == 47
+
+
 def test_refusals_and_the_first_line(browser, tmp_path):
     with running(browser, tmp_path, "kettle", NUMBA_CACHE_DIR=str(tmp_path / "cache")) as page:
         other, address = browser.new_page(), page.url
         foreign = address.replace("127.0.0.1", "other.test")
-        assert [other.goto(url).status for url in (address.partition("?")[0], address[:-1], foreign)] == [403] * 3
+        assert [
+            other.goto(url).status for url in (address.partition("?")[0], address.replace("token=", "token=x"), foreign)
+        ] == [403] * 3
         other.goto("about:blank")  # a page of another origin, which knows the token
         other.set_content(f'<form method=post action="{address.replace("/?", "/upload/tasks?")}"><button>Send</button>')
         with other.expect_response(re.compile("/upload")) as answer:

@@ -13,6 +13,7 @@ from app_page import LAMP, Page
 
 import malbp
 from malbp.app.checks import verdict_of
+from malbp.app.store import key_of
 from malbp.results.verdict import to_plan
 from malbp.schema.station import numbers_of
 
@@ -104,7 +105,8 @@ def test_undo_and_redo_cover_every_edit(page):
         ("about", {"name": "name", "text": "Lamp 2"}),
         ("add_person", {"text": "P1"}),
         ("add_person", {"text": "P2"}),
-        ("person", {"of": "P1", "name": "efficiency", "text": "80%"}),
+        ("speed", {"of": "P1", "text": "80%"}),
+        ("skill", {"of": "P2", "name": key_of("a"), "text": ""}),
         ("absent", {"of": "P1"}),
         ("remove_scenario", {"of": "later"}),
     ]:
@@ -285,12 +287,12 @@ def test_two_scenarios_side_by_side(page):
     page.do("add_scenario", text="<one> absent")
     page.do("balance", {"workers": "2", "max_per_station": "1"})
     page.do("cell", of="d", column=TIME, text="4")
-    assert "already" in page.do("add_scenario", text="today")
+    assert "already" in page.do("add_scenario", text="main")
     shown = page.look("scenarios")
     assert re.search("Cycle time.* 10 .* 21 ", shown) and "What to change" in shown
     printed = page.download("change", "html").decode()
     assert "&lt;one&gt; absent" in printed and "<one>" not in printed + page.html
-    assert "Cycle time 10 s" in page.do("scenario", of="today") + page.look("line")
+    assert "Cycle time 10 s" in page.do("scenario", of="main") + page.look("line")
     assert tasks_of(page)[3] == ("d", 3, "c")
 
 
@@ -333,6 +335,103 @@ def test_two_scenarios_are_compared_in_their_own_units(page):
     page.upload("b.csv", "id,time (s),predecessors\na,60,\n")
     page.do("balance", {"workers": "1"})
     shown = page.look("scenarios")
-    assert "Before (today): 2 min with 1 worker" in shown
+    assert "Before (main): 2 min with 1 worker" in shown
     assert "Cycle time (s) 120 60 -50.0%" in shown
     assert "takes 60 s, where it took 2 min" in shown
+
+
+def numbered_rows(rows="Fit,8\nGlue,15\nCheck,5"):
+    return "no,name,time (s)\n" + "".join(f"{number},{row}\n" for number, row in enumerate(rows.split("\n"), 1))
+
+
+@pytest.mark.parametrize(
+    ("rows", "stations"),
+    [
+        ("Fit,8\nCheck,5", ["Fit", "", "Check"]),
+        ("Check,5\nFit,8\nGlue,15", ["Fit", "Glue", "Check"]),
+        ("Fit,8\nGlue on,15\nCheck,5", ["Fit", "Glue on", "Check"]),
+        ("Oil,1\nFit,8\nGlue,16\nCheck,5", ["FitOil", "Glue", "Check"]),
+    ],
+)
+def test_numbered_rows_keep_their_stations(page, rows, stations):
+    page.upload("rows.csv", numbered_rows())
+    page.do("choose", of=repr(("order", "listed")))
+    page.do("balance", {"workers": "3", "max_per_station": "1"})
+    page.do("cell", of="3", column=MACHINE, text="gauge")
+    page.upload("rows.csv", numbered_rows(rows))
+    tasks = {task.id: task for task in page.state.instance.tasks}
+    assert ["".join(sorted(tasks[id].name for id in own.tasks)) for own in page.state.scenario.stations] == stations
+    assert [task.name for task in tasks.values() if task.machine] == ["Check"]
+
+
+def test_a_precedence_file_outlives_the_app_and_a_changed_table(page):
+    page.upload("rows.csv", numbered_rows())
+    page.upload("arcs.csv", "before,after\n1,3\n", "precedence")
+    later = Page()
+    later.do("open_project", of=str(page.path))
+    later.upload("rows.csv", numbered_rows("Oil,1\nFit,8\nGlue,15\nCheck,5"))
+    assert later.state.instance.arcs == (("2", "4"),)
+
+
+def test_the_file_wins_where_both_have_changed(page):
+    page.balanced()
+    for id, time in (("a", "9"), ("b", "4")):
+        page.do("cell", of=id, column=TIME, text=time)
+    page.do("add_task", texts=["e", "Pack", "1", "d"])
+    page.do("remove_task", of="c")
+    assert "stays, unless the file has changed it too" in page.upload("lamp.csv", LAMP.replace("Fit,8", "Fit,7"))
+    assert tasks_of(page) == [("a", 7, ""), ("b", 4, "a"), ("d", 3, "b"), ("e", 1, "d")]
+
+
+def test_a_column_that_was_chosen_by_its_letter_is_asked_for_again_once_it_may_have_moved(page):
+    page.upload("t.csv", "id,time,time,predecessors\na,1,5,\nb,2,6,a\n")
+    page.do("read", {"time_column": "C"})
+    assert "total time 12" in page.upload("t.csv", "id,time,time,predecessors\na,1,6,\nb,2,6,a\n")
+    assert "cannot be read yet" in page.upload("t.csv", "id,x,time,time,predecessors\na,,1,6,\nb,,2,6,a\n")
+
+
+def test_a_project_of_the_last_release_keeps_what_its_table_lacks(page):
+    page.balanced()
+    page.do("cell", of="a", column=MACHINE, text="press")
+    page.do("about", name="name", text="Desk lamp")
+    document = json.loads(page.download("project", "json")) | {"version": 1}
+    del document["scenarios"][0]["as_read_number"]
+    page.upload("p.json", json.dumps(document))
+    page.upload("lamp.csv", LAMP.replace("Fit,8", "Fit,7"))
+    first = page.state.instance.tasks[0]
+    assert (page.state.instance.name, first.machine, first.time) == ("Desk lamp", "press", 7)
+
+
+def test_all_projects_are_listed_and_one_elsewhere_only_leaves_the_list(page, projects, tmp_path):
+    page.balanced()
+    for number in range(40):
+        (projects / f"p{number}.json").write_bytes(page.path.read_bytes())
+    (own := tmp_path / "own.json").write_bytes(page.path.read_bytes())
+    page.state.folder.remember(own)
+    assert page.look("projects").count("Rename") == 42
+    assert "already" in page.do("rename_project", of=str(projects / "p1.json"), text="p2")
+    page.do("rename_project", of=str(own), text="mine")
+    assert page.do("delete_project", of=str(tmp_path / "mine.json")).count("Rename") == 41
+    assert [path.name for path in tmp_path.glob("*.json")] == ["mine.json"]
+    assert "mine.json" in page.do("restore_project", of="mine.link.deleted")
+
+
+def test_the_stock_is_taken_from_a_sheet_of_the_workbook(page, tmp_path):
+    def workbook(presses):
+        book = openpyxl.Workbook()
+        for row in (("id", "time", "machine", "predecessors"), ("a", 4, "press"), ("b", 2, "press", "a")):
+            book.active.append(row)
+        for row in (("machine", "stock"), ("press", presses)):
+            (book["Machines"] if "Machines" in book else book.create_sheet("Machines")).append(row)
+        book.save(tmp_path / "t.xlsx")
+        return (tmp_path / "t.xlsx").read_bytes()
+
+    page.upload("t.xlsx", workbook(2))
+    page.do("read", {"stock_sheet": str(tmp_path / "t.xlsx")})
+    assert "stock" not in page.state.scenario.question
+    page.do("read", {"stock_sheet": "Machines"})
+    assert page.state.scenario.question["stock"] == "press=2"
+    page.do("ask", {"stock": "press=1"})
+    for presses, stock in ((2, "press=1"), (3, "press=3")):
+        page.upload("t.xlsx", workbook(presses))
+        assert page.state.scenario.question["stock"] == stock

@@ -16,6 +16,7 @@ from malbp.app.store import Document, Folder
 def started(source=None, project=None, scenario=None):
     page = Page()
     launching.open_at_start(page.state, source, project and Path(project), scenario)
+    page.project = list(page.first.all)[-1]
     page.seen = page.state.revision
     return page
 
@@ -41,7 +42,7 @@ def test_each_change_is_there_for_the_next_app(page):
 def test_a_named_project_is_started_from_a_file_and_then_opened_in_its_place(cli):
     Path("lamp.csv").write_text(LAMP)
     started("lamp.csv", "p.json").do("cell", of="a", column=2, text="9")
-    for again in (started("lamp.csv", "p.json"), started("p.json"), started(None, "p.json", "today")):
+    for again in (started("lamp.csv", "p.json"), started("p.json"), started(None, "p.json", "main")):
         assert (again.path, again.state.instance.tasks[0].time) == (Path("p.json").resolve(), 9)
     assert "p.json" in Page().look()
     assert Path("lamp.csv").read_text() == LAMP
@@ -101,7 +102,7 @@ def test_an_outdated_tab_is_refused_and_brought_up_to_date(page):
     page.balanced()
     second = Page(beside=page)
     second.look("line")
-    page.do("sample", name="kettle")
+    page.do("about", name="name", text="kettle")
     saved = page.path.read_bytes()
     for attempt in (
         lambda: second.do("balance", {"workers": "2"}),
@@ -129,7 +130,7 @@ def _with_scenario(**changes):
         (lambda text: "", "empty"),
         (lambda text: "[]", "no project"),
         (lambda text: text.replace('"malbp-project"', '"malbp-instance"'), "no project"),
-        (_with(version=2), "version 2"),
+        (_with(version=3), "version 3"),
         (_with(extra=1), "`extra`"),
         (_with(scenarios=[]), "scenarios"),
         (_with(scenarios=3), "`scenarios`"),

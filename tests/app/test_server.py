@@ -143,6 +143,9 @@ TEXTS = [
     "8 h",
     "demand",
     "u",
+    "shared",
+    "yes",
+    "1 50%; 2",
     "x\t5\t1",
     "<i>",
 ]
@@ -153,7 +156,7 @@ TABS = ["projects", "table", "tasks", "people", "line", "line", "scenarios", "sw
 @pytest.mark.parametrize("sample", ["jackson", "shirt", "bikes"])
 def test_no_run_of_actions_breaks_the_page_or_the_file(page, sample):
     """After each, the file holds what is shown, and the library takes its line."""
-    rare = ("sweep", "simulate", "sample", "new_project", "open_project")
+    rare = ("sweep", "simulate", "sample", "new_project", "open_project", "explain")
     actions = [*(name for name in ACTIONS if name not in rare), *["move", "cell", "pin", "ask", "undo"] * 3]
     asked = [*fields.LIMITS, *fields.OF_THE_GOALS, "goal", "time_unit", "model:city"]
     for seed in range(settings().max_examples // 32):
@@ -163,9 +166,10 @@ def test_no_run_of_actions_breaks_the_page_or_the_file(page, sample):
         for _ in range(50):
             scenario, page.tab = page.state.scenario, rng.choice(TABS)
             tasks, people = (scenario.instance.tasks, scenario.instance.people) if scenario.instance else ((), ())
-            known = [*(task.id for task in tasks), *(person.name for person in people), "today", "city", "x"]
+            known = [*(task.id for task in tasks), *(person.name for person in people), "main", "city", "x"]
             form = {rng.choice(asked): rng.choice(TEXTS)} if rng.random() < 0.3 else {}
             where = {"of": rng.choice(known), "onto": rng.choice([None, *known]), "station": rng.randint(0, 5)}
+            where["origin"] = rng.randint(0, 5)
             what = {"text": rng.choice([*TEXTS, *known[:3]]), "name": rng.choice(NAMES), "column": rng.randint(-1, 8)}
             assert "malbp failed" not in page.do(rng.choice(actions), form, **where, **what)
             assert "<i>" not in re.sub("<i>[^<]*</i>", "", page.html)
@@ -205,6 +209,10 @@ def test_each_part_of_the_question_has_a_field(page):
     for goal in fields.GOALS:
         page.do("ask", {"goal": goal, "max_moves": "3"})
         shown += page.html
+    page.do("sample", name="kettle")
+    page.do("ask", {"layout": "shared"})
+    page.look("line")
+    shown += page.html
     assert {name for name in PARAMETERS if f'id="field-{name}"' not in shown} == {"max_overload", "absent"}
 
 

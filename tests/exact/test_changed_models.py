@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lines import KINDS, optimum, random_case, random_ruled_case
 from ortools.sat.python import cp_model
@@ -73,6 +73,7 @@ def test_a_valid_cut_keeps_the_optimum(make, seed):
 @every_model
 @settings(max_examples=settings().max_examples // 2)
 @given(seed=st.integers(0, 2**32), cut=st.sampled_from([single_workers, impossible]), start=st.booleans())
+@example(seed=120, cut=impossible, start=True)  # the search for the least change makes the false claim
 def test_no_cut_gives_a_false_proof(make, seed, cut, start):
     instance, question, best = small_case(seed)
     try:

@@ -254,10 +254,10 @@ def test_someone_who_was_spare_is_placed_under_a_cap(solver):
 
 def test_an_absence_that_had_no_fair_search_is_not_listed():
     line = Instance.from_times([5, 5], people=[Person("A"), Person("B")])
-    result = replace(malbp.solve(line), history=(), runtime=60.0)
+    result = malbp.solve(line)
 
     def unproven(question, seconds, **how):
         return replace(malbp.solve(line, absent=question.absent), status="feasible")
 
-    assert key_people.absences(result, unproven, 5) == []
-    assert len(key_people.absences(replace(result, runtime=0.1), unproven, 5)) == 2
+    assert key_people.absences(result, unproven, 0.15) == []
+    assert len(key_people.absences(result, unproven, 5)) == 2

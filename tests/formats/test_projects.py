@@ -14,7 +14,8 @@ PROJECT = DATA / "project-v1.json"
 
 
 def test_version_1_opens_whole():
-    assert json.loads(projects.to_bytes(projects.from_bytes(PROJECT.read_bytes()))) == json.loads(PROJECT.read_bytes())
+    saved_again = json.loads(projects.to_bytes(projects.from_bytes(PROJECT.read_bytes())))
+    assert saved_again == json.loads(PROJECT.read_bytes()) | {"version": 2}
 
 
 @pytest.mark.parametrize(

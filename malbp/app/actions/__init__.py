@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from malbp.app.actions import asking, line, people, projects, scenarios, tasks
+from malbp.app.actions import asking, folder, line, people, projects, scenarios, shares, tasks
 from malbp.app.actions.action import Action, Tab
 from malbp.app.state import AppState
 
 ACTIONS: dict[str, Callable[[AppState, Action], Tab | None]] = {
     name.removeprefix("on_"): handle
-    for module in (projects, tasks, people, asking, line, scenarios)
+    for module in (folder, projects, tasks, people, asking, line, shares, scenarios)
     for name, handle in vars(module).items()
     if name.startswith("on_")
 }

@@ -25,6 +25,7 @@ class Action(msgspec.Struct, forbid_unknown_fields=True):
     key: str = ""  # of a task, a person, a group, a model, a scenario or a project
     onto: str = ""  # the key of the task that another is dropped on
     station: int = 0
+    origin: int = 0  # the station that a task is taken from
     column: int = 0
     name: str = ""
     texts: list[str] = []

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TypeVar
 
 from malbp.app import forms, questions
-from malbp.app.actions.action import Action, Tab
+from malbp.app.actions.action import Action, Tab, by_key
 from malbp.app.fields import SETTINGS
 from malbp.app.lines import with_line
 from malbp.app.state import AppState
 from malbp.basics.errors import InputError
 from malbp.results.simulation import Simulation
+from malbp.results.sweep import Sweep
 from malbp.schema.question import PARAMETERS
+
+_Outcome = TypeVar("_Outcome")
 
 
 def on_ask(state: AppState, _: Action) -> None:
@@ -54,6 +58,11 @@ def on_look(state: AppState, _: Action) -> None:
     """Changes nothing, as when the page turns to another tab."""
 
 
+def on_explain(state: AppState, _: Action) -> None:
+    state.insist_on_rest()
+    state.explain()
+
+
 def on_sweep(state: AppState, action: Action) -> None:
     state.abandon()
     on_ask(state, action)
@@ -67,8 +76,24 @@ def on_simulate(state: AppState, action: Action) -> None:
 
 
 def on_take_improved(state: AppState, _: Action) -> Tab:
-    report = state.reports.get("simulation")
-    if not report or report.scenario is not state.scenario or not isinstance(report.outcome, Simulation):
-        raise InputError("the scenario has changed since that simulation; simulate it again")
-    state.edit(with_line(state.scenario, report.outcome.plan.stations), "Took the line from the simulation.")
+    found = _outcome(state, "simulation", Simulation)
+    state.edit(with_line(state.scenario, found.plan.stations), "Took the line from the simulation.")
     return "line"
+
+
+def on_take_swept(state: AppState, action: Action) -> Tab:
+    """With its workforce."""
+    lines = {str(own.question.workers): own for own in _outcome(state, "sweep", Sweep).results if own.stations}
+    line = by_key(action.key, lines)
+    values = {**state.scenario.question, "goal": "workers", "workers": str(line.question.workers), "least_change": ""}
+    asked = forms.asking(state.scenario, values).scenario
+    state.edit(with_line(asked, line.stations, keeps_legs=True), "Took the line from the sweep.")
+    state.typed = {}
+    return "line"
+
+
+def _outcome(state: AppState, name: str, kind: type[_Outcome]) -> _Outcome:
+    report = state.reports.get(name)
+    if not (report and report.scenario is state.scenario and isinstance(report.outcome, kind)):
+        raise InputError(f"the scenario has changed since that {name}; make it again")
+    return report.outcome

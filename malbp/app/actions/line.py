@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 from malbp.app.actions.action import Action, task_id
+from malbp.app.actions.shares import give_out
 from malbp.app.checks import verdict_of
 from malbp.app.lines import closed_up, keeps_names, with_line
 from malbp.app.state import AppState
@@ -30,12 +33,25 @@ def _station_of(scenario: Scenario, id: str) -> int:
 
 
 def on_move(state: AppState, action: Action) -> None:
+    if state.scenario.is_shared:
+        _hand_over(state, action)
+        return
     onto = action.onto and task_id(state, action.onto)
     _move(state, task_id(state, action.key), position_of(state.scenario, action.station), onto)
 
 
+def _hand_over(state: AppState, action: Action) -> None:
+    """One worker's share of a task goes to another."""
+    id, workers = task_id(state, action.key), verdict_of(state.scenario).stations
+    giver, taker = (workers[position_of(state.scenario, number)] for number in (action.origin, action.station))
+    portions: Any = Counter({worker.name: worker.portions[id] for worker in workers if id in worker.tasks})
+    portions.update({taker.name: portions.pop(giver.name, 0)})
+    give_out(state, id, portions)
+
+
 def on_earlier(state: AppState, action: Action, steps: int = -1) -> None:
     """Within its station, as that is shown."""
+    insist_on_stations(state)
     id = task_id(state, action.key)
     at = _station_of(state.scenario, id)
     shown = verdict_of(state.scenario).stations[at].tasks
@@ -68,7 +84,13 @@ def _move(state: AppState, id: str, target: int, onto: str) -> None:
         state.edit(with_line(scenario, stations, keeps_legs=True), said)
 
 
+def insist_on_stations(state: AppState) -> None:
+    if state.scenario.is_shared:
+        raise InputError("with shared operations, there are no stations; change the people of an operation instead")
+
+
 def on_pin(state: AppState, action: Action) -> None:
+    insist_on_stations(state)
     id = task_id(state, action.key)
     name = names_of(state.scenario.stations)[_station_of(state.scenario, id)]
     changed = replace(state.scenario, pins=state.scenario.pins ^ {id})
@@ -84,6 +106,7 @@ def on_unpin_all(state: AppState, _: Action) -> None:
 
 def on_more(state: AppState, action: Action, change: int = 1) -> None:
     """An empty station closes when its last worker leaves. Named people leave it together."""
+    insist_on_stations(state)
     scenario = with_line(state.scenario, state.scenario.stations, keeps_legs=True)
     stations = list(scenario.stations)
     at = position_of(scenario, action.station)
@@ -106,6 +129,7 @@ def on_fewer(state: AppState, action: Action) -> None:
 
 def on_open_station(state: AppState, action: Action) -> None:
     """An empty station, which takes the next number. Those behind it make room."""
+    insist_on_stations(state)
     scenario = state.scenario
     at = position_of(scenario, action.station) + 1
     old = line_of(scenario).stations

@@ -4,24 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from fractions import Fraction
 
 from malbp.app.actions.action import Action, by_key
-from malbp.app.actions.line import position_of
+from malbp.app.actions.line import insist_on_stations, position_of
 from malbp.app.fields import SKILLS
-from malbp.app.grid import ids_in
 from malbp.app.lines import with_line
 from malbp.app.preview import Upload
 from malbp.app.state import AppState
-from malbp.basics import files
-from malbp.basics.errors import counted
+from malbp.basics import files, limits
+from malbp.basics.errors import counted, quote
+from malbp.basics.quantities import to_ratio
 from malbp.basics.shipped import shipped_skills
 from malbp.formats.read import read_with
-from malbp.formats.table.references import Ids
+from malbp.schema.crews import usual_speed
 from malbp.schema.instance import people_by_name, tasks_by_id, with_reading
-from malbp.schema.people import Names, Person, among, to_names
+from malbp.schema.people import Names, Person, among, to_efficiency, to_names
 from malbp.schema.project import Scenario
 from malbp.schema.reading import Reading
 from malbp.schema.station import names_of
+
+_FASTEST_FACTOR = 3  # a greater number is in percent
 
 
 def absent_in(scenario: Scenario) -> Names:
@@ -49,21 +52,39 @@ def on_absent(state: AppState, action: Action) -> None:
     state.edit(replace(state.scenario, question=question), f"{name} is {'absent' if name in names else 'present'}.")
 
 
-def on_person(state: AppState, action: Action) -> None:
-    """Their efficiency, or else the tasks that they cannot do."""
+def on_speed(state: AppState, action: Action) -> None:
+    """At all their tasks. Their own times keep their proportions."""
     person = _person(state, action)
-    if action.name == "efficiency":
-        typed = Person(person.name, action.text.strip().replace(",", ".") or 1)
-        person = replace(person, efficiency=typed.efficiency)
+    factor = _speed_in(action.text or "1", person) / usual_speed(person, state.instance)
+    times = {id: round(time / factor, limits.ROUNDED_DECIMALS) for id, time in person.times.items()}
+    _change(state, replace(person, efficiency=round(person.efficiency * factor, limits.ROUNDED_DECIMALS), times=times))
+
+
+def on_skill(state: AppState, action: Action) -> None:
+    """Their speed at one task. Without any, they cannot do it."""
+    person, task = _person(state, action), by_key(action.name, tasks_by_id(state.instance))
+    times = {id: time for id, time in person.times.items() if id != task.id}
+    cannot = [id for id in person.cannot if id != task.id]
+    if action.text.strip(" -0%"):
+        times[task.id] = task.time / _speed_in(action.text, person)
     else:
-        barred = ids_in(action.text, Ids(tasks_by_id(state.instance)))
-        times = {id: time for id, time in person.times.items() if id not in barred}
-        person = replace(person, cannot=barred, times=times)
+        cannot.append(task.id)
+    _change(state, replace(person, times=times, cannot=tuple(cannot)))
+
+
+def _speed_in(text: str, person: Person) -> Fraction:
+    """85, 85% and 0.85 are the same."""
+    speed = to_ratio(text, f"the speed of {quote(person.name)}")
+    return to_efficiency(speed / 100 if speed > _FASTEST_FACTOR and "%" not in text else speed, quote(person.name))
+
+
+def _change(state: AppState, person: Person) -> None:
     _take(state, {**people_by_name(state.instance), person.name: person}.values(), f"Changed {person.name}.")
 
 
 def on_place(state: AppState, action: Action) -> None:
     """At no station, which is number 0, they are spare."""
+    insist_on_stations(state)
     name = _person(state, action).name
     target, where = None, "spare"
     if action.text.isdecimal() and int(action.text[:10]) > 0:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 from malbp.app import imports
 from malbp.app.actions.action import Action, Tab, by_key
@@ -12,7 +12,7 @@ from malbp.app.actions.scenarios import LONGEST_NAME, add_scenario, unused_name
 from malbp.app.fields import MODEL, READING
 from malbp.app.preview import Preview, Upload
 from malbp.app.state import AppState
-from malbp.app.store import Document, opened
+from malbp.app.store import opened
 from malbp.basics import files
 from malbp.basics.errors import InputError, quote
 from malbp.basics.shipped import shipped
@@ -21,10 +21,13 @@ from malbp.schema.instance import with_reading
 from malbp.schema.project import Scenario
 from malbp.schema.reading import Reading
 
+_MOST_PREVIEWS = 20
 
-def start_project(state: AppState, name: str) -> None:
-    state.open(Document(state.folder, state.folder.new_path(name)))
-    state.opened.save()
+
+def start_project(state: AppState, name: str) -> AppState:
+    started = state.open(state.folder.new_path(name))
+    started.opened.save()
+    return started
 
 
 def open_file(state: AppState, file: Upload, *, anew: bool = False) -> Tab:
@@ -32,7 +35,7 @@ def open_file(state: AppState, file: Upload, *, anew: bool = False) -> Tab:
     stem = PurePath(file.name).stem
     if projects.looks_like_one(file.data):
         project = opened(file.data, file.name)
-        start_project(state, stem)
+        state = start_project(state, stem)
         state.take(project, is_a_step=False)
         state.said = f"Opened a copy of {file.name}."
         return "line"
@@ -42,7 +45,7 @@ def open_file(state: AppState, file: Upload, *, anew: bool = False) -> Tab:
     if is_a_plan and file.data.lstrip().startswith(b"{"):
         raise InputError("this plan does not hold its tasks; open those first, and then drop it", source=file.name)
     if is_new:
-        start_project(state, stem)
+        state = start_project(state, stem)
     elif state.scenario.instance and state.scenario.table != file.name:
         add_scenario(state, Scenario(unused_name(stem[:LONGEST_NAME], state)))
     tab = update_tasks(state, file)
@@ -51,31 +54,34 @@ def open_file(state: AppState, file: Upload, *, anew: bool = False) -> Tab:
 
 def update_tasks(state: AppState, file: Upload) -> Tab:
     """With the choices that were made for the file so far."""
-    preview = state.previews.get(state.scenario.name)
-    had_line = bool(state.scenario.stations)
-    if preview and preview.source.name == file.name:
-        _read(state, Preview(file, preview.chosen, preview.precedence))
-    else:
-        _read(state, Preview(file, state.scenario.read_with if state.scenario.table == file.name else {}))
-    return "line" if had_line and state.scenario.stations and _preview(state).instance else "table"
+    had_line, earlier = bool(state.scenario.stations), state.preview
+    chosen = state.scenario.read_with if state.scenario.table == file.name else {}
+    if earlier and earlier.source.name == file.name:
+        chosen = earlier.chosen
+    _read(state, Preview.again(file, chosen, earlier))
+    return "line" if had_line and state.scenario.stations and not state.unread else "table"
 
 
 def _read(state: AppState, preview: Preview) -> None:
     state.abandon()
-    state.previews[state.scenario.name] = preview
+    state.unread = preview
     state.typed = {name: text for name, text in state.typed.items() if name not in READING}
     if preview.instance:
+        scenario = replace(state.scenario, table=preview.source.name, read_with=preview.chosen)
+        keeps_arcs = "precedence" in preview.chosen and not preview.precedence
         try:
-            scenario = replace(state.scenario, table=preview.source.name, read_with=preview.chosen)
-            state.edit(*imports.from_table(scenario, preview.instance, preview.source.name))
+            state.edit(*imports.from_table(scenario, preview.instance, preview.source.name, keeps_arcs=keeps_arcs))
         except InputError as error:  # it is a table, but the scenario's question cannot be put to it
             preview.instance, preview.problems = None, error.problems
+            return
+        preview.as_read, state.unread = state.scenario.as_read, None
+        state.previews = [preview, *state.previews[:_MOST_PREVIEWS]]
 
 
 def _preview(state: AppState) -> Preview:
-    if state.scenario.name not in state.previews:
+    if not state.preview:
         raise InputError("no table is open; drop it on the page again")
-    return state.previews[state.scenario.name]
+    return state.preview
 
 
 def _read_with(state: AppState, choices: Mapping[str, str]) -> None:
@@ -84,7 +90,11 @@ def _read_with(state: AppState, choices: Mapping[str, str]) -> None:
 
 
 def open_precedence(state: AppState, file: Upload | None) -> None:
-    _read(state, Preview(_preview(state).source, _preview(state).chosen, file))
+    """The choices keep its name, so that its arcs stay when the table comes again."""
+    chosen = {**_preview(state).chosen, "precedence": file.name if file else ""}
+    if file and chosen.get("order") == "free":
+        del chosen["order"]
+    _read(state, Preview(_preview(state).source, chosen, file))
 
 
 def open_plan(state: AppState, file: Upload) -> Tab:
@@ -103,14 +113,6 @@ def on_sample(state: AppState, action: Action) -> Tab:
 def on_new_project(state: AppState, _: Action) -> Tab:
     start_project(state, "line")
     return "tasks"
-
-
-def on_open_project(state: AppState, action: Action) -> Tab:
-    paths: dict[str, Path] = {str(recent.path): recent.path for recent in state.folder.recent()}
-    path = by_key(action.key, paths)
-    if not state.document or state.document.path != path:
-        state.open(Document(state.folder, path))
-    return "line" if state.scenario.stations else "tasks"
 
 
 def on_undo(state: AppState, _: Action) -> None:
@@ -153,7 +155,7 @@ def on_drop_precedence(state: AppState, _: Action) -> None:
 
 
 def on_drop_table(state: AppState, _: Action) -> None:
-    state.previews.pop(state.scenario.name, None)
+    state.unread = None
 
 
 def on_trust(state: AppState, _: Action) -> None:

@@ -9,6 +9,7 @@ from malbp.app.checks import checked
 from malbp.app.refitting import with_instance
 from malbp.app.state import AppState
 from malbp.basics.errors import InputError, quote
+from malbp.schema.instance import with_demands
 from malbp.schema.project import Scenario
 
 LONGEST_NAME = 80
@@ -36,7 +37,6 @@ def _scenario(state: AppState, key: str) -> Scenario:
 def add_scenario(state: AppState, scenario: Scenario) -> None:
     state.abandon()
     state.take(replace(state.project, scenarios=(*state.project.scenarios, scenario), current=scenario.name))
-    state.previews.pop(scenario.name, None)
     state.turned(f"This is the new scenario “{scenario.name}”. Changes now go to it alone.")
 
 
@@ -76,7 +76,13 @@ def _replace(state: AppState, old: Scenario, *new: Scenario) -> None:
 
 
 def on_share_tasks(state: AppState, _: Action) -> None:
-    """Every scenario gets the tasks, the rules and the people of the current one."""
-    shared = [with_instance(own, state.instance, "").scenario for own in state.project.scenarios]
-    state.take(replace(state.project, scenarios=tuple(map(checked, shared))))
-    state.said = "All scenarios now have these tasks and people."
+    """Every scenario gets the tasks, the rules and the people of the current one. It keeps its models' demands."""
+    current, shared = state.scenario, []
+    for own in state.project.scenarios:
+        instance = state.instance
+        if own.instance and instance.models and own.instance.models.keys() <= instance.models.keys():
+            instance = with_demands(instance, {**instance.models, **own.instance.models})
+        read_alike = replace(own, table=current.table, read_with=current.read_with, as_read=current.as_read)
+        shared.append(checked(with_instance(read_alike, instance, "").scenario))
+    state.take(replace(state.project, scenarios=tuple(shared)))
+    state.said = "All scenarios now have these tasks and people. Each keeps its question."

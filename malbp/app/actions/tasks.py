@@ -53,10 +53,10 @@ def on_remove_task(state: AppState, action: Action) -> None:
 def on_paste(state: AppState, action: Action) -> Tab:
     """A whole table with its header is read like a file."""
     if not state.document or action.name == "projects":
-        start_project(state, "line")
+        state = start_project(state, "line")
     instance = state.scenario.instance
     is_whole = not instance or (action.name == "table" and state.scenario.table in ("", _PASTED))
-    if is_whole and pasting.has_a_header(action.text):
+    if is_whole and pasting.header_in(action.text) is not None:
         return update_tasks(state, Upload(_PASTED, action.text.encode()))
     at = (task_id(state, action.key), _column(state, action)) if action.key else None
     state.edit(*grid.with_rows(state.scenario, pasting.rows_in(action.text, instance, at)))

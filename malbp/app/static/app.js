@@ -2,8 +2,10 @@
 
 const token = new URLSearchParams(location.search).get("token");
 const byId = (id) => document.getElementById(id);
-const page = document.body.dataset; // the tab and the revision that are shown
+const page = document.body.dataset; // the project, the tab and the revision that are shown
 const shown = {}; // the HTML of each region, as it was last sent
+const underway = new Set(); // the actions that have not been answered yet
+const refused = new Map(); // for each field whose text was refused, that text and the reason
 let queue = Promise.resolve();
 let waiting = 0; // requests
 let timer;
@@ -11,7 +13,8 @@ let typing = null; // the field whose text has not been sent yet
 let dragged = null;
 let isPointerDown = false;
 
-const address = (path, query) => `${path}?${new URLSearchParams({ token, tab: page.tab, seen: page.revision, ...query })}`;
+const here = () => ({ token, project: page.project, tab: page.tab });
+const address = (path, query) => `${path}?${new URLSearchParams({ ...here(), seen: page.revision, ...query })}`;
 
 // Requests go out one after another, so that none overtakes an earlier one.
 // `content` may be a function, to look at the page once the earlier answers are in it.
@@ -45,24 +48,39 @@ function act(action, query) {
   return ask("do", () => (epoch === page.epoch ? JSON.stringify(action) : null), query);
 }
 
+// A second press, before the first is answered, is not meant as another.
+async function actOnce(action) {
+  const sent = JSON.stringify(action);
+  if (underway.has(sent)) return undefined;
+  underway.add(sent);
+  const answer = await act(action);
+  underway.delete(sent);
+  return answer;
+}
+
 // An answer that nobody waits for must not take a button or a task from under the user's hands.
-function show({ regions, tab, revision, busy, outdated }, unasked) {
+function show({ regions, project, tab, revision, turn, busy, outdated }, unasked) {
   clearTimeout(timer);
   const isHeld = unasked && (isPointerDown || dragged !== null);
   if (busy || isHeld) timer = setTimeout(() => ask("view"), 250);
   if (isHeld) return;
   if (!unasked) byId("outdated").hidden = !outdated;
-  const isAnother = tab !== page.tab;
+  const isAnother = tab !== page.tab || project !== page.project;
+  if (turn !== Number(page.turn)) [...refused.keys()].forEach(forgive);
+  const selected = isSelectedWhole(document.activeElement);
+  for (const note of document.querySelectorAll(".refusal")) note.remove();
   for (const [id, html] of Object.entries(regions)) {
+    const isNew = isAnother && (id === "main" || id === "side");
     if (shown[id] === html) continue;
     if (id === "main") pick(null);
-    const isNew = isAnother && (id === "main" || id === "side");
     swap(byId(id), isNew ? html : abridged(html, shown[id]), isNew);
     shown[id] = html;
   }
-  Object.assign(page, { tab, revision });
-  if (isAnother) history.replaceState(null, "", `?${new URLSearchParams({ token, tab })}`);
+  Object.assign(page, { project, tab, revision, turn });
+  history.replaceState(null, "", `?${new URLSearchParams(here())}`);
   if (!waiting) resetFields();
+  showRefusals();
+  if (selected) document.activeElement.select?.();
   document.querySelector(".graph g.loop")?.scrollIntoView({ block: "nearest", inline: "center" });
   const said = document.querySelector("[data-said]")?.dataset.said ?? "";
   if (!busy && byId("said").textContent !== said) byId("said").textContent = said;
@@ -128,11 +146,31 @@ function patch(old, wanted) {
 // A field shows what the server has, unless the user is still at it.
 function resetFields() {
   for (const field of document.querySelectorAll("[data-edit], [name]")) {
-    if (field === typing) continue;
+    if (field === typing || refused.has(field)) continue;
     if (field.type === "checkbox") field.checked = field.defaultChecked;
     else if (field.options) field.selectedIndex = Math.max(0, [...field.options].findIndex((own) => own.defaultSelected));
     else if (field.value !== field.defaultValue) field.value = field.defaultValue;
   }
+}
+
+const isSelectedWhole = (field) => Boolean(field?.value) && field.selectionEnd - field.selectionStart === field.value.length;
+
+function showRefusals() {
+  for (const note of document.querySelectorAll(".refusal")) note.remove();
+  for (const [field, { text, reason }] of refused) {
+    if (!field.isConnected) refused.delete(field);
+    else {
+      if (field !== typing && field.value !== text) field.value = text;
+      field.setAttribute("aria-invalid", "true");
+      field.after(Object.assign(document.createElement("span"), { className: "refusal", textContent: reason }));
+    }
+  }
+}
+
+function forgive(field) {
+  refused.delete(field);
+  field.removeAttribute("aria-invalid");
+  showRefusals();
 }
 
 // The key and the station of what an element is in, and what the element itself says.
@@ -172,27 +210,50 @@ async function download(link) {
   }
 }
 
+function goTo(number) {
+  const bench = document.querySelector(`.bench[data-station="${number}"]`);
+  document.querySelector(".sought")?.classList.remove("sought");
+  bench.classList.add("sought");
+  byId("main").scrollTop = 0;
+  byId("benches").scrollLeft += bench.getBoundingClientRect().left - byId("benches").getBoundingClientRect().left - 210;
+}
+
+function movePicked(station) {
+  const picked = document.querySelector(".picked");
+  picked.focus({ preventScroll: true });
+  act({ do: "move", key: about(picked).key, origin: about(picked).station, station });
+}
+
 on("click", (event, target) => {
   const button = target.closest("button");
-  if (button?.dataset.tab) act({ do: "look" }, { tab: button.dataset.tab });
-  else if (button?.dataset.do) act({ do: button.dataset.do, ...about(button) });
+  const repeats = button && "repeats" in button.dataset;
+  // The second click of two may find another row or another page under the pointer.
+  if (event.detail > 1 && !repeats && target.closest("button, a, .task")) event.preventDefault();
+  else if (button?.dataset.tab) act({ do: "look" }, { tab: button.dataset.tab });
+  else if (button?.dataset.do) (repeats ? act : actOnce)({ do: button.dataset.do, ...about(button) });
   else if (target.matches("a[download]")) {
     event.preventDefault();
     download(target);
-  } else if (target.matches(".here")) {
-    const picked = document.querySelector(".picked");
-    picked.focus();
-    act({ do: "move", key: about(picked).key, station: about(target).station });
-  } else if (target.closest(".task")) pick(target.closest(".task"));
+  } else if (target.matches(".here")) movePicked(about(target).station);
+  else if (target.closest(".bar")) goTo(about(target).station);
+  else if (target.closest(".task")) pick(target.closest(".task"));
   else byId(target.closest("[data-row]")?.dataset.row)?.querySelector("input").focus();
 });
+
+// As in a spreadsheet, what is typed into a field that has just got the focus takes the place of its text.
+on("mousedown", (event, field) => {
+  if (!field.matches("input[value]:not([type])") || field === document.activeElement || event.button) return;
+  event.preventDefault();
+  field.focus();
+});
+on("focusin", (event, field) => field !== typing && field.matches("input[value]:not([type])") && field.select());
 
 on("submit", async (event, form) => {
   event.preventDefault();
   const fields = [...form.elements].filter((field) => "text" in field.dataset);
   const texts = fields.map(valueOf);
-  const answer = await act({ do: form.dataset.do, name: form.dataset.name, texts });
-  if (!answer || answer.failed || answer.outdated) return;
+  const answer = await actOnce({ do: form.dataset.do, name: form.dataset.name, texts });
+  if (!answer || answer.refusal || answer.outdated) return;
   fields.forEach((field, at) => field.value === texts[at] && (field.value = ""));
   if (fields.includes(document.activeElement)) fields[0].focus();
 });
@@ -202,11 +263,21 @@ on("input", (event, field) => {
   if (field.name) act({ do: "note", form: { [field.name]: valueOf(field) } });
 });
 
-function send(field) {
+async function send(field) {
   if (field !== typing) return;
   typing = null;
-  if (field.dataset.edit) act({ do: field.dataset.edit, texts: [valueOf(field)], ...about(field) });
-  else if (field.dataset.then) act({ do: field.dataset.then });
+  const text = valueOf(field);
+  const action = field.dataset.edit ? { do: field.dataset.edit, texts: [text], ...about(field) } : { do: field.dataset.then };
+  if (!action.do) return;
+  const answer = await act(action);
+  if (answer?.refusal && field.matches("input:not([type])")) {
+    refused.set(field, { text, reason: answer.refusal });
+    showRefusals();
+  } else if (answer) {
+    // The fields of the question are taken together.
+    for (const other of [...refused.keys()]) if (other === field || (other.name && field.name)) forgive(other);
+    if (!waiting) resetFields();
+  }
 }
 
 on("focusout", (event, field) => setTimeout(() => send(field)));
@@ -229,7 +300,10 @@ on("paste", (event, target) => {
 
 function keyInCell(event, cell) {
   const step = { ArrowUp: -1, ArrowDown: 1, Enter: 1 }[event.key];
-  if (event.key === "Escape") [cell.value, typing] = [cell.defaultValue, null];
+  if (event.key === "Escape") {
+    [cell.value, typing] = [cell.defaultValue, null];
+    forgive(cell);
+  }
   if (!step) return;
   event.preventDefault();
   send(cell);
@@ -250,10 +324,12 @@ function keyOnTask(event, task) {
   } else if (action) {
     const epoch = page.epoch;
     ask("do", () => {
-      const here = epoch === page.epoch ? byId(id)?.closest(".bench") : null;
-      const next = key === "arrowleft" ? here?.previousElementSibling : here?.nextElementSibling;
-      const bench = action === "move" ? next : here;
-      return bench ? JSON.stringify({ do: action, key: about(byId(id)).key, station: about(bench).station }) : null;
+      const own = epoch === page.epoch ? byId(id)?.closest(".bench") : null;
+      const next = key === "arrowleft" ? own?.previousElementSibling : own?.nextElementSibling;
+      const bench = action === "move" ? next : own;
+      if (!bench) return null;
+      const { key: moved, station: origin } = about(byId(id));
+      return JSON.stringify({ do: action, key: moved, origin, station: about(bench).station });
     });
   } else return;
   event.preventDefault();
@@ -281,7 +357,7 @@ for (const name of ["pointerup", "pointercancel", "contextmenu"]) on(name, () =>
 
 on("dragstart", (event, target) => {
   if (!target.dataset?.key) return;
-  dragged = target.dataset.key;
+  dragged = about(target);
   event.dataTransfer.setData("text/plain", "");
 });
 
@@ -303,7 +379,7 @@ on("drop", (event, target) => {
   event.preventDefault();
   const { key: onto, station } = about(target);
   if (dragged === null) upload({ projects: "anew", people: "matrix" }[page.tab] ?? "tasks", event.dataTransfer.files[0]);
-  else if (station) act({ do: "move", key: dragged, onto, station });
+  else if (station) act({ do: "move", key: dragged.key, origin: dragged.station, onto, station });
   endDrag();
 });
 on("dragend", endDrag);
