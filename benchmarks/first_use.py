@@ -86,7 +86,9 @@ def commands(_: Path) -> None:
         for names, measure in cold.items():
             for name, seconds in zip(names, measure(environment), strict=True):
                 yield [name, "empty", f"{seconds:.1f} s"]
-        subprocess.run(_command("malbp.kernels.worker plain rules numbers bounds people hga simulator"), check=True)
+        subprocess.run(
+            _command("malbp.kernels.worker plain rules numbers bounds people sharing hga simulator"), check=True
+        )
         for words, repeats in ((_KETTLE, 15), (_COMPARE, 3)):
             median = statistics.median(_seconds(words, environment) for _ in range(repeats))
             yield [f"`{words}`", "full", f"{median:.1f} s"]

@@ -27,7 +27,7 @@ def reading(_: Path) -> None:
         with tempfile.TemporaryDirectory() as folder:
             make(path := Path(folder) / name)
             beside = ["jackson", "--skills"] if name == "skills.csv" else []
-            status, seconds, memory = _run("inspect", *beside, path)
+            status, seconds, memory = run_command("inspect", *beside, path)
             size = f"{path.stat().st_size / 1e6:.1f} MB"
         return [what, size, {0: "read", 2: "refused"}.get(status, f"exit status {status}"), seconds, memory]
 
@@ -47,13 +47,13 @@ def solving(_: Path) -> None:
     def row(tasks: int, question: str) -> list[str]:
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "line.json").write_text(json.dumps(malbp.generate(tasks).to_dict()))
-            runs = [_run("solve", path, *question.split(), "--time-limit", "3", "--solver", s) for s in _SOLVERS]
+            runs = [run_command("solve", path, *question.split(), "--time-limit", "3", "--solver", s) for s in _SOLVERS]
         words = {0: "", 2: "skips, "}
         cells = [f"{words.get(status, f'exit {status}, ')}{seconds}, {memory}" for status, seconds, memory in runs]
         return [f"{tasks:,}", f"`{question}`", *cells]
 
     for solver in _SOLVERS[:2]:  # compile
-        _run("solve", "jackson", "--solver", solver)
+        run_command("solve", "jackson", "--solver", solver)
     print_table(("Tasks", "Question", *_SOLVERS), (row(*question) for question in questions))
 
 
@@ -125,7 +125,7 @@ def _inflating(path: Path) -> None:
             member.write(bytes(10**6))
 
 
-def _run(*arguments: object) -> tuple[int, str, str]:
+def run_command(*arguments: object) -> tuple[int, str, str]:
     """The exit status, the time and the peak memory."""
 
     def cap() -> None:

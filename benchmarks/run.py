@@ -11,6 +11,7 @@ import first_use
 import limits
 import models
 import native
+import overtime
 import peers
 import people
 import plant
@@ -38,6 +39,7 @@ TABLES = {
     "least-change": changes.least,
     "proofs": proofs.confirmed,
     "improvement": simulation.improvement,
+    "overtime": overtime.commands,
     "hga-gap": peers.hga_gap,
     "evenness": native.evenness,
     "paper": peers.paper,

@@ -118,6 +118,13 @@ def people_at_machines(seed, tasks):
     return with_people(with_machine_time(random_case(seed, tasks), seed), seed)
 
 
+class InTurns:
+    """In the place of `Errands`: the two lanes of a pass take its parts in turn."""
+
+    def run(self, work, parts):
+        return all(work(turn % 2, part) for turn, part in enumerate(reversed(parts), 1))
+
+
 def people_passes(problem, seed):
     """The second goal is the first line's own cycle time, which makes near ties."""
     limit = Fraction(all_work(problem) + 1, 1 + seed % 3)
@@ -125,7 +132,9 @@ def people_passes(problem, seed):
     for a_tie_fits in (True, False):
         goal = passes.Goal(limit, a_tie_fits, len(problem.people), moves, 1 + seed % 3 if problem.known else None)
         beam = passes.Beam(seed % 2 == 1, 1 + seed % 3, 1000, 0.02)
-        outcome = passes.run_pass(problem, goal, make_pace_limit(problem, limit, a_tie_fits), beam, bool)
+        errands = None if a_tie_fits else InTurns()
+        pace_limits = [make_pace_limit(problem, limit, a_tie_fits) for _ in range(2 if errands else 1)]
+        outcome = passes.run_pass(problem, goal, pace_limits, beam, bool, errands)
         yield outcome.work, outcome.is_whole, [(crew.people, tasks) for crew, tasks in outcome.line or ()]
         limit = (outcome.line and cycle_time_of(problem, outcome.line)) or limit
 

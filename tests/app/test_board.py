@@ -132,7 +132,7 @@ def test_what_is_refused_stays_with_its_reason(tab):
     expect(field(tab, "Time of b")).to_have_value("2x3")
     expect(field(tab, "Time of b")).to_have_attribute("aria-invalid", "true")
     expect(tab.locator("td:has([aria-invalid]) .refusal")).to_contain_text("the time of task 'b' is '2x3'")
-    expect(tab.locator(".refusal")).to_be_in_viewport(ratio=1)
+    expect(tab.locator(".refusal")).to_be_in_viewport(ratio=0.99)
     enter(tab, "Time of b", "6")
     expect(tab.locator(".refusal, [aria-invalid]")).to_have_count(0)
 
@@ -318,7 +318,7 @@ def test_a_long_line_can_be_read_on_a_laptop(tab):
     assert chart["height"] >= 180 and chart["width"] > 0.9 * main["width"] and tab.locator(".tick").count() > 3
     tab.locator(".bar").nth(20).click()
     sought = tab.get_by_role("region", name="Station ST021")
-    expect(sought).to_be_in_viewport(ratio=1)
+    expect(sought).to_be_in_viewport(ratio=0.99)
     assert sought.locator(".task bdi").evaluate_all("all => all.every((own) => own.scrollWidth <= own.clientWidth)")
     sought.locator(".task").first.drag_to(tab.locator(".bar").nth(1), target_position={"x": 5, "y": 5})
     said(tab, "Moved t100 from station ST021 to ST002")

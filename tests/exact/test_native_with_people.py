@@ -10,6 +10,7 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from kernel_traces import InTurns
 from lines import WHOLE, random_case, random_mixed_case, random_ruled_case
 from numbered_lines import numbered_case, with_new_stations, with_stock
 from people_lines import best_with_people, people_case, with_people
@@ -60,17 +61,19 @@ def test_a_task_that_is_fixed_beyond_todays_stations_is_there_or_nowhere():
     assert statuses == {"optimal", "infeasible"}
 
 
-@given(seed=SEEDS, is_backwards=st.booleans())
-@settings(max_examples=2 * settings().max_examples)
-def test_a_whole_pass_from_either_end_finds_the_best_line_and_no_better(seed, is_backwards):
+@given(seed=SEEDS, is_backwards=st.booleans(), threads=st.sampled_from([1, 2]))
+@settings(max_examples=3 * settings().max_examples)
+def test_a_whole_pass_from_either_end_finds_the_best_line_and_no_better(seed, is_backwards, threads):
     instance, question = people_case(seed, 5)
     if not (best := best_with_people(instance, **question)[0]) or "workers" not in question:
         return
     problem = pose(instance, ask(instance, question))
     for a_tie_fits in (True, False):
         goal = passes.Goal(best / problem.unit, a_tie_fits, problem.workers, problem.max_moves or 0)
-        known, beam = pace_limit.make_pace_limit(problem, *goal[:2]), passes.Beam(is_backwards, 10**3, 10**6)
-        outcome = [passes.run_pass(problem, goal, known, beam, bool) for _ in range(4)][-1]
+        known = [pace_limit.make_pace_limit(problem, *goal[:2]) for _ in range(threads)]
+        beam = passes.Beam(is_backwards, 10**3, 10**6)
+        errands = InTurns() if threads == 2 else None
+        outcome = [passes.run_pass(problem, goal, known, beam, bool, errands) for _ in range(4)][-1]
         assert outcome.line if a_tie_fits else outcome.is_whole and not outcome.line
 
 
@@ -111,7 +114,7 @@ def test_people_who_are_alike_are_not_searched_twice():
         instance = replace(malbp.read("mitchell"), people=people, max_per_station=1)
         problem, limit = pose(instance, ask(instance, {"workers": 8})), Fraction(31, 2)
         goal, beam = passes.Goal(limit, True, 8, 0), passes.Beam(False, 10**4, 10**7)
-        return passes.run_pass(problem, goal, pace_limit.make_pace_limit(problem, limit, True), beam, bool).work
+        return passes.run_pass(problem, goal, [pace_limit.make_pace_limit(problem, limit, True)], beam, bool).work
 
     assert 4 * work(0) < work(Fraction(1, 10**6))
 
@@ -130,7 +133,7 @@ def test_repairs_and_evenness_keep_a_line_valid(seed):
     limit, part = cycle_time_of(problem, line), Subproblem(problem, line, seed % 3 == 0, 3, rng)
     goal, known = (
         passes.Goal(limit, True, part.workers, part.problem.max_moves or 0),
-        pace_limit.make_pace_limit(part.problem, limit, True),
+        [pace_limit.make_pace_limit(part.problem, limit, True)],
     )
     found = [passes.run_pass(part.problem, goal, known, passes.Beam(True, 10**3, 10**6), bool) for _ in range(3)][-1]
 

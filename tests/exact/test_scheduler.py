@@ -1,6 +1,7 @@
 """The scheduler of `native`, which lines with and without people share."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
@@ -10,6 +11,7 @@ from people_lines import best_with_people, people_case
 
 import malbp
 from exact.native.driver import strategies
+from exact.native.driver.errands import HELPER, Errands
 from exact.native.people import strategies as people_strategies
 
 
@@ -18,9 +20,28 @@ def test_people_on_two_threads_equal_exhaustive_search(seed):
     instance, question = people_case(seed, 5)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("exact.native.people.search._ALONE", 0)
+        patch.setattr("exact.native.people.search._open", lambda *_: None)
+        patch.setattr("exact.native.people.strategies._WORTH_HELP", seed % 8)
         result = malbp.solve(instance, threads=2, **question)
     best = best_with_people(instance, **question)[0]
     assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best)
+
+
+def test_errands_are_not_done_if_the_helper_failed_at_one():
+    errands = Errands()
+    has_begun = threading.Event()
+
+    def work(thread, part):
+        if thread == HELPER:
+            has_begun.set()
+            raise RuntimeError("a fault in a part")
+        return has_begun.wait(60)
+
+    with ThreadPoolExecutor(1) as pool:
+        helper = pool.submit(errands.run_one, HELPER, 60)
+        assert not errands.run(work, [slice(0, 1), slice(1, 2)])
+        assert isinstance(helper.exception(), RuntimeError)
+    assert errands.run(lambda *_: True, [slice(0, 1), slice(1, 2)])
 
 
 @pytest.mark.parametrize("people", [[], [malbp.Person(f"P{at}", f"1.0{at}") for at in range(35)]], ids=len)

@@ -43,7 +43,8 @@ class Scheduler:
                 strategy = min(ready, key=lambda each: each.work_for_its_share())
                 strategy.is_busy = True
             strategy.step()
-            strategy.is_busy = False
+            with self._lock:
+                strategy.is_busy = False
 
     def finish(self, threads: int, is_worth_threads: Callable[[], bool]) -> None:
         """An easy line is done before the other threads are started."""

@@ -6,7 +6,7 @@ import math
 from fractions import Fraction
 from typing import Literal, TypeAlias
 
-from exact.native.people.passes import Goal
+from exact.native.people.goal import Goal
 from exact.native.people.staff import staff_of
 from exact.native.state.incumbent import Incumbent
 from malbp import Problem, Run

@@ -8,49 +8,23 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
-from exact.native.people import stations, workspace
-from exact.native.people.appraisal import BEYOND, WHOLE, appraise, make_appraisal
+from exact.native.driver.errands import Errands
+from exact.native.people.goal import Beam, Goal
+from exact.native.people.lane import APPRAISED, Lane
 from exact.native.people.pace_limit import PaceLimit, check_near_ties
-from exact.native.people.staff import Staff, make_places, staff_of
-from exact.native.people.workspace import BUCKETS, COUNTERS, CUT, CYCLE, FOUND, LAYER, NEXT, NUMBER, STEPS, Search
-from exact.native.state.admission import make_admission
+from exact.native.people.staff import make_places, staff_of
+from exact.native.people.workspace import COUNTERS, CUT, FOUND, NUMBER, STEPS
 from exact.native.state.bits import members_of, to_words, words_for
-from exact.native.state.memory import KEY, NO_LIMIT, PARENT, SET, make_memory
+from exact.native.state.memory import KEY, NO_LIMIT, PARENT, SET, absorb
 from malbp import Problem
-from malbp.kernels.arrays import Graph, to_graph, to_rules
-from malbp.kernels.jit import Floats, Ints, unset_ints, zero_ints
+from malbp.kernels.jit import Floats, Ints, zero_ints
 from malbp.reasoning.problem import Crew, Line
 
-_SLICE = 300_000  # steps between two looks at the clock
-_APPRAISED = 4  # states for each that is kept
-_ROUNDS, _FIRST_ROUNDS = 8, 60  # in which the weights are improved
-_MOST_RIVALS = 20_000
-_MULTIPLIERS = np.random.default_rng(0).integers(0, 2**62, 4096) | 1
-
-
-class Goal(NamedTuple):
-    """The most that a line may have of each. None is no limit."""
-
-    cycle_time: Fraction
-    a_tie_fits: bool
-    workers: int
-    moves: int | None
-    reassigned: int | None = None
-
-
-@dataclass(frozen=True)
-class Beam:
-    is_backwards: bool
-    width: int
-    effort: int
-    fee: float = 0.0  # for a move or an idle machine, as a share of all the time that is left
-    prunes: bool = True
-    must_be_whole: bool = False
+_PARTS = 24  # into which a layer is cut for two threads
 
 
 @dataclass
@@ -64,140 +38,129 @@ class Outcome:
 def widest(problem: Problem, memory: int) -> int:
     """A layer's states with their weights, while they wait, are sorted and are kept."""
     state = 8 * (SET + words_for(len(problem.times)) + words_for(len(problem.people)) + COUNTERS + len(problem.stock))
-    waiting = _APPRAISED * (2 * (problem.max_per_station + 2) * (state + 16) + 16 * len(problem.people))
+    waiting = APPRAISED * (2 * (problem.max_per_station + 2) * (state + 16) + 16 * len(problem.people))
     return max(1, memory // (waiting + (problem.workers or len(problem.people)) * state))
 
 
-def run_pass(problem: Problem, goal: Goal, pace_limit: PaceLimit, beam: Beam, abandon: Callable[[], bool]) -> Outcome:
-    """`pace_limit` must be for the goal's cycle time."""
-    staff = staff_of(problem)
-    rules = to_rules(problem)
-    most = problem.max_per_station
-    people, tasks = staff.times.shape
-    places = make_places(problem, beam.is_backwards, goal.moves is not None)
-    shares = _shares(staff, pace_limit, most)
-    words = words_for(tasks)
-    sets = words + words_for(people)
-    has_counters = bool(places.stations or places.claims) or goal.reassigned is not None
-    size = sets + COUNTERS * has_counters + places.claims + len(rules.stock)
-    search = _make_search(problem, goal, beam, shares, size)
-    appraisal = make_appraisal(shares, search.follows_a_twin, words, sets, beam.fee * WHOLE / CYCLE)
-    admission = make_admission(rules, np.arange(tasks), rules.stock)
-    memory = make_memory(size, 0, 0, most, _APPRAISED * beam.width, 0, False)
-    rivals = unset_ints((min(_APPRAISED * beam.width, _MOST_RIVALS) * search.is_strict, size))
-
-    root = zero_ints((1, SET + size))
-    root[0, SET + words : SET + sets] = to_words(np.ones(people, bool))
-    kept = list[Ints]()
-    count = 0
-    at = search.at
-    inherited = deque[Floats](maxlen=most)  # the weights of the layers that a state can come from
-    too_wide = list[int]()
-    for layer in range(goal.workers):
-        states = root
-        weights = np.ones((1, people))
-        index = layer % (most + 1)
-        is_cut = False
-        if layer:
-            states = memory.waiting[index, : memory.counts[index]]
-            done = np.bitwise_count(states[:, SET : SET + words].view(np.uint64)).sum(axis=1, dtype=np.int64)
-            states = states[np.lexsort((-done, *states[:, SET + words : SET + sets].T))]
-            weights = np.concatenate(list(inherited))
-            weights = weights[states[:, PARENT] - (count - len(weights))]
-            is_cut = bool(memory.limits[index] != NO_LIMIT)
-            memory.counts[index] = 0
-            memory.limits[index] = NO_LIMIT
-            memory.waiting_index[index] = 0
-        slots = np.full(len(states), goal.workers - layer)
-        progress = zero_ints(2)
-        if places.stations:
-            slots = np.minimum(slots, most * (places.stations - states[:, SET + sets + NUMBER]))
-        while progress[0] < len(states):
-            rounds = _ROUNDS if layer else _FIRST_ROUNDS
-            at[STEPS] += appraise(appraisal, states, weights, rivals, slots, rounds, progress, _SLICE)
-            if abandon():
-                return Outcome(int(at[STEPS]))
-        alive = int(np.count_nonzero(states[:, KEY] < NO_LIMIT))
-        best = states[:, KEY].argsort(kind="stable")[: min(alive, beam.width)]
-        states = states[best]
-        weights = weights[best]
-        if is_cut or alive > beam.width:
-            too_wide.append(layer)
-        if beam.must_be_whole and (too_wide or at[CUT]):
-            return Outcome(int(at[STEPS]))
-        kept.append(states)
-        inherited.append(weights)
-        at[NEXT] = 0
-        at[LAYER] = layer
-        while at[NEXT] < len(states) and not at[FOUND]:
-            stations.expand(
-                search, appraisal, pace_limit, places, admission, memory, states, weights, count, at[STEPS] + _SLICE
-            )
-            if abandon() and not at[FOUND]:
-                return Outcome(int(at[STEPS]))
-        count += len(states)
-        if at[FOUND] or not memory.counts.any():
-            break
-    were_right = check_near_ties(problem, pace_limit, goal.cycle_time)
-    outcome = Outcome(int(at[STEPS]), None, were_right and not too_wide and not at[CUT], too_wide)
-    if at[FOUND]:
-        line = _to_line(problem, search.line, np.concatenate(kept))
+def run_pass(
+    problem: Problem,
+    goal: Goal,
+    pace_limits: Sequence[PaceLimit],
+    beam: Beam,
+    abandon: Callable[[], bool],
+    errands: Errands | None = None,
+) -> Outcome:
+    """The `pace_limits` must be for the goal's cycle time. With `errands`, a helper needs the second one."""
+    this = _Pass(problem, goal, pace_limits, beam, abandon, errands)
+    is_finished = this.run()
+    outcome = Outcome(sum(int(lane.at[STEPS]) for lane in this.lanes))
+    if not is_finished:
+        return outcome
+    were_right = [check_near_ties(problem, pace_limit, goal.cycle_time) for pace_limit in pace_limits]
+    outcome.too_wide = this.too_wide
+    outcome.is_whole = all(were_right) and not this.has_cut()
+    if finder := this.finder():
+        line = _to_line(problem, finder.search.line, np.concatenate(this.kept))
         outcome.line = line if beam.is_backwards else line[::-1]
     return outcome
 
 
-def _shares(staff: Staff, pace_limit: PaceLimit, most: int) -> Floats:
-    """Each person's times as shares of their cycle. A task is beyond them if their best crew is too slow."""
-    times = alone = staff.times
-    if len(staff.machines.tasks):
-        alone = times.copy()
-        np.maximum.at(alone.T, staff.machines.tasks, staff.machines.times.T)
-    with np.errstate(all="ignore"):
-        rates = 1 / alone
-        helpers = np.sort(rates, axis=0)[len(times) + 1 - most :].sum(axis=0)
-        cycles = pace_limit.maybe[:-1, None] if most == 1 else pace_limit.maybe[-1]
-        shares = np.minimum(np.where(times > 0, times / cycles, 0), BEYOND / 2)
-        return np.where((times < np.inf) & ~(1 / (rates + helpers) > cycles), shares, BEYOND)
+class _Pass:
+    def __init__(
+        self,
+        problem: Problem,
+        goal: Goal,
+        pace_limits: Sequence[PaceLimit],
+        beam: Beam,
+        abandon: Callable[[], bool],
+        errands: Errands | None,
+    ) -> None:
+        places = make_places(problem, beam.is_backwards, goal.moves is not None)
+        self.lanes = [Lane(problem, goal, beam, places, pace_limit, abandon) for pace_limit in pace_limits]
+        self.kept = list[Ints]()
+        self.too_wide = list[int]()
+        self._count = 0  # of the kept states
+        self._most = problem.max_per_station
+        self._inherited = deque[Floats](maxlen=self._most)  # the weights of the layers that a state can come from
+        self._stations = places.stations
+        self._workers = goal.workers
+        self._beam = beam
+        self._errands = errands
+        appraisal = self.lanes[0].appraisal
+        self._people = slice(SET + appraisal.words, SET + appraisal.sets)  # among a state's fields
 
+    def run(self) -> bool:
+        """Returns whether it has a line, or else came to its end."""
+        for layer in range(self._workers):
+            states, weights, is_cut = self._arrivals(layer) if layer else self._root()
+            if not self._appraise(states, weights, layer):
+                return False
+            alive = int(np.count_nonzero(states[:, KEY] < NO_LIMIT))
+            if is_cut or alive > self._beam.width:
+                self.too_wide.append(layer)
+            if self._beam.must_be_whole and self.has_cut():
+                return False
+            best = states[:, KEY].argsort(kind="stable")[: min(alive, self._beam.width)]
+            if not self._expand(states[best], weights[best], layer):
+                return self.finder() is not None
+            if not any(lane.memory.counts.any() for lane in self.lanes):
+                break
+        return True
 
-def _make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size: int) -> Search:
-    staff = staff_of(problem)
-    graph = to_graph(problem)
-    most = problem.max_per_station
-    people, tasks = shares.shape
-    arcs = (*graph[3:], *graph[1:3]) if beam.is_backwards else graph[1:]
-    least = (np.minimum(shares.min(axis=0), most) * CYCLE * (1 - 1e-9)).astype(np.int64)
-    sums = np.empty((tasks + 2, most + 2))
-    return Search(
-        graph=Graph(least, *arcs),
-        times=staff.times,
-        has_machines=bool(problem.own_machines),
-        machines=staff.machines,
-        follows_a_twin=staff.follows_a_twin,
-        hashes=np.resize(_MULTIPLIERS, size),
-        workers=goal.workers,
-        moves=goal.moves or 0,
-        reassigned=-1 if goal.reassigned is None else goal.reassigned,
-        is_strict=beam.prunes and (goal.moves is None or not problem.homes),
-        effort=beam.effort,
-        capacities=np.arange(most + 1) * CYCLE,
-        at=zero_ints(workspace.ENTRIES),
-        line=zero_ints(SET + size),
-        child=zero_ints(size),
-        load=zero_ints(words_for(tasks)),
-        needed=zero_ints(words_for(people)),
-        crew=zero_ints(most),
-        picks=zero_ints(most),
-        useful=zero_ints(people),
-        by_task=zero_ints((2, tasks)),
-        cheapest=zero_ints((most + 1, tasks)),
-        price_by=np.zeros((most + 1, tasks)),
-        by_place=zero_ints((workspace.ROWS, tasks + 1)),
-        figures=np.zeros((workspace.SHORTEST + 1, tasks + 1)),
-        worth=np.empty((tasks + 1, BUCKETS + 1)),
-        sums=sums,
-        occupied=np.zeros_like(sums) if problem.own_machines else sums,
-    )
+    def has_cut(self) -> bool:
+        return bool(self.too_wide) or any(lane.at[CUT] for lane in self.lanes)
+
+    def finder(self) -> Lane | None:
+        return next((lane for lane in self.lanes if lane.at[FOUND]), None)
+
+    def _root(self) -> tuple[Ints, Floats, bool]:
+        lane = self.lanes[0]
+        people = len(lane.appraisal.shares)
+        root = zero_ints((1, len(lane.search.line)))
+        root[0, self._people] = to_words(np.ones(people, bool))
+        return root, np.ones((1, people)), False
+
+    def _arrivals(self, layer: int) -> tuple[Ints, Floats, bool]:
+        """The states in the order that `appraise` needs, their parents' weights, and whether some found no room."""
+        first, *others = self.lanes
+        for other in others:
+            absorb(first.memory, layer % (self._most + 1), *other.take_waiting(layer))
+        states, limit = first.take_waiting(layer)
+        tasks = states[:, SET : self._people.start]
+        done = np.bitwise_count(tasks.view(np.uint64)).sum(axis=1, dtype=np.uint16)  # which sorts by radix
+        states = states.take(np.lexsort((~done, *states[:, self._people].T)), axis=0)
+        weights = np.concatenate(list(self._inherited))
+        parents = states[:, PARENT] - (self._count - len(weights))
+        return states, weights.take(parents, axis=0), limit != NO_LIMIT
+
+    def _appraise(self, states: Ints, weights: Floats, layer: int) -> bool:
+        slots = np.full(len(states), self._workers - layer)
+        if self._stations:
+            slots = np.minimum(slots, self._most * (self._stations - states[:, self._people.stop + NUMBER]))
+        return self._in_parts(states, lambda lane, part: lane.appraise(states[part], weights[part], slots[part], layer))
+
+    def _expand(self, states: Ints, weights: Floats, layer: int) -> bool:
+        first = self._count
+        self.kept.append(states)
+        self._inherited.append(weights)
+        self._count += len(states)
+
+        def expand(lane: Lane, part: slice) -> bool:
+            return not self.finder() and lane.expand(states[part], weights[part], first + part.start, layer)
+
+        return self._in_parts(states, expand)
+
+    def _in_parts(self, states: Ints, work: Callable[[Lane, slice], bool]) -> bool:
+        """States with the same people stay in one part, where each can meet its superiors."""
+        if self._errands is None:
+            return work(self.lanes[0], slice(0, len(states)))
+        people = states[:, self._people]
+        starts = np.flatnonzero((people[1:] != people[:-1]).any(axis=1)) + 1
+        starts = np.append(starts, len(states))
+        wanted = np.arange(0, len(states), 1 + len(states) // _PARTS)[1:]
+        cuts = np.unique([0, *starts[starts.searchsorted(wanted)], len(states)])
+        parts = [slice(*ends) for ends in pairwise(cuts.tolist())]
+        return self._errands.run(lambda thread, part: work(self.lanes[thread], part), parts)
 
 
 def _to_line(problem: Problem, state: Ints, kept: Ints) -> list[tuple[int, list[int]]]:

@@ -7,7 +7,7 @@ import random
 from exact.native.driver.scheduler import Scheduler
 from exact.native.people.incumbent import WithPeople
 from exact.native.people.passes import widest
-from exact.native.people.strategies import FINEST, FromAbove, FromBelow, Passes, Repairs
+from exact.native.people.strategies import FINEST, FromAbove, FromBelow, Helping, Passes, Repairs
 
 _ALONE = 2_000_000  # steps before other threads are worth starting
 _FAR_ABOVE = 8  # times the bound. From there on, any line will do as the first.
@@ -17,14 +17,18 @@ def close_the_gap(incumbent: WithPeople, memory: int) -> None:
     run = incumbent.run
     threads = min(run.threads, 2)
     width = widest(incumbent.problem, memory // threads)
+    helping = Helping() if threads > 1 else None
     from_above: list[FromAbove] = []
-    from_above += [FromAbove(incumbent, width, from_above, is_backwards=end) for end in (False, True)]
+    from_above += [FromAbove(incumbent, width, from_above, helping, is_backwards=end) for end in (False, True)]
     _open(incumbent, from_above[0])
-    strategies: list[Passes | Repairs] = [*from_above]
-    strategies.append(FromBelow(incumbent, width, from_above, too_high=incumbent.upper))
+    passes = [*from_above, FromBelow(incumbent, width, from_above, helping, too_high=incumbent.upper)]
+    strategies: list[Passes | Repairs] = [*passes]
     if run.options.repairs and incumbent.objective != "moves":
         strategies.append(Repairs(incumbent, random.Random(run.seed)))
-    Scheduler(incumbent, strategies).finish(threads, lambda: sum(each.work for each in strategies) >= _ALONE)
+    if helping:
+        helping.passes += passes
+    scheduler = Scheduler(incumbent, [*strategies, helping] if helping else strategies)
+    scheduler.finish(threads, lambda: sum(each.work for each in strategies) >= _ALONE)
 
 
 def _open(incumbent: WithPeople, passes: Passes) -> None:

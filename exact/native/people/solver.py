@@ -5,9 +5,10 @@ from __future__ import annotations
 from fractions import Fraction
 
 from exact.native.people.evenness import even_out
+from exact.native.people.goal import Beam, Goal
 from exact.native.people.incumbent import Objective, WithPeople
 from exact.native.people.pace_limit import make_pace_limit
-from exact.native.people.passes import Beam, Goal, run_pass
+from exact.native.people.passes import run_pass
 from exact.native.people.search import close_the_gap
 from malbp import Problem, Run
 from malbp.kernels import waiting
@@ -43,4 +44,5 @@ def solve_with_people(problem: Problem, run: Run, memory: int) -> None:
 def rehearse() -> None:
     one = Fraction(1)
     problem = Problem((1, 1), ((), (0,)), ((1,), ()), 2, None, 1, one, people=((one, one), (one, None)))
-    run_pass(problem, Goal(one, True, 2, 0), make_pace_limit(problem, one, True), Beam(False, 1, 1000), bool)
+    pace_limits = [make_pace_limit(problem, one, True) for _ in range(2)]
+    run_pass(problem, Goal(one, True, 2, 0), pace_limits, Beam(False, 1, 1000), bool)

@@ -6,10 +6,12 @@ import random
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from exact.native.driver.errands import HELPER, Errands
 from exact.native.driver.scheduler import Strategy
+from exact.native.people.goal import Beam, Goal
 from exact.native.people.incumbent import WithPeople
 from exact.native.people.pace_limit import PaceLimit, make_pace_limit
-from exact.native.people.passes import Beam, Goal, Outcome, run_pass
+from exact.native.people.passes import Outcome, run_pass
 from exact.native.people.subproblem import Subproblem
 from malbp.reasoning import bounds
 from malbp.reasoning.changes import reassigned_in
@@ -26,33 +28,67 @@ _PART_SIZES, _PART_WIDTHS = (6, 28), (4, 30)  # in people, and in states
 _FROM_BELOW = 0.1  # the share of those passes
 _FIRST_CREDIT, _LEAST_SHARE = 5_000_000, 0.15  # the share of the repairs falls while they gain nothing
 _SETTING_UP = 60_000  # steps that the work around a pass is worth
+_WORTH_HELP = 400  # the width from which two threads work on one pass
+_PATIENCE = 0.002  # seconds for which a helper waits for an errand
+
+
+@dataclass
+class Helping(Strategy):
+    """Where a second thread goes while a wide pass is under way, as no other wide one starts then."""
+
+    passes: list[Passes] = field(default_factory=list)
+    errands: Errands = field(default_factory=Errands)
+
+    def _owners(self) -> list[Passes]:
+        return [each for each in self.passes if each.is_busy and each.is_wide()]
+
+    def is_ready(self) -> bool:
+        return bool(self._owners())
+
+    def work_for_its_share(self) -> float:
+        return min(owner.work_for_its_share() for owner in self._owners())
+
+    def step(self) -> None:
+        self.errands.run_one(HELPER, _PATIENCE)
 
 
 @dataclass
 class Passes(Strategy):
-    """On the whole line. `from_above` has the passes from each end."""
+    """On the whole line. `from_above` has the passes from each end. On one thread there is no `helping`."""
 
     incumbent: WithPeople
     widest: int
     from_above: list[FromAbove]
+    helping: Helping | None
     work: int = 0
     width: int = _FIRST_WIDTH
     turns: int = 0
-    limits: dict[Goal, PaceLimit] = field(default_factory=dict)  # of the last goal, with what is known of its near ties
+    # Of the last goal, for each thread, with what is known of its near ties:
+    limits: dict[Goal, list[PaceLimit]] = field(default_factory=dict)
+
+    def is_wide(self) -> bool:
+        return self.width >= _WORTH_HELP
+
+    def is_ready(self) -> bool:
+        return not (self.helping and self.is_wide() and self.helping.is_ready())
 
     def try_below(self, value: Fraction, is_backwards: bool, must_be_whole: bool = False) -> Outcome:
         incumbent = self.incumbent
         goal = incumbent.goal_below(value)
-        if goal not in self.limits:
-            self.limits = {goal: make_pace_limit(incumbent.problem, goal.cycle_time, goal.a_tie_fits)}
+        errands = self.helping.errands if self.helping and self.is_wide() else None
+        limits = self.limits.get(goal, [])
+        while len(limits) < (2 if errands else 1):
+            limits.append(make_pace_limit(incumbent.problem, goal.cycle_time, goal.a_tie_fits))
+        self.limits = {goal: limits}
         effort = min(_EFFORT * self.width, _MOST_EFFORT)
         fee = _FEES[self.turns % len(_FEES)]
         outcome = run_pass(
             incumbent.problem,
             goal,
-            self.limits[goal],
+            limits,
             Beam(is_backwards, self.width, effort, fee, incumbent.run.options.maximal, must_be_whole),
             lambda: incumbent.is_over() or not incumbent.lower < value <= incumbent.upper,
+            errands,
         )
         self.work += outcome.work + _SETTING_UP
         self.turns += 1
@@ -147,7 +183,7 @@ class Repairs(Strategy):
         limit = make_pace_limit(part.problem, goal.cycle_time, goal.a_tie_fits)
         width = rng.randint(*_PART_WIDTHS)
         beam = Beam(rng.random() < 0.5, width, _EFFORT * width, rng.choice(_FEES))
-        outcome = run_pass(part.problem, goal, limit, beam, incumbent.is_over)
+        outcome = run_pass(part.problem, goal, [limit], beam, incumbent.is_over)
         self.work += outcome.work + _SETTING_UP
         if outcome.line and incumbent.improve(part.into_the_whole(outcome.line)):
             self.credit = self.work + _FIRST_CREDIT

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from malbp.kernels.jit import Ints, inlined, inner, unset_ints, zero_ints
+from malbp.kernels.jit import Ints, inlined, inner, kernel, unset_ints, zero_ints
 
 # A state's fields. The key is the price of its unfinished tasks; USED is 2 · its workers + its last station's side.
 KEY, HASH, PARENT, USED, SET = range(5)
@@ -101,6 +101,16 @@ def offer(memory: Memory, layer: int, key: int, hash: int, parent: int, used: in
     write(states[state], key, hash, parent, used, tasks)
     if memory.counts[layer] == len(states):
         trim(memory, layer)
+
+
+@kernel
+def absorb(memory: Memory, layer: int, states: Ints, limit: int) -> None:
+    """Add the states that waited for this layer in another memory, which had this limit."""
+    memory.limits[layer] = min(memory.limits[layer], limit)
+    for at in range(len(states)):
+        state = states[at]
+        if state[KEY] <= memory.limits[layer] or memory.limits[layer] == NO_LIMIT:
+            offer(memory, layer, state[KEY], state[HASH], state[PARENT], state[USED], state[SET:])
 
 
 @inlined
