@@ -21,6 +21,7 @@ TABLES = [
     "Operator,Operation,Pieces an hour\nAnn,1,80\nAnn,3,52\nBo,2,80\nBo,3,28",
     "Operator,Operation,Capacity/hr,Pcs/hr\nAnn,1,120,83.7\nAnn,3,180,54.4\nBo,2,120,83.7\nBo,3,180,29.3",
     "Station,Operator,Operation,Load %,Share\n1,Ann,1,70,100\n3,Ann,3,30,65\n2,Bo,2,70,100\n3,Bo,3,16,35",
+    "person,operation,share\nAnn,1,1\nAnn,3,0.65\nBo,2,1\nBo,3,0.35\nTotal,,3.00",
     "station,task,share\n1,1,1\n1,3,0.65\n2,2,1\n2,3,0.35",
 ]
 

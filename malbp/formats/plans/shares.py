@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from fractions import Fraction
+from statistics import median_low
 
 from malbp.basics.errors import InputError, quote
 from malbp.basics.quantities import to_ratio
@@ -67,7 +68,8 @@ def amount_in(table: Table, row: Row) -> Fraction | None:
     if table["pieces"]:
         return Numbers(column.cells, None, table.grid.separator).factor(cell, "the number of pieces")
     share = to_ratio(cell, "the share")
-    if "%" not in cell and max(column.numbers, default=0) > 2:
+    usual = median_low([number for number in column.numbers if number] or [0])  # a row of totals has more
+    if "%" not in cell and usual > 2:
         share /= 100
     if not 0 <= share <= 1:
         raise InputError(f"the share is {quote(cell)}; give the part of the operation's pieces, such as 65%")
