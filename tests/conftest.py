@@ -21,6 +21,7 @@ settings.register_profile(
 settings.load_profile("malbp")
 
 os.environ.setdefault("MPLBACKEND", "agg")  # no test opens a window
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of the many commands would parse all the source again
 
 # A background job starts with Ctrl-C ignored, and would hand that on to the commands that the tests interrupt.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:

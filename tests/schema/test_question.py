@@ -60,7 +60,7 @@ def test_a_part_goes_from_flags_and_suites_to_documents_and_plans(cli, name):
     line = "bikes" if name in ("max_overload", "max_tasks_each") else "shirt"
     malbp.save(malbp.solve(malbp.read(line), 20), "today.json")
     flags = " ".join(f"--{part.replace('_', '-')} {value}" for part, value in given.items()).replace(" True", "")
-    limit = "--time-limit 0.5" if name == "max_tasks_each" else ""
+    limit = "--time-limit 0.5" if name in ("max_tasks_each", "absent") else ""
     assert cli(f"malbp solve {line} {flags} {limit} -o a.json -o a.csv -o a.xlsx")[0] == 0
     read = f"{line} --skills shirt-skills" if name == "absent" else line
     commands = [f"malbp verify {read} a.{suffix}" for suffix in ("json", "csv", "xlsx")]
