@@ -58,7 +58,7 @@ def cases(folder: Path) -> Iterator[tuple[str, list[str]]]:
     for name, line in lines.items():
         (folder / f"{name}.json").write_text(json.dumps(line.to_dict()))
     for name, workers in (("plain", 600), ("people", 160)):
-        today = malbp.solve(lines[name], workers, max_per_station=1, time_limit=2)
+        today = malbp.solve(lines[name], workers, max_per_station=1, time_limit=10)
         malbp.save(today, folder / f"today-{name}.csv")
     for what, words in {
         "600 workers": "plain.json --workers 600",
@@ -66,7 +66,7 @@ def cases(folder: Path) -> Iterator[tuple[str, list[str]]]:
         "Small crews": "plain.json --workers 600 --prefer small-crews",
         "A U-shaped line": "plain.json --workers 600 --layout u",
         "160 people": "people.json --workers 160",
-        "160 people, one absent, and today's line": "people.json --absent P7 --baseline today-people.csv",
+        "160 people, one absent, and today's line": "people.json --workers 159 --absent P7 --baseline today-people.csv",
         "600 workers today, 608 asked for": "plain.json --workers 608 --baseline today-plain.csv",
         "The same with 300 moves and 8 new stations": (
             "plain.json --workers 608 --baseline today-plain.csv --max-moves 300 --new-stations 8"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from math import isqrt, lcm
 
 from malbp.basics import limits
@@ -25,6 +26,11 @@ def to_time(value: object, what: str) -> tuple[Fraction, bool]:
         raise InputError(f"{what} is {quote(value)}, over the limit of {limits.MAX_TIME:,}; use a larger unit")
     if denominator == 1 or is_exact(value):
         return time, False
+    return _without_noise(time)
+
+
+@lru_cache(maxsize=4096)  # a skill matrix has the same few times over and over
+def _without_noise(time: Fraction) -> tuple[Fraction, bool]:
     noise = noise_in(time)
     if not noise:
         return time, False

@@ -108,38 +108,7 @@ def _by_their_names(
     return spots[1:]
 
 
-class _Match(NamedTuple):
-    faults: int
-    moves: int  # less a constant
-    spots: tuple[int, ...]
-
-
 def _by_their_tasks(instance: Instance, stations: Sequence[Station], today: Today, new_stations: int) -> list[int]:
-    """The spots that break the fewest rules, then move the fewest tasks, and then open the fewest stations."""
-    count = len(today.stations)
-    most = max(new_stations, len(stations) - count)
-    fixed = [_fixed_between(instance, station) for station in stations]
-    beyond = min(most, len(stations) + max((first for first, _ in fixed), default=0) // 2)
-    spots = [*range(2 * count + 1), *range(2 * count + 2, 2 * (count + beyond) + 1, 2)]
-    tasks_at = {2 * number: set(station.tasks) for number, station in enumerate(today.stations, 1)}
-    # For each count of new stations and each spot: the best match so far whose last station is not beyond that spot.
-    best: list[list[_Match | None]] = [[_Match(0, 0, ())] * len(spots)]
-    for station, (first, last) in zip(stations, fixed, strict=True):
-        earlier = best
-        best = [[None] * len(spots) for _ in range(min(len(earlier), most) + 1)]
-        for opened, row in enumerate(best):
-            for at, spot in enumerate(spots[1:], 1):
-                row[at] = row[at - 1]
-                opened_before = opened - (spot not in tasks_at)
-                if not 0 <= opened_before < len(earlier):
-                    continue
-                before = earlier[opened_before][at - 1 + spot % 2]  # a gap has room for several
-                if before:
-                    faults = before.faults + (not first <= spot <= last)
-                    moves = before.moves - len(tasks_at.get(spot, set()).intersection(station.tasks))
-                    row[at] = _best_of(row[at], _Match(faults, moves, (*before.spots, spot)))
-    return list(_best_of(*(row[-1] for row in best)).spots)
+    from malbp.checking.alignment import align  # which imports NumPy
 
-
-def _best_of(*matches: _Match | None) -> _Match:
-    return min(filter(None, matches), key=lambda match: match[:2])
+    return align(stations, [_fixed_between(instance, station) for station in stations], today, new_stations)

@@ -74,8 +74,9 @@ def solve(
     referee, loaded = harness.prepare(instance, request.question, choice, settings, start=request.start)
     if on_improvement or on_progress:
         referee.listener = listener
+    needs_neighbours = explain is True or (explain and request.question.is_u)
     try:
-        with referee.keeping_back(what_if.seconds_to_leave(instance, settings) if explain is True else 0):
+        with referee.keeping_back(what_if.seconds_to_leave(instance, settings) if needs_neighbours else 0):
             result = harness.execute(referee, loaded)
     except SolverError as error:
         error.result = error.result and replace(error.result, baseline=request.baseline)

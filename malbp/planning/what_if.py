@@ -30,8 +30,10 @@ _MOST_SECONDS = 5.0  # for each neighbour
 _SECONDS_FOR_LESS = 1.0  # for fewer workers, and again for smaller crews
 _SECONDS_FOR_FEWER_CHANGES = 2.0
 _NEARLY_ALL, _FEW, _MANY_CHANGES = Fraction(9, 10), Fraction(3, 4), 4  # shares of the gain and of the changes; a count
-_OVERTIME = 0.03  # the share of the time limit that each gets when none of that is left
-_FOR_THE_PEOPLE = 0.3  # the share that a search leaves for the lessons and the absences
+_FOR_THE_NEIGHBOURS, _FOR_THE_PEOPLE = 0.1, 0.3  # the share of the time limit that a search leaves, and with people
+_GRACE = 0.25  # seconds beyond the time limit, so that a small line is explained however short that is
+_SET_UP_FOR_A_TASK, _SET_UP_FOR_A_SKILL = 1e-4, 2e-6  # seconds, roughly
+_SET_UPS_FOR_THE_PEOPLE = 20
 _SECONDS_FOR_SHARING = 0.5
 _SLIGHTLY_LONGER, _CLEARLY_MORE = Fraction(101, 100), Fraction(105, 100)
 _MOST_SHARES = 5  # into which the time for the stock is split
@@ -55,7 +57,18 @@ def explain(result: Result, choice: registry.Choice, settings: Settings, *, only
 
 def seconds_to_leave(instance: Instance, settings: Settings) -> float:
     """For explaining the line, once there is one."""
-    return min(2 * _MOST_SECONDS, _FOR_THE_PEOPLE * settings.time_limit) if instance.people else 0.0
+    share = _FOR_THE_PEOPLE if _asks_about_the_people(instance, settings) else _FOR_THE_NEIGHBOURS
+    return min(2 * _MOST_SECONDS, share * settings.time_limit)
+
+
+def _seconds_to_set_up(instance: Instance) -> float:
+    """What a solve takes before it can look at the clock."""
+    return len(instance.tasks) * (_SET_UP_FOR_A_TASK + len(instance.people) * _SET_UP_FOR_A_SKILL)
+
+
+def _asks_about_the_people(instance: Instance, settings: Settings) -> bool:
+    """That takes many solves."""
+    return bool(instance.people) and _SET_UPS_FOR_THE_PEOPLE * _seconds_to_set_up(instance) < settings.time_limit
 
 
 class _Neighbours:
@@ -65,7 +78,7 @@ class _Neighbours:
         self.result = result
         self._choice = replace(choice, options={})
         self._settings = settings
-        self._deadline = clock.now() + settings.time_limit - result.runtime
+        self._deadline = clock.now() + settings.time_limit + _GRACE - result.runtime
 
     def straighten(self) -> None:
         """A straight line is a U too, and one in which no station works on both legs."""
@@ -96,20 +109,24 @@ class _Neighbours:
         self._add("shared_line", self._shared())
 
     def ask_about_the_people(self) -> None:
-        each = min(_MOST_SECONDS, self._seconds(2 * _MOST_SECONDS) / 2)
+        if not _asks_about_the_people(self.result.instance, self._settings):
+            return
         with suppress(InputError):  # the new times may have too many digits
-            self._add_all(key_people.lessons(self.result, self._solve, each))
-        self._add_all(key_people.absences(self.result, self._solve, self._seconds()))
+            self._add_all(key_people.lessons(self.result, self._solve, self._seconds()))
+        self._add_all(key_people.absences(self.result, self._solve, self._seconds(share=0.7)))
 
     def _add(self, kind: str, found: Result | None, **about: str) -> None:
         if found:
             alternative = Alternative(kind, found, **about)
             self.result = replace(self.result, alternatives=(*self.result.alternatives, alternative))
 
-    def _seconds(self, most: float = _MOST_SECONDS) -> float:
-        return min(most, max(self._deadline - clock.now(), _OVERTIME * self._settings.time_limit))
+    def _seconds(self, most: float = _MOST_SECONDS, share: float = 0.4) -> float:
+        """No more than a share of what is left, so that each neighbour gets some."""
+        return min(most, share * max(0.0, self._deadline - clock.now()))
 
     def _solve(self, question: Question, seconds: float, instance: Instance | None = None, **how: Any) -> Result | None:
+        if clock.now() + _seconds_to_set_up(self.result.instance) >= self._deadline:
+            return None
         instance = instance or self.result.instance
         found = solve_aside(instance, question, self._choice, replace(self._settings, time_limit=seconds), **how)
         if found and found.interrupted:

@@ -12,6 +12,7 @@ from malbp.schema.instance import Instance
 from malbp.schema.machine_time import occupied_by
 from malbp.schema.people import Person, time_of
 from malbp.schema.question import Question, present
+from malbp.schema.task import Task
 
 
 def able_at(ids: Sequence[str], people: Sequence[Person]) -> list[Person]:
@@ -34,6 +35,7 @@ def tasks_without_people(instance: Instance, question: Question) -> Iterator[str
 def people_conflicts(instance: Instance, question: Question) -> Iterator[str]:
     yield from tasks_without_people(instance, question)
     here, blocks = present(instance, question), blocks_of(instance, question)
+    barred = [frozenset(person.cannot) for person in here]
     for block in range(len(blocks.members)):
         tasks = blocks.tasks_in(block, instance)
         ids = [task.id for task in tasks]
@@ -42,19 +44,23 @@ def people_conflicts(instance: Instance, question: Question) -> Iterator[str]:
         subject = tasks_named(ids)
         if ids[1:]:
             subject += ", which the rule 'together' ties"
-        able = able_at(ids, here)
+        able = [person for person, own in zip(here, barred, strict=True) if own.isdisjoint(ids)]
         if not able:
             yield f"nobody present can do all of {subject}; teach someone the others, or drop the rule"
             return
-        most = min([question.max_per_station, *(task.max_workers for task in tasks if task.max_workers)])
-        loads = sorted(occupied_by(tasks, [time_of(person, task) for task in tasks]) for person in able)[:most]
-        if not question.cycle_time or not all(loads):
+        if question.cycle_time is None or any(_load_of(person, tasks) <= question.cycle_time for person in able):
             continue
+        most = min([question.max_per_station, *(task.max_workers for task in tasks if task.max_workers)])
+        loads = sorted(_load_of(person, tasks) for person in able)[:most]
         pace = Fraction(1) / sum(1 / load for load in loads)
         if pace > question.cycle_time:
             found, given = (show_time(time, instance.time_unit) for time in (pace, question.cycle_time))
             who = "the fastest person" if len(loads) == 1 else f"the fastest crew, of {len(loads)},"
             yield f"at {subject}, {who} has a pace of {found}, slower than {given}; allow that, or split the work"
+
+
+def _load_of(person: Person, tasks: Sequence[Task]) -> Fraction:
+    return occupied_by(tasks, [time_of(person, task) for task in tasks])
 
 
 def _remedy(instance: Instance, ids: Sequence[str]) -> str:

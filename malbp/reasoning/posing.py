@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 
 from malbp.reasoning.blocks import Blocks, blocks_of, merges, ties_of
 from malbp.reasoning.machine_rows import machine_rows, own_machine_rows
@@ -132,12 +132,23 @@ def _with_people(problem: Problem, instance: Instance, question: Question) -> Pr
     blocks, here = blocks_of(instance, question), present(instance, question)
     members = [blocks.tasks_in(block, instance) for block in range(len(blocks.members))]
 
+    standard = [reduce(operator.add, [task.time for task in tasks]) / problem.unit for tasks in members]
+    distinct = {time: at for at, time in enumerate(dict.fromkeys(standard))}
+    places = [distinct[time] for time in standard]
+
+    @cache
+    def at_a_speed(efficiency: Fraction) -> list[Fraction]:
+        """Fractions are slow, so each time is divided once."""
+        times = [time / efficiency for time in distinct]
+        return [times[place] for place in places]
+
     def row(person: Person) -> tuple[Fraction | None, ...]:
-        barred = {blocks.of_task[id] for id in person.cannot}
-        return tuple(
-            None if block in barred else reduce(operator.add, [time_of(person, task) for task in tasks]) / problem.unit
-            for block, tasks in enumerate(members)
-        )
+        times = list[Fraction | None](at_a_speed(person.efficiency))
+        for block in {blocks.of_task[id] for id in person.times}:
+            times[block] = reduce(operator.add, [time_of(person, task) for task in members[block]]) / problem.unit
+        for id in person.cannot:
+            times[blocks.of_task[id]] = None
+        return tuple(times)
 
     problem = replace(
         problem,

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from malbp.basics.derived import derived
 from malbp.basics.frozen import set_fields
+from malbp.basics.times import in_units
 from malbp.reasoning.machine_rows import Sparse
 from malbp.schema import features
 
@@ -177,8 +178,14 @@ def all_work(problem: Problem) -> int:
     """The load of one station with all the tasks. With people, one that no station passes."""
     if problem.people:
         machines = ([time for _, time in row] for own in problem.own_machines for row in own)
-        return max(math.ceil(sum(filter(None, row))) for row in (*problem.people, *machines))
+        return max(map(_rounded_up_total, (*problem.people, *machines)))
     return max(map(sum, rows_of(problem)))
+
+
+def _rounded_up_total(row: Sequence[Fraction | None]) -> int:
+    times = [time for time in row if time is not None]
+    scale = math.lcm(*{time.denominator for time in times})
+    return math.ceil(Fraction(sum(in_units(times, scale)), scale))
 
 
 @derived

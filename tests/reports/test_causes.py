@@ -24,6 +24,20 @@ def said(result):
     return " ".join([explanations.limit(result, time), *alternatives.what_if(result).values()])
 
 
+@pytest.mark.parametrize(("runtime", "is_explained"), [(0, True), (54, True), (61, False)])
+def test_further_solves_keep_to_what_is_left_of_the_time_limit(runtime, is_explained, monkeypatch):
+    result = replace(malbp.solve(malbp.read("shirt"), 20), runtime=runtime)
+    now = [0.0]
+
+    def using_all_its_time(instance, question, choice, settings, **how):
+        now[0] += settings.time_limit
+
+    monkeypatch.setattr("malbp.planning.what_if.clock.now", lambda: now[0])
+    monkeypatch.setattr("malbp.planning.what_if.solve_aside", using_all_its_time)
+    explain(result, registry.choose("native"), to_settings(60, 0, 1, None))
+    assert 0 < now[0] <= 60.25 - runtime if is_explained else now[0] == 0
+
+
 def best(instance, question):
     return best_numbered(instance, **question)[0]
 
