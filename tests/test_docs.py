@@ -11,6 +11,7 @@ from paths import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*) ?(\S*)\n(.*?)^```", re.S | re.M)
 IN_A_KERNEL = "research.md"  # by test_notebook.py
+SLOW = ("comparing.md", "people.md")
 TESTED_ELSEWHERE = ("malbp app", "--scheduler", "--suite paper")
 
 
@@ -19,7 +20,12 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page) and page.name != IN_A_KERNEL], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name in SLOW))
+        for page in PAGES
+        if blocks(page) and page.name != IN_A_KERNEL
+    ],
 )
 def test_the_examples(cli, page):
     output, names = "", {"__name__": "__main__"}

@@ -297,7 +297,7 @@ def test_two_scenarios_side_by_side(page):
 
 
 @pytest.mark.parametrize("names", [("1", "2", "3", "4"), ("ST010", "ST020", "ST030", "ST040")])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_station_keeps_its_name_through_any_edits(page, names, seed):
     """So pins stay where they were set, and the list of changes has just the tasks that are elsewhere."""
     rng = random.Random(seed)

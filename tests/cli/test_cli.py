@@ -97,6 +97,7 @@ def test_common_names_in_the_working_folder(tmp_path):
     assert f"{tmp_path / 'heuristics.py'}: this shadows" in library.stderr
 
 
+@pytest.mark.long
 def test_each_commands_help_has_an_example_that_runs(cli):
     commands = {f"malbp {name}": inner for name, inner in typer.main.get_command(malbp_app()).commands.items()}
     for name, command in (commands | {"compare": typer.main.get_command(compare_app())}).items():

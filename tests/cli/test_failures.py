@@ -156,6 +156,7 @@ def test_no_separator_makes_a_formula_of_a_name(name):
 
 
 @pytest.mark.parametrize("damage", ["", '{"format": "malbp-res', "[]", "\0" * 40, None])
+@pytest.mark.long
 def test_a_damaged_result_folder_mends_itself(cli, damage):
     study = "compare --instance jackson --solvers hga --out out"
     assert cli(study)[0] == 0

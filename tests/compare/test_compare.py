@@ -88,6 +88,7 @@ def test_failing_solvers_keep_their_lines_and_do_not_stop_the_others(cli, tmp_pa
 
 
 @pytest.mark.parametrize("ending", [*SAVING_SIGNALS, "SIGKILL"])
+@pytest.mark.long
 def test_no_process_is_left_behind(tmp_path, ending):
     command = [sys.executable, "-P", "-c", "from compare.__main__ import main; main()"]
     process = start(

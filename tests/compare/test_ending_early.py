@@ -47,6 +47,7 @@ def test_a_solver_is_ended_at_the_optimum_of_another(patient, jobs):
     assert run().results == comparison.results
 
 
+@pytest.mark.long
 def test_a_run_that_was_ended_does_not_stand_in_for_a_whole_one(patient):
     def ended(**more):
         return compare.run(LINE, solvers=["native", patient], out="out", time_limit=1, **more).results[1]
@@ -71,6 +72,7 @@ def test_a_long_run_says_how_long_it_can_take_and_marks_a_start(cli, monkeypatch
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses a POSIX terminal and signals")
 @pytest.mark.parametrize("way", ["key", "signal"])
+@pytest.mark.long
 def test_the_user_skips_a_solver(patient, way):
     malbp.save(LINE, "line.json")
     keyboard, terminal = os.openpty()

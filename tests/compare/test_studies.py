@@ -104,6 +104,7 @@ def test_only_what_changed_is_run_again(study):
 
 
 @pytest.mark.parametrize("ending", [*SAVING_SIGNALS, "SIGKILL"])
+@pytest.mark.long
 def test_a_study_that_is_cut_short_resumes(study, ending):
     status = 130 if ending != "SIGKILL" else 1 if sys.platform == "win32" else -9
     Path("hold-2").touch()

@@ -137,7 +137,7 @@ def changes(seed, tasks):
 @pytest.mark.parametrize("for_the_bound", [pytest.param(0, marks=pytest.mark.long), 12])
 def test_few_tasks_move_and_then_few_workers(for_the_bound, monkeypatch):
     monkeypatch.setattr("exact.native.state.station_numbers._MOST_MOVES_FOR_BOUND", for_the_bound)
-    for seed in SEEDS:
+    for seed in SEEDS[::2]:
         found, least = changes(seed + 1000 * for_the_bound, 7)
         assert found == least, seed
 

@@ -186,6 +186,7 @@ def test_the_formulas_agree_with_their_stored_values_and_with_the_verifier(recal
     assert outcomes == {True, False}
 
 
+@pytest.mark.long
 def test_what_a_planner_does(recalculated, tmp_path):
     line = Instance.from_times({"a": 8, "b": 2, "c": 17, "d": 3}, pairwise("abcd"), time_unit="s")
     result = malbp.solve(line, 3, max_per_station=2)

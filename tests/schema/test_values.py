@@ -28,7 +28,7 @@ def test_a_result_comes_back_equal(question):
 
 
 def test_what_stands_beside_a_result_comes_back():
-    result = malbp.solve(SHIRT, 20, max_machine_types=1, baseline=malbp.solve(SHIRT, 5), explain=True)
+    result = malbp.solve(SHIRT, 20, max_machine_types=1, baseline=malbp.solve(SHIRT, 5), explain=True, time_limit=2)
     document = through_json(result)
     assert {"baseline", "without_rules"} <= document.keys()
     assert malbp.Result.from_dict(document, SHIRT).to_dict() == document
