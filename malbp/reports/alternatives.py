@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from malbp.basics.errors import MOST_NAMED, counted
+from malbp.basics.errors import MOST_NAMED, counted, named
 from malbp.basics.faults import Fault
 from malbp.documents.solution import GIVEN
 from malbp.reports import people, sharing, words
@@ -119,6 +119,8 @@ def _one_more_machine(result: Result) -> Iterator[str]:
             yield "The best line with this stock is not proven, and may gain some of that."
     elif [other.status for other in tried.values()] == ["optimal"] * len(result.question.stock or ()):
         yield "One more of any one machine gains nothing."
+    elif len(tried) < len(result.question.stock or ()):
+        yield f"No gain was found from one more of {named(list(tried))}. The other machines were not tried."
     else:
         yield "No gain was found from one more of any one machine."
 
