@@ -6,13 +6,14 @@ import csv
 import random
 from fractions import Fraction
 from pathlib import Path
-from statistics import mean
+from statistics import geometric_mean, mean
 
 from common import print_table
 
 import malbp
 
 SMALL = ("roszieg", "heskia")
+_SHORTEST, _LONGEST = 0.5, 6  # seconds on one thread, of the cases in which the threads are compared
 MACHINES = [f"M{number}" for number in range(1, 13)]
 
 
@@ -50,6 +51,27 @@ def beside_cpsat(folder: Path) -> None:
         return
     published(folder)
     published(folder, "cpsat", every=5)
+
+
+def two_threads(folder: Path) -> None:
+    """A large case that two threads prove in time is run on one thread too."""
+    with (folder / "people.csv").open(encoding="utf-8") as file:
+        cases = [case for case in csv.DictReader(file) if case["instance"].split("/")[1] not in SMALL]
+    malbp.solve(malbp.read(folder / cases[0]["instance"]), time_limit=1)  # which loads it
+    proven = reached = 0
+    ratios = []
+    for case in cases:
+        line = malbp.read(folder / case["instance"])
+        two = malbp.solve(line, time_limit=10, threads=2)
+        assert two.lower_bound <= int(case["upper"]) and two.value >= int(case["lower"]), case
+        proven += two.status == "optimal"
+        reached += two.value <= int(case["upper"])
+        if two.status == "optimal" and two.runtime < _LONGEST:
+            one = malbp.solve(line, time_limit=_LONGEST, threads=1)
+            if one.status == "optimal" and one.runtime >= _SHORTEST:
+                ratios.append(one.runtime / two.runtime)
+    headings = ("Large cases", "Best published reached", "Proven", "One thread takes 0.5 to 6 s", "Two are sooner by")
+    print_table(headings, [[len(cases), reached, proven, len(ratios), f"{geometric_mean(ratios):.2f} times"]])
 
 
 def sewing_line(seed: int, operations: int = 60, people: int = 40) -> malbp.Instance:

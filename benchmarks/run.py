@@ -33,6 +33,7 @@ TABLES = {
     "u-lines": u_lines.scholl,
     "u-ladder": u_lines.ladder,
     "people": people.beside_cpsat,
+    "two-threads": people.two_threads,
     "sewing": people.sewing,
     "sharing": sharing.gaps,
     "plant": plant.gaps,
