@@ -11,9 +11,10 @@ from numpy.random import Generator
 
 from exact.sharing.back_ends import BackEnd, Effort
 from exact.sharing.goals import Goal, Load, Sharing, parts_of
-from exact.sharing.model import Model, step_of
+from exact.sharing.model import Model
 from heuristics.auction import Market, auction
 from malbp import Problem, Run
+from malbp.basics.times import common_step
 from malbp.kernels.jit import Ints, zero_ints
 from malbp.reasoning.bounds import SEARCH, simple_bound
 from malbp.reasoning.problem import Crew, no_line, people_of
@@ -35,7 +36,7 @@ class Incumbent:
         self._back_end = back_end
         self._kept_back = kept_back
         rows = {id(row): row for rows in self.sharing.rows for row in rows if row}.values()
-        self._steps = {Fraction(1)} if self.sharing.counted else {step_of(row) / PARTS for row in rows}
+        self._steps = {Fraction(1)} if self.sharing.counted else {common_step(row.values()) / PARTS for row in rows}
         self._overloads: list[Load] = []
         self._lock = threading.Lock()
         start: Any = run.start

@@ -7,11 +7,11 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from fractions import Fraction
 
 import numpy as np
 
 from exact.sharing.goals import Goal, Load, Row, Sharing
+from malbp.basics.times import common_step
 from malbp.kernels.jit import Ints
 from malbp.schema.portions import PARTS
 
@@ -52,7 +52,7 @@ class Model:
 
     def _in_steps(self, row: Row) -> tuple[dict[int, int], int]:
         """Its times, and the most that they may add up to."""
-        step = max(step_of(row), max(row.values()) / self.largest)
+        step = max(common_step(row.values()), max(row.values()) / self.largest)
         if self.goal.margin:  # which needs fine steps
             step /= max(1, self.largest * step // (10 * max(row.values()) or 1))
         times = {task: time // step for task, time in row.items()}
@@ -108,9 +108,3 @@ class Model:
         for pair, x in self.x.items():
             found[pair] = round(value(x))
         return found
-
-
-def step_of(row: Row) -> Fraction:
-    """The greatest time that divides all."""
-    above, below = zip(*map(Fraction.as_integer_ratio, row.values()), strict=True)
-    return Fraction(math.gcd(*above) or 1, math.lcm(*below))

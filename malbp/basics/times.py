@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from math import isqrt, lcm
+from math import gcd, isqrt, lcm
 
 from malbp.basics import limits
 from malbp.basics.durations import to_duration
@@ -51,6 +51,12 @@ def common_denominator(times: Iterable[Fraction]) -> int:
                 f"is the limit; round them to {limits.EXACT_DECIMALS} decimals or fewer"
             )
     return common
+
+
+def common_step(times: Iterable[Fraction]) -> Fraction:
+    """The greatest time that divides all, or 1 if none takes any."""
+    listed = list(times)
+    return Fraction(gcd(*[time.numerator for time in listed]) or 1, lcm(*[time.denominator for time in listed]))
 
 
 def in_units(times: Iterable[Fraction], scale: int) -> list[int]:

@@ -117,8 +117,7 @@ class _Neighbours:
 
     def _add(self, kind: str, found: Result | None, **about: str) -> None:
         if found:
-            alternative = Alternative(kind, found, **about)
-            self.result = replace(self.result, alternatives=(*self.result.alternatives, alternative))
+            self._add_all([Alternative(kind, found, **about)])
 
     def _seconds(self, most: float = _MOST_SECONDS, share: float = 0.4) -> float:
         """No more than a share of what is left, so that each neighbour gets some."""

@@ -96,9 +96,7 @@ def machine_work(problem: Problem) -> Fraction:
 @derived
 def least_work(problem: Problem) -> Fraction:
     """A crew of k works k times its pace on a piece. That is no less than its tasks' least times."""
-    least = [
-        min((time for time in times if time is not None), default=0) for times in zip(*problem.people, strict=True)
-    ]
+    least = _least_times(problem)
     if problem.cycle_time is not None:
         return Fraction(max(1, math.ceil(sum(least) / problem.cycle_time)))
     longest = max(least)
@@ -107,12 +105,17 @@ def least_work(problem: Problem) -> Fraction:
     return max(Fraction(sum(least), problem.workers), Fraction(longest, problem.max_per_station))
 
 
+def _least_times(problem: Problem) -> list[Fraction | int]:
+    """For each task, that of whoever is fastest at it."""
+    rows = {id(row): row for row in problem.people}.values()  # equal workers have the same one
+    return [min((time for time in times if time is not None), default=0) for times in zip(*rows, strict=True)]
+
+
 def shared_work(problem: Problem) -> Fraction:
     """Each piece of a task takes at least the time of whoever is fastest at it."""
     if problem.features >= LEAST_CHANGE:
         return Fraction(0)
-    rows = list({id(row): row for row in problem.people}.values())  # equal workers have the same one
-    work = sum(min((time for time in times if time is not None), default=0) for times in zip(*rows, strict=True))
+    work = sum(_least_times(problem))
     if problem.cycle_time is None:
         return Fraction(work, problem.workers)
     by_count = math.ceil(len(problem.times) / (problem.max_tasks_each or len(problem.times)))

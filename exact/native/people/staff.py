@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,6 +11,7 @@ import numpy as np
 from exact.native.state.bits import to_words, words_for
 from malbp import Problem
 from malbp.basics.derived import derived
+from malbp.basics.times import common_step
 from malbp.kernels.arrays import flat
 from malbp.kernels.jit import Floats, Ints, zero_ints
 from malbp.reasoning import numbering
@@ -56,7 +56,8 @@ def staff_of(problem: Problem) -> Staff:
     original, follows = (np.array(column, np.int64) for column in zip(*order, strict=True))
     own_machines = problem.own_machines or [()] * len(order)
     in_machines = [[time for row in own_machines[person] for _, time in row] for person, _ in order]
-    steps = [_step([*problem.people[person], *more]) for (person, _), more in zip(order, in_machines, strict=True)]
+    rows = ([*problem.people[person], *more] for (person, _), more in zip(order, in_machines, strict=True))
+    steps = [common_step(filter(None, row)) for row in rows]
     machines_used = _machines(own_machines[0], np.array(in_machines, float), len(problem.times))
     return Staff(original, follows, times_of(problem)[original], machines_used, steps)
 
@@ -68,11 +69,6 @@ def _machines(rows: Sequence[Sparse], times: Floats, tasks: int) -> Machines:
             used[task].append(machine)
     uses_from, users = flat([[task for task, _ in row] for row in rows])
     return Machines(uses_from, users, times, *flat(used))
-
-
-def _step(row: Sequence[Fraction | None]) -> Fraction:
-    times = [time for time in row if time]
-    return Fraction(math.gcd(*[t.numerator for t in times]) or 1, math.lcm(*[t.denominator for t in times]))
 
 
 class Places(NamedTuple):
