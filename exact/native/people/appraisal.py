@@ -24,6 +24,18 @@ _LIGHTEST, _STEP = 0.05, 0.15
 _REGRET, _MOST_REGRET = 0.45, 0.25  # how much of it counts in a key, and the most for one task
 
 
+class Duals(NamedTuple):
+    """Of the programme in covering.py. No station's tasks are worth more than its people. All zeros prune nothing."""
+
+    tasks: Floats
+    people: Floats  # above the floor
+    floor: Floats  # one entry, which everybody is worth
+
+
+def no_duals(people: int, tasks: int) -> Duals:
+    return Duals(np.zeros(tasks), np.zeros(people), np.zeros(1))
+
+
 class Appraisal(NamedTuple):
     """A state has its finished tasks, from word `words` on the people who are left, and from `sets` on its counters."""
 
@@ -32,6 +44,7 @@ class Appraisal(NamedTuple):
     words: int
     sets: int
     fee: float  # what a key gains for each unit of the field USED, which adds up moves and machines
+    duals: Duals
     # Of the state that is open:
     todo: Ints
     free: Ints
@@ -53,6 +66,7 @@ def make_appraisal(shares: Floats, follows_a_twin: Ints, words: int, sets: int, 
         words,
         sets,
         fee,
+        no_duals(people, tasks),
         todo=zero_ints(tasks),
         free=zero_ints(people),
         counts=zero_ints(2),
@@ -75,6 +89,17 @@ def open_state(appraisal: Appraisal, state: Ints) -> None:
         appraisal.free[people] = person
         people += has(state, 64 * appraisal.words + person)
     appraisal.counts[0], appraisal.counts[1] = tasks, people
+
+
+@inlined
+def dual_surplus(appraisal: Appraisal) -> float:
+    """What the open state's tasks are worth beyond its people, but for their floor."""
+    surplus = 0.0
+    for at in range(appraisal.counts[0]):
+        surplus += appraisal.duals.tasks[appraisal.todo[at]]
+    for at in range(appraisal.counts[1]):
+        surplus -= appraisal.duals.people[appraisal.free[at]]
+    return surplus
 
 
 @inner

@@ -25,3 +25,4 @@ class Beam:
     fee: float = 0.0  # for a move or an idle machine, as a share of all the time that is left
     prunes: bool = True
     must_be_whole: bool = False
+    buckets: int = 32  # into which a cycle is cut, for the most that a load can be worth

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from exact.native.people import stations, workspace
-from exact.native.people.appraisal import BEYOND, WHOLE, appraise, make_appraisal
+from exact.native.people.appraisal import BEYOND, WHOLE, Duals, appraise, make_appraisal
 from exact.native.people.goal import Beam, Goal
 from exact.native.people.pace_limit import PaceLimit
-from exact.native.people.staff import Places, Staff, staff_of
-from exact.native.people.workspace import BUCKETS, COUNTERS, CYCLE, FOUND, LAYER, NEXT, STEPS, Search
+from exact.native.people.staff import Places, staff_of
+from exact.native.people.workspace import COUNTERS, CYCLE, FOUND, LAYER, NEXT, STEPS, Search
 from exact.native.state.admission import make_admission
 from exact.native.state.bits import words_for
 from exact.native.state.memory import NO_LIMIT, SET, make_memory
@@ -35,12 +35,12 @@ class Lane:
         rules = to_rules(problem)
         most = problem.max_per_station
         tasks = len(problem.times)
-        shares = _shares(staff_of(problem), pace_limit, most)
+        shares = shares_of(problem, pace_limit)
         words = words_for(tasks)
         sets = words + words_for(len(shares))
         has_counters = bool(places.stations or places.claims) or goal.reassigned is not None
         size = sets + COUNTERS * has_counters + places.claims + len(rules.stock)
-        self.search = _make_search(problem, goal, beam, shares, size)
+        self.search = make_search(problem, goal, beam, shares, size)
         self.at = self.search.at
         self.appraisal = make_appraisal(shares, self.search.follows_a_twin, words, sets, beam.fee * WHOLE / CYCLE)
         self.memory = make_memory(size, 0, 0, most, APPRAISED * beam.width, 0, False)
@@ -49,6 +49,10 @@ class Lane:
         self._places = places
         self._pace_limit = pace_limit
         self._stop = stop
+
+    def use(self, duals: Duals) -> None:
+        for own, new in zip(self.appraisal.duals, duals, strict=True):
+            own[:] = new
 
     def take_waiting(self, layer: int) -> tuple[Ints, int]:
         """The layer's states, which hold until the next are expanded, and its limit."""
@@ -83,8 +87,10 @@ class Lane:
         return True
 
 
-def _shares(staff: Staff, pace_limit: PaceLimit, most: int) -> Floats:
+def shares_of(problem: Problem, pace_limit: PaceLimit) -> Floats:
     """Each person's times as shares of their cycle. A task is beyond them if their best crew is too slow."""
+    staff = staff_of(problem)
+    most = problem.max_per_station
     times = alone = staff.times
     if len(staff.machines.tasks):
         alone = times.copy()
@@ -97,14 +103,14 @@ def _shares(staff: Staff, pace_limit: PaceLimit, most: int) -> Floats:
         return np.where((times < np.inf) & ~(1 / (rates + helpers) > cycles), shares, BEYOND)
 
 
-def _make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size: int) -> Search:
+def make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size: int) -> Search:
     staff = staff_of(problem)
     graph = to_graph(problem)
     most = problem.max_per_station
     people, tasks = shares.shape
     arcs = (*graph[3:], *graph[1:3]) if beam.is_backwards else graph[1:]
     least = (np.minimum(shares.min(axis=0), most) * CYCLE * (1 - 1e-9)).astype(np.int64)
-    sums = np.empty((tasks + 2, most + 2))
+    sums = np.empty((tasks + 2, most + 3))
     return Search(
         graph=Graph(least, *arcs),
         times=staff.times,
@@ -130,8 +136,9 @@ def _make_search(problem: Problem, goal: Goal, beam: Beam, shares: Floats, size:
         cheapest=zero_ints((most + 1, tasks)),
         price_by=np.zeros((most + 1, tasks)),
         by_place=zero_ints((workspace.ROWS, tasks + 1)),
+        surplus=np.zeros(1),
         figures=np.zeros((workspace.SHORTEST + 1, tasks + 1)),
-        worth=np.empty((tasks + 1, BUCKETS + 1)),
+        worth=np.zeros((2, tasks + 1, beam.buckets + 1)),
         sums=sums,
         occupied=np.zeros_like(sums) if problem.own_machines else sums,
     )

@@ -15,9 +15,9 @@ from exact.native.people.children import add_child
 from exact.native.people.pace_limit import PaceLimit, near_tie_fits
 from exact.native.people.staff import Machines, Places
 from exact.native.people.workspace import (
-    BUCKETS,
     CHAIN,
     CUT,
+    DUAL,
     EXTRA,
     FOUND,
     LAYER,
@@ -87,6 +87,7 @@ def find_candidates(
             continue
         by_place[TASK, count], by_place[RELEASER, count], by_place[PAST, count] = task, releaser, count + 1
         figures[PRICE, count], figures[PACE, count] = price_without(search, places, size, task), pace
+        figures[DUAL, count] = appraisal.duals.tasks[task]
         figures[CHAIN, count] = chain
         for arc in range(graph.after_from[task], graph.after_from[task + 1]):
             waiting[graph.after[arc]] -= 1
@@ -112,13 +113,23 @@ def release(search: Search, task: int, change: int) -> None:
 
 
 @inlined
-def find_worth(search: Search, count: int, scale: float, buckets: int) -> None:
+def buckets_a_unit(search: Search, pace_limit: PaceLimit, size: int, maybe: float) -> float:
+    """Of time, in the knapsack. One person's times are whole steps, so more than one a step would tell nothing."""
+    most = (search.worth.shape[2] - 1) / max(maybe, 1e-300)
+    if size > 1:
+        return most
+    return float(min(most, SLACK / min(pace_limit.steps[search.crew[0]], maybe + 1e-300)))
+
+
+@inlined
+def find_worth(search: Search, row: int, count: int, scale: float, buckets: int) -> None:
     """The most that the candidates from each place on can be worth: a knapsack on their tree, with times cut down."""
+    worth = search.worth[row]
     for bucket in range(buckets + 1):
-        search.worth[count, bucket] = 0.0
+        worth[count, bucket] = 0.0
     for place in range(count - 1, -1, -1):
-        own, without, further = search.worth[place], search.worth[search.by_place[PAST, place]], search.worth[place + 1]
-        price, size = search.figures[PRICE, place], min(int(search.figures[PACE, place] * scale), buckets + 1)
+        own, without, further = worth[place], worth[search.by_place[PAST, place]], worth[place + 1]
+        price, size = search.figures[row, place], min(int(search.figures[PACE, place] * scale), buckets + 1)
         for bucket in range(size):
             own[bucket] = without[bucket]
         own, without = own[size:], without[size:]
@@ -198,6 +209,15 @@ def try_loads(
         return
     slots = search.workers - at[LAYER] - size
     slots = min(slots, len(crew) * (places.stations - at[STATION])) if places.stations else slots
+    scale = buckets_a_unit(search, pace_limit, size, maybe)
+    least_dual = search.surplus[0] - appraisal.duals.floor[0] * slots
+    for member in range(size):
+        least_dual += appraisal.duals.people[crew[member]]
+    if least_dual > 0:  # or else any table will do, as none has a negative entry
+        find_worth(search, DUAL, count, scale, int(maybe * scale))
+        at[STEPS] += count
+        if search.worth[DUAL, 0, int(maybe * scale)] < least_dual:
+            return
     floor, supply = floor_for(appraisal, weights, slots + size)
     demand, supply = 0.0, supply + floor * slots
     for member in range(size):
@@ -205,10 +225,7 @@ def try_loads(
     for place in range(appraisal.counts[0]):
         demand += price_without(search, places, size, appraisal.todo[place])
     supply, hair = max(supply, 1e-9) if slots else 1e-9, 1e-12 * demand + 1e-9
-    scale = min(
-        BUCKETS / max(maybe, 1e-300), SLACK / min(pace_limit.steps[crew[0]], maybe + 1e-300) if size == 1 else np.inf
-    )
-    find_worth(search, count, scale, int(maybe * scale))
+    find_worth(search, PRICE, count, scale, int(maybe * scale))
     at[STEPS] += count + appraisal.counts[0] // 4
 
     layer, until = (at[LAYER] + size) % len(memory.counts), at[STEPS] + search.effort // 4
@@ -220,9 +237,11 @@ def try_loads(
     moves, wanted = at[OWED], least_worth(search, appraisal, memory.limits[layer], demand - hair, supply)
     while True:
         at[STEPS] += 1
-        worth = sums[depth, -1] + search.worth[place, int(max(0.0, maybe - sums[depth, -2]) * scale)]
+        room = int(max(0.0, maybe - sums[depth, -2]) * scale)
+        is_worthy = sums[depth, -1] + search.worth[PRICE, place, room] >= wanted
+        is_worthy = is_worthy and sums[depth, -3] + search.worth[DUAL, place, room] >= least_dual
         can_fill = sums[depth, -2] + figures[MASS, place] + figures[SHORTEST, left] > sure
-        if can_fill and worth >= wanted and moves + by_place[SAVING, place] <= search.moves:
+        if can_fill and is_worthy and moves + by_place[SAVING, place] <= search.moves:
             if place < count:
                 task = by_place[TASK, place]
                 is_open = search.by_task[WAITING, task] == 0 and (
@@ -230,6 +249,7 @@ def try_loads(
                 )
                 if is_open and fits(search, pace_limit, size, depth, place):
                     sums[depth + 1, -1] = sums[depth, -1] + search.figures[PRICE, place]
+                    sums[depth + 1, -3] = sums[depth, -3] + search.figures[DUAL, place]
                     by_place[TAKEN, depth], by_place[LEFT_BEFORE, depth] = place, left
                     take(search, admission, task, 1)
                     depth, place, moves = depth + 1, place + 1, moves + search.by_task[EXTRA, task]

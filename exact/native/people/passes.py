@@ -13,6 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from exact.native.driver.errands import Errands
+from exact.native.people.appraisal import Duals
 from exact.native.people.goal import Beam, Goal
 from exact.native.people.lane import APPRAISED, Lane
 from exact.native.people.pace_limit import PaceLimit, check_near_ties
@@ -33,6 +34,7 @@ class Outcome:
     line: Line | None = None
     is_whole: bool = False
     too_wide: Sequence[int] = ()  # the layers
+    sizes: Sequence[int] = ()  # of the layers, up to the first that is too wide
 
 
 def widest(problem: Problem, memory: int) -> int:
@@ -49,15 +51,20 @@ def run_pass(
     beam: Beam,
     abandon: Callable[[], bool],
     errands: Errands | None = None,
+    duals: Callable[[], Duals | None] = lambda: None,
 ) -> Outcome:
-    """The `pace_limits` must be for the goal's cycle time. With `errands`, a helper needs the second one."""
+    """The `pace_limits` must be for the goal's cycle time. With `errands`, a helper needs the second one.
+
+    Each layer asks for the best `duals` that hold at that cycle time.
+    """
     this = _Pass(problem, goal, pace_limits, beam, abandon, errands)
-    is_finished = this.run()
+    is_finished = this.run(duals)
     outcome = Outcome(sum(int(lane.at[STEPS]) for lane in this.lanes))
     if not is_finished:
         return outcome
     were_right = [check_near_ties(problem, pace_limit, goal.cycle_time) for pace_limit in pace_limits]
     outcome.too_wide = this.too_wide
+    outcome.sizes = this.sizes
     outcome.is_whole = all(were_right) and not this.has_cut()
     if finder := this.finder():
         line = _to_line(problem, finder.search.line, np.concatenate(this.kept))
@@ -79,6 +86,7 @@ class _Pass:
         self.lanes = [Lane(problem, goal, beam, places, pace_limit, abandon) for pace_limit in pace_limits]
         self.kept = list[Ints]()
         self.too_wide = list[int]()
+        self.sizes = list[int]()
         self._count = 0  # of the kept states
         self._most = problem.max_per_station
         self._inherited = deque[Floats](maxlen=self._most)  # the weights of the layers that a state can come from
@@ -89,13 +97,18 @@ class _Pass:
         appraisal = self.lanes[0].appraisal
         self._people = slice(SET + appraisal.words, SET + appraisal.sets)  # among a state's fields
 
-    def run(self) -> bool:
+    def run(self, duals: Callable[[], Duals | None]) -> bool:
         """Returns whether it has a line, or else came to its end."""
         for layer in range(self._workers):
+            if newest := duals():
+                for lane in self.lanes:
+                    lane.use(newest)
             states, weights, is_cut = self._arrivals(layer) if layer else self._root()
             if not self._appraise(states, weights, layer):
                 return False
             alive = int(np.count_nonzero(states[:, KEY] < NO_LIMIT))
+            if not self.too_wide:
+                self.sizes.append(len(states))
             if is_cut or alive > self._beam.width:
                 self.too_wide.append(layer)
             if self._beam.must_be_whole and self.has_cut():

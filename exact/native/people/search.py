@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 
 from exact.native.driver.scheduler import Scheduler
+from exact.native.people.ascent import Ascent
 from exact.native.people.incumbent import WithPeople
 from exact.native.people.passes import widest
 from exact.native.people.strategies import FINEST, FromAbove, FromBelow, Helping, Passes, Repairs
@@ -18,11 +19,12 @@ def close_the_gap(incumbent: WithPeople, memory: int) -> None:
     threads = min(run.threads, 2)
     width = widest(incumbent.problem, memory // threads)
     helping = Helping() if threads > 1 else None
+    ascent = Ascent(incumbent)
     from_above: list[FromAbove] = []
-    from_above += [FromAbove(incumbent, width, from_above, helping, is_backwards=end) for end in (False, True)]
+    from_above += [FromAbove(incumbent, width, from_above, ascent, helping, is_backwards=end) for end in (False, True)]
     _open(incumbent, from_above[0])
-    passes = [*from_above, FromBelow(incumbent, width, from_above, helping, too_high=incumbent.upper)]
-    strategies: list[Passes | Repairs] = [*passes]
+    passes = [*from_above, FromBelow(incumbent, width, from_above, ascent, helping, too_high=incumbent.upper)]
+    strategies: list[Passes | Repairs | Ascent] = [*passes, ascent]
     if run.options.repairs and incumbent.objective != "moves":
         strategies.append(Repairs(incumbent, random.Random(run.seed)))
     if helping:

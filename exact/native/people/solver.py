@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from exact.native.people.covering import Covering
 from exact.native.people.evenness import even_out
 from exact.native.people.goal import Beam, Goal
 from exact.native.people.incumbent import Objective, WithPeople
@@ -46,3 +47,4 @@ def rehearse() -> None:
     problem = Problem((1, 1), ((), (0,)), ((1,), ()), 2, None, 1, one, people=((one, one), (one, None)))
     pace_limits = [make_pace_limit(problem, one, True) for _ in range(2)]
     run_pass(problem, Goal(one, True, 2, 0), pace_limits, Beam(False, 1, 1000), bool)
+    Covering(problem, Goal(one, True, 2, 0), True, None).improve(bool)

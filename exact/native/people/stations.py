@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exact.native.people.appraisal import BEYOND, Appraisal, open_state
+from exact.native.people.appraisal import BEYOND, Appraisal, dual_surplus, open_state
 from exact.native.people.loads import try_loads
 from exact.native.people.pace_limit import PaceLimit
 from exact.native.people.staff import Places
@@ -55,6 +55,7 @@ def expand(
         at[PARENT], at[SPENT] = first + at[NEXT], states[at[NEXT], USED]
         at[NEXT] += 1
         open_state(appraisal, state)
+        search.surplus[0] = dual_surplus(appraisal)
         find_the_ready(search, appraisal, state)
         rank_people(search, appraisal, own)
         if has_stock(admission):

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import random
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from exact.native.driver.errands import HELPER, Errands
 from exact.native.driver.scheduler import Strategy
+from exact.native.people.ascent import Ascent
 from exact.native.people.goal import Beam, Goal
 from exact.native.people.incumbent import WithPeople
 from exact.native.people.pace_limit import PaceLimit, make_pace_limit
@@ -21,8 +24,9 @@ FINEST = Fraction(1, 100)  # of the value: a bisection goes no finer
 
 _FIRST_WIDTH, _EFFORT, _MOST_EFFORT = 2, 4000, 30_000_000  # the effort is for each unit of width
 _GROWTH = 3
-# A wide pass that has cut only so few layers is followed by a much wider one, which is likely to be whole.
-_NEARLY_WHOLE, _WIDE, _LEAP = 5, 1000, 100
+_WIDE, _AFTER_THE_ASCENT = 400, 4000
+_NEARLY_WHOLE, _LEAP = 6, 300  # after a wide pass that has cut only so few layers, the growth is so much
+_WORSE_END = 0.04  # its least share
 _FEES = (0.02, 0.005, 0.08)
 _PART_SIZES, _PART_WIDTHS = (6, 28), (4, 30)  # in people, and in states
 _FROM_BELOW = 0.1  # the share of those passes
@@ -42,11 +46,12 @@ class Helping(Strategy):
     def _owners(self) -> list[Passes]:
         return [each for each in self.passes if each.is_busy and each.is_wide()]
 
-    def is_ready(self) -> bool:
+    def is_wanted(self) -> bool:
         return bool(self._owners())
 
     def work_for_its_share(self) -> float:
-        return min(owner.work_for_its_share() for owner in self._owners())
+        """It is always ready, as the last resort of a thread."""
+        return min((owner.work_for_its_share() for owner in self._owners()), default=math.inf)
 
     def step(self) -> None:
         self.errands.run_one(HELPER, _PATIENCE)
@@ -59,6 +64,7 @@ class Passes(Strategy):
     incumbent: WithPeople
     widest: int
     from_above: list[FromAbove]
+    ascent: Ascent
     helping: Helping | None
     work: int = 0
     width: int = _FIRST_WIDTH
@@ -70,7 +76,10 @@ class Passes(Strategy):
         return self.width >= _WORTH_HELP
 
     def is_ready(self) -> bool:
-        return not (self.helping and self.is_wide() and self.helping.is_ready())
+        """A very wide pass may take all the time that is left, so it waits for the duals and the bound."""
+        if self.width > _AFTER_THE_ASCENT and self.ascent.is_ready():
+            return False
+        return not (self.helping and self.is_wide() and self.helping.is_wanted())
 
     def try_below(self, value: Fraction, is_backwards: bool, must_be_whole: bool = False) -> Outcome:
         incumbent = self.incumbent
@@ -89,6 +98,7 @@ class Passes(Strategy):
             Beam(is_backwards, self.width, effort, fee, incumbent.run.options.maximal, must_be_whole),
             lambda: incumbent.is_over() or not incumbent.lower < value <= incumbent.upper,
             errands,
+            lambda: self.ascent.duals_for(goal),
         )
         self.work += outcome.work + _SETTING_UP
         self.turns += 1
@@ -107,11 +117,17 @@ class FromAbove(Passes):
     """Ever wider passes from one end, below the incumbent. After a success they aim further below."""
 
     is_backwards: bool = False
-    priority: float = 1.0  # which grows with the first layers that they keep whole. The two ends share by it.
+    sizes: Sequence[int] = (1,)  # of their first layers
     stride: Fraction = Fraction(0)
 
     def work_for_its_share(self) -> float:
-        return self.work / (self.priority / sum(end.priority for end in self.from_above))
+        return self.work / self.share()
+
+    def share(self) -> float:
+        """The end that branches less gets most of it. They are compared at the last layer that both have seen."""
+        layer = min(len(end.sizes) for end in self.from_above) - 1
+        merits = [1 / (1 + end.sizes[layer]) ** 2 for end in self.from_above]
+        return max(_WORSE_END, merits[self.is_backwards] / sum(merits))
 
     def step(self) -> None:
         incumbent = self.incumbent
@@ -123,8 +139,14 @@ class FromAbove(Passes):
         elif value < upper:
             self.stride = self.stride / 4 if self.stride > FINEST / 2 else Fraction(0)
         elif incumbent.upper == upper:
-            self._widen(_LEAP if self.width >= _WIDE and len(outcome.too_wide) <= _NEARLY_WHOLE else _GROWTH)
-            self.priority = 4.0 ** min([*outcome.too_wide, 6])
+            self.sizes = outcome.sizes or self.sizes
+            self._widen(self._growth(outcome))
+
+    def _growth(self, outcome: Outcome) -> int:
+        """A wide pass from the better end is followed by a much wider one, which may be whole."""
+        if self.width < _WIDE or self.share() < 1 / 2:
+            return _GROWTH
+        return _LEAP if len(outcome.too_wide) <= _NEARLY_WHOLE else _GROWTH**2
 
 
 @dataclass(kw_only=True)
@@ -140,7 +162,7 @@ class FromBelow(Passes):
         incumbent = self.incumbent
         high = min(self.too_high, incumbent.upper)
         value = incumbent.at_least((incumbent.lower + high) / 2)
-        better_end = max(self.from_above, key=lambda end: end.priority)
+        better_end = max(self.from_above, key=FromAbove.share)
         if not incumbent.lower * (1 + FINEST) < value < high:
             self._widen(_GROWTH**2)
             self.too_high = incumbent.upper

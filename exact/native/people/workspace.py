@@ -9,7 +9,6 @@ from malbp.kernels.arrays import Graph
 from malbp.kernels.jit import Floats, Ints
 
 CYCLE = 2**20  # in the times of the graph, and a move or a machine in the field USED
-BUCKETS = 32  # into which a cycle is cut, for the most that a load can be worth
 # A state's counters, if numbers or changes matter. Any claims come after them, and then those of the stock.
 NUMBER, MOVES, OPENED, REASSIGNED, COUNTERS = range(5)
 # In `Search.at`. Of the pass: the next state, the work, whether a walk was cut short, and whether it has a line.
@@ -50,12 +49,13 @@ class Search(NamedTuple):
     cheapest: Ints  # [rank, task]: the people with the lowest prices for it
     price_by: Floats  # [rank, task]
     by_place: Ints
-    figures: Floats  # [PRICE, PACE or CHAIN, place]
-    worth: Floats  # [place, bucket]
-    sums: Floats  # [depth, member, and then the PACE and the PRICE from the end]
+    surplus: Floats  # one entry: the open state's `dual_surplus`
+    figures: Floats  # [row, place]
+    worth: Floats  # [PRICE or DUAL, place, bucket]
+    sums: Floats  # [depth, member, and then the DUAL, the PACE and the PRICE from the end]
     occupied: Floats  # [depth, member]: their sum, or that of a machine if it is more. Without machines it is `sums`.
 
 
-# Rows of `figures`. For a candidate: its price, its pace, that with its releasers', and that of all from it on.
+# Rows of `figures`. For a candidate: its price, its dual, its pace, that with its releasers', and that of all from it on.
 # For the walk: the least pace among so many that were left out though they would have cost nothing.
-PRICE, PACE, CHAIN, MASS, SHORTEST = range(5)
+PRICE, DUAL, PACE, CHAIN, MASS, SHORTEST = range(6)
