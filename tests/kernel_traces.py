@@ -22,6 +22,7 @@ from exact.native.improve.repairs import make_draft
 from exact.native.passes.prices import first_scarcity, make_order, make_prices
 from exact.native.passes.run import Beam, run_pass
 from exact.native.people import passes
+from exact.native.people.covering import Covering
 from exact.native.people.pace_limit import make_pace_limit
 from exact.native.state.tasks import BACK, BOTH, FRONT, tasks_of
 from exact.sharing.goals import Sharing
@@ -134,7 +135,9 @@ def people_passes(problem, seed):
         beam = passes.Beam(seed % 2 == 1, 1 + seed % 3, 1000, 0.02)
         errands = None if a_tie_fits else InTurns()
         pace_limits = [make_pace_limit(problem, limit, a_tie_fits) for _ in range(2 if errands else 1)]
-        outcome = passes.run_pass(problem, goal, pace_limits, beam, bool, errands)
+        programme = Covering(problem, goal, True, None)
+        yield [programme.improve(bool) for _ in range(seed % 4)], programme.work
+        outcome = passes.run_pass(problem, goal, pace_limits, beam, bool, errands, lambda p=programme: p.duals)
         yield outcome.work, outcome.is_whole, [(crew.people, tasks) for crew, tasks in outcome.line or ()]
         limit = (outcome.line and cycle_time_of(problem, outcome.line)) or limit
 

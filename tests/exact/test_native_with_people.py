@@ -6,17 +6,18 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
+from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from kernel_traces import InTurns
-from lines import WHOLE, random_case, random_mixed_case, random_ruled_case
+from lines import WHOLE, random_case, random_mixed_case, random_ruled_case, with_machine_time
 from numbered_lines import numbered_case, with_new_stations, with_stock
 from people_lines import best_with_people, people_case, with_people
 
 import malbp
-from exact.native.people import pace_limit, passes
+from exact.native.people import ascent, covering, pace_limit, passes
 from exact.native.people.evenness import even_out
 from exact.native.people.subproblem import Subproblem
 from malbp import Instance, Person, Solution, Station, Task
@@ -75,6 +76,51 @@ def test_a_whole_pass_from_either_end_finds_the_best_line_and_no_better(seed, is
         errands = InTurns() if threads == 2 else None
         outcome = [passes.run_pass(problem, goal, known, beam, bool, errands) for _ in range(4)][-1]
         assert outcome.line if a_tie_fits else outcome.is_whole and not outcome.line
+
+
+def solved(problem, goal, is_for_duals, earlier=None):
+    programme = covering.Covering(problem, goal, is_for_duals, earlier)
+    while not programme.improve(bool):
+        pass
+    return programme
+
+
+@given(seed=SEEDS, is_backwards=st.booleans(), effort=st.sampled_from([3, 10**5]))
+@example(seed=600000, is_backwards=False, effort=10**5)  # whose one station is worth exactly all the tasks
+@settings(max_examples=2 * settings().max_examples)
+def test_patterns_never_refute_the_best_line_and_their_duals_keep_it(seed, is_backwards, effort):
+    instance, question = people_case(seed, 5)
+    if seed % 4 == 0:
+        instance, question = with_people(with_machine_time(random_case(seed, 5), seed), seed)
+    if not (best := best_with_people(instance, **question)[0]) or not instance.total_time:
+        return
+    problem = pose(instance, ask(instance, question))
+    cycle_time = problem.cycle_time or best / problem.unit
+    goal = passes.Goal(cycle_time, True, problem.workers or int(best), problem.max_moves or 0)
+    with mock.patch.object(covering, "_EFFORT", effort):
+        longer = solved(problem, goal._replace(cycle_time=cycle_time * Fraction(9, 8)), is_for_duals=True)
+        programmes = [longer, solved(problem, goal, False, longer), solved(problem, goal, True)]
+    for programme in programmes:
+        assert not programme.is_refuted
+        known = [pace_limit.make_pace_limit(problem, cycle_time, True)]
+        beam = passes.Beam(is_backwards, 10**3, 10**6)
+        duals = programme.duals
+        assert [passes.run_pass(problem, goal, known, beam, bool, None, lambda d=duals: d) for _ in range(4)][-1].line
+
+
+@given(seed=SEEDS)
+def test_a_search_that_starts_with_the_patterns_finds_the_best(seed):
+    with mock.patch.object(ascent.Ascent, "work_for_its_share", lambda _: -1):
+        assert_is_the_best(*people_case(seed, 5))
+
+
+def test_patterns_see_that_a_station_has_the_tasks_between_its_own():
+    """Alone, each person would take the two tasks that they are quick at."""
+    people = [Person("P", times={1: 1, 2: 9, 3: 1, 4: 9}), Person("Q", times={1: 9, 2: 1, 3: 9, 4: 1})]
+    tasks = [Task(id, 1, [id - 1] * (id > 1)) for id in (1, 2, 3, 4)]
+    problem = malbp.pose(Instance(tasks, people=people), max_per_station=1)
+    assert solved(problem, passes.Goal(Fraction(10), False, 2, 0), False).is_refuted
+    assert not solved(problem, passes.Goal(Fraction(10), True, 2, 0), False).is_refuted
 
 
 @given(seed=SEEDS)

@@ -94,7 +94,7 @@ def open_state(appraisal: Appraisal, state: Ints) -> None:
 @inlined
 def dual_surplus(appraisal: Appraisal) -> float:
     """What the open state's tasks are worth beyond its people, but for their floor."""
-    surplus = 0.0
+    surplus = 1 - SLACK  # for rounding, as a last station must have all that is left
     for at in range(appraisal.counts[0]):
         surplus += appraisal.duals.tasks[appraisal.todo[at]]
     for at in range(appraisal.counts[1]):

@@ -33,8 +33,9 @@ _MOST_TASKS, _MOST_CREWS = 1000, 50_000
 _EFFORT, _SLICE = 200_000, 300_000  # steps for a crew, and between two looks at the clock
 _BUCKETS = 200
 _LEAST_GAIN = 1e-6  # of a pattern that is added, where a person is worth 1 on average
-_NEAR_ENOUGH = 0.003  # between the programme's value and its bound
+_NEAR_ENOUGH = 0.008  # between the programme's value and its bound
 _SMOOTHING = 0.6  # the share of the best duals in those that are tried
+_LOWERED = 0.7  # the people's part of inherited duals, which can only be raised
 _MOST_WORTH = 2.5  # in duals for the passes. Or else all the worth may go to one who is fully used, and prune nothing.
 _WORK_A_PIVOT = 5  # for each row, in steps of the search
 _OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", "simplex_strategy": 4}  # the primal method
@@ -75,14 +76,14 @@ def _followers(problem: Problem) -> Ints:
 class Covering:
     """It ends once the goal is refuted or never will be, or, if it `is_for_duals`, with the best of those.
 
-    It starts from the patterns of an `earlier` one that still keep the pace.
+    It starts from the duals of an `earlier` one, and from those of its patterns that still keep the pace.
     """
 
     def __init__(self, problem: Problem, goal: Goal, is_for_duals: bool, earlier: Covering | None) -> None:
         self.goal = goal
         self.work = 0
         self._is_for_duals = is_for_duals
-        self._best: Floats | None = None  # of the duals
+        self.best: Floats | None = None  # of the duals
         self._need = 0.0  # under those: the tasks over the people
         self._problem = problem
         self._pace_limit = make_pace_limit(problem, goal.cycle_time, goal.a_tie_fits)
@@ -102,10 +103,13 @@ class Covering:
             loads=zero_ints((len(crews), words)),
             paces=np.zeros(len(crews)),
         )
-        self._columns: list[tuple[float, Ints, list[int]]] = []  # each has a pace, a crew, and its tasks
+        self.columns: list[tuple[float, Ints, list[int]]] = []  # each has a pace, a crew, and its tasks
         self._highs = self._empty_programme()
-        if earlier:
-            self._add([column for column in earlier._columns if column[0] < self._pace_limit.sure[-1]])
+        self._inherited: Floats | None = None
+        if earlier and earlier.best is not None:
+            self._inherited = earlier.best.copy()
+            self._inherited[self._tasks :] *= _LOWERED
+            self._add([column for column in earlier.columns if column[0] < self._pace_limit.sure[-1]])
 
     def _empty_programme(self) -> Any:
         """It has a row for each task, one for each person, and one for all the people together."""
@@ -126,6 +130,10 @@ class Covering:
 
     def improve(self, should_stop: Callable[[], bool]) -> bool:
         """Work a little. Returns whether that is the end."""
+        if self._inherited is not None:
+            self._try(self._inherited, should_stop)
+            self._inherited = None
+            return self.is_refuted
         highs = self._highs
         highs.run()
         self.work += _WORK_A_PIVOT * highs.getNumRow() * (1 + max(0, highs.getInfo().simplex_iteration_count))
@@ -133,21 +141,25 @@ class Covering:
         if not highs.getSolution().dual_valid or (at_most <= SLACK and not self._is_for_duals):
             return True
         duals = np.maximum(highs.getSolution().row_dual, 0)
-        if self._best is not None:
-            duals += _SMOOTHING * (self._best - duals)
-        gains = self._price(self._to_duals(duals), should_stop)
-        if gains is None:
-            return True
-        duals[self._tasks : -1] += self._raises(gains)
-        is_better = self._keep_if_better(duals)
-        has_new_patterns = self._add_the_best(gains)
+        if self.best is not None:
+            duals += _SMOOTHING * (self.best - duals)
+        has_gained = self._try(duals, should_stop)
         is_near_enough = self._is_for_duals and at_most <= self._need + _NEAR_ENOUGH
-        return self.is_refuted or is_near_enough or not (is_better or has_new_patterns)
+        return self.is_refuted or is_near_enough or not has_gained
+
+    def _try(self, by_row: Floats, should_stop: Callable[[], bool]) -> bool:
+        """Returns whether these duals lead to better ones, or to new patterns."""
+        gains = self._price(self._to_duals(by_row), should_stop)
+        if gains is None:
+            return False
+        by_row[self._tasks : -1] += self._raises(gains)
+        is_better = self._keep_if_better(by_row)
+        return self._add_the_best(gains) or is_better
 
     @property
     def duals(self) -> Duals | None:
         """The best so far."""
-        return None if self._best is None else self._to_duals(self._best)
+        return None if self.best is None else self._to_duals(self.best)
 
     @property
     def is_refuted(self) -> bool:
@@ -162,7 +174,7 @@ class Covering:
         need = float(duals.tasks.sum() / supply)
         if need <= self._need * SLACK:
             return False
-        self._best = by_row * (self._people / supply)
+        self.best = by_row * (self._people / supply)
         self._need = need
         return True
 
@@ -196,7 +208,7 @@ class Covering:
         return len(best) > 0
 
     def _add(self, columns: list[tuple[float, Ints, list[int]]]) -> None:
-        self._columns += columns
+        self.columns += columns
         for _, crew, tasks in columns:
             members = crew[crew != NOBODY]
             rows = np.concatenate([tasks, self._tasks + members, [self._tasks + self._people]])

@@ -117,7 +117,7 @@ def buckets_a_unit(search: Search, pace_limit: PaceLimit, size: int, maybe: floa
     """Of time, in the knapsack. One person's times are whole steps, so more than one a step would tell nothing."""
     most = (search.worth.shape[2] - 1) / max(maybe, 1e-300)
     if size > 1:
-        return most
+        return float(most)
     return float(min(most, SLACK / min(pace_limit.steps[search.crew[0]], maybe + 1e-300)))
 
 

@@ -18,8 +18,8 @@ def close_the_gap(incumbent: WithPeople, memory: int) -> None:
     run = incumbent.run
     threads = min(run.threads, 2)
     width = widest(incumbent.problem, memory // threads)
-    helping = Helping() if threads > 1 else None
     ascent = Ascent(incumbent)
+    helping = Helping() if threads > 1 else None
     from_above: list[FromAbove] = []
     from_above += [FromAbove(incumbent, width, from_above, ascent, helping, is_backwards=end) for end in (False, True)]
     _open(incumbent, from_above[0])

@@ -24,7 +24,7 @@ FINEST = Fraction(1, 100)  # of the value: a bisection goes no finer
 
 _FIRST_WIDTH, _EFFORT, _MOST_EFFORT = 2, 4000, 30_000_000  # the effort is for each unit of width
 _GROWTH = 3
-_WIDE, _AFTER_THE_ASCENT = 400, 4000
+_WIDE, _VERY_WIDE = 400, 4000  # two threads work together on a wide pass
 _NEARLY_WHOLE, _LEAP = 6, 300  # after a wide pass that has cut only so few layers, the growth is so much
 _WORSE_END = 0.04  # its least share
 _FEES = (0.02, 0.005, 0.08)
@@ -32,7 +32,6 @@ _PART_SIZES, _PART_WIDTHS = (6, 28), (4, 30)  # in people, and in states
 _FROM_BELOW = 0.1  # the share of those passes
 _FIRST_CREDIT, _LEAST_SHARE = 5_000_000, 0.15  # the share of the repairs falls while they gain nothing
 _SETTING_UP = 60_000  # steps that the work around a pass is worth
-_WORTH_HELP = 400  # the width from which two threads work on one pass
 _PATIENCE = 0.002  # seconds for which a helper waits for an errand
 
 
@@ -73,11 +72,11 @@ class Passes(Strategy):
     limits: dict[Goal, list[PaceLimit]] = field(default_factory=dict)
 
     def is_wide(self) -> bool:
-        return self.width >= _WORTH_HELP
+        return self.width >= _WIDE
 
     def is_ready(self) -> bool:
         """A very wide pass may take all the time that is left, so it waits for the duals and the bound."""
-        if self.width > _AFTER_THE_ASCENT and self.ascent.is_ready():
+        if self.width > _VERY_WIDE and self.ascent.is_urgent():
             return False
         return not (self.helping and self.is_wide() and self.helping.is_wanted())
 
@@ -144,7 +143,7 @@ class FromAbove(Passes):
 
     def _growth(self, outcome: Outcome) -> int:
         """A wide pass from the better end is followed by a much wider one, which may be whole."""
-        if self.width < _WIDE or self.share() < 1 / 2:
+        if not self.is_wide() or self.share() < 1 / 2:
             return _GROWTH
         return _LEAP if len(outcome.too_wide) <= _NEARLY_WHOLE else _GROWTH**2
 

@@ -56,6 +56,6 @@ class Search(NamedTuple):
     occupied: Floats  # [depth, member]: their sum, or that of a machine if it is more. Without machines it is `sums`.
 
 
-# Rows of `figures`. For a candidate: its price, its dual, its pace, that with its releasers', and that of all from it on.
-# For the walk: the least pace among so many that were left out though they would have cost nothing.
+# Rows of `figures`. For a candidate: its price, its dual, its pace, that with its releasers', and that of all from
+# it on. For the walk: the least pace among so many that were left out though they would have cost nothing.
 PRICE, DUAL, PACE, CHAIN, MASS, SHORTEST = range(6)
