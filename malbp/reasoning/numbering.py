@@ -6,7 +6,7 @@ A line keeps the rules on numbers if its stations have rising numbers that suit 
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -18,6 +18,7 @@ from malbp.reasoning.sequences import OpenStation
 from malbp.reasoning.stock import is_in_stock
 
 _MOST_UNUSED = 4  # numbers in a row that are passed over only so that more workers can stay
+_A_TASK = 2**32  # that stays in place counts for so many workers who do
 _NUMBER = attrgetter("number")
 
 
@@ -29,7 +30,7 @@ class Numbering(NamedTuple):
 class _Step(NamedTuple):
     """Numbers for the stations so far: how many tasks and workers they keep in place, the last, and the step before."""
 
-    kept: tuple[int, int]
+    kept: int
     number: int
     before: _Step | None
 
@@ -40,7 +41,7 @@ def number(problem: Problem, line: Line) -> Numbering | None:
     A station takes one of the lowest numbers that it can, or one that some of its tasks have today. For each count of
     new stations, only those steps are carried on that no lower number matches in what it keeps in place.
     """
-    steps = [[_Step((0, 0), 0, None)]]
+    steps = [[_Step(0, 0, None)]]
     for crew, tasks in line:
         first, last = max(problem.stations[task][0] for task in tasks), min(problem.stations[task][1] for task in tasks)
         today = Counter(at for task in tasks for at in problem.today[task]) if problem.today else Counter[int]()
@@ -49,20 +50,25 @@ def number(problem: Problem, line: Line) -> Numbering | None:
         stayers = Counter(problem.people_today[one] for one in people_of(crew)) if problem.people_today else None
         numbers = sorted({*today, *(stayers or ()), *(at for start in lowest for at in _nearby(problem, start))})
         for at, there in zip(numbers, crews_today(problem, numbers), strict=True):
-            for old, new in zip(earlier, steps[is_a_gap(problem, at) :], strict=False):
-                if first <= at <= last and old and at > old[0].number:
-                    before = old[bisect_right(old, at - 1, key=_NUMBER) - 1]
-                    kept = before.kept[0] + today[at], before.kept[1] + (stayers[at] if stayers else min(crew, there))
-                    if not new or kept > new[-1].kept:
-                        new.append(_Step(kept, at, before))
+            if first <= at <= last:
+                staying = stayers[at] if stayers else min(crew, there)
+                _step_to(at, today[at] * _A_TASK + staying, earlier, steps[is_a_gap(problem, at) :])
         if not any(steps):
             return None
     step, numbers = max((own[-1] for own in steps if own), key=lambda step: step.kept), []
-    moves = sum(map(len, problem.today)) - step.kept[0]
+    moves = sum(map(len, problem.today)) - step.kept // _A_TASK
     while step.before:
         numbers.append(step.number)
         step = step.before
     return None if problem.max_moves is not None and moves > problem.max_moves else Numbering(numbers[::-1], moves)
+
+
+def _step_to(at: int, kept: int, earlier: list[list[_Step]], steps: list[list[_Step]]) -> None:
+    """For each count of new stations, from the best step with a lower number."""
+    for old, new in zip(earlier, steps, strict=False):
+        lower = bisect_left(old, at, key=_NUMBER)
+        if lower and (not new or old[lower - 1].kept + kept > new[-1].kept):
+            new.append(_Step(old[lower - 1].kept + kept, at, old[lower - 1]))
 
 
 def keeps_numbers_and_stock(problem: Problem, line: Line) -> bool:

@@ -92,6 +92,12 @@ def open_state(appraisal: Appraisal, state: Ints) -> None:
 
 
 @inlined
+def span_of(appraisal: Appraisal) -> tuple[int, int]:
+    """From the first unfinished task to just past the last. A loop over these vectorises, unlike one over `todo`."""
+    return appraisal.todo[0], appraisal.todo[appraisal.counts[0] - 1] + 1
+
+
+@inlined
 def dual_surplus(appraisal: Appraisal) -> float:
     """What the open state's tasks are worth beyond its people, but for their floor."""
     surplus = 1 - SLACK  # for rounding, as a last station must have all that is left
@@ -118,20 +124,21 @@ def floor_for(appraisal: Appraisal, weights: Floats, slots: int) -> tuple[float,
 @inlined
 def need_of(appraisal: Appraisal, weights: Floats, slots: int) -> float:
     """The prices over the weights. It notes how much each person takes at those prices."""
-    prices, taker, tasks, total = appraisal.prices, appraisal.taker, len(appraisal.prices), 0.0
-    for task in range(tasks):
+    first, past = span_of(appraisal)
+    prices, taker, total = appraisal.prices[first:past], appraisal.taker[first:past], 0.0
+    for task in range(len(prices)):
         prices[task] = np.inf
     for at in range(appraisal.counts[1]):
         person = appraisal.free[at]
-        weight, shares, appraisal.taken[person] = weights[person], appraisal.shares[person], 0.0
-        for task in range(tasks):
+        weight, shares, appraisal.taken[person] = weights[person], appraisal.shares[person, first:past], 0.0
+        for task in range(len(prices)):
             price = weight * shares[task]
             taker[task] = person if price < prices[task] else taker[task]  # without a branch, so that it vectorises
             prices[task] = min(price, prices[task])
     for at in range(appraisal.counts[0]):
         task = appraisal.todo[at]
-        total += prices[task]
-        appraisal.taken[taker[task]] += appraisal.shares[taker[task], task]
+        total += appraisal.prices[task]
+        appraisal.taken[appraisal.taker[task]] += appraisal.shares[appraisal.taker[task], task]
     floor, above = floor_for(appraisal, weights, slots)
     return total / (above + floor * slots)
 
@@ -173,16 +180,18 @@ def weigh(appraisal: Appraisal, weights: Floats, slots: int, rounds: int) -> flo
 @inner
 def regret_of(appraisal: Appraisal, weights: Floats, slots: int) -> float:
     """What the tasks would cost more with their second cheapest people, over the weights. Few can have the first."""
-    prices, seconds, total = appraisal.prices, appraisal.seconds, 0.0
+    first, past = span_of(appraisal)
+    prices, seconds, total = appraisal.prices[first:past], appraisal.seconds[first:past], 0.0
     for task in range(len(prices)):
         prices[task] = seconds[task] = np.inf
     for at in range(appraisal.counts[1]):
-        weight, shares = weights[appraisal.free[at]], appraisal.shares[appraisal.free[at]]
+        weight, shares = weights[appraisal.free[at]], appraisal.shares[appraisal.free[at], first:past]
         for task in range(len(prices)):
             seconds[task] = min(seconds[task], max(weight * shares[task], prices[task]))
             prices[task] = min(prices[task], weight * shares[task])
     for at in range(appraisal.counts[0]):
-        total += min(seconds[appraisal.todo[at]] - prices[appraisal.todo[at]], _MOST_REGRET)
+        task = appraisal.todo[at]
+        total += min(appraisal.seconds[task] - appraisal.prices[task], _MOST_REGRET)
     floor, above = floor_for(appraisal, weights, slots)
     return total / (above + floor * slots)
 

@@ -10,7 +10,7 @@ from exact.native.people import stations, workspace
 from exact.native.people.appraisal import BEYOND, WHOLE, Duals, appraise, make_appraisal
 from exact.native.people.goal import Beam, Goal
 from exact.native.people.pace_limit import PaceLimit
-from exact.native.people.staff import Places, staff_of
+from exact.native.people.staff import Places, is_large, staff_of
 from exact.native.people.workspace import COUNTERS, CYCLE, FOUND, LAYER, NEXT, STEPS, Search
 from exact.native.state.admission import make_admission
 from exact.native.state.bits import words_for
@@ -22,6 +22,7 @@ from malbp.kernels.jit import Floats, Ints, unset_ints, zero_ints
 APPRAISED = 4  # states for each that is kept
 _SLICE = 300_000  # steps between two looks at the clock
 _ROUNDS, _FIRST_ROUNDS = 8, 60  # in which the weights are improved
+_FEW_ROUNDS = 2  # on a large line, where one station changes the best weights little
 _MOST_RIVALS = 20_000
 _MULTIPLIERS = np.random.default_rng(0).integers(0, 2**62, 4096) | 1
 
@@ -46,6 +47,7 @@ class Lane:
         self.memory = make_memory(size, 0, 0, most, APPRAISED * beam.width, 0, False)
         self._admission = make_admission(rules, np.arange(tasks), rules.stock)
         self._rivals = unset_ints((min(APPRAISED * beam.width, _MOST_RIVALS) * self.search.is_strict, size))
+        self._rounds = _FEW_ROUNDS if is_large(problem) else _ROUNDS
         self._places = places
         self._pace_limit = pace_limit
         self._stop = stop
@@ -68,7 +70,7 @@ class Lane:
 
     def appraise(self, states: Ints, weights: Floats, slots: Ints, layer: int) -> bool:
         progress = zero_ints(2)
-        rounds = _ROUNDS if layer else _FIRST_ROUNDS
+        rounds = self._rounds if layer else _FIRST_ROUNDS
         while progress[0] < len(states):
             self.at[STEPS] += appraise(self.appraisal, states, weights, self._rivals, slots, rounds, progress, _SLICE)
             if self._stop():

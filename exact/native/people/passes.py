@@ -17,7 +17,7 @@ from exact.native.people.appraisal import Duals
 from exact.native.people.goal import Beam, Goal
 from exact.native.people.lane import APPRAISED, Lane
 from exact.native.people.pace_limit import PaceLimit, check_near_ties
-from exact.native.people.staff import make_places, staff_of
+from exact.native.people.staff import make_places, speeds_of, staff_of
 from exact.native.people.workspace import COUNTERS, CUT, FOUND, NUMBER, STEPS
 from exact.native.state.bits import members_of, to_words, words_for
 from exact.native.state.memory import KEY, NO_LIMIT, PARENT, SET, absorb
@@ -94,6 +94,7 @@ class _Pass:
         self._workers = goal.workers
         self._beam = beam
         self._errands = errands
+        self._speeds = speeds_of(problem)
         appraisal = self.lanes[0].appraisal
         self._people = slice(SET + appraisal.words, SET + appraisal.sets)  # among a state's fields
 
@@ -131,7 +132,7 @@ class _Pass:
         people = len(lane.appraisal.shares)
         root = zero_ints((1, len(lane.search.line)))
         root[0, self._people] = to_words(np.ones(people, bool))
-        return root, np.ones((1, people)), False
+        return root, self._speeds[None].copy(), False
 
     def _arrivals(self, layer: int) -> tuple[Ints, Floats, bool]:
         """The states in the order that `appraise` needs, their parents' weights, and whether some found no room."""

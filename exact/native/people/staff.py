@@ -18,6 +18,9 @@ from malbp.reasoning import numbering
 from malbp.reasoning.figures import float_times
 from malbp.reasoning.machine_rows import Sparse
 
+_LARGE = 50_000
+_TINY = 1e-9  # for one who can do nothing that takes time
+
 
 class Machines(NamedTuple):
     """Those that run on alone. A *use* is a task in a machine's row."""
@@ -39,10 +42,26 @@ class Staff(NamedTuple):
     steps: list[Fraction]  # each load of a person is a multiple of theirs
 
 
+def is_large(problem: Problem) -> bool:
+    """Even the narrowest pass then takes a good part of a second."""
+    return len(problem.people) * len(problem.times) >= _LARGE
+
+
 @derived
 def times_of(problem: Problem) -> Floats:
     """[person, task], which is infinite where they cannot do it."""
     return np.array(float_times(problem))
+
+
+@derived
+def speeds_of(problem: Problem) -> Floats:
+    """For each of the staff, at the tasks that they can do, and 1 on average. They are the first guess at weights."""
+    times = staff_of(problem).times
+    can_do = np.isfinite(times)
+    own = np.where(can_do, times, 0)
+    usual = own.sum(axis=0) / can_do.sum(axis=0).clip(1)
+    speeds: Floats = (can_do @ usual + _TINY) / (own.sum(axis=1) + _TINY)
+    return speeds / speeds.mean()
 
 
 @derived
