@@ -20,10 +20,13 @@ from common import print_table
 _Environment = dict[str, str]
 _COMPARE = "compare --instance kilbridge --time-limit 3600"
 _KETTLE = "malbp solve kettle --workers 12"
+_NUMBA = 'python -c "import numba"'
 _ALL_OF_A_PLAIN_LINE = "compare --instance jackson --solvers native"
 
 
 def _command(words: str) -> list[str]:
+    if words == _NUMBA:
+        return [sys.executable, "-c", "import numba"]
     return [sys.executable, "-P", "-m", *words.split()]
 
 
@@ -89,8 +92,9 @@ def commands(_: Path) -> None:
         subprocess.run(
             _command("malbp.kernels.worker plain rules numbers bounds people sharing hga simulator"), check=True
         )
-        for words, repeats in ((_KETTLE, 15), (_COMPARE, 3)):
-            median = statistics.median(_seconds(words, environment) for _ in range(repeats))
-            yield [f"`{words}`", "full", f"{median:.1f} s"]
+        in_turns = [(_seconds(_KETTLE, environment), _seconds(_NUMBA, environment)) for _ in range(15)]
+        comparing = [_seconds(_COMPARE, environment) for _ in range(3)]
+        for words, times in zip((_KETTLE, _NUMBA, _COMPARE), (*zip(*in_turns, strict=True), comparing), strict=True):
+            yield [f"`{words}`", "full", f"{statistics.median(times):.2f} s"]
 
     print_table(("Whole command", "Cache", "Time"), rows(dict(os.environ)))

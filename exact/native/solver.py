@@ -21,10 +21,13 @@ from malbp.schema.features import EQUAL_WORKERS, FEWEST_MACHINES, LEAST_CHANGE, 
 
 DEFAULT_MEMORY = 2 * 10**9
 _INTERPRETER = 300 * 10**6  # bytes that Python, Numba and a large instance take before the search starts
+_SMALL, _AMPLE = 50, 0.5  # tasks, and seconds, with which a command starts in the interpreter
 _LOCAL_ONLY = 10  # times the effort for local moves, where no pass can help with evenness
 
 
 def solve(problem: Problem, run: Run) -> None:
+    if run.is_in_vain:
+        return
     run.threads_used = run.threads_used or 1
     memory = run.memory_limit or DEFAULT_MEMORY
     memory = max(memory - _INTERPRETER, memory // 8)
@@ -47,6 +50,7 @@ def solve(problem: Problem, run: Run) -> None:
 def _solve_with_equal_workers(problem: Problem, run: Run, memory: int) -> None:
     incumbent = Incumbent(heaviest_first(problem), run)
     with waiting.needing([*kits.kits_for(incumbent.problem), *kits.kits_for(problem)], run.should_stop) as need:
+        need.is_small = not problem.features and len(problem.times) <= _SMALL and run.time_left() > _AMPLE
         try:
             if run.start:
                 incumbent.improve(run.start)
@@ -69,9 +73,9 @@ def _second_objective(problem: Problem, targets: Targets, memory: int) -> None:
     incumbent = targets.incumbent
     incumbent.ensure_a_line()
     best = incumbent.line
-    if best is None:
-        return
     run = incumbent.run
+    if best is None or run.is_in_vain:
+        return
     effort = run.options.smoothing
     is_proven = incumbent.lower >= incumbent.upper
     if problem.is_u and is_proven:

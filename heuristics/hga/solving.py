@@ -15,7 +15,6 @@ from heuristics.hga.decoding import decode_one, decoder_for, to_line
 from heuristics.hga.evolution import Breeding, evolve, make_population
 from heuristics.hga.own_operators import Change, Crossover, Operators, breed
 from malbp import Problem, Run, Skip, Solver
-from malbp.basics import memory
 from malbp.kernels import waiting
 from malbp.kernels.arrays import to_graph
 from malbp.kernels.jit import zero_ints
@@ -50,6 +49,8 @@ def solve(problem: Problem, run: Run, own: Operators | None = None) -> None:
     if problem.workers is None:
         raise Skip("hGA minimises the cycle time for a given workforce; give workers, or use an exact solver")
     needed = 16 * run.options.population * len(problem.times)
+    from malbp.basics import memory  # and so psutil, which those who only borrow an operator need not import
+
     if needed > memory.allowance(run.memory_limit):
         raise Skip(f"the population needs {needed / 1e9:.1f} GB of memory, too much; make it smaller")
     run.threads_used = 1

@@ -10,7 +10,7 @@ import re
 import unicodedata
 from functools import cache
 
-_UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]")
+_UNSPACED = "[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7af]"
 _PLAIN_WORD = re.compile("[A-Z0-9]+[a-z]*|[a-z]+")
 LONGEST_HEADER = 120
 
@@ -26,13 +26,17 @@ def fold(text: str) -> str:
 
 
 @cache
-def pattern(entries: str) -> re.Pattern[str]:
-    def expression(entry: str) -> str:
+def pattern(entries: str, for_ascii: bool = False) -> re.Pattern[str]:
+    """One that is only `for_ascii` text leaves out the other scripts, and so is compiled much sooner."""
+    words, anywhere = [], []
+    for entry in entries.split():
         core = re.escape(fold(entry))
-        if _UNSPACED.match(entry):
-            return core
-        return (r"\S*" if entry[0] == "*" else "") + core + (r"\S*" if entry[-1] == "*" else "")
-
-    anywhere = "|".join(expression(entry) for entry in entries.split() if _UNSPACED.match(entry))
-    words = "|".join(expression(entry) for entry in entries.split() if not _UNSPACED.match(entry))
-    return re.compile(rf"(?<!\S)(?:{words})(?!\S)" + (f"|{anywhere}" if anywhere else ""))
+        if for_ascii and not core.isascii():
+            continue
+        if not core.isascii() and re.match(_UNSPACED, entry):
+            anywhere.append(core)
+        else:
+            words.append(r"\S*" + core if entry[0] == "*" else core)
+            if entry[-1] == "*":
+                words[-1] += r"\S*"
+    return re.compile("|".join([rf"(?<!\S)(?:{'|'.join(words) or '(?!)'})(?!\S)", *anywhere]))

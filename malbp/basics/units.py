@@ -29,7 +29,10 @@ _SPELLINGS = {
 def unit_named(text: str) -> str | None:
     """The unit that is all of this text."""
     folded = fold(text).removeprefix("in ")
-    return next((unit for unit, spellings in _SPELLINGS.items() if pattern(spellings).fullmatch(folded)), None)
+    for unit, spellings in _SPELLINGS.items():
+        if pattern(spellings, folded.isascii()).fullmatch(folded):
+            return unit
+    return None
 
 
 def seconds_in(unit: str) -> Fraction | None:

@@ -23,7 +23,7 @@ def _lists() -> dict[str, Any]:
 def _has(text: str, name: str) -> bool:
     if name == "unit":
         return bool(unit_in(text))
-    return bool(pattern(_lists()[name]).search(fold(text.replace("%", " percent "))))
+    return bool(pattern(_lists()[name], text.isascii()).search(fold(text.replace("%", " percent "))))
 
 
 def says(text: str, lists: str) -> bool:
@@ -40,13 +40,13 @@ def says_only(text: str, lists: str, beside: str = "filler") -> bool:
         return False
     rest = fold(text)
     for name in f"{lists}|{beside}|filler".split("|"):
-        rest = pattern(_lists()[name]).sub("", rest)
+        rest = pattern(_lists()[name], text.isascii()).sub("", rest)
     return all(word.isdigit() or unit_named(word) for word in rest.split())
 
 
 def is_word(text: str, name: str) -> bool:
     """Whether all of it is one entry of that list."""
-    return bool(pattern(_lists()[name]).fullmatch(fold(text.lower())))
+    return bool(pattern(_lists()[name], text.isascii()).fullmatch(fold(text.lower())))
 
 
 @lru_cache(maxsize=4096)

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import logging
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +24,7 @@ from malbp.basics import clock
 from malbp.kernels import compiler, folder
 
 PATIENCE = 5.0  # seconds of interpreting, for a program; for each search of a command, up to three times that in all
+_BRIEFLY = 0.25  # seconds of it, where the kernels are compiled but not loaded
 
 _IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 _LOG = logging.getLogger("malbp")
@@ -48,6 +50,14 @@ def call(name: str, interpreted: _Call, compiled: _Call) -> Any:
     return interpreted() if _IS_OFF else _POLICY.get()(name, interpreted, compiled)
 
 
+def _timed(interpreted: _Call) -> Any:
+    started = time.perf_counter()
+    try:
+        return interpreted()
+    finally:
+        _Process.interpreted += time.perf_counter() - started
+
+
 @contextmanager
 def following(policy: Policy) -> Iterator[None]:
     token = _POLICY.set(policy)
@@ -60,6 +70,8 @@ def following(policy: Policy) -> Iterator[None]:
 class Need:
     """The policy of one piece of work."""
 
+    is_small = False  # whether it is worth a brief try in the interpreter, on the clock
+
     def __init__(self, kits: Sequence[str], should_stop: Callable[[], bool]) -> None:
         self._kits = kits
         self._should_stop = should_stop
@@ -69,8 +81,10 @@ class Need:
         self._has_waited = self._has_given_up = False
 
     def __call__(self, name: str, interpreted: _Call, compiled: _Call) -> Any:
-        if self._has_waited or folder.is_marked(name):
+        if self._has_waited:
             return compiled()
+        if folder.is_marked(name):
+            return _timed(interpreted) if self._is_sooner_without_numba() else compiled()
         if self._has_given_up or _IS_AN_EXTRA.get():
             return interpreted()
         if _Process.interpreted >= self._impatient_at:
@@ -78,12 +92,13 @@ class Need:
             return compiled()
         if not _Process.is_a_command:
             _say_interpreted()
-        started = time.perf_counter()
-        try:
-            with clock.stopped():
-                return interpreted()
-        finally:
-            _Process.interpreted += time.perf_counter() - started
+        with clock.stopped():
+            return _timed(interpreted)
+
+    def _is_sooner_without_numba(self) -> bool:
+        """A command may well end after this work, and importing Numba takes longer than most small searches."""
+        is_brief = _Process.interpreted < _BRIEFLY and "numba" not in sys.modules
+        return self.is_small and _Process.is_a_command and is_brief
 
     def wait(self) -> None:
         """For the kits. If the work is stopped before they are ready, this leaves the `needing` block."""

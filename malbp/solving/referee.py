@@ -109,7 +109,8 @@ class Referee:
         """
 
         def listener(*_: object) -> None:
-            if (worst and self._bound > worst) or (enough and self.value is not None and self.value <= enough):
+            self.run.is_in_vain = bool(worst and self._bound > worst)
+            if self.run.is_in_vain or (enough and self.value is not None and self.value <= enough):
                 self.stop()
 
         self.run.start = to_start(self.instance, self.question, start)

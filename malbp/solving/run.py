@@ -41,6 +41,7 @@ class Run:
         self.may_construct = settings.may_construct
         self.statistics: dict[str, float] = {}
         self.stopped_by: StoppedBy | None = None
+        self.is_in_vain = False  # whether the bound has shown that none of its lines will be used
         self._referee = referee
 
     def time_left(self) -> float:

@@ -21,7 +21,7 @@ def test_people_on_two_threads_equal_exhaustive_search(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("exact.native.people.search._ALONE", 0)
         patch.setattr("exact.native.people.search._open", lambda *_: None)
-        patch.setattr("exact.native.people.strategies._WORTH_HELP", seed % 8)
+        patch.setattr("exact.native.people.strategies._WIDE", seed % 8)
         result = malbp.solve(instance, threads=2, **question)
     best = best_with_people(instance, **question)[0]
     assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best)

@@ -217,6 +217,21 @@ def test_ctrl_c_ends_the_wait_with_a_line(monkeypatch, line, calls):
     assert (result.interrupted, malbp.verify(line, result).valid, cold.waits) == (True, True, 1)
 
 
+def test_a_command_on_a_small_line_does_without_numba_though_the_kernels_are_compiled():
+    waiting.load("plain")
+    program = """
+import sys, malbp
+from malbp.kernels import waiting
+waiting._BRIEFLY = float(sys.argv[1])
+with waiting.in_a_command():
+    print(malbp.solve(malbp.read("kettle"), workers=12, explain=True).stations, "numba" in sys.modules)
+"""
+    brief, at_once = (
+        subprocess.check_output([sys.executable, "-c", program, seconds], text=True) for seconds in ("60", "0")
+    )
+    assert brief.endswith("False\n") and at_once == brief.replace("False\n", "True\n")
+
+
 def test_a_timed_run_interprets_nothing(monkeypatch):
     from malbp.schema.asking import ask
     from malbp.solving import harness, registry

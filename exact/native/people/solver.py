@@ -38,7 +38,7 @@ def solve_with_people(problem: Problem, run: Run, memory: int) -> None:
             return
         reserve = min(_SECONDS_FOR_EVENNESS, run.time_left() / 25)
         line = search("cycle_time" if problem.workers else "workers", line, reserve)
-        if line and not problem.today:
+        if line and not (problem.today or run.is_in_vain):
             run.offer_line(even_out(problem, line, run.seed, run.options.smoothing, run.should_stop))
 
 

@@ -61,7 +61,7 @@ def speeds_of(problem: Problem) -> Floats:
     own = np.where(can_do, times, 0)
     usual = own.sum(axis=0) / can_do.sum(axis=0).clip(1)
     speeds: Floats = (can_do @ usual + _TINY) / (own.sum(axis=1) + _TINY)
-    return speeds / speeds.mean()
+    return speeds / float(speeds.mean())
 
 
 @derived

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from malbp.formats.words import is_word, means_nothing
 
@@ -18,6 +18,7 @@ _AROUND = "[](){}（）［］｛｝【】'\" "
 _LONGEST_ID = 15  # in pieces, with the separators between them
 
 
+@lru_cache(maxsize=4096)  # each cell is tried against several columns
 def loosely(text: str) -> str:
     """What is left of an id without its case, its spacing, and the zeros around a whole number."""
     folded = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
