@@ -19,7 +19,7 @@ import malbp
 _GRAPHS = ("ARC83", "MUKHERJE", "ARC111", "BARTHOL2", "SCHOLL")
 _GENERATED = (150, 300, 600)
 _MACHINES = (8, 4, 3, 2, 2, 1, 1, 1)  # how often each type is needed
-_SEEDS, _SECONDS = (0, 1), 10
+_SEEDS, _SECONDS = {"machines": 5, "moves": 2, "models": 2}, 10
 _KINDS = {
     "machines": "Two machine types a station",
     "moves": "One worker fewer, and few moves",
@@ -50,10 +50,11 @@ def questions(folder: Path, kind: str, seed: int) -> Iterator[tuple[str, malbp.I
 
 def gaps(folder: Path) -> None:
     def row(kind: str) -> list[object]:
-        cases = [case for seed in _SEEDS for case in questions(folder, kind, seed)]
+        cases = [case for seed in range(_SEEDS[kind]) for case in questions(folder, kind, seed)]
         results = [malbp.solve(line, time_limit=_SECONDS, **asked) for _, line, asked in cases]
+        results = [result for result in results if result.status != "infeasible"]
         found = [result.gap if result.stations else 1.0 for result in results]
         proven = sum(result.status == "optimal" for result in results)
-        return [_KINDS[kind], len(cases), proven, f"{statistics.mean(found):.2%}", f"{max(found):.2%}"]
+        return [_KINDS[kind], len(results), proven, f"{statistics.mean(found):.2%}", f"{max(found):.2%}"]
 
     print_table(("Plant lines", "Cases", "Proven", "Mean gap", "Worst gap"), map(row, _KINDS))

@@ -18,7 +18,9 @@ from exact.native.passes.prices import (
     learn_scarcity,
     make_order,
     make_prices,
+    on_chains,
     vary_scarcity,
+    with_chains,
     with_urgency,
 )
 from exact.native.passes.run import Beam, Outcome, run_pass
@@ -134,6 +136,9 @@ class Targets:
         thrift = _LEAST_THRIFT_ON_A_U ** rng.random() if rng and problem.is_u else 1.0
         capacity = target.capacities[-1] / problem.max_per_station
         prices = make_prices(self.tasks, times, capacity, ends, duals, rng, thrift)
+        if rng and problem.machines and problem.max_machine_types:
+            gap = float(self.incumbent.upper / (self.incumbent.lower or 1) - 1)
+            prices = with_chains(prices, on_chains(problem)[self.tasks.original], gap, rng)
         return with_urgency(prices, places_of(problem)[ends], rng) if problem.is_numbered else prices
 
     def _with_programme(self, value: Fraction) -> Target:

@@ -12,6 +12,9 @@ import numpy as np
 
 from exact.native.state.station_numbers import Places
 from exact.native.state.tasks import BACK, FRONT, Tasks
+from malbp import Problem
+from malbp.basics.derived import derived
+from malbp.basics.graph import Neighbours
 from malbp.kernels.jit import Floats, Ints
 
 _TOTAL = 2.0**50
@@ -20,6 +23,8 @@ _TOTAL = 2.0**50
 _FOR_LENGTH, _OFF_EACH_TASK, _FOR_FOLLOWERS, _FOR_DUAL = 0.01, 0.003, 0.03, 8.0
 _SPREAD = 4.0
 _FOR_URGENCY = 0.1  # at most, on the price of a task that is due at once
+_FOR_CHAINS, _MOST_FOR_CHAINS = 25, 2.0  # in mean prices: for each unit of the gap, and at most
+_NEAR_THE_LONGEST = 8  # the power of a chain's length, as a share of the longest
 _LEAST_SHARE = 1 / 8  # of its time, that a task costs
 
 _BY_RATE = 0.15  # the share of the passes that try first the tasks with the highest price for their time
@@ -77,6 +82,39 @@ def with_urgency(prices: Ints, places: Places, rng: random.Random | None) -> Int
     share = _FOR_URGENCY * (rng.random() ** 2 if rng else _FOLLOWERS_IN_ORDER)
     urgent: Ints = prices + (prices * urgency * share).astype(np.int64)
     return urgent
+
+
+def with_chains(prices: Ints, on_chains: Floats, gap: float, rng: random.Random) -> Ints:
+    """A line that falls behind on its longest chain must end in idle stations. The wider the gap, the more it pays."""
+    share = min(_MOST_FOR_CHAINS, _FOR_CHAINS * gap) * _SPREAD ** rng.uniform(-1, 1)
+    favoured: Ints = prices + (share * prices.mean() * on_chains).astype(np.int64)
+    return favoured
+
+
+@derived
+def on_chains(problem: Problem) -> Floats:
+    """For each task, from 0 to 1: how nearly it is on the chain of tasks that changes its machines most often."""
+    tasks = range(len(problem.times))
+    up_to = _stations_along(problem, problem.predecessors, tasks)
+    from_on = _stations_along(problem, problem.successors, tasks[::-1])
+    through = np.add(up_to, from_on)
+    shares: Floats = (through / through.max()) ** _NEAR_THE_LONGEST
+    return shares
+
+
+def _stations_along(problem: Problem, before: Neighbours, order: range) -> list[int]:
+    """For each task, about the most stations that the machine types alone force on a chain that ends in it."""
+    stations = [1] * len(order)
+    types = [set(own) for own in problem.machines]  # at the last of them
+    for task in order:
+        if before[task]:
+            longest = max(before[task], key=lambda other: (stations[other], len(types[other])))
+            stations[task] = stations[longest]
+            if len(types[longest] | types[task]) > (problem.max_machine_types or 0):
+                stations[task] += 1
+            else:
+                types[task] |= types[longest]
+    return stations
 
 
 def first_scarcity(limits: int) -> Floats | None:
