@@ -100,19 +100,10 @@ def sewing_line(seed: int, operations: int = 60, people: int = 40) -> malbp.Inst
     return malbp.Instance(tasks, people=staff, max_per_station=2)
 
 
-def sewing(_: Path, seeds: tuple[int, ...] = (4, 5)) -> None:
+def sewing(_: Path, seeds: range = range(4, 10)) -> None:
+    malbp.solve(sewing_line(0, 100, 45), time_limit=0.5)  # which loads it
     rows = []
-    malbp.solve(sewing_line(0), time_limit=0.5)  # which loads it
-    for seed in seeds:
-        brief, long = (malbp.solve(sewing_line(seed), time_limit=seconds, threads=1) for seconds in (10, 60))
-        first = next(seconds for seconds, value, _ in brief.history if value)
-        figures = (f"{float(value):.2f}" for value in (brief.value, long.value, long.lower_bound))
-        rows.append(
-            [
-                "By machine" if seed % 2 else "At random",
-                f"{first:.2f} s",
-                *figures,
-                f"{float(1 - long.value / brief.value):.2%}",
-            ]
-        )
-    print_table(("Skills", "First line", "After 10 s", "After 60 s", "Bound", "Bettered by"), rows)
+    for skills, own_seeds in (("At random", seeds[::2]), ("By machine", seeds[1::2])):
+        gaps = [malbp.solve(sewing_line(seed), time_limit=10).gap for seed in own_seeds]
+        rows.append([skills, len(gaps), f"{mean(gaps):.1%}", f"{max(gaps):.1%}"])
+    print_table(("Skills", "Lines", "Mean gap", "Worst gap"), rows)

@@ -80,6 +80,7 @@ class Ascent(Strategy):
         if self.covering is None or aim != self.aim:
             goal = incumbent.goal_below(aim.value)
             self.covering = Covering(incumbent.problem, goal, aim.is_for_duals, self.covering)
+            self.covering.add_stations(incumbent.line or ())
             self.work += _SETTING_UP
         covering = self.covering
         before = covering.work

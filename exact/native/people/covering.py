@@ -20,7 +20,7 @@ from exact.native.people.goal import Beam, Goal
 from exact.native.people.lane import make_search, shares_of
 from exact.native.people.pace_limit import check_near_ties, make_pace_limit
 from exact.native.people.patterns import NOBODY, Patterns
-from exact.native.people.staff import staff_of
+from exact.native.people.staff import speeds_of, staff_of
 from exact.native.people.workspace import NEXT, STEPS
 from exact.native.state.admission import make_admission
 from exact.native.state.bits import members_of, to_words, words_for
@@ -28,22 +28,30 @@ from malbp import Problem
 from malbp.basics.derived import derived
 from malbp.kernels.arrays import to_rules
 from malbp.kernels.jit import Floats, Ints, zero_ints
+from malbp.reasoning.figures import pace_of
+from malbp.reasoning.problem import Line, people_of
 
-_MOST_TASKS, _MOST_CREWS = 1000, 50_000
-_EFFORT, _SLICE = 200_000, 300_000  # steps for a crew, and between two looks at the clock
+_MOST_TASKS, _MOST_CREWS, _MOST_TRIED = 1000, 50_000, 400_000
+# Steps: for all crews at first, and for each. The first duals are wild, and not worth an exact search.
+_FIRST_EFFORT, _LEAST_EFFORT, _MOST_EFFORT, _MORE_EFFORT = 20_000_000, 2000, 200_000, 1.3
+_SLICE = 300_000  # steps between two looks at the clock
 _BUCKETS = 200
 _LEAST_GAIN = 1e-6  # of a pattern that is added, where a person is worth 1 on average
 _NEAR_ENOUGH = 0.008  # between the programme's value and its bound
 _SMOOTHING = 0.6  # the share of the best duals in those that are tried
-_LOWERED = 0.7  # the people's part of inherited duals, which can only be raised
+_LOWERED = 0.7  # the people's part of the first duals that are tried, which can only be raised
 _MOST_WORTH = 2.5  # in duals for the passes. Or else all the worth may go to one who is fully used, and prune nothing.
 _WORK_A_PIVOT = 5  # for each row, in steps of the search
-_OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", "simplex_strategy": 4}  # the primal method
+_PIVOTS = 600  # between two looks at the clock
+_PRIMAL = {"simplex_strategy": 4, "simplex_iteration_limit": _PIVOTS}  # as new columns leave a basis feasible
+_OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", **_PRIMAL}
 
 
 @derived
 def crews_of(problem: Problem) -> Ints:
     """All whose members have a task in common. None at all on a line that is too large for the programme."""
+    if len(problem.times) > _MOST_TASKS:
+        return zero_ints((0, 0))
     able = to_words(np.isfinite(staff_of(problem).times))
     everyone = np.arange(len(able))
     crews = np.full((len(able), problem.max_per_station), NOBODY)
@@ -51,7 +59,7 @@ def crews_of(problem: Problem) -> Ints:
     common = able
     found = [crews]
     for member in range(1, problem.max_per_station):
-        if len(crews) * len(able) > 8 * _MOST_CREWS:
+        if len(crews) * len(able) > _MOST_TRIED:
             return crews[:0]
         can_join = (common[:, None] & able).any(axis=2) & (everyone > crews[:, [member - 1]])
         smaller, person = np.nonzero(can_join)
@@ -60,7 +68,7 @@ def crews_of(problem: Problem) -> Ints:
         crews[:, member] = person
         found.append(crews)
     crews = np.concatenate(found)
-    return crews if len(crews) <= _MOST_CREWS and len(problem.times) <= _MOST_TASKS else crews[:0]
+    return crews if len(crews) <= _MOST_CREWS else crews[:0]
 
 
 @derived
@@ -89,10 +97,11 @@ class Covering:
         self._pace_limit = make_pace_limit(problem, goal.cycle_time, goal.a_tie_fits)
         shares = shares_of(problem, self._pace_limit)
         self._people, self._tasks = shares.shape
-        self._search = make_search(problem, goal, Beam(False, 1, _EFFORT, buckets=_BUCKETS), shares, 0)
+        crews = crews_of(problem)
+        effort = max(_LEAST_EFFORT, min(_MOST_EFFORT, _FIRST_EFFORT // (1 + len(crews))))
+        self._search = make_search(problem, goal, Beam(False, 1, effort, buckets=_BUCKETS), shares, 0)
         self._search.sums[0] = 0
         self._admission = make_admission(to_rules(problem), np.arange(self._tasks))
-        crews = crews_of(problem)
         words = words_for(self._tasks)
         self._patterns = Patterns(
             crews,
@@ -105,11 +114,22 @@ class Covering:
         )
         self.columns: list[tuple[float, Ints, list[int]]] = []  # each has a pace, a crew, and its tasks
         self._highs = self._empty_programme()
-        self._inherited: Floats | None = None
+        speeds = speeds_of(problem)
+        guess = np.concatenate([(speeds[:, None] * shares).min(axis=0).clip(max=_MOST_WORTH), speeds, [0]])
         if earlier and earlier.best is not None:
-            self._inherited = earlier.best.copy()
-            self._inherited[self._tasks :] *= _LOWERED
+            guess = earlier.best.copy()
             self._add([column for column in earlier.columns if column[0] < self._pace_limit.sure[-1]])
+        guess[self._tasks :] *= _LOWERED
+        self._guess: Floats | None = guess
+
+    def add_stations(self, line: Line) -> None:
+        """Those that keep the pace. With a near line's, the programme need not look for a first cover."""
+        problem = self._problem
+        place = staff_of(problem).original.argsort()
+        for crew, tasks in line:
+            pace = float(pace_of(problem, people_of(crew), tasks))
+            if pace < self._pace_limit.sure[-1]:
+                self._add([(pace, place[list(people_of(crew))], list(tasks))])
 
     def _empty_programme(self) -> Any:
         """It has a row for each task, one for each person, and one for all the people together."""
@@ -130,13 +150,16 @@ class Covering:
 
     def improve(self, should_stop: Callable[[], bool]) -> bool:
         """Work a little. Returns whether that is the end."""
-        if self._inherited is not None:
-            self._try(self._inherited, should_stop)
-            self._inherited = None
+        if self._guess is not None:
+            self._try(self._guess, should_stop)
+            self._guess = None
             return self.is_refuted
         highs = self._highs
         highs.run()
-        self.work += _WORK_A_PIVOT * highs.getNumRow() * (1 + max(0, highs.getInfo().simplex_iteration_count))
+        pivots = max(0, highs.getInfo().simplex_iteration_count)
+        self.work += _WORK_A_PIVOT * highs.getNumRow() * (1 + pivots)
+        if pivots >= _PIVOTS:
+            return False
         at_most = highs.getObjectiveValue() / self._people
         if not highs.getSolution().dual_valid or (at_most <= SLACK and not self._is_for_duals):
             return True
@@ -190,6 +213,7 @@ class Covering:
                 return None
             patterns.price(self._search, self._pace_limit, self._admission, found, duals.tasks, at[STEPS] + _SLICE)
         self.work += int(at[STEPS])
+        self._search = self._search._replace(effort=min(_MOST_EFFORT, int(self._search.effort * _MORE_EFFORT)))
         were_right = check_near_ties(self._problem, self._pace_limit, self.goal.cycle_time)
         return found.held - members if were_right else None
 

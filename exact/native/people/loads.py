@@ -116,9 +116,10 @@ def release(search: Search, task: int, change: int) -> None:
 def buckets_a_unit(search: Search, pace_limit: PaceLimit, size: int, maybe: float) -> float:
     """Of time, in the knapsack. One person's times are whole steps, so more than one a step would tell nothing."""
     most = (search.worth.shape[2] - 1) / max(maybe, 1e-300)
-    if size > 1:
+    step = pace_limit.steps[search.crew[0]]
+    if size > 1 or step == np.inf:
         return float(most)
-    return float(min(most, SLACK / min(pace_limit.steps[search.crew[0]], maybe + 1e-300)))
+    return float(min(most, SLACK / min(step, maybe + 1e-300)))
 
 
 @inlined

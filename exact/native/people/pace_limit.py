@@ -33,7 +33,7 @@ class PaceLimit(NamedTuple):
 
     sure: Floats
     maybe: Floats
-    steps: Floats  # [person]
+    steps: Floats  # [person]: infinite if floats cannot count them
     a_tie_fits: bool
     near_ties: Ints  # as states. The KEY says whether it fits; then come the crew, its loads in steps, and the tasks.
     slots: NDArray[np.int32]

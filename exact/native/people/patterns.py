@@ -103,8 +103,10 @@ def search_crew(
 
 @inlined
 def joins(search: Search, admission: Admission, patterns: Patterns, size: int, depth: int, place: int) -> bool:
-    """Not if one of its predecessors follows the load, and was left out."""
+    """Not if one of its predecessors follows the load, and was left out. Without a price, it can only lie between."""
     graph, task = search.graph, search.by_place[TASK, place]
+    if search.figures[PRICE, place] == 0 and not has(patterns.behind[depth], task):
+        return False
     for arc in range(graph.before_from[task], graph.before_from[task + 1]):
         if has(patterns.behind[depth], graph.before[arc]) and not has(search.load, graph.before[arc]):
             return False
