@@ -17,7 +17,7 @@ from numbered_lines import numbered_case, with_new_stations, with_stock
 from people_lines import best_with_people, people_case, with_people
 
 import malbp
-from exact.native.people import ascent, covering, pace_limit, passes
+from exact.native.people import ascent, covering, pace_limit, passes, pricing
 from exact.native.people.evenness import even_out
 from exact.native.people.subproblem import Subproblem
 from malbp import Instance, Person, Solution, Station, Task
@@ -97,7 +97,7 @@ def test_patterns_never_refute_the_best_line_and_their_duals_keep_it(seed, is_ba
     problem = pose(instance, ask(instance, question))
     cycle_time = problem.cycle_time or best / problem.unit
     goal = passes.Goal(cycle_time, True, problem.workers or int(best), problem.max_moves or 0)
-    with mock.patch.multiple(covering, _MOST_EFFORT=effort, _LEAST_EFFORT=effort):
+    with mock.patch.multiple(pricing, _MOST_EFFORT=effort, _LEAST_EFFORT=effort):
         longer = solved(problem, goal._replace(cycle_time=cycle_time * Fraction(9, 8)), is_for_duals=True)
         programmes = [longer, solved(problem, goal, False, longer), solved(problem, goal, True)]
     for programme in programmes:

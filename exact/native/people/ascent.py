@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from exact.native.driver.scheduler import Strategy
 from exact.native.people.appraisal import Duals
-from exact.native.people.covering import Covering, crews_of
+from exact.native.people.covering import Covering
 from exact.native.people.goal import Goal
 from exact.native.people.incumbent import WithPeople
+from exact.native.people.pricing import crews_of
 from malbp.reasoning import bounds
 
 _SHARE, _LATER_SHARE = 1.0, 0.1  # while it is urgent, and after that

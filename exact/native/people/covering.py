@@ -4,7 +4,8 @@ HiGHS solves that linear programme, whose columns are generated. Its duals give 
 *worth*. No proof rests on them as they come: the worths are raised until no crew has a pattern that is worth more than
 its members. If the prices then add up to more than the worths of those who can be placed, there is no line.
 
-That holds under every feature, as what the patterns leave out only rules out more lines.
+That holds under every feature that goes with people. The patterns leave out the stock and the stations' numbers, which
+only rule out more lines. It would not hold on a U.
 """
 
 from __future__ import annotations
@@ -14,71 +15,24 @@ from typing import Any
 
 import numpy as np
 
-from exact.native.people import patterns
 from exact.native.people.appraisal import SLACK, Duals
-from exact.native.people.goal import Beam, Goal
-from exact.native.people.lane import make_search, shares_of
-from exact.native.people.pace_limit import check_near_ties, make_pace_limit
-from exact.native.people.patterns import NOBODY, Patterns
+from exact.native.people.goal import Goal
+from exact.native.people.pricing import Pattern, Pricing
 from exact.native.people.staff import speeds_of, staff_of
-from exact.native.people.workspace import NEXT, STEPS
-from exact.native.state.admission import make_admission
-from exact.native.state.bits import members_of, to_words, words_for
 from malbp import Problem
-from malbp.basics.derived import derived
-from malbp.kernels.arrays import to_rules
-from malbp.kernels.jit import Floats, Ints, zero_ints
+from malbp.kernels.jit import Floats
 from malbp.reasoning.figures import pace_of
 from malbp.reasoning.problem import Line, people_of
 
-_MOST_TASKS, _MOST_CREWS, _MOST_TRIED = 1000, 50_000, 400_000
-# Steps: for all crews at first, and for each. The first duals are wild, and not worth an exact search.
-_FIRST_EFFORT, _LEAST_EFFORT, _MOST_EFFORT, _MORE_EFFORT = 20_000_000, 2000, 200_000, 1.3
-_SLICE = 300_000  # steps between two looks at the clock
-_BUCKETS = 200
-_LEAST_GAIN = 1e-6  # of a pattern that is added, where a person is worth 1 on average
 _NEAR_ENOUGH = 0.008  # between the programme's value and its bound
 _SMOOTHING = 0.6  # the share of the best duals in those that are tried
 _LOWERED = 0.7  # the people's part of the first duals that are tried, which can only be raised
 _MOST_WORTH = 2.5  # in duals for the passes. Or else all the worth may go to one who is fully used, and prune nothing.
+_PATTERNS_A_ROW = 2  # that are added at a time
 _WORK_A_PIVOT = 5  # for each row, in steps of the search
 _PIVOTS = 600  # between two looks at the clock
 _PRIMAL = {"simplex_strategy": 4, "simplex_iteration_limit": _PIVOTS}  # as new columns leave a basis feasible
 _OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", **_PRIMAL}
-
-
-@derived
-def crews_of(problem: Problem) -> Ints:
-    """All whose members have a task in common. None at all on a line that is too large for the programme."""
-    if len(problem.times) > _MOST_TASKS:
-        return zero_ints((0, 0))
-    able = to_words(np.isfinite(staff_of(problem).times))
-    everyone = np.arange(len(able))
-    crews = np.full((len(able), problem.max_per_station), NOBODY)
-    crews[:, 0] = everyone
-    common = able
-    found = [crews]
-    for member in range(1, problem.max_per_station):
-        if len(crews) * len(able) > _MOST_TRIED:
-            return crews[:0]
-        can_join = (common[:, None] & able).any(axis=2) & (everyone > crews[:, [member - 1]])
-        smaller, person = np.nonzero(can_join)
-        common = common[smaller] & able[person]
-        crews = crews[smaller]
-        crews[:, member] = person
-        found.append(crews)
-    crews = np.concatenate(found)
-    return crews if len(crews) <= _MOST_CREWS else crews[:0]
-
-
-@derived
-def _followers(problem: Problem) -> Ints:
-    follows = np.zeros((len(problem.times),) * 2, bool)
-    for task in reversed(range(len(follows))):
-        for successor in problem.successors[task]:
-            follows[task] |= follows[successor]
-            follows[task, successor] = True
-    return to_words(follows)
 
 
 class Covering:
@@ -89,47 +43,43 @@ class Covering:
 
     def __init__(self, problem: Problem, goal: Goal, is_for_duals: bool, earlier: Covering | None) -> None:
         self.goal = goal
-        self.work = 0
+        self.best: Floats | None = None  # of the duals, by row
+        self.patterns: list[Pattern] = []
+        self._need = 0.0  # under the best duals: the tasks over the people
         self._is_for_duals = is_for_duals
-        self.best: Floats | None = None  # of the duals
-        self._need = 0.0  # under those: the tasks over the people
         self._problem = problem
-        self._pace_limit = make_pace_limit(problem, goal.cycle_time, goal.a_tie_fits)
-        shares = shares_of(problem, self._pace_limit)
-        self._people, self._tasks = shares.shape
-        crews = crews_of(problem)
-        effort = max(_LEAST_EFFORT, min(_MOST_EFFORT, _FIRST_EFFORT // (1 + len(crews))))
-        self._search = make_search(problem, goal, Beam(False, 1, effort, buckets=_BUCKETS), shares, 0)
-        self._search.sums[0] = 0
-        self._admission = make_admission(to_rules(problem), np.arange(self._tasks))
-        words = words_for(self._tasks)
-        self._patterns = Patterns(
-            crews,
-            shares,
-            _followers(problem),
-            behind=zero_ints((self._tasks + 1, words)),
-            held=np.zeros(len(crews)),
-            loads=zero_ints((len(crews), words)),
-            paces=np.zeros(len(crews)),
-        )
-        self.columns: list[tuple[float, Ints, list[int]]] = []  # each has a pace, a crew, and its tasks
+        self._pricing = Pricing(problem, goal)
+        self._people, self._tasks = self._pricing.shares.shape
         self._highs = self._empty_programme()
+        self._pivots = 0
         speeds = speeds_of(problem)
-        guess = np.concatenate([(speeds[:, None] * shares).min(axis=0).clip(max=_MOST_WORTH), speeds, [0]])
+        prices = (speeds[:, None] * self._pricing.shares).min(axis=0).clip(max=_MOST_WORTH)
+        guess = np.concatenate([prices, speeds, [0]])
         if earlier and earlier.best is not None:
             guess = earlier.best.copy()
-            self._add([column for column in earlier.columns if column[0] < self._pace_limit.sure[-1]])
+            self._add_if_in_time(earlier.patterns)
         guess[self._tasks :] *= _LOWERED
         self._guess: Floats | None = guess
 
+    @property
+    def work(self) -> int:
+        return self._pricing.work + _WORK_A_PIVOT * (self._tasks + self._people) * self._pivots
+
+    @property
+    def duals(self) -> Duals | None:
+        """The best so far."""
+        return None if self.best is None else self._to_duals(self.best)
+
+    @property
+    def is_refuted(self) -> bool:
+        return self._need > SLACK
+
     def add_stations(self, line: Line) -> None:
-        """Those that keep the pace. With a near line's, the programme need not look for a first cover."""
-        problem = self._problem
-        place = staff_of(problem).original.argsort()
+        """With those of a near line, the programme need not look for a first cover."""
+        place = staff_of(self._problem).original.argsort()
         for crew, tasks in line:
-            pace = float(pace_of(problem, people_of(crew), tasks))
-            if pace < self._pace_limit.sure[-1]:
-                self._add([(pace, place[list(people_of(crew))], list(tasks))])
+            people = list(people_of(crew))
+            self._add_if_in_time([Pattern(float(pace_of(self._problem, people, tasks)), place[people], list(tasks))])
 
     def _empty_programme(self) -> Any:
         """It has a row for each task, one for each person, and one for all the people together."""
@@ -157,7 +107,7 @@ class Covering:
         highs = self._highs
         highs.run()
         pivots = max(0, highs.getInfo().simplex_iteration_count)
-        self.work += _WORK_A_PIVOT * highs.getNumRow() * (1 + pivots)
+        self._pivots += 1 + pivots
         if pivots >= _PIVOTS:
             return False
         at_most = highs.getObjectiveValue() / self._people
@@ -172,21 +122,12 @@ class Covering:
 
     def _try(self, by_row: Floats, should_stop: Callable[[], bool]) -> bool:
         """Returns whether these duals lead to better ones, or to new patterns."""
-        gains = self._price(self._to_duals(by_row), should_stop)
-        if gains is None:
+        if not self._pricing.search(self._to_duals(by_row), should_stop):
             return False
-        by_row[self._tasks : -1] += self._raises(gains)
-        is_better = self._keep_if_better(by_row)
-        return self._add_the_best(gains) or is_better
-
-    @property
-    def duals(self) -> Duals | None:
-        """The best so far."""
-        return None if self.best is None else self._to_duals(self.best)
-
-    @property
-    def is_refuted(self) -> bool:
-        return self._need > SLACK
+        by_row[self._tasks : -1] += self._pricing.raises()
+        found = self._pricing.best_patterns(_PATTERNS_A_ROW * len(by_row))
+        self._add(found)
+        return self._keep_if_better(by_row) or bool(found)
 
     def _to_duals(self, by_row: Floats) -> Duals:
         return Duals(by_row[: self._tasks], by_row[self._tasks : -1], by_row[-1:])
@@ -201,40 +142,12 @@ class Covering:
         self._need = need
         return True
 
-    def _price(self, duals: Duals, should_stop: Callable[[], bool]) -> Floats | None:
-        """What each crew's best pattern is worth beyond its members. None if that is not known for certain."""
-        found, at = self._patterns, self._search.at
-        members = np.append(duals.people + duals.floor, 0)[found.crews].sum(axis=1)
-        found.held[:] = members + _LEAST_GAIN
-        found.loads[:] = 0
-        at[NEXT] = at[STEPS] = 0
-        while at[NEXT] < len(found.crews):
-            if should_stop():
-                return None
-            patterns.price(self._search, self._pace_limit, self._admission, found, duals.tasks, at[STEPS] + _SLICE)
-        self.work += int(at[STEPS])
-        self._search = self._search._replace(effort=min(_MOST_EFFORT, int(self._search.effort * _MORE_EFFORT)))
-        were_right = check_near_ties(self._problem, self._pace_limit, self.goal.cycle_time)
-        return found.held - members if were_right else None
+    def _add_if_in_time(self, patterns: list[Pattern]) -> None:
+        self._add([pattern for pattern in patterns if pattern.pace < self._pricing.pace_limit.sure[-1]])
 
-    def _raises(self, gains: Floats) -> Floats:
-        """For each person: their part of the most that one of their crews has gained, and more than any rounding."""
-        crews = self._patterns.crews
-        parts = np.zeros(self._people + 1)  # the last is NOBODY's
-        np.maximum.at(parts, crews, (gains / (crews != NOBODY).sum(axis=1))[:, None])
-        return parts[:-1] + _LEAST_GAIN
-
-    def _add_the_best(self, gains: Floats) -> bool:
-        found = self._patterns
-        crews = np.flatnonzero(found.loads.any(axis=1))
-        best = crews[np.argsort(-gains[crews])][: 2 * self._highs.getNumRow()]
-        self._add([(found.paces[crew], found.crews[crew], members_of(found.loads[crew])) for crew in best])
-        return len(best) > 0
-
-    def _add(self, columns: list[tuple[float, Ints, list[int]]]) -> None:
-        self.columns += columns
-        for _, crew, tasks in columns:
-            members = crew[crew != NOBODY]
-            rows = np.concatenate([tasks, self._tasks + members, [self._tasks + self._people]])
-            entries = [1] * len(tasks) + [-1] * len(members) + [-len(members)]
+    def _add(self, patterns: list[Pattern]) -> None:
+        self.patterns += patterns
+        for _, crew, tasks in patterns:
+            rows = np.concatenate([tasks, self._tasks + crew, [self._tasks + self._people]])
+            entries = [1] * len(tasks) + [-1] * len(crew) + [-len(crew)]
             self._highs.addCol(0, 0, np.inf, len(rows), rows, entries)
