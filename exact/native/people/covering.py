@@ -49,7 +49,8 @@ class Covering:
         self._is_for_duals = is_for_duals
         self._problem = problem
         self._pricing = Pricing(problem, goal)
-        self._people, self._tasks = self._pricing.shares.shape
+        self._people = len(problem.people)
+        self._tasks = len(problem.times)
         self._highs = self._empty_programme()
         self._pivots = 0
         speeds = speeds_of(problem)
