@@ -20,6 +20,7 @@ from malbp.kernels.jit import Floats, Ints, inlined, inner, kernel, zero_ints
 WHOLE = 2**40  # the key of a state that needs all the time that is left
 BEYOND = 1e7  # the share of a task that a person cannot take, which all the weights together could not pay for
 SLACK = 1 + 1e-7  # for rounding
+_BY_DUALS = 0.6  # their share in a key
 _LIGHTEST, _STEP = 0.05, 0.15
 _REGRET, _MOST_REGRET = 0.45, 0.25  # how much of it counts in a key, and the most for one task
 
@@ -106,6 +107,20 @@ def dual_surplus(appraisal: Appraisal) -> float:
     for at in range(appraisal.counts[1]):
         surplus -= appraisal.duals.people[appraisal.free[at]]
     return surplus
+
+
+@inlined
+def with_the_duals(appraisal: Appraisal, slots: int, need: float) -> float:
+    """For the key, the open state's `need` is mixed with what its tasks are worth over its people."""
+    supply = appraisal.duals.floor[0] * slots
+    for at in range(appraisal.counts[1]):
+        supply += appraisal.duals.people[appraisal.free[at]]
+    if supply == 0:
+        return need
+    demand = 0.0
+    for at in range(appraisal.counts[0]):
+        demand += appraisal.duals.tasks[appraisal.todo[at]]
+    return float(need + _BY_DUALS * (min(demand / supply, 1.0) - need))
 
 
 @inner
@@ -237,6 +252,7 @@ def appraise(
         work += rounds * (4 + appraisal.counts[1]) * len(appraisal.todo) // 16
         if need <= SLACK:
             need += _REGRET * regret_of(appraisal, weights[state], slots[state])
+            need = with_the_duals(appraisal, slots[state], need)
             states[state, KEY] = int(need * WHOLE + appraisal.fee * states[state, USED])
             if at[1] < len(rivals):
                 for field in range(rivals.shape[1]):

@@ -25,7 +25,7 @@ FINEST = Fraction(1, 100)  # of the value: a bisection goes no finer
 _FIRST_WIDTH, _EFFORT, _MOST_EFFORT = 2, 4000, 30_000_000  # the effort is for each unit of width
 _GROWTH = 3
 _WIDE, _VERY_WIDE = 400, 4000  # two threads work together on a wide pass
-_NEARLY_WHOLE, _LEAP = 6, 300  # after a wide pass that has cut only so few layers, the growth is so much
+_NEARLY_WHOLE, _LEAP = (4, 5), 300  # after a wide or a very wide pass has cut only so few layers, it grows so much
 _WORSE_END = 0.04  # its least share
 _FEES = (0.02, 0.005, 0.08)
 _PART_SIZES, _PART_WIDTHS = (6, 28), (4, 30)  # in people, and in states
@@ -145,7 +145,8 @@ class FromAbove(Passes):
         """A wide pass from the better end is followed by a much wider one, which may be whole."""
         if not self.is_wide() or self.share() < 1 / 2:
             return _GROWTH
-        return _LEAP if len(outcome.too_wide) <= _NEARLY_WHOLE else _GROWTH**2
+        is_nearly_whole = len(outcome.too_wide) <= _NEARLY_WHOLE[self.width > _VERY_WIDE]
+        return _LEAP if is_nearly_whole else _GROWTH**2
 
 
 @dataclass(kw_only=True)
