@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from malbp.planning.sweeps import sweep as sweep
     from malbp.planning.verifying import verify as verify
     from malbp.reasoning.problem import Problem as Problem
+    from malbp.reasoning.problem import no_line as no_line
     from malbp.reports.saving import save as save
     from malbp.results.bound import Bound as Bound
     from malbp.results.result import Result as Result
@@ -51,7 +52,7 @@ else:
             "malbp.schema.instance": "Instance",
             "malbp.schema.task": "Task",
             "malbp.schema.people": "Person",
-            "malbp.reasoning.problem": "Problem",
+            "malbp.reasoning.problem": "Problem no_line",
             "malbp.reports.saving": "save",
             "malbp.results.result": "Result",
             "malbp.schema.rules": "Rules",

@@ -44,13 +44,18 @@ class Problem:
 
     Tasks are numbered from 0, predecessors first. Times and cycle times are multiples of `unit`.
     Exactly one of `workers` and `cycle_time` is set, and the other is to be minimised. With the feature
-    'fewest_machines' both are set, and the machines of the types `to_set_up` are to be minimised.
+    'fewest_machines' both are set, and the machines of the types `to_set_up` are to be minimised. A solver
+    then offers no bound.
 
     With the feature 'least_change' both are set too, and the changes are to be minimised: `weight_of_a_person` for each
     who gets a task that is not `known` to them, and 1 for each move from `today`. Where people work and stations have
     no numbers, the moves are from the `homes` instead, and any one station may stand for each of those.
 
-    Tasks that must share a station come as one task. The other rules are empty where they cannot bind.
+    Tasks that must share a station come as one task. The other rules are empty where they cannot bind. No two tasks of
+    a group in `apart` share a station, and a station has at most `max_machine_types` of its tasks' `machines`.
+
+    A line needs no numbers for its stations: the harness finds those with the fewest moves. A cap and fixed tasks are
+    both posed with `stations` and `max_stations`, so a solver names those two features together.
 
     With several models, `times` are the means. Under a limit on the overload, `model_times` has further rows of
     times, which must fit each station's capacity as those do. With the feature 'machine_time' it has a row for each
@@ -64,6 +69,8 @@ class Problem:
 
     With `people`, each who is present has a row of their own times, with None for a task that they cannot do. These are
     in `unit` too, but need not be whole. `times` then only has the standard times, and `workers` is the most to place.
+    People may be faster, so no bound follows from `times`, `load` or `capacities`, and a bound is not rounded up.
+    If all the people are equal, a solver gets the line without them.
     Their machines' rows are in `own_machines`, and a person's load is the greatest in any of their rows.
 
     On a U-line, which has the feature 'layout', a line does not say which leg a task is on: that follows from the

@@ -59,12 +59,14 @@ class Run:
         constructed for the search to start from; a result that never gets beyond its value is marked.
 
         With people, a crew is the list of their numbers in `problem.people`, and those left over stay spare.
+        In `start`, a crew is its size, and has that list as `crew.people`.
         """
         self._referee.take_line(line, start)
 
     def offer_bound(self, bound: Fraction | int, basis: str = SEARCH) -> None:
         """State that no line has a smaller cycle time (or fewer workers) than `bound`, and why.
 
-        A cycle time above the total time says that the rules allow no line at all.
+        `malbp.no_line(problem)` says that the rules allow no line at all. After a run without a line, the solver is
+        asked for the fewest workers that they allow, so that the user can be told.
         """
         self._referee.take_bound(bound, basis)
