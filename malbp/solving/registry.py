@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
@@ -188,6 +189,21 @@ def file_of(name: str) -> Path | None:
     """The file of a solver that is named as `path/to/file.py:name`."""
     path = name.rpartition(":")[0]
     return Path(path) if path.endswith(".py") else None
+
+
+def installed_code(name: str) -> bytes | None:
+    """The version and the Python files of someone else's installed solver. Nothing of it is imported."""
+    point = _entry_points().get(name)
+    if point is None or name in OUR_SOLVERS:
+        return None
+    spec = find_spec(point.module.partition(".")[0])
+    paths = []
+    if spec and spec.submodule_search_locations:
+        paths = [path for folder in spec.submodule_search_locations for path in sorted(Path(folder).rglob("*.py"))]
+    elif spec and spec.origin:
+        paths = [Path(spec.origin)]
+    version = point.dist.version if point.dist else ""
+    return b"".join([version.encode(), *map(files.read_bytes, paths)])
 
 
 def _import(path: Path, name: str, source: bytes) -> Any:

@@ -174,6 +174,16 @@ def test_a_stored_folder_of_version_1_resumes_whole(cli):
     assert [result["cycle_time_exact"] for result in json.loads(output)["results"]] == ["85/6"] * 2
 
 
+def test_an_installed_solver_is_run_anew_once_it_has_changed(cli, plug_ins):
+    def stored():
+        return "1 stored, 0 to make" in cli("compare --instance jackson --solvers honest --out out")[2]
+
+    assert [stored(), stored()] == [False, True]
+    with Path("site/misbehaving.py").open("a") as source:
+        source.write("\nCHANGED = True\n")
+    assert not stored()
+
+
 @pytest.mark.long
 def test_the_papers_protocol():
     ran = compare.run_suite("paper", time_limit=0.05)
