@@ -34,7 +34,7 @@ from malbp.schema.asking import (
 from malbp.schema.instance import Instance, tasks_by_id
 from malbp.schema.line import EvaluatedLine, is_whole, line_fields, question_answered_by
 from malbp.schema.parameter import SHARED_LINE
-from malbp.schema.portions import are_in_twentieths, are_shared
+from malbp.schema.portions import are_in_twentieths, are_shared, as_a_person
 from malbp.schema.question import KEYWORDS, Keywords, has_goal, keywords_of
 from malbp.schema.solution import AnySolution, Solution, numbered, to_solution
 from malbp.schema.station import EvaluatedStation, has_other_names, labels_of
@@ -128,6 +128,8 @@ def _examine(instance: Instance, solution: Solution, given: Keywords) -> Verdict
     if given.get("max_moves") is not None or given.get("least_change"):
         insist_on_today(question)
     stations = numbered(solution, question.today)
+    if question.is_shared and ruled.people:
+        stations = [as_a_person(worker) for worker in stations]
     if not question.today and labels_of(stations) and not has_other_names(stations):
         stations = [replace(station, label=None) for station in stations]
     line = judge(ruled, stations, question, solution.entry_tasks)

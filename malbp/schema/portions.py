@@ -43,6 +43,13 @@ def as_workers(stations: Sequence[Station]) -> list[Station]:
     ]
 
 
+def as_a_person(worker: Station) -> Station:
+    """A table that was read without its instance has a person's name only as the worker's label."""
+    if worker.people or not worker.label:
+        return worker
+    return replace(worker, people=(worker.label,))
+
+
 def as_stations(workers: Sequence[Station]) -> list[Station]:
     """Each task stays with whoever does most of it."""
     portions = sorted((own.portions.get(id, 1), at, id) for at, own in enumerate(workers) for id in own.tasks)
