@@ -106,7 +106,8 @@ def compare(
         path = suites.locate_suite(suite)
         read.append(path)
         cases, reading = suites.read_suite(path, hints, given, suite_sheet, _to_columns(suite_column or []))
-        console.warn(words.printable(f"Read {suite}: {reading}."))
+        if not reading.is_obvious:
+            console.warn(words.printable(f"Read {suite}: {reading}."))
         entered, runs = suites.protocol(path, flags.joined(solvers), runs)
     elif suite_sheet or suite_column:
         raise InputError("--suite-sheet and --suite-column are for --suite; leave them out")

@@ -21,7 +21,7 @@ from malbp.schema.solution import Solution
 
 
 def announce(instance: Instance) -> None:
-    """Say in one line how an instance was read."""
+    """Say in one line how an instance was read, if anything was chosen or skipped."""
     # Free text after an .IN2 file's end mark is part of that format, and no choice of ours.
     if instance.reading and (instance.reading.format != "IN2" or instance.reading.notes):
         unit = f"; the unit is {instance.time_unit}" if instance.time_unit else ""
@@ -29,7 +29,7 @@ def announce(instance: Instance) -> None:
 
 
 def _say(name: str, reading: Reading, more: str = "") -> None:
-    if str(reading):
+    if not reading.is_obvious:
         console.warn(words.printable(f"Read {name}: {reading}{more}."))
 
 

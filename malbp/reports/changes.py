@@ -26,7 +26,9 @@ def unit_ratio(old: Instance, new: Instance) -> Fraction:
     return theirs / ours if theirs and ours else Fraction(1)
 
 
-def before_and_after(before: Result, after: Result, time: words.Written = figure) -> TextTable:
+def before_and_after(
+    before: Result, after: Result, time: words.Written = figure, headings: tuple[str, str] = ("Before", "After")
+) -> TextTable:
     """Both cycle times are in the unit of the second line."""
     cycle_time = (before.cycle_time or 0) * unit_ratio(before.instance, after.instance)
     points = 100 * ((after.efficiency or 0) - (before.efficiency or 0))
@@ -47,7 +49,7 @@ def before_and_after(before: Result, after: Result, time: words.Written = figure
             rows.append((name, figure(old), figure(new), f"{(new or 0) - (old or 0):+}"))
     rows.append(("Workloads differ by", words.share(before.utilization_std), words.share(after.utilization_std), ""))
     table = TextTable(row for row in rows if row[2] != "-")
-    for at, heading in enumerate(("", "Before", "After", "Change")):
+    for at, heading in enumerate(("", *headings, "Change")):
         table.add(heading, itemgetter(at), is_left=not at)
     return table
 

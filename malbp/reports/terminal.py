@@ -106,11 +106,14 @@ def summary(result: Result) -> Group:
     for content in filter(None, [*shown, of_words(["Station", "Change"], steps)]):
         parts += ["", table(content)]
     if result.baseline:
-        parts += ["", table(changes.before_and_after(result.baseline.result, result))]
-        parts += [text(f"Before: {violation}") for violation in result.baseline.violations]
+        parts += ["", table(changes.before_and_after(result.baseline.result, result, headings=("Today", "Best")))]
+        parts += [text(f"Today: {violation}") for violation in result.baseline.violations]
     for heading, content in people.key_people(result).items():
         parts += ["", text(heading, "bold"), table(content)]
 
-    evenness = f"{explanations.evenness(result)} {words.balance(result)}"
-    last = [*notes.values(), *alternatives.what_if(result).values(), evenness, words.run(result)]
-    return Group(*parts, "", *map(text, last))
+    last = [*notes.values(), *alternatives.what_if(result).values()]
+    if result.status != "optimal" or result.reason or result.interrupted:
+        last.append(words.run(result))
+    if last:
+        parts += ["", *map(text, last)]
+    return Group(*parts)

@@ -40,7 +40,14 @@ class Reading:
     doubts: tuple[str, ...] = ()  # the notes of a project that say what is still to check in its table
     skipped: tuple[str, ...] = ()
     variation_faults: tuple[str, ...] = ()  # why the variation was left out; they stop only a simulation
+    is_guessed: bool = False  # whether a column was taken for its cells alone, as its header is unknown
     project: FromProject | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_obvious(self) -> bool:
+        """Whether nothing was chosen, and nothing skipped."""
+        lacks_ids = bool(self.time_column or self.station_column) and not self.id_column
+        return not (self.is_guessed or lacks_ids or self.skipped or self.notes or self.project)
 
     def __str__(self) -> str:
         """The choices in one line; empty when there were none to make."""

@@ -30,6 +30,26 @@ def test_solve_verify_and_bounds_work_together(cli):
     assert "capacity rounding binds" in cli("malbp bounds kilbridge --solution plan.json")[1]
 
 
+def test_a_plain_solve_says_the_answer_its_proof_and_the_line(cli):
+    _, output, errors = cli("malbp solve kettle --workers 12")
+    assert "Proven optimal" in output and output.rstrip().endswith("manual")
+    assert "Read" not in errors
+
+
+@pytest.mark.parametrize(
+    ("table", "is_said"),
+    [
+        ("id,time,predecessors\nA,1,\nB,2,A\n", False),
+        ("id,time,predecessors,remark\nA,1,,x\nB,2,A,y\n", True),
+        ("id,xyz,predecessors\nA,11,\nB,12.5,A\n", True),
+    ],
+)
+def test_a_reading_is_said_only_if_something_was_chosen_or_skipped(cli, table, is_said):
+    Path("tasks.csv").write_text(table)
+    status, _, errors = cli("malbp solve tasks.csv --workers 2")
+    assert (status, "Read tasks" in errors) == (0, is_said)
+
+
 def test_inspect_and_listings(cli):
     figures = json.loads(cli("malbp inspect kilbridge --json")[1])
     assert (figures["tasks"], figures["total_time"], figures["arcs"]) == (45, 552, 62)

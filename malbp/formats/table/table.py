@@ -204,7 +204,9 @@ class Table:
                 yield row, known[cell]
 
     def report(self, of: str = "") -> None:
-        """List what is not used."""
+        """List what is not used, and note whether a column is used that its header did not announce."""
+        if any(own.use and not own.role for own in self.columns):
+            self.findings.facts["is_guessed"] = True
         self.findings.skipped += [f"{own}{of}" for own in self.columns if not own.use and (own.header or own.cells)]
         for row in sorted(self.skipped, key=attrgetter("number")):
             self.findings.skipped.append(f"{self.grid.line(row.number)} ({quote(row.filled[0][:40])}){of}")
