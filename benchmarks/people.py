@@ -25,9 +25,8 @@ def published(folder: Path, solver: str = "native", threads: int = 1, every: int
     for case in cases:
         result = malbp.solve(malbp.read(folder / case["instance"]), solver=solver, time_limit=10, threads=threads)
         assert result.lower_bound <= int(case["upper"]) and (result.value or 10**9) >= int(case["lower"]), case
-        family = case["instance"].split("/")[1]
-        for group in ["small"] if family in SMALL else [f"{family}, {case['workers']} people", "large"]:
-            rows.setdefault(group, []).append((result, int(case["upper"])))
+        size = "small" if case["instance"].split("/")[1] in SMALL else "large"
+        rows.setdefault(size, []).append((result, int(case["upper"])))
     print_table(
         (solver, "Cases", "Best published reached", "Bettered", "Mean excess", "Proven", "Slowest proof"),
         [

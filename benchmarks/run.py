@@ -31,7 +31,6 @@ TABLES = {
     "large": native.large,
     "rules": rules.ladder,
     "u-lines": u_lines.scholl,
-    "u-ladder": u_lines.ladder,
     "people": people.beside_cpsat,
     "two-threads": people.two_threads,
     "sewing": people.sewing,
@@ -49,6 +48,7 @@ TABLES = {
     "start-up": first_use.commands,
 }
 FOR_DEVELOPMENT = {
+    "u-ladder": u_lines.ladder,
     "many-models": models.many,
     "simulator": simulation.speed,
     "coverage": simulation.coverage,

@@ -57,9 +57,14 @@ def test_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()}) |" not in readme] == []
+def test_the_index_leads_to_every_page():
+    index = ROOT / "docs/index.md"
+    links = re.findall(r"\]\(([^)#]*)", index.read_text(encoding="utf-8"))
+    assert {index.parent / link for link in links} >= set(PAGES[1:]) - {index}
+
+
+def test_the_manual_stays_short():
+    assert sum(len(BLOCK.sub("", page.read_text(encoding="utf-8")).split()) for page in PAGES) <= 24_000
 
 
 def test_ci_runs_the_readmes_test_command():
