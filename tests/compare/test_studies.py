@@ -174,7 +174,9 @@ def test_a_stored_folder_of_version_1_resumes_whole(cli):
     assert [result["cycle_time_exact"] for result in json.loads(output)["results"]] == ["85/6"] * 2
 
 
-def test_an_installed_solver_is_run_anew_once_it_has_changed(cli, plug_ins):
+def test_an_installed_solver_is_run_anew_once_it_has_changed(cli, plug_ins, monkeypatch):
+    monkeypatch.delitem(sys.modules, "misbehaving", raising=False)  # which another test may have imported elsewhere
+
     def stored():
         return "1 stored, 0 to make" in cli("compare --instance jackson --solvers honest --out out")[2]
 
