@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -32,6 +34,14 @@ class Entrant:
     label: str
     source: bytes | None  # the code of a solver that is given as a file, or a pickled function
     digest: str | None = None  # of a function's contents
+
+    @cached_property
+    def code_key(self) -> str | None:
+        """It changes with the code of a solver that is not ours."""
+        if self.digest:
+            return self.digest
+        code = self.source or registry.installed_code(self.choice.name)
+        return hashlib.sha256(code).hexdigest() if code else None
 
     def seeds(self) -> list[int]:
         return [(self.settings.seed + run) % 2**31 for run in range(self.runs)]

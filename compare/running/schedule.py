@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,7 +11,6 @@ from compare.inputs.entrants import Entrant
 from compare.running.jobs import Job
 from compare.storing.records import case_key, digest, fingerprint
 from malbp.reasoning.problem import people_of
-from malbp.solving import registry
 
 
 def jobs_of(case: Case, entrants: Sequence[Entrant], starts: str | None, stop_at_optimum: bool) -> Iterator[Job]:
@@ -28,10 +26,9 @@ def jobs_of(case: Case, entrants: Sequence[Entrant], starts: str | None, stop_at
         shared["today"] = digest([(crew, people_of(crew), tasks) for crew, tasks in today])
     asked = case_key(case.instance, case.question)
     for entrant in entrants:
-        code = entrant.source or registry.installed_code(entrant.choice.name)
         own = shared | {
             "solver": entrant.choice.name,
-            "solver_code": entrant.digest or (code and hashlib.sha256(code).hexdigest()),
+            "solver_code": entrant.code_key,
             "options": {name: str(value) for name, value in entrant.choice.options.items()},
             "time_limit": entrant.settings.time_limit,
             "threads": entrant.settings.max_threads,  # as the user asked. A share of the cores is only recorded.
