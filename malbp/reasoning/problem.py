@@ -69,9 +69,9 @@ class Problem:
 
     With `people`, each who is present has a row of their own times, with None for a task that they cannot do. These are
     in `unit` too, but need not be whole. `times` then only has the standard times, and `workers` is the most to place.
+    Their machines' rows are in `own_machines`, and a person's load is the greatest in any of their rows.
     People may be faster, so no bound follows from `times`, `load` or `capacities`, and a bound is not rounded up.
     If all the people are equal, a solver gets the line without them.
-    Their machines' rows are in `own_machines`, and a person's load is the greatest in any of their rows.
 
     On a U-line, which has the feature 'layout', a line does not say which leg a task is on: that follows from the
     stations. Tasks are not merged there, and the groups that must share a station are in `together`.
