@@ -10,7 +10,6 @@ from malbp.app.fields import FIELDS
 from malbp.app.lines import with_line
 from malbp.basics.errors import InputError, named
 from malbp.basics.faults import Fault
-from malbp.formats.table.references import loosely
 from malbp.schema.instance import Instance, machines_of, network_of, people_by_name, tasks_by_id
 from malbp.schema.parameter import FEW_MACHINES
 from malbp.schema.people import Names, Person, to_names
@@ -18,7 +17,7 @@ from malbp.schema.project import Scenario
 from malbp.schema.question import PARAMETERS
 from malbp.schema.rules import KINDS
 from malbp.schema.station import Station, names_of
-from malbp.schema.stock import Stock, to_stock
+from malbp.schema.stock import Stock, any_spelling, to_stock
 from malbp.schema.task import Task
 
 _FROM_TODAY = ("max_moves", "new_stations", "least_change")
@@ -98,9 +97,9 @@ def _still_asked(question: Mapping[str, str], instance: Instance) -> dict[str, s
         )
     if "stock" in asked:
         counts = to_stock(asked["stock"])
-        needed = set(map(loosely, machines_of(instance)))
-        if not needed.issuperset(map(loosely, counts)):
-            asked["stock"] = str(Stock((name, counts[name]) for name in counts if loosely(name) in needed))
+        needed = set(map(any_spelling, machines_of(instance)))
+        if not needed.issuperset(map(any_spelling, counts)):
+            asked["stock"] = str(Stock((name, counts[name]) for name in counts if any_spelling(name) in needed))
     return {name: text for name, text in asked.items() if text}
 
 

@@ -56,11 +56,11 @@ def _entries(given: object) -> Iterator[tuple[str, str]]:
 
 def matched(stock: Mapping[str, int], machines: Collection[str]) -> tuple[Stock, list[str]]:
     """With the line's spellings; and the names that no task needs. One that looks like a slip is refused."""
-    spelling = {_plainly(machine): machine for machine in machines}
+    spelling = {any_spelling(machine): machine for machine in machines}
     found: dict[str, int] = {}
     unknown = []
     for name, count in stock.items():
-        machine = name if name in machines else spelling.get(_plainly(name))
+        machine = name if name in machines else spelling.get(any_spelling(name))
         if machine is None:
             unknown.append(name)
         elif found.setdefault(machine, count) != count:
@@ -74,5 +74,6 @@ def matched(stock: Mapping[str, int], machines: Collection[str]) -> tuple[Stock,
     return Stock(found), unknown
 
 
-def _plainly(name: str) -> str:
+def any_spelling(name: str) -> str:
+    """What all the spellings of a machine have in common."""
     return "".join(name.casefold().split())

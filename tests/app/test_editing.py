@@ -435,3 +435,11 @@ def test_the_stock_is_taken_from_a_sheet_of_the_workbook(page, tmp_path):
     for presses, stock in ((2, "press=1"), (3, "press=3")):
         page.upload("t.xlsx", workbook(presses))
         assert page.state.scenario.question["stock"] == stock
+
+
+@pytest.mark.parametrize("typed", ["Over lock=1", "overlock=1", "OVER  LOCK=1"])
+def test_a_stock_outlasts_an_edit_in_any_spelling(page, typed):
+    page.upload("t.csv", b"id,time,machine,predecessors\na,4,Over lock,\nb,2,press,a\n")
+    page.do("ask", {"stock": typed})
+    page.do("cell", of="b", column=TIME, text="3")
+    assert page.state.scenario.question["stock"] == typed
