@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 from exact.building import apply
 from exact.cpsat.model import Model
 from exact.frame import steps_of
+from exact.libraries import new_cp_solver
 from exact.search import Search
 from malbp import Skip, SolverError
 from malbp.reasoning.problem import all_work
@@ -22,7 +23,7 @@ _TOO_MANY_DIGITS = "with crews this large, the times have too many digits for CP
 def minimise(search: Search, model: Model) -> None:
     """Solve a model that has an objective, and pass on each line and bound as it is found."""
     frame = model.frame
-    solver = new_solver(search)
+    solver = new_cp_solver(search.run.seed)
     solver.parameters.num_workers = search.run.threads_used = subsolvers(search, _FULL_PORTFOLIO)
     is_first = True
 
@@ -52,16 +53,6 @@ def minimise(search: Search, model: Model) -> None:
 def refuse_large_numbers(largest: int) -> None:
     if largest >= 2**62:
         raise Skip(_TOO_MANY_DIGITS)
-
-
-def new_solver(search: Search) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    solver.parameters.random_seed = search.run.seed
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.absolute_gap_limit = 0
-    # This part of presolve gives false proofs once coefficients sum past 2^31 (OR-Tools issue 5293).
-    solver.parameters.presolve_inclusion_work_limit = 0
-    return solver
 
 
 def solve(

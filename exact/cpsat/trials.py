@@ -15,8 +15,9 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from exact.cpsat.cumulative import CumulativeModel
-from exact.cpsat.running import new_solver, solve, subsolvers
+from exact.cpsat.running import solve, subsolvers
 from exact.frame import Frame, frame_for_trial
+from exact.libraries import new_cp_solver
 from exact.search import Search
 from malbp.reasoning import candidates
 from malbp.reasoning.figures import denominator_of
@@ -169,10 +170,9 @@ class Trials:
     def _solver_for(self, way: _Way) -> cp_model.CpSolver:
         threads = self._search.run.threads_used = subsolvers(self._search, 1)
         self._seed = (self._seed + 1) % 2**31  # or a trial with more effort would first repeat the last one
-        solver = new_solver(self._search)
+        solver = new_cp_solver(self._seed)
         parameters = solver.parameters
         parameters.merge_text_format(_PARAMETERS)
-        parameters.random_seed = self._seed
         parameters.num_workers = threads
         parameters.max_deterministic_time = way.effort * threads  # it counts the work of all
         if threads > 1:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from exact.libraries import new_cp_solver, new_highs
 from exact.sharing.model import Model
 from malbp.kernels.jit import Ints
 
@@ -41,13 +42,10 @@ def _with_cpsat(model: Model, effort: Effort, offer: Offer) -> bool:
         cp.add_linear_constraint(total(terms), least or cp_model.INT_MIN, most)
     if model.objective:
         cp.minimize(total(model.objective))
-    solver = cp_model.CpSolver()
+    solver = new_cp_solver(effort.seed)
     solver.parameters.num_workers = 1
-    solver.parameters.random_seed = effort.seed
     solver.parameters.max_time_in_seconds = effort.seconds
     solver.parameters.linearization_level = int(effort.is_for_a_bound)
-    solver.parameters.catch_sigint_signal = False
-    solver.parameters.presolve_inclusion_work_limit = 0  # which gives false proofs (OR-Tools issue 5293)
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
@@ -66,8 +64,7 @@ def _with_highs(model: Model, effort: Effort, offer: Offer) -> bool:
 
     if any(not terms and (least or most < 0) for terms, least, most in model.rows):  # HiGHS passes those over
         return True
-    highs = highspy.Highs()
-    highs.silent()
+    highs = new_highs(time_limit=effort.seconds, random_seed=effort.seed, mip_rel_gap=0.0)
     count = len(model.tops)
     every = np.arange(count, dtype=np.int32)
     highs.addVars(count, np.zeros(count), np.array(model.tops, float))
@@ -76,8 +73,6 @@ def _with_highs(model: Model, effort: Effort, offer: Offer) -> bool:
     for terms, least, most in model.rows:
         columns, factors = np.array(list(terms), np.int32), np.array(list(terms.values()), float)
         highs.addRow(least or -np.inf, most, len(terms), columns, factors)
-    for name, value in {"time_limit": effort.seconds, "random_seed": effort.seed, "mip_rel_gap": 0.0}.items():
-        highs.setOptionValue(name, value)
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(effort.should_stop()))
     highs.cbMipImprovingSolution.subscribe(lambda event: offer(model.parts(event.data_out.mip_solution.__getitem__)))
     highs.run()

@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from exact.libraries import new_highs
 from exact.sharing.goals import NO_TIME, NONE, Sharing
 from malbp import Problem
 from malbp.kernels.jit import Floats
@@ -45,8 +46,6 @@ def _best_prices(sharing: Sharing, times: Floats, seconds: float) -> tuple[Float
 
     Its rows are the tasks, the tags and the people. Its last variable is what is minimised.
     """
-    import highspy
-
     shop, counted = sharing.shop, sharing.counted
     tasks, tags = times.shape[1], len(sharing.limits)
     unit = float(sharing.problem.cycle_time or times.min(0).mean())
@@ -60,9 +59,7 @@ def _best_prices(sharing: Sharing, times: Floats, seconds: float) -> tuple[Float
     last = room.copy()
     if counted:
         last[:] = np.arange(len(room)) == tags + counted
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("time_limit", seconds)
+    highs = new_highs(time_limit=seconds)
     least = np.array([1.0] * tasks + [-np.inf] * len(room))
     most = np.array([np.inf] * tasks + list(np.where(last, 0, room)))
     highs.addRows(len(least), least, most, 0, [], [], [])

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from exact.libraries import PRIMAL_SIMPLEX, new_highs
 from exact.native.bounds import patterns
 from exact.native.bounds.packing import ONE_WORKER, TIGHTER
 from exact.native.bounds.patterns import GAIN, MEMBERS, SIZE, SPAN
@@ -29,11 +29,8 @@ _SMOOTHING = 0.5  # the share of the best weights, in those that are tried besid
 _NEAR_ENOUGH = 0.002  # workers between the programme's value and its bound
 _WORK_A_PIVOT, _PIVOTS_AN_ITERATION = 5, 25  # for each task, in steps of the search; and of the interior method
 
-# New columns leave a basis feasible, which suits the primal simplex method; it pauses for a look at the clock.
-# The interior method is slower, but its duals make as few patterns tight as can be, and so prune more.
-_OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off"}
-_PRIMAL = {"simplex_strategy": 4, "simplex_iteration_limit": 600}
-_INTERIOR = {"solver": "ipm", "run_crossover": "off"}
+# The interior method is slower than the simplex, but its duals make as few patterns tight as can be, and so prune more.
+_INTERIOR = {"presolve": "off", "solver": "ipm", "run_crossover": "off"}
 _MOST_FOR_INTERIOR = 200
 
 
@@ -63,9 +60,8 @@ class Covering:
         self._columns: dict[bytes, tuple[int, int]] = {}  # for each pattern, its span and its largest crew
         self._solved = highspy.HighsModelStatus.kOptimal
         self._paused = highspy.HighsModelStatus.kIterationLimit
-        self._highs: Any = highspy.Highs()
-        for option, value in (_OPTIONS | (_INTERIOR if count <= _MOST_FOR_INTERIOR else _PRIMAL)).items():
-            self._highs.setOptionValue(option, value)
+        options = _INTERIOR if count <= _MOST_FOR_INTERIOR else PRIMAL_SIMPLEX
+        self._highs = new_highs(**options)
         none = np.zeros(0, np.int32)
         self._highs.addRows(count, np.ones(count), np.full(count, np.inf), 0, np.zeros(count, np.int32), none, none)
         self._exchanges = np.arange(count - 1, dtype=np.int32)

@@ -99,27 +99,30 @@ def span_of(appraisal: Appraisal) -> tuple[int, int]:
 
 
 @inlined
+def worths_of(appraisal: Appraisal) -> tuple[float, float]:
+    """By the duals: of the open state's tasks, and of its people above their floor."""
+    tasks = people = 0.0
+    for at in range(appraisal.counts[0]):
+        tasks += appraisal.duals.tasks[appraisal.todo[at]]
+    for at in range(appraisal.counts[1]):
+        people += appraisal.duals.people[appraisal.free[at]]
+    return tasks, people
+
+
+@inlined
 def dual_surplus(appraisal: Appraisal) -> float:
     """What the open state's tasks are worth beyond its people, but for their floor."""
-    surplus = 1 - SLACK  # for rounding, as a last station must have all that is left
-    for at in range(appraisal.counts[0]):
-        surplus += appraisal.duals.tasks[appraisal.todo[at]]
-    for at in range(appraisal.counts[1]):
-        surplus -= appraisal.duals.people[appraisal.free[at]]
-    return surplus
+    tasks, people = worths_of(appraisal)
+    return tasks - people - (SLACK - 1)  # for rounding, as a last station must have all that is left
 
 
 @inlined
 def with_the_duals(appraisal: Appraisal, slots: int, need: float) -> float:
     """For the key, the open state's `need` is mixed with what its tasks are worth over its people."""
-    supply = appraisal.duals.floor[0] * slots
-    for at in range(appraisal.counts[1]):
-        supply += appraisal.duals.people[appraisal.free[at]]
+    demand, people = worths_of(appraisal)
+    supply = people + appraisal.duals.floor[0] * slots
     if supply == 0:
         return need
-    demand = 0.0
-    for at in range(appraisal.counts[0]):
-        demand += appraisal.duals.tasks[appraisal.todo[at]]
     return float(need + _BY_DUALS * (min(demand / supply, 1.0) - need))
 
 

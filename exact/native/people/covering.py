@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from exact.libraries import PIVOTS, PRIMAL_SIMPLEX, new_highs
 from exact.native.people.appraisal import SLACK, Duals
 from exact.native.people.goal import Goal
 from exact.native.people.pricing import Pattern, Pricing
@@ -30,9 +31,6 @@ _LOWERED = 0.7  # the people's part of the first duals that are tried, which can
 _MOST_WORTH = 2.5  # in duals for the passes. Or else all the worth may go to one who is fully used, and prune nothing.
 _PATTERNS_A_ROW = 2  # that are added at a time
 _WORK_A_PIVOT = 5  # for each row, in steps of the search
-_PIVOTS = 600  # between two looks at the clock
-_PRIMAL = {"simplex_strategy": 4, "simplex_iteration_limit": _PIVOTS}  # as new columns leave a basis feasible
-_OPTIONS: dict[str, Any] = {"output_flag": False, "presolve": "off", **_PRIMAL}
 
 
 class Covering:
@@ -84,11 +82,7 @@ class Covering:
 
     def _empty_programme(self) -> Any:
         """It has a row for each task, one for each person, and one for all the people together."""
-        import highspy  # only now, as easy lines never get here
-
-        highs: Any = highspy.Highs()
-        for option, value in _OPTIONS.items():
-            highs.setOptionValue(option, value)
+        highs = new_highs(**PRIMAL_SIMPLEX)
         tasks, people = self._tasks, self._people
         for row in range(tasks + people + 1):
             highs.addRow(float(row < tasks), np.inf, 0, [], [])
@@ -109,7 +103,7 @@ class Covering:
         highs.run()
         pivots = max(0, highs.getInfo().simplex_iteration_count)
         self._pivots += 1 + pivots
-        if pivots >= _PIVOTS:
+        if pivots >= PIVOTS:
             return False
         at_most = highs.getObjectiveValue() / self._people
         if not highs.getSolution().dual_valid or (at_most <= SLACK and not self._is_for_duals):
