@@ -25,7 +25,7 @@ from malbp.schema.question import PARAMETERS, Question, has_goal
 from malbp.schema.reading import Reading
 from malbp.schema.rules import Rules
 from malbp.schema.solution import Solution, numbered
-from malbp.schema.station import Station, has_other_names, names_of, numbers_of
+from malbp.schema.station import Station, has_other_names, largest_crew, names_of, numbers_of
 from malbp.schema.task_rules import with_task_rules
 
 
@@ -142,7 +142,7 @@ def _question_of(scenario: Scenario, plan: Solution) -> dict[str, str]:
         if recorded.get("demand") and not recorded.get("workers"):  # which has set its cycle time
             recorded.pop("cycle_time", None)
         return _as_typed(recorded)
-    shown: dict[str, Any] = {"max_per_station": max(station.workers for station in plan.stations)}
+    shown: dict[str, Any] = {"max_per_station": largest_crew(plan.stations)}
     if not has_goal(scenario.question) and not any(station.people for station in plan.stations):
         shown["workers"] = sum(station.workers for station in plan.stations)
     if _layout_of(plan):

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
-from malbp.basics import graph
-from malbp.schema.instance import Instance, has_fixed_tasks, tasks_by_id
+from malbp.planning.verifying import in_working_order
+from malbp.schema.instance import has_fixed_tasks
 from malbp.schema.portions import are_shared, as_stations, as_workers
 from malbp.schema.project import Scenario
 from malbp.schema.station import Station, has_other_names, names_of
@@ -23,7 +23,7 @@ def with_line(scenario: Scenario, stations: Iterable[Station], *, keeps_legs: bo
     is_named = keeps_names(changed)
     line = []
     for station, name in zip(changed.stations, names_of(changed.stations), strict=True):
-        tasks = _in_working_order(scenario.instance, station.tasks)
+        tasks = in_working_order(scenario.instance, station.tasks)
         leaving = station.exit_tasks if keeps_legs else ()
         line.append(
             Station(
@@ -42,13 +42,6 @@ def with_line(scenario: Scenario, stations: Iterable[Station], *, keeps_legs: bo
 def keeps_names(scenario: Scenario) -> bool:
     """Otherwise its stations follow their numbers. Beside today's line, a name says which of those a station is."""
     return bool(scenario.baseline) or has_other_names(scenario.stations)
-
-
-def _in_working_order(instance: Instance, ids: Sequence[str]) -> list[str]:
-    """The nearest to the listed order in which no task comes before its predecessor."""
-    place = {id: at for at, id in enumerate(ids)}
-    before = [[place[other] for other in tasks_by_id(instance)[id].predecessors if other in place] for id in ids]
-    return [ids[at] for at in graph.topological_order(before)]
 
 
 def closed_up(scenario: Scenario) -> Scenario:

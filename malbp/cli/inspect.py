@@ -13,8 +13,8 @@ from malbp.cli import console, flags, inputs
 from malbp.formats import writers
 from malbp.reports import tables, terminal, words
 from malbp.schema.asking import defaults_of, resolve
+from malbp.schema.crews import usual_speed
 from malbp.schema.instance import Instance, machines_of
-from malbp.schema.people import time_of
 from malbp.schema.question import PARAMETERS, in_words
 
 _PREVIEW = 5
@@ -78,11 +78,10 @@ def _to_document(instance: Instance) -> dict[str, Any]:
 
 def _people(instance: Instance) -> Iterator[tuple[str, str]]:
     for person in instance.people[:_MOST_PEOPLE]:
-        barred = set(person.cannot)
-        able = [task for task in instance.tasks if task.id not in barred]
-        standard, own = sum(task.time for task in able), sum(time_of(person, task) for task in able)
-        efficiency = f", at {float(standard / own):.0%} over them all" if own else ""
-        yield "Person", f"{person.name}: {len(able):,} of {counted(len(instance.tasks), 'task')}{efficiency}"
+        able = f"{len(instance.tasks) - len(person.cannot):,} of {counted(len(instance.tasks), 'task')}"
+        if len(person.cannot) < len(instance.tasks):
+            able += f", at {float(usual_speed(person, instance)):.0%} over them all"
+        yield "Person", f"{person.name}: {able}"
     if more := len(instance.people[_MOST_PEOPLE:]):
         yield "Person", f"... and {more:,} more, whom --json lists"
 

@@ -20,7 +20,7 @@ from malbp.schema.instance import Instance, machines_of
 from malbp.schema.line import lean_stations, line_fields, pacing_machines, shared_like, with_more_places
 from malbp.schema.parameter import FEW_CHANGES
 from malbp.schema.question import Question
-from malbp.schema.station import Station
+from malbp.schema.station import largest_crew
 from malbp.schema.stock import Stock
 from malbp.solving import harness, registry
 from malbp.solving.settings import Settings
@@ -214,28 +214,28 @@ class _Neighbours:
         """Go down from the largest crew, for as long as smaller ones are as good."""
         best, value = replace(self.result, alternatives=()), self.result.value
         deadline = clock.now() + seconds
-        while value and _largest_crew(best.stations) > 1 and clock.now() < deadline:
-            question = replace(best.question, max_per_station=_largest_crew(best.stations) - 1, prefer=None)
+        while value and largest_crew(best.stations) > 1 and clock.now() < deadline:
+            question = replace(best.question, max_per_station=largest_crew(best.stations) - 1, prefer=None)
             found = self._solve(question, deadline - clock.now(), worst=value, enough=value)
             if not found or found.value is None or found.value > value:
                 break
             best = found
-        return replace(best, question=replace(best.question, max_per_station=_largest_crew(best.stations)))
+        return replace(best, question=replace(best.question, max_per_station=largest_crew(best.stations)))
 
     def _with_smaller_crews(self, seconds: float) -> Iterator[Result]:
         """Today's largest crew, and single workers, if they come close. Each is solved as `solve` would solve it."""
         result = self.result
         today = result.baseline.result.stations if result.baseline else ()
         worst = (result.value or 0) * CLOSE
-        for most in dict.fromkeys([_largest_crew(today), 1]):
-            if most >= _largest_crew(result.stations) or not worst or (not today and result.enough_per_station == 1):
+        for most in dict.fromkeys([largest_crew(today), 1]):
+            if most >= largest_crew(result.stations) or not worst or (not today and result.enough_per_station == 1):
                 continue
             question = replace(result.question, max_per_station=most)
             found = self._solve(question, seconds, counts_changes=True, start=today, worst=worst)
             if not found or found.value is None or found.value > worst:
                 return
             yield found
-            if _largest_crew(found.stations) == 1:
+            if largest_crew(found.stations) == 1:
                 return
 
     def _add_machines(self) -> None:
@@ -255,10 +255,6 @@ class _Neighbours:
 
     def _add_all(self, found: Sequence[Alternative]) -> None:
         self.result = replace(self.result, alternatives=(*self.result.alternatives, *found))
-
-
-def _largest_crew(stations: Sequence[Station]) -> int:
-    return max((station.workers for station in stations), default=1)
 
 
 def solve_aside(

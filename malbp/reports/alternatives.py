@@ -14,6 +14,7 @@ from malbp.reports import people, sharing, words
 from malbp.reports.causes import rules_limit
 from malbp.results.result import CLOSE, Result
 from malbp.schema.features import has_rules, is_numbered
+from malbp.schema.station import largest_crew
 
 _NEW_STATIONS = Fault(
     "New stations come only at the end, as far as the most stations allow; to let one be put in between, add "
@@ -48,7 +49,7 @@ def what_if(result: Result) -> dict[str, str]:
         found[f"crews of {other.question.max_per_station}"] = _smaller_crews(result, other)
     found["today's line"] = _todays_line(result)
     crew = result.enough_per_station
-    if crew and f"crews of {crew}" not in found and crew < _largest_crew(result):
+    if crew and f"crews of {crew}" not in found and crew < largest_crew(result.stations):
         found["smaller crews"] = _offer(crew, f" {_as_good(result)}")
     if result.one_worker_fewer:
         found["one worker fewer"] = _one_worker_fewer(result, result.one_worker_fewer)
@@ -125,10 +126,6 @@ def _one_more_machine(result: Result) -> Iterator[str]:
         yield "No gain was found from one more of any one machine."
 
 
-def _largest_crew(result: Result) -> int:
-    return max(station.workers for station in result.stations)
-
-
 def _as_good(result: Result) -> str:
     return "need no more workers" if result.question.cycle_time else "are as fast"
 
@@ -142,7 +139,7 @@ def _smaller_crews(result: Result, other: Result) -> str:
     """The `other` changes less, and comes close."""
     most = other.question.max_per_station
     found = " "
-    if result.baseline and most == _largest_crew(result.baseline.result):
+    if result.baseline and most == largest_crew(result.baseline.result.stations):
         found = ", as today, "
     if other.value == result.value:
         found += _as_good(result)

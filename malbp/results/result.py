@@ -35,7 +35,7 @@ from malbp.schema.line import EvaluatedLine, gap, line_fields, shared_like
 from malbp.schema.question import Question, without_person
 from malbp.schema.shown import Shown
 from malbp.schema.solution import to_entry, to_stations
-from malbp.schema.station import Station
+from malbp.schema.station import Station, largest_crew
 from malbp.schema.task_rules import task_rules
 
 CLOSE = Fraction(41, 40)  # an alternative whose value is at most so many times a line's comes close to it
@@ -67,7 +67,7 @@ class Baseline(NamedTuple):
         """It is held against the question's rules and largest crew, but has its own workers and cycle time."""
         unset: dict[str, Any] = dict.fromkeys(_NOT_FOR_TODAY)
         own = replace(question, **unset)
-        largest = max((station.workers for station in stations), default=1)
+        largest = largest_crew(stations)
         if question.is_shared and largest > 1:  # it still works in stations
             own = replace(own, layout=None, max_tasks_each=None, max_per_station=largest, today=None)
         line = judge(instance, stations, own, **legs)

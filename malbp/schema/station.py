@@ -156,6 +156,10 @@ def machine_in_words(machine: MachineLoad) -> str:
     return f"the machine of task {quote(machine.tasks[0])}"
 
 
+def largest_crew(stations: Sequence[Station]) -> int:
+    return max((station.workers for station in stations), default=1)
+
+
 def crossings(stations: Sequence[Station]) -> int:
     """How many stations work on both legs of a U."""
     return sum(0 < len(station.exit_tasks) < len(station.tasks) for station in stations)

@@ -17,6 +17,7 @@ from malbp.schema.features import FEWEST_MACHINES, has_rules, rules_in_force
 from malbp.schema.instance import Instance
 from malbp.schema.machine_time import without_machine_time
 from malbp.schema.question import Question, in_words
+from malbp.schema.station import largest_crew
 from malbp.schema.stock import Stock
 from malbp.solving.lines import to_line
 from malbp.solving.referee import Referee
@@ -148,7 +149,7 @@ def make_crews_small(referee: Referee, solver: Solver) -> None:
     Smaller crews have less to learn, and need fewer machines.
     """
     best, problem = referee.result(), referee.problem
-    largest = 1 if _counts_machines(referee, solver) else max(station.workers for station in best.stations)
+    largest = 1 if _counts_machines(referee, solver) else largest_crew(best.stations)
     smaller = (_with_crews_of(referee, solver, most) for most in range(1, min(largest, _MOST_SIZES + 1)))
     for result in filter(None, (best, next(filter(None, smaller), None))):
         assert result.cycle_time is not None
