@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from operator import attrgetter
 from typing import Any
 
 from compare.results import validation
@@ -91,8 +90,12 @@ class Comparison(Outcome):
 
     def primal_gaps(self, result: Result) -> list[tuple[float, float]]:
         """From each time on: by what share of the run's value the best known one is lower. Without a line it is 1."""
-        least = float(min(known([self.target, self.best and self.best.value]), default=0))
-        return [(0.0, 1.0), *((time, 1 - least / value if value else 0.0) for time, value in incumbents(result))]
+        steps = [(time, float(value)) for time, value in incumbents(result)]
+        return [(0.0, 1.0), *((time, 1 - self._least / value if value else 0.0) for time, value in steps)]
+
+    @cached_property
+    def _least(self) -> float:
+        return float(min(known([self.target, self.best and self.best.value]), default=0))
 
     def primal_integral(self, result: Result) -> float | None:
         """Berthold's (2013): the area under the primal gap until the longest time limit, in seconds."""
@@ -157,7 +160,7 @@ def _plain(value: Any) -> Any:
 
 def figures_of(source: object, *names: str) -> dict[str, Any]:
     """Those attributes, as cells of a CSV file."""
-    return dict(zip(names, map(_plain, attrgetter(*names)(source)), strict=True))
+    return {name: _plain(getattr(source, name)) for name in names}
 
 
 def run_row(case: Comparison, record: Record) -> dict[str, Any]:

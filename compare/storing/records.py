@@ -57,12 +57,14 @@ def to_document(fields: object) -> RunDocument:
 def to_record(stored: RunDocument, key: str, instance: Instance, label: str, verified: Verified) -> Record:
     """The stored line is verified again, and its figures are recomputed."""
     fields = migrations.upgraded({**stored.solution, "solver": label}, solution.FORMAT)
-    line = id(instance), msgspec.json.encode([fields.get(name) for name in _OF_THE_LINE])
+    asked = stored.run["question"]
+    line = id(instance), msgspec.json.encode([asked, *map(fields.get, _OF_THE_LINE)])
     if line not in verified:
-        verified[line] = stored_line(fields, instance)
+        found = stored_line(fields, instance)
+        if found.question.to_dict() != asked:
+            raise InputError("it answers another question")
+        verified[line] = found
     result = with_its_run(verified[line], fields)
-    if result.question.to_dict() != stored.run["question"]:
-        raise InputError("it answers another question")
     environment = {name: getattr(stored, name) for name in ("threads", "parameters", "versions", "machine")}
     return Record(result, environment | {"starts": stored.run.get("starts", "own")}, key=key)
 

@@ -25,6 +25,7 @@ class Blocks(NamedTuple):
     predecessors: tuple[tuple[int, ...], ...]
     successors: tuple[tuple[int, ...], ...]
     of_task: dict[str, int]
+    listed: tuple[int, ...]  # each one's place in the user's list, or nothing if that is its number
 
     def tasks_in(self, block: int, instance: Instance) -> list[Task]:
         return [tasks_by_id(instance)[network_of(instance).ids[task]] for task in self.members[block]]
@@ -56,7 +57,8 @@ def merges(instance: Instance, question: Question) -> bool:
 def _alone(instance: Instance) -> Blocks:
     network = network_of(instance)
     number = {id: task for task, id in enumerate(network.ids)}
-    return Blocks(tuple((task,) for task in number.values()), network.predecessors, network.successors, number)
+    members = tuple((task,) for task in number.values())
+    return Blocks(members, network.predecessors, network.successors, number, _listed(instance, number))
 
 
 @derived
@@ -85,4 +87,13 @@ def _tied(instance: Instance, arcs: graph.Neighbours) -> Blocks:
 
     members = tuple(tuple(components[index]) for index in graph.topological_order(link(components)[1]))
     block_of, predecessors = link(members)
-    return Blocks(members, predecessors, graph.reverse(predecessors), {id: block_of[t] for id, t in number.items()})
+    of_task = {id: block_of[task] for id, task in number.items()}
+    return Blocks(members, predecessors, graph.reverse(predecessors), of_task, _listed(instance, of_task))
+
+
+def _listed(instance: Instance, of_task: dict[str, int]) -> tuple[int, ...]:
+    """A block is listed where its first task is."""
+    order = list(dict.fromkeys(of_task[task.id] for task in instance.tasks))
+    if order == sorted(order):
+        return ()
+    return tuple(sorted(range(len(order)), key=order.__getitem__))

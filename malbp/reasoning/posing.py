@@ -65,7 +65,7 @@ def pose(instance: Instance, question: Question) -> Problem:
         needs=machines if stock or counted else (),
         stock=stock,
         together=together,
-        listed=_listed(instance, blocks),
+        listed=blocks.listed,
     )
     if instance.people:
         problem = _with_people(problem, instance, question)
@@ -78,14 +78,6 @@ def pose(instance: Instance, question: Question) -> Problem:
     if question.minimises == "changes":
         problem = replace(problem, features=problem.features | features.LEAST_CHANGE)
     return problem
-
-
-def _listed(instance: Instance, blocks: Blocks) -> tuple[int, ...]:
-    """A block is listed where its first task is."""
-    order = list(dict.fromkeys(blocks.of_task[task.id] for task in instance.tasks))
-    if order == sorted(order):
-        return ()
-    return tuple(sorted(range(len(order)), key=order.__getitem__))
 
 
 def _largest_crews(

@@ -101,7 +101,7 @@ class EvaluatedStation(Station):
 
     def __init__(self, **fields: object) -> None:
         """Each line that a solver offers gets new ones, so they are neither checked nor set one by one."""
-        self.__dict__.update(fields)
+        object.__setattr__(self, "__dict__", fields)
 
     @property
     def title(self) -> str:
