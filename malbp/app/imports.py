@@ -82,6 +82,8 @@ def is_a_saved_plan(file: Upload) -> bool:
 def from_plan(scenario: Scenario, instance: Instance, file: Upload) -> Edit:
     """It becomes today's line too. One that malbp saved brings its question, its rules, its pins and its times."""
     solution = read_solution(file.opened(), instance)
+    if solution.question and scenario.table == file.name and not scenario.stations:  # its pins were read as fixed
+        instance = replace(instance, tasks=tuple(replace(task, stations=None) for task in instance.tasks))
     with blaming(file.name):
         stations = _stations_of(solution, instance)
         changed = with_task_rules(instance, solution.task_rules)

@@ -22,7 +22,7 @@ from malbp.formats.grids.graphviz import is_graphviz
 from malbp.formats.options import FOR_SKILLS, PLAN, Options, PlanOptions, ReadingOptions, checked
 from malbp.formats.sources import Source
 from malbp.formats.stations import with_fixed
-from malbp.formats.tasks import beside, reader
+from malbp.formats.tasks import beside, reader, saved_plan
 from malbp.schema.asking import to_today
 from malbp.schema.instance import Instance, with_demands, with_reading
 from malbp.schema.solution import Solution
@@ -106,6 +106,8 @@ def read_with(source: Any, options: Options, findings: Findings | None = None) -
             sheets = file.grids("tasks")
             findings.sheets = [grid.sheet for grid in sheets if grid.sheet and grid.rows]
             instance = draft.finish(name=file.path.stem, **reader.read_tasks(sheets, draft, options))
+            if saved_plan.is_one(sheets):
+                instance = saved_plan.with_its_rules(instance, sheets, findings)
     if "scenario" in options and "project" not in findings.facts:
         raise InputError("‹scenario› is for a project that `malbp app` has saved, and this is none; leave it out")
     if "stock" in options:

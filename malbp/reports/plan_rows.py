@@ -21,8 +21,7 @@ from malbp.schema.station import EvaluatedStation, has_other_names
 from malbp.schema.stock import Stock
 from malbp.schema.task_rules import task_rules
 
-OWN_TIME = "own time"  # a task's part of its station's load, beside its standard time
-_TIMED = ("time", OWN_TIME, saved.MACHINE_TIME, "load", saved.MACHINE_LOAD, "pace", "cycle time")
+_TIMED = ("time", saved.OWN_TIME, saved.MACHINE_TIME, "load", saved.MACHINE_LOAD, "pace", "cycle time")
 _OF_A_CREW = ("station", "workers", "people", saved.PLACE, saved.FORMER, saved.FORMER_CREW)
 
 Record = dict[str, Any]  # by the names of the columns, without any unit
@@ -107,7 +106,7 @@ def task_records(station: EvaluatedStation, result: Result) -> Iterator[Record]:
         task = tasks_by_id(instance)[id]
         record: Record = {"task": id, "name": task.name, "time": task.time}
         if instance.people:
-            record[OWN_TIME] = load
+            record[saved.OWN_TIME] = load
         if result.question.is_shared:
             record[saved.SHARE_OF_IT] = station.portions[id]
             record["pieces an hour"] = result.output_per_hour and result.output_per_hour * station.portions[id]

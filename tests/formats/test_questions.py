@@ -233,7 +233,7 @@ def test_brackets_capitals_and_what_stands_around_a_matrix():
 def test_what_we_saved_is_recognised_wherever_it_is_given(cli, name):
     cli(f"malbp solve {name} --workers 20 --time-limit 0.2 -o plan.xlsx -o plan.csv")
     cli("malbp sweep jackson --workers 2-3 -o sweep.xlsx")
-    line, saved = malbp.read(name), malbp.read("plan.xlsx")
+    line, saved = malbp.read(name), malbp.read("plan.xlsx", time_column="C")
     assert (set(saved.arcs), "a plan that malbp saved" in saved.reading.notes[0]) == (set(line.arcs), True)
     assert float(saved.total_time) == pytest.approx(float(line.total_time))
     assert set(malbp.read(name, precedence="plan.xlsx").arcs) == set(line.arcs)
@@ -246,6 +246,41 @@ def test_what_we_saved_is_recognised_wherever_it_is_given(cli, name):
     ):
         status, _, errors = cli(command)
         assert (status, "that malbp saved" in errors) == (2, True), command
+
+
+def test_a_saved_plan_keeps_its_rules_as_a_task_table(tmp_path):
+    line = malbp.read("shirt", fix="S06=1", stock={"lockstitch": 14})
+    plan = malbp.solve(line, 20, max_per_station=2, max_machine_types=2, max_stations=18)
+    malbp.save(plan, tmp_path / "plan.xlsx")
+    saved = malbp.read(tmp_path / "plan.xlsx")
+    again = malbp.solve(saved, 20)
+    assert (again.status, again.cycle_time, again.question) == ("optimal", plan.cycle_time, plan.question)
+    for kind in ("together", "apart"):
+        assert (
+            set(map(frozenset, getattr(saved.rules, kind))) == set(map(frozenset, getattr(line.rules, kind))) != set()
+        )
+    assert {(task.id, task.stations, task.max_workers) for task in saved.tasks} == {
+        (task.id, task.stations, task.max_workers) for task in line.tasks
+    }
+    assert not saved.reading.skipped
+
+
+def test_a_saved_plan_asks_for_the_demands_of_its_models(tmp_path):
+    line = malbp.read("bikes")
+    malbp.save(malbp.solve(line, 10), tmp_path / "plan.xlsx")
+    with pytest.raises(malbp.InputError, match="lacks its models' demands"):
+        malbp.read(tmp_path / "plan.xlsx")
+    saved = malbp.read(tmp_path / "plan.xlsx", model=line.models)
+    assert {task.id: task.times for task in saved.tasks} == {task.id: task.times for task in line.tasks}
+
+
+def test_a_saved_plan_asks_for_the_skills_of_its_people(tmp_path):
+    skills = [{"person": "Al", "A": "50%", "B": "100%"}, {"person": "Bo", "A": "100%", "B": "80%"}]
+    line = read("id,time,predecessors|A,4,|B,6,A", skills=skills)
+    malbp.save(malbp.solve(line), tmp_path / "plan.xlsx")
+    with pytest.raises(malbp.InputError, match="lacks its people's skills"):
+        malbp.read(tmp_path / "plan.xlsx")
+    assert malbp.read(tmp_path / "plan.xlsx", skills=skills).people == line.people
 
 
 def test_a_saved_plan_with_shortened_predecessors_is_no_task_table(tmp_path):

@@ -177,11 +177,24 @@ def test_a_mistyped_task_to_keep_apart_is_refused():
     [
         ("id,time,setup time\n1,5,1\n2,6,4", "skipped 'setup time'"),
         ("id,time,operators\n1,5,1\n2,6,2", "today's workers"),
-        ("id,time,side\n1,5,L\n2,6,R\n3,1,E", "two-sided"),
+        ("id,time,side\n1,5,L\n2,6,L", "skipped 'side'"),
+        ("id,name,time,side seam\n1,Sew,5,yes\n2,Hem,6,no", "skipped 'side seam'"),
     ],
 )
 def test_a_column_that_is_not_used_is_mentioned(content, said):
     assert said in str(read(content, order="free").reading)
+
+
+@pytest.mark.parametrize("header", ["side", "Task Side", "L/R", "Direction", "Seite"])
+@pytest.mark.parametrize("sides", [("L", "R", "E"), ("left", "right", "either"), (1, 2, 0)])
+def test_a_two_sided_line_is_not_taken_for_one_sided(header, sides):
+    content = "id,time,{}\nA,5,{}\nB,6,{}\nC,1,{}".format(header, *sides)
+    with pytest.raises(InputError, match="two-sided lines are not solved") as refused:
+        read(content, order="free")
+    [problem] = refused.value.problems
+    assert dict(problem.choices) == {"sides": "ignore"}
+    line = read(content, order="free", sides="ignore", apart=[("A", "B")])
+    assert (line.total_time, line.rules.apart) == (12, (("A", "B"),))
 
 
 @pytest.mark.parametrize(

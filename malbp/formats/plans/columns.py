@@ -13,8 +13,7 @@ from malbp.formats.plans.saved import take_our_columns
 from malbp.formats.stations import key_of
 from malbp.formats.table.references import Ids
 from malbp.formats.table.shapes import find_table
-from malbp.formats.table.table import Column, Table
-from malbp.formats.tasks.links import rank_of
+from malbp.formats.table.table import Column, Table, rank_of
 from malbp.formats.words import says, says_only, without_digits
 
 _WITH_A_COLON = re.compile(r"([^:]{1,60}?) ?: ?(.+)", re.DOTALL)

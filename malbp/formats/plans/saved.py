@@ -25,6 +25,7 @@ RULES = "saved rules"  # on a task, as JSON
 PLACE = "place in line"  # a station's number, where it has another name
 SAVED_CYCLE_TIME, SAVED_WORKERS = "saved cycle time", "saved placed"
 MACHINE_TIME, PLACES, MACHINE_LOAD = "machine time", "places", "machine load"
+OWN_TIME = "own time"  # a task's part of its station's load, beside its standard time
 SHARE_OF_IT = "share"  # of a task's pieces
 LEG, IN, OUT = "leg", "in", "out"
 

@@ -21,6 +21,7 @@ from malbp.formats.table.numbers import roughly
 from malbp.formats.table.references import Ids
 from malbp.formats.words import means_nothing, role_of, says
 
+ID_RANKS = {"id": 0, "task": 1, "number": 2, "name": 3, "": 4}  # of the roles, the likeliest to hold the ids first
 _SAMPLE = 200  # cells of a column, from which it is judged
 
 
@@ -67,6 +68,10 @@ class Column:
 
 Columns = list[Column]
 NONE = Column(-1, "")  # Each row ends in an empty cell, so this reads as empty.
+
+
+def rank_of(column: Column) -> int:
+    return ID_RANKS.get(column.role, len(ID_RANKS))
 
 
 class Table:

@@ -12,16 +12,7 @@ from malbp.formats.options import Options, sources_in
 from malbp.formats.sources import choose_sheet, grids_beside, saved_by_us
 from malbp.formats.table.references import Ids
 from malbp.formats.table.table import Table
-from malbp.formats.tasks import links, precedence, rules
-
-
-def tasks_of_a_plan(grids: list[Grid]) -> Grid:
-    """Of a workbook that malbp saved. It cuts a long list of predecessors short."""
-    for grid in grids:
-        cells = [cell for row in grid.rows for cell in row]
-        if "predecessors" in grid.top and not any(cell.endswith(", ...") or len(cell) >= 1000 for cell in cells):
-            return grid
-    raise InputError("this is a plan that malbp saved, and it lacks some precedence; give its task table instead")
+from malbp.formats.tasks import links, precedence, rules, saved_plan
 
 
 def named_arcs(options: Options, sheets: list[Grid]) -> list[Grid]:
@@ -30,7 +21,7 @@ def named_arcs(options: Options, sheets: list[Grid]) -> list[Grid]:
     if "precedence_sheet" in options and not files:
         files = [sheets]
     return [
-        tasks_of_a_plan(grids)
+        saved_plan.tasks_of(grids)
         if saved_by_us(grids)
         else choose_sheet(grids, "precedence_sheet", options, precedence.has_arcs)
         for grids in files

@@ -8,7 +8,7 @@ from malbp.basics.errors import InputError
 from malbp.formats.findings import PLAIN_FORM
 from malbp.formats.options import Options
 from malbp.formats.table.references import Ids
-from malbp.formats.table.table import NONE, Column, Columns, Table
+from malbp.formats.table.table import NONE, Column, Columns, Table, rank_of
 from malbp.formats.tasks import links, machine_times, rows, rules, selection, time_columns, times
 from malbp.formats.words import known_category, says, says_only
 
@@ -54,8 +54,6 @@ def match(table: Table, demands: Options, references: list[str]) -> Options:
     rules.match(table)
     for column in table.free("crew"):
         table.findings.notes.append(f"took {column} for today's workers, and each time for that of one worker")
-    for column in table.saying("side -task"):
-        table.findings.notes.append(f"{column} is not used, as two-sided lines are not solved")
     return models
 
 
@@ -103,7 +101,7 @@ def _match_names(table: Table) -> None:
 
 def _give_ids(table: Table, codes: Columns) -> None:
     """Without links, codes make better ids than names. Where no column tells the rows apart, they are numbered."""
-    candidates = sorted(codes + table.all("name") + table.free("task"), key=links.rank_of)
+    candidates = sorted(codes + table.all("name") + table.free("task"), key=rank_of)
     distinct = [own for own in candidates if len({row[own.index] for row in table.rows} - {""}) == len(table.rows)]
     distinct.sort(key=lambda own: own.role != "id" and " " in "".join(own.cells))
     label = table["id"] or table["name"] or [*candidates, NONE][0]

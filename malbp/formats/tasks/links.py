@@ -5,18 +5,12 @@ from __future__ import annotations
 from itertools import chain, islice
 
 from malbp.formats.table.references import Ids
-from malbp.formats.table.table import NONE, Column, Table
+from malbp.formats.table.table import ID_RANKS, NONE, Column, Table, rank_of
 from malbp.formats.words import says_only, without_digits
 
 BEFORE, AFTER = KINDS = ("predecessor", "successor")
-_ID_RANKS = {"id": 0, "task": 1, "number": 2, "name": 3, "": 4}
 _NEVER_LINKS = ("together", "apart", "stations", "quantity", "max_workers")
 _ROWS, _CELLS, _COLUMNS = 500, 50, 30  # that are looked at
-
-
-def rank_of(column: Column) -> int:
-    """As the ids."""
-    return _ID_RANKS.get(column.role, len(_ID_RANKS))
 
 
 class _Key:
@@ -67,7 +61,7 @@ def match_links(table: Table, references: list[str]) -> None:
         _match_columns(table, best)
     for column in [own for own in table.all(*KINDS) if own in best and not best[own].is_blank][:1]:
         rivals = [fit.ids for fit in fits[column] if fit.share == 1 and fit.steps != best[column].steps]
-        table.pick("id", [best[column].ids, *(own for own in rivals if rank_of(own) < _ID_RANKS["name"])])
+        table.pick("id", [best[column].ids, *(own for own in rivals if rank_of(own) < ID_RANKS["name"])])
     if references:
         best_key = max(keys, key=lambda key: len(key.ids.keys() & chain(*map(key.ids.listed_in, references))))
         table.take("id", [best_key.column])

@@ -10,13 +10,13 @@ from malbp.formats.draft import Draft
 from malbp.formats.findings import Findings
 from malbp.formats.grids.cells import Grid, check_cell
 from malbp.formats.options import Options, files_in, pairs_in
-from malbp.formats.sources import choose_sheet, refuse_our_report, saved_by_us
+from malbp.formats.sources import choose_sheet, refuse_our_report
 from malbp.formats.stations import names_in
 from malbp.formats.table.numbers import exact
 from malbp.formats.table.references import Ids
 from malbp.formats.table.shapes import find_table
 from malbp.formats.table.table import Table
-from malbp.formats.tasks import beside, columns, links, machine_times, precedence, rules, times
+from malbp.formats.tasks import beside, columns, links, machine_times, precedence, rules, saved_plan, times
 from malbp.formats.tasks.time_columns import example_of_models
 from malbp.formats.words import known_category
 from malbp.schema.models import to_models
@@ -33,9 +33,10 @@ def demands_in(options: Options) -> Options:
 
 def read_tasks(grids: list[Grid], draft: Draft, options: Options) -> dict[str, Any]:
     """Returns the settings of the instance."""
-    if saved_by_us(grids) == "plan" and grids[1:]:
-        draft.findings.notes.append("a plan that malbp saved lacks the rules, the models and the variation")
-        grids, options = [beside.tasks_of_a_plan(grids)], {"time_column": "C", **options}
+    is_a_plan = saved_plan.is_one(grids)
+    if is_a_plan:
+        grids = [saved_plan.tasks_of(grids)]
+        options = saved_plan.with_its_times(grids[0], options)
     refuse_our_report(grids, "task table")
     demands = demands_in(options)
     sheets = {name: grid for name in demands for grid in grids if name.casefold() == str(grid.sheet).casefold()}
@@ -56,7 +57,8 @@ def read_tasks(grids: list[Grid], draft: Draft, options: Options) -> dict[str, A
         precedence.read_columns(table, draft)
         rules.read_columns(table, draft)
         columns.refuse_prose(table)
-        table.report(model and f" of {grid}")
+        if not is_a_plan:
+            table.report(model and f" of {grid}")
     beside.read(draft, options, arcs, others)
     if not draft.findings.precedence and "order" not in options and len(draft.tasks) > 1:
         beside.ask_for_the_order(table, others)

@@ -6,11 +6,11 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from malbp.formats.plans.saved import MACHINE_LOAD
+from malbp.formats.plans.saved import MACHINE_LOAD, OWN_TIME
 from malbp.formats.spreadsheets import Cell, Sheet
 from malbp.reports import words
 from malbp.reports.colours import BLUES, Group
-from malbp.reports.plan_rows import OWN_TIME, Record
+from malbp.reports.plan_rows import Record
 from malbp.reports.workbook.layout import Layout
 
 NAME = "Chart"

@@ -16,6 +16,7 @@ from malbp.formats.plans.saved import (
     MACHINE_LOAD,
     MACHINE_TIME,
     OUT,
+    OWN_TIME,
     PACE_OF,
     PLACE,
     PLACES,
@@ -24,7 +25,7 @@ from malbp.formats.plans.saved import (
 )
 from malbp.formats.spreadsheets import SHARE, Cell, Sheet
 from malbp.reports import changes, people, supervisor, tables, words
-from malbp.reports.plan_rows import OWN_TIME, Record
+from malbp.reports.plan_rows import Record
 from malbp.reports.workbook import chart, checks, marks, shared, summary
 from malbp.reports.workbook.layout import OK, SLACK, Check, Columns, Layout, first_fault, first_of, literal
 from malbp.results.result import Result
