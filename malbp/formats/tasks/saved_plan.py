@@ -39,8 +39,8 @@ def with_its_times(tasks: Grid, options: Options) -> Options:
     ):
         if option not in options and any(cell.startswith(header) for cell in tasks.rows[0]):
             raise InputError(
-                f"this is a plan that malbp saved, and it lacks {lack}; give its task table instead, or add "
-                f"‹{option}›, or pass ‹time_column C› to go by that column's times alone"
+                f"this is a plan that malbp saved, and it lacks {lack}; give its task table instead, or pass "
+                "‹time_column C› to go by that column's times alone"
             )
     return {**options, "time_column": "C"}
 
