@@ -36,7 +36,6 @@ def read_tasks(grids: list[Grid], draft: Draft, options: Options) -> dict[str, A
     is_a_plan = saved_plan.is_one(grids)
     if is_a_plan:
         grids = [saved_plan.tasks_of(grids)]
-        options = saved_plan.with_its_times(grids[0], options)
     refuse_our_report(grids, "task table")
     demands = demands_in(options)
     sheets = {name: grid for name in demands for grid in grids if name.casefold() == str(grid.sheet).casefold()}
@@ -50,6 +49,8 @@ def read_tasks(grids: list[Grid], draft: Draft, options: Options) -> dict[str, A
     unit = ""
     for model, grid in sheets.items():
         table = find_table(grid, draft.findings, options)
+        if is_a_plan:
+            saved_plan.match_times(table)
         models = columns.match(table, {} if model else demands, references)
         unit = unit or times.unit_of(table)
         _describe(table)

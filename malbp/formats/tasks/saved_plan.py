@@ -7,8 +7,8 @@ from dataclasses import replace
 from malbp.basics.errors import InputError
 from malbp.formats.findings import Findings
 from malbp.formats.grids.cells import Grid
-from malbp.formats.options import Options
 from malbp.formats.sources import saved_by_us
+from malbp.formats.table.table import Table
 from malbp.schema.instance import Instance
 from malbp.schema.question import PARAMETERS
 from malbp.schema.task_rules import with_task_rules
@@ -27,22 +27,19 @@ def tasks_of(grids: list[Grid]) -> Grid:
     raise InputError("this is a plan that malbp saved, and it lacks some precedence; give its task table instead")
 
 
-def with_its_times(tasks: Grid, options: Options) -> Options:
-    """The times in its third column are only means if it has models, and only standards if it has people."""
+def match_times(table: Table) -> None:
+    """Those in its third column are only means if it has models, and only standards if it has people."""
     from malbp.formats.plans.saved import OWN_TIME, TIME_OF
 
-    if options.keys() & {"time_column", "model"}:
-        return options
-    for header, option, lack in (
-        (TIME_OF, "model", "its models' demands"),
-        (OWN_TIME, "skills", "its people's skills"),
-    ):
-        if option not in options and any(cell.startswith(header) for cell in tasks.rows[0]):
-            raise InputError(
-                f"this is a plan that malbp saved, and it lacks {lack}; give its task table instead, or pass "
-                "‹time_column C› to go by that column's times alone"
+    if table.options.keys() & {"time_column", "model"}:
+        return
+    table.take("time", table.columns[2:3])
+    for header, option, lack in ((TIME_OF, "model", "models' demands"), (OWN_TIME, "skills", "people's skills")):
+        if option not in table.options and any(cell.startswith(header) for cell in table.header):
+            table.ask(
+                f"this is a plan that malbp saved, and it lacks its {lack}; give its task table instead, or pass "
+                f"{table.choices('time', table.all('time'))} alone"
             )
-    return {**options, "time_column": "C"}
 
 
 def with_its_rules(instance: Instance, grids: list[Grid], findings: Findings) -> Instance:
