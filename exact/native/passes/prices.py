@@ -24,6 +24,7 @@ _FOR_LENGTH, _OFF_EACH_TASK, _FOR_FOLLOWERS, _FOR_DUAL = 0.01, 0.003, 0.03, 8.0
 _SPREAD = 4.0
 _FOR_URGENCY = 0.1  # at most, on the price of a task that is due at once
 _FOR_CHAINS, _MOST_FOR_CHAINS = 25, 2.0  # in mean prices: for each unit of the gap, and at most
+_GAP_FOR_CHAINS = 0.01  # from which every pass favours them
 _NEAR_THE_LONGEST = 8  # the power of a chain's length, as a share of the longest
 _LEAST_SHARE = 1 / 8  # of its time, that a task costs
 
@@ -85,7 +86,12 @@ def with_urgency(prices: Ints, places: Places, rng: random.Random | None) -> Int
 
 
 def with_chains(prices: Ints, on_chains: Floats, gap: float, rng: random.Random) -> Ints:
-    """A line that falls behind on its longest chain must end in idle stations. The wider the gap, the more it pays."""
+    """A line that falls behind on its longest chain must end in idle stations. The wider the gap, the more it pays.
+
+    To close a narrow gap the stations must be filled exactly, which these prices hinder. So then few passes get them.
+    """
+    if rng.random() > (gap / _GAP_FOR_CHAINS) ** 2:
+        return prices
     share = min(_MOST_FOR_CHAINS, _FOR_CHAINS * gap) * _SPREAD ** rng.uniform(-1, 1)
     favoured: Ints = prices + (share * prices.mean() * on_chains).astype(np.int64)
     return favoured
