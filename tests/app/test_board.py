@@ -92,7 +92,8 @@ def test_settings_outlive_a_changed_file(tab):
 
 def test_demands_outlive_a_changed_file(tab):
     with_models(tab)
-    enter(tab, "Demand of x (s)", "3")
+    field(tab, "Demand of x (s)").fill("3")
+    tab.keyboard.press("Tab")  # Enter would also balance, whose answer takes the place of this one
     said(tab, "is now 3")
     drop(tab, "two.csv", MODELS.replace("Fit,8", "Fit,12"))
     said(tab, "takes 10 s on average")
