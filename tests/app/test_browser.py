@@ -124,6 +124,7 @@ def test_from_no_file_to_scenarios_that_outlive_a_kill(browser, tmp_path):
             enter(page, "Add a person", name)
             expect(page.get_by_label(f"{name} is absent")).to_be_visible()
         press(page, "Balance")
+        expect(page.locator("#news")).to_contain_text("balanced")
         press(page, "Scenarios")
         enter(page, "Its name", "one absent")
         expect(page.locator("#news")).to_contain_text("new scenario")
@@ -132,6 +133,7 @@ def test_from_no_file_to_scenarios_that_outlive_a_kill(browser, tmp_path):
         expect(page.locator("#faults")).to_contain_text("absent")
         press(page, "Balance")
         expect(figures).to_contain_text("Cycle time 15 ")
+        expect(page.locator("#news")).to_contain_text("balanced")  # until then, the figures are those of the search
 
     with running(browser, tmp_path) as page:
         page.locator("[data-do=open_project]").click()
