@@ -108,8 +108,8 @@ class ReadingOptions(TypedDict, total=False):
     stations_column: Annotated[
         _Name, "Fixed stations", "COLUMN", "The stations that each task is fixed to: 3, 2-4, or today's names."
     ]
-
     sides: Annotated[_Text, "Left and right", "ignore", "A worker reaches both sides, whichever a task is on."]
+
     skills: Annotated[
         Any, "Open a skill matrix", "FILE|SHEET", "A skill matrix: who can do which task or machine, how fast."
     ]

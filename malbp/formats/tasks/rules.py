@@ -38,17 +38,17 @@ def match(table: Table) -> None:
         unclear = [own for own in table.free(kind) if not _rule_in(own.header) and _lists_tasks(table, own)]
         table.confirm(kind, unclear, f"may list tasks to keep {kind}")
         table.take(kind, [own for own in table.free(kind) if _rule_in(own.header)])
+    if "sides" not in table.options:
+        _ask_about_the_sides(table)
+
+
+def _ask_about_the_sides(table: Table) -> None:
     for column in table.columns:
         if says_only(column.header, "side", "station|task") and len(set(column.cells)) > 1:
-            _ask_about_the_sides(table, column)
-
-
-def _ask_about_the_sides(table: Table, column: Column) -> None:
-    if "sides" not in table.options:
-        table.ask(
-            f"{column} puts tasks on different sides, and two-sided lines are not solved; pass ‹sides ignore› if a "
-            "worker can reach both. If not, also list the tasks of opposite sides in pairs for ‹apart›"
-        )
+            table.ask(
+                f"{column} puts tasks on different sides, and two-sided lines are not solved; pass ‹sides ignore› if "
+                "a worker can reach both. If not, also list the tasks of opposite sides in pairs for ‹apart›"
+            )
 
 
 def _lists_tasks(table: Table, column: Column) -> bool:
